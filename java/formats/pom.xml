@@ -1,0 +1,24 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dsvd</groupId>
+    <artifactId>dsvd-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>dsvd-formats</artifactId>
+  <description>Users' files: one reader or writer a format.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-matrix</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-matrix</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>
