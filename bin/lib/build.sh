@@ -1,0 +1,53 @@
+# shellcheck shell=bash
+# Runs Maven when what it builds is older than its sources.
+
+# with_build_lock ROOT COMMAND...: ranks and parallel tasks start together; one builds while the others wait.
+with_build_lock() {
+    local root=$1
+    shift
+    if ! mkdir -p "$root/.build" 2>/dev/null || [[ ! -w $root/.build ]]; then
+        echo "dsvd: $root needs a build but is read-only. Run bin/dsvd build as its owner." >&2
+        exit 4
+    fi
+    {
+        if command -v flock >/dev/null; then flock 9; fi
+        "$@" 9>&-
+    } 9>"$root/.build/lock"
+}
+
+# run_maven FOLDER ARGUMENT...: quiet unless it fails, and never on standard output, which belongs to the step.
+run_maven() {
+    local folder=$1 output
+    shift
+    if ! command -v mvn >/dev/null; then
+        echo "dsvd: Maven is needed to build from source and mvn is not on the PATH. Install Maven 3.8 or later." >&2
+        exit 4
+    fi
+    if ! output=$(cd "$folder" && mvn -B -q "$@" 2>&1 </dev/null); then
+        printf '%s\ndsvd: the build in %s failed.\n' "$output" "$folder" >&2
+        exit 1
+    fi
+}
+
+# jars_are_stale ROOT. A release or an image has no sources and is never stale.
+jars_are_stale() {
+    local java=$1/java stamp=$1/java/steps/svd/target/built
+    [[ -f $java/pom.xml && -z ${DSVD_NO_BUILD:-} ]] || return 1
+    [[ -f $stamp ]] || return 0
+    # Folders count too: deleting a source file changes only its folder.
+    [[ -n $(find "$java"/{.,*,steps/*}/pom.xml "$java"/{*,steps/*}/src/main -newer "$stamp" -print -quit 2>/dev/null) ]]
+}
+
+build_jars_if_stale() {
+    jars_are_stale "$1" || return 0
+    echo "dsvd: building the steps with Maven" >&2
+    # The stamp bears the time at which the build began, so an edit made during it is not missed.
+    touch "$1/.build/building"
+    run_maven "$1/java" package -DskipTests
+    mv "$1/.build/building" "$1/java/steps/svd/target/built"
+}
+
+# ensure_jars ROOT
+ensure_jars() {
+    if jars_are_stale "$1"; then with_build_lock "$1" build_jars_if_stale "$1"; fi
+}

@@ -1,0 +1,57 @@
+"""Fixtures of every suite that tests whole processes."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+NO_SHARED_DATA = "the folder ../shared is absent"
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The checkout."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The real matrices and format samples that lie beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "matrices").is_dir():
+        pytest.skip(NO_SHARED_DATA)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def dsvd():
+    """Runs bin/dsvd and asserts its exit code, unless `expect` is None. `launcher` is, say, mpirun and its options."""
+
+    def run(*arguments, expect=0, env=None, cwd=None, launcher=(), timeout=300):
+        done = subprocess.run(
+            [str(word) for word in (*launcher, ROOT / "bin" / "dsvd", *arguments)],
+            env={**os.environ, **(env or {})},
+            cwd=cwd,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=timeout,
+        )
+        assert expect in (None, done.returncode), f"exit {done.returncode}\n{done.stdout}{done.stderr}"
+        return done
+
+    subprocess.run([ROOT / "bin" / "dsvd", "build"], check=True)
+    return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Under bin/run-tests --require a missing tool must not pass for success."""
+    report = yield
+    if report.skipped and os.environ.get("DSVD_REQUIRE_TESTS") and NO_SHARED_DATA not in str(report.longrepr):
+        report.outcome = "failed"
+        report.longrepr = f"this test is required but was skipped: {report.longrepr}"
+    return report
