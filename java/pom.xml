@@ -29,7 +29,7 @@
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <dsvd.root>${maven.multiModuleProjectDirectory}/..</dsvd.root>
     <!-- Tests with a tag need more than a JVM. bin/run-tests selects them with -Dgroups. -->
-    <excludedGroups>any()</excludedGroups>
+    <excludedGroups>slow,gpu</excludedGroups>
     <test.jvm.options/>
   </properties>
 
@@ -172,7 +172,6 @@
             </systemPropertyVariables>
             <properties>
               <configurationParameters>
-                jqwik.seeds.whenfixed = allow
                 jqwik.database =
                 jqwik.reporting.onlyfailures = true
               </configurationParameters>

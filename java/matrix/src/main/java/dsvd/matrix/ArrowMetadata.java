@@ -1,0 +1,134 @@
+package dsvd.matrix;
+
+import com.google.flatbuffers.FlatBufferBuilder;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import org.apache.arrow.flatbuf.Block;
+import org.apache.arrow.flatbuf.Buffer;
+import org.apache.arrow.flatbuf.Endianness;
+import org.apache.arrow.flatbuf.Field;
+import org.apache.arrow.flatbuf.FieldNode;
+import org.apache.arrow.flatbuf.FixedSizeList;
+import org.apache.arrow.flatbuf.FloatingPoint;
+import org.apache.arrow.flatbuf.Footer;
+import org.apache.arrow.flatbuf.Int;
+import org.apache.arrow.flatbuf.KeyValue;
+import org.apache.arrow.flatbuf.Message;
+import org.apache.arrow.flatbuf.MessageHeader;
+import org.apache.arrow.flatbuf.MetadataVersion;
+import org.apache.arrow.flatbuf.RecordBatch;
+import org.apache.arrow.flatbuf.Schema;
+import org.apache.arrow.flatbuf.Struct_;
+import org.apache.arrow.flatbuf.Type;
+
+/**
+ * The flatbuffers of an Arrow shard, built with Arrow's own format classes.
+ *
+ * <p>A record is a row of the tall form: {@code values: fixed_size_list<float>} if dense, and {@code entries:
+ * list<struct<index: int32, value: float>>} if sparse. Arrow's vector classes are not used, because they align to 8 bytes
+ * only, write a validity bit for every value, and would copy each tile.
+ */
+final class ArrowMetadata {
+    static final byte[] MAGIC = "ARROW1".getBytes(StandardCharsets.US_ASCII);
+
+    /** Where one record batch lies in the file. */
+    record Place(long offset, int metadataBytes, long bodyBytes) {}
+
+    private final FlatBufferBuilder out = new FlatBufferBuilder();
+
+    private ArrowMetadata() {}
+
+    static byte[] schemaMessage(Layout layout) {
+        ArrowMetadata metadata = new ArrowMetadata();
+        return metadata.message(MessageHeader.Schema, metadata.schema(layout), 0);
+    }
+
+    static byte[] batchMessage(TileShape tile) {
+        ArrowMetadata metadata = new ArrowMetadata();
+        return metadata.message(MessageHeader.RecordBatch, metadata.batch(tile), tile.bytes());
+    }
+
+    static byte[] footer(Layout layout, List<Place> batches, String tileTable) {
+        ArrowMetadata metadata = new ArrowMetadata();
+        FlatBufferBuilder out = metadata.out;
+        int schema = metadata.schema(layout);
+        int table = KeyValue.createKeyValue(out, out.createString(TileTable.KEY), out.createString(tileTable));
+        int custom = Footer.createCustomMetadataVector(out, new int[] {table});
+        Footer.startDictionariesVector(out, 0);
+        int dictionaries = out.endVector();
+        Footer.startRecordBatchesVector(out, batches.size());
+        for (Place place : batches.reversed()) {
+            Block.createBlock(out, place.offset(), place.metadataBytes(), place.bodyBytes());
+        }
+        int blocks = out.endVector();
+        out.finish(Footer.createFooter(out, MetadataVersion.V5, schema, dictionaries, blocks, custom));
+        return out.sizedByteArray();
+    }
+
+    private byte[] message(byte type, int header, long bodyBytes) {
+        out.finish(Message.createMessage(out, MetadataVersion.V5, type, header, bodyBytes, 0));
+        return out.sizedByteArray();
+    }
+
+    private int schema(Layout layout) {
+        short precision = layout.precision() == Precision.FLOAT32
+                ? org.apache.arrow.flatbuf.Precision.SINGLE
+                : org.apache.arrow.flatbuf.Precision.DOUBLE;
+        int value = field("value", Type.FloatingPoint, FloatingPoint.createFloatingPoint(out, precision));
+        int row;
+        if (layout.storage() == Storage.DENSE) {
+            row = field("values", Type.FixedSizeList, FixedSizeList.createFixedSizeList(out, layout.width()), value);
+        } else {
+            int index = field("index", Type.Int, Int.createInt(out, Integer.SIZE, true));
+            Struct_.startStruct_(out);
+            int entry = field("entry", Type.Struct_, Struct_.endStruct_(out), index, value);
+            org.apache.arrow.flatbuf.List.startList(out);
+            row = field("entries", Type.List, org.apache.arrow.flatbuf.List.endList(out), entry);
+        }
+        return Schema.createSchema(out, Endianness.Little, Schema.createFieldsVector(out, new int[] {row}), 0, 0);
+    }
+
+    private int field(String name, byte typeKind, int type, int... children) {
+        return Field.createField(
+                out, out.createString(name), false, typeKind, type, 0, Field.createChildrenVector(out, children), 0);
+    }
+
+    /** Flatbuffer vectors are built back to front, so the values come first here. */
+    private int batch(TileShape tile) {
+        boolean sparse = tile.storage() == Storage.SPARSE;
+        int entryNodes = sparse ? 3 : 1;
+        RecordBatch.startNodesVector(out, entryNodes + 1);
+        for (int node = 0; node < entryNodes; node++) {
+            FieldNode.createFieldNode(out, tile.entries(), 0);
+        }
+        FieldNode.createFieldNode(out, tile.rows(), 0);
+        int nodes = out.endVector();
+
+        RecordBatch.startBuffersVector(out, sparse ? 7 : 3);
+        array(tile.valuesAt(), tile.entries() * tile.precision().bytes());
+        if (sparse) {
+            array(tile.indicesAt(), 4 * tile.entries());
+            noNulls(tile.indicesAt());
+            array(0, 4L * (tile.rows() + 1));
+        } else {
+            noNulls(0);
+        }
+        int buffers = out.endVector();
+
+        RecordBatch.startRecordBatch(out);
+        RecordBatch.addLength(out, tile.rows());
+        RecordBatch.addNodes(out, nodes);
+        RecordBatch.addBuffers(out, buffers);
+        return RecordBatch.endRecordBatch(out);
+    }
+
+    private void array(long offset, long bytes) {
+        Buffer.createBuffer(out, offset, bytes);
+        noNulls(offset);
+    }
+
+    /** An empty validity bitmap. */
+    private void noNulls(long offset) {
+        Buffer.createBuffer(out, offset, 0);
+    }
+}

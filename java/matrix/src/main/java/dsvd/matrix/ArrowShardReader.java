@@ -1,0 +1,91 @@
+package dsvd.matrix;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.Arrays;
+import org.apache.arrow.flatbuf.Block;
+import org.apache.arrow.flatbuf.Footer;
+import org.apache.arrow.flatbuf.KeyValue;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the tiles of an Arrow IPC file from its footer, and reads or maps their bodies as they are. */
+final class ArrowShardReader implements ShardFile.Reader {
+    private static final int TAIL_BYTES = 4 + ArrowMetadata.MAGIC.length;
+    private static final long MAX_FOOTER_BYTES = 64 * ByteSize.MB;
+
+    private final Path file;
+    private final long[] bodies;
+    private final String tileTable;
+    private @Nullable MemorySegment mapped;
+
+    ArrowShardReader(Path file) throws IOException {
+        this.file = file;
+        byte[] bytes = readFooter(file);
+        try {
+            Footer footer = Footer.getRootAsFooter(ByteBuffer.wrap(bytes));
+            KeyValue table = footer.customMetadata(0);
+            if (footer.recordBatchesLength() > bytes.length || table.valueAsByteBuffer().remaining() > bytes.length) {
+                throw new IOException("its Arrow footer is damaged");
+            }
+            this.tileTable = table.value();
+            this.bodies = new long[footer.recordBatchesLength()];
+            for (int batch = 0; batch < bodies.length; batch++) {
+                Block block = footer.recordBatches(batch);
+                bodies[batch] = block.offset() + block.metaDataLength();
+            }
+        } catch (RuntimeException e) {
+            throw new IOException("its Arrow footer is damaged", e);
+        }
+    }
+
+    private static byte[] readFooter(Path file) throws IOException {
+        try (FileChannel channel = FileChannel.open(file)) {
+            long end = channel.size() - TAIL_BYTES;
+            byte[] tail = new byte[TAIL_BYTES];
+            FileRange.read(channel, Math.max(0, end), MemorySegment.ofArray(tail));
+            int length = ByteBuffer.wrap(tail).order(ByteOrder.LITTLE_ENDIAN).getInt();
+            if (!Arrays.equals(tail, 4, TAIL_BYTES, ArrowMetadata.MAGIC, 0, ArrowMetadata.MAGIC.length)
+                    || length < 0
+                    || length > Math.min(end, MAX_FOOTER_BYTES)) {
+                throw new IOException("it is cut short, or is not an Arrow file");
+            }
+            byte[] footer = new byte[length];
+            FileRange.read(channel, end - length, MemorySegment.ofArray(footer));
+            return footer;
+        }
+    }
+
+    @Override
+    public String tileTable() {
+        return tileTable;
+    }
+
+    @Override
+    public void read(int index, Tile tile) throws IOException {
+        try (FileChannel channel = FileChannel.open(file)) {
+            FileRange.read(channel, bodyAt(index, tile.shape(), channel.size()), tile.body());
+        }
+    }
+
+    /** The tile in place. The first call maps the file in {@code arena}. */
+    synchronized Tile map(int index, TileShape shape, Arena arena) throws IOException {
+        if (mapped == null) {
+            try (FileChannel channel = FileChannel.open(file)) {
+                mapped = channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size(), arena);
+            }
+        }
+        return new Tile(shape, mapped.asSlice(bodyAt(index, shape, mapped.byteSize())));
+    }
+
+    private long bodyAt(int index, TileShape shape, long fileBytes) throws IOException {
+        if (index >= bodies.length || bodies[index] < 0 || bodies[index] > fileBytes - shape.bytes()) {
+            throw new IOException("tile " + index + " lies outside the file");
+        }
+        return bodies[index];
+    }
+}

@@ -1,0 +1,69 @@
+package dsvd.matrix;
+
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.nio.file.Path;
+import java.util.Locale;
+
+/** A fault that is not a bug. It ends the step with its message and exit code, and without a stack trace. */
+public final class Failure extends RuntimeException {
+    /** Exit code: a bad input or option. */
+    public static final int BAD_INPUT = 2;
+    /** Exit code: not converged, or validation failed. The output is written, so nothing throws this one. */
+    public static final int NOT_VERIFIED = 3;
+    /** Exit code: the memory, disk or device cannot do it. */
+    public static final int NO_RESOURCES = 4;
+    /** Exit code: a passing fault, which a retry may cure. */
+    public static final int PASSING = 75;
+
+    private static final long serialVersionUID = 1L;
+
+    private final int exitCode;
+
+    public Failure(int exitCode, String message) {
+        super(message);
+        this.exitCode = exitCode;
+    }
+
+    public static Failure badInput(String message) {
+        return new Failure(BAD_INPUT, message);
+    }
+
+    public static Failure noResources(String message) {
+        return new Failure(NO_RESOURCES, message);
+    }
+
+    public static Failure passing(String message) {
+        return new Failure(PASSING, message);
+    }
+
+    /** The refusal of a {@code --memory} budget, naming the least that would do. */
+    public static Failure tooLittleMemory(String work, long budget, long least) {
+        return noResources(work + " does not fit in " + ByteSize.format(budget) + ". The least that works is --memory "
+                + ByteSize.atLeast(least) + ".");
+    }
+
+    /** What an I/O error on {@code file} means to the user. */
+    public static Failure of(Path file, IOException cause) {
+        String reason =
+                switch (cause) {
+                    case NoSuchFileException _ -> "no such file or folder";
+                    case AccessDeniedException _ -> "permission denied";
+                    case NotDirectoryException _ -> "not a folder";
+                    case FileSystemException e when e.getReason() != null -> e.getReason();
+                    default -> String.valueOf(cause.getMessage());
+                };
+        String lower = reason.toLowerCase(Locale.ROOT);
+        if (lower.contains("no space left") || lower.contains("quota exceeded") || lower.contains("file too large")) {
+            return noResources(file + ": the disk is full (" + reason + "). Free some space or write to another disk.");
+        }
+        return badInput(file + ": " + reason + ".");
+    }
+
+    public int exitCode() {
+        return exitCode;
+    }
+}

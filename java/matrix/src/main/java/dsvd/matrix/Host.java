@@ -1,0 +1,56 @@
+package dsvd.matrix;
+
+import com.sun.management.OperatingSystemMXBean;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+
+/** What this process may use of the machine, and what it has used. */
+public final class Host {
+    /** The part of a memory budget that the JVM takes for its classes, compiled code and small heap. */
+    public static final long RUNTIME_BYTES = 128 * ByteSize.MB;
+
+    private Host() {}
+
+    /** The cores of this process, which follow its affinity, its cgroup and SLURM. */
+    public static int cores() {
+        int visible = Runtime.getRuntime().availableProcessors();
+        long granted = number(System.getenv(), "SLURM_CPUS_PER_TASK");
+        return granted > 0 ? (int) Math.min(visible, granted) : visible;
+    }
+
+    /** The budget of a process without {@code --memory}: 80% of what the cgroup, SLURM or the machine allows. */
+    public static long defaultMemory() {
+        long machine = ((OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean()).getTotalMemorySize();
+        return defaultMemory(machine, System.getenv());
+    }
+
+    static long defaultMemory(long machine, Map<String, String> environment) {
+        long granted = number(environment, "SLURM_MEM_PER_NODE");
+        if (granted == 0) {
+            granted = number(environment, "SLURM_MEM_PER_CPU") * Math.max(1, number(environment, "SLURM_CPUS_ON_NODE"));
+        }
+        return (granted > 0 ? Math.min(machine, granted * ByteSize.MB) : machine) / 5 * 4;
+    }
+
+    /** The peak resident set of this process so far, or 0 where the system does not tell. */
+    public static long peakMemory() {
+        try {
+            for (String line : Files.readAllLines(Path.of("/proc/self/status"))) {
+                if (line.startsWith("VmHWM:")) {
+                    return ByteSize.parse(line.substring("VmHWM:".length()));
+                }
+            }
+            return 0;
+        } catch (IOException _) {
+            return 0;
+        }
+    }
+
+    private static long number(Map<String, String> environment, String name) {
+        String value = environment.get(name);
+        return value != null && value.matches("\\d{1,12}") ? Long.parseLong(value) : 0;
+    }
+}

@@ -1,0 +1,117 @@
+package dsvd.matrix;
+
+import com.google.gson.Strictness;
+import com.google.gson.stream.JsonReader;
+import com.google.gson.stream.JsonWriter;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The labels of the rows or of the columns of A, in a file beside the manifest or the summary.
+ *
+ * <p>The file is JSON Lines: for each row (or column) in order, one array with a string for each of {@code names}.
+ *
+ * @param names what each label is, such as {@code ["Gene", "NAME"]}
+ */
+public record Labels(String file, List<String> names) {
+    public static final String ROWS_FILE = "row-labels.jsonl";
+    public static final String COLUMNS_FILE = "column-labels.jsonl";
+
+    public Labels {
+        if (!StagedFolder.isPlainName(file) || names.isEmpty()) {
+            throw new IllegalArgumentException("labels need a plain file name and at least one name");
+        }
+    }
+
+    /** Writes a label file in order. */
+    public static final class Writer implements AutoCloseable {
+        private final Path path;
+        private final BufferedWriter out;
+
+        public Writer(Path path) {
+            this.path = path;
+            try {
+                this.out = new BufferedWriter(new OutputStreamWriter(
+                        Files.newOutputStream(path), StandardCharsets.UTF_8));
+            } catch (IOException e) {
+                throw Failure.of(path, e);
+            }
+        }
+
+        public void add(List<String> labels) {
+            try {
+                JsonWriter line = new JsonWriter(out).beginArray();
+                for (String label : labels) {
+                    line.value(label);
+                }
+                line.endArray();
+                out.write('\n');
+            } catch (IOException e) {
+                throw Failure.of(path, e);
+            }
+        }
+
+        @Override
+        public void close() {
+            try {
+                out.close();
+            } catch (IOException e) {
+                throw Failure.of(path, e);
+            }
+        }
+    }
+
+    /** Reads a label file in order. */
+    public static final class Reader implements AutoCloseable {
+        private final Path path;
+        private final int count;
+        private final JsonReader in;
+        private long line;
+
+        private Reader(Path path, int count) throws IOException {
+            this.path = path;
+            this.count = count;
+            this.in = new JsonReader(Files.newBufferedReader(path));
+            in.setStrictness(Strictness.LENIENT);
+        }
+
+        /** The labels of the next row or column. */
+        public List<String> next() {
+            line++;
+            List<String> labels = new ArrayList<>(count);
+            try {
+                in.beginArray();
+                while (labels.size() < count) {
+                    labels.add(in.nextString());
+                }
+                in.endArray();
+            } catch (IOException | IllegalStateException _) {
+                throw Failure.badInput(path + ", line " + line + ": the labels are damaged or cut short.");
+            }
+            return labels;
+        }
+
+        @Override
+        public void close() {
+            try {
+                in.close();
+            } catch (IOException e) {
+                throw Failure.of(path, e);
+            }
+        }
+    }
+
+    public Reader open(Path folder) {
+        try {
+            return new Reader(folder.resolve(file), names.size());
+        } catch (IOException e) {
+            throw Failure.of(folder.resolve(file), e);
+        }
+    }
+}

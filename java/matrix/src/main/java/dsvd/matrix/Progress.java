@@ -1,0 +1,15 @@
+package dsvd.matrix;
+
+import java.util.function.Supplier;
+
+/** Where a step tells its user what it is doing. */
+@FunctionalInterface
+public interface Progress {
+    Progress SILENT = _ -> {};
+
+    /** A line that is always shown. */
+    void note(String line);
+
+    /** A line about work under way. Call it freely, from any thread: only one every few seconds is built and shown. */
+    default void update(Supplier<String> line) {}
+}

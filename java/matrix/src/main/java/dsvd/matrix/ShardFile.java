@@ -1,0 +1,41 @@
+package dsvd.matrix;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/** What a file format provides in order to hold shards. Checksums and checks are the same for all, and live above it. */
+final class ShardFile {
+    private ShardFile() {}
+
+    /** Writes tiles in order. Closed without {@link #finish}, it leaves a file that no reader takes. */
+    interface Writer extends Closeable {
+        void write(Tile tile) throws IOException;
+
+        /** Ends the file, with the text of its {@link TileTable}. */
+        void finish(String tileTable) throws IOException;
+    }
+
+    /** Reads tiles in any order and from many threads. It keeps no file open, since shards can be thousands. */
+    interface Reader {
+        /** The text of the file's {@link TileTable}. */
+        String tileTable();
+
+        /** Fills the whole body of {@code tile}, gaps included, with the file's tile at {@code index}. */
+        void read(int index, Tile tile) throws IOException;
+    }
+
+    static Writer create(Path file, Layout layout, ShardFormat format) throws IOException {
+        return switch (format) {
+            case ARROW -> new ArrowShardWriter(file, layout);
+            case PARQUET -> throw Failure.badInput("This build writes Arrow shards only.");
+        };
+    }
+
+    static Reader open(Path file, ShardFormat format) throws IOException {
+        return switch (format) {
+            case ARROW -> new ArrowShardReader(file);
+            case PARQUET -> throw Failure.badInput("This build reads Arrow shards only.");
+        };
+    }
+}

@@ -1,0 +1,175 @@
+package dsvd.matrix;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.FileSystemException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A folder of shards, open for reading. No tile leaves it before it has matched its checksum. */
+public final class Shards implements AutoCloseable {
+    private final Path folder;
+    private final Manifest manifest;
+    private final Arena mappings = Arena.ofShared();
+
+    private Shards(Path folder, Manifest manifest) {
+        this.folder = folder;
+        this.manifest = manifest;
+    }
+
+    public static Shards open(Path folder) {
+        return new Shards(folder, Manifest.read(folder));
+    }
+
+    public Path folder() {
+        return folder;
+    }
+
+    public Manifest manifest() {
+        return manifest;
+    }
+
+    public TileSource all() {
+        return share(0, 1);
+    }
+
+    /**
+     * The tiles of one rank. Ranks divide the bytes evenly and in row order, a tile going to the rank that has its
+     * middle. Only the shards that reach into the share are opened.
+     */
+    public TileSource share(int rank, int ranks) {
+        long total = manifest.tileBytes();
+        long from = total / ranks * rank;
+        long to = rank == ranks - 1 ? total : total / ranks * (rank + 1);
+        List<StoredTile> tiles = new ArrayList<>();
+        long start = 0;
+        for (Shard shard : manifest.shards()) {
+            if (ranks == 1 || (start < to && start + shard.tileBytes() > from)) {
+                long at = start;
+                for (StoredTile tile : tilesOf(shard)) {
+                    long middle = at + tile.shape.bytes() / 2;
+                    if (middle >= from && middle < to) {
+                        tiles.add(tile);
+                    }
+                    at += tile.shape.bytes();
+                }
+            }
+            start += shard.tileBytes();
+        }
+        return new Share(tiles, tiles.stream().map(tile -> tile.shape).toList());
+    }
+
+    private List<StoredTile> tilesOf(Shard shard) {
+        Path file = folder.resolve(shard.file());
+        try {
+            ShardFile.Reader reader = ShardFile.open(file, manifest.shardFormat());
+            if (!Sha256.of(reader.tileTable()).equals(shard.checksum())) {
+                throw new IOException("its checksum is not the one in " + Manifest.FILE);
+            }
+            TileTable table = TileTable.parse(reader.tileTable(), manifest.layout(), shard.firstRow());
+            List<TileShape> shapes = table.shapes();
+            if (shapes.stream().mapToLong(TileShape::rows).sum() != shard.rows()
+                    || shapes.stream().mapToLong(TileShape::bytes).sum() != shard.tileBytes()) {
+                throw new IOException("its size is not the one in " + Manifest.FILE);
+            }
+            List<StoredTile> tiles = new ArrayList<>();
+            for (int index = 0; index < shapes.size(); index++) {
+                tiles.add(new StoredTile(file, reader, index, shapes.get(index), table.checksum(index)));
+            }
+            return tiles;
+        } catch (IOException e) {
+            throw damaged(file, e);
+        }
+    }
+
+    private static Failure damaged(Path file, IOException cause) {
+        return cause instanceof FileSystemException
+                ? Failure.of(file, cause)
+                : Failure.badInput("The shard " + file + " is damaged: " + cause.getMessage()
+                        + ". Copy it again, or make the shards anew.");
+    }
+
+    @Override
+    public void close() {
+        mappings.close();
+    }
+
+    private final class Share implements TileSource {
+        private final List<StoredTile> stored;
+        private final List<TileShape> shapes;
+
+        Share(List<StoredTile> stored, List<TileShape> shapes) {
+            this.stored = stored;
+            this.shapes = shapes;
+        }
+
+        @Override
+        public List<TileShape> tiles() {
+            return shapes;
+        }
+
+        @Override
+        public Tile read(int tile, MemorySegment buffer) {
+            return stored.get(tile).read(buffer);
+        }
+
+        @Override
+        public boolean mappable() {
+            return manifest.shardFormat() == ShardFormat.ARROW;
+        }
+
+        @Override
+        public Tile map(int tile) {
+            return stored.get(tile).map(mappings);
+        }
+    }
+
+    private static final class StoredTile {
+        private final Path file;
+        private final ShardFile.Reader reader;
+        private final int index;
+        private final TileShape shape;
+        private final int checksum;
+        private volatile boolean inRange;
+
+        StoredTile(Path file, ShardFile.Reader reader, int index, TileShape shape, int checksum) {
+            this.file = file;
+            this.reader = reader;
+            this.index = index;
+            this.shape = shape;
+            this.checksum = checksum;
+        }
+
+        Tile read(MemorySegment buffer) {
+            try {
+                Tile tile = new Tile(shape, buffer);
+                reader.read(index, tile);
+                return checked(tile);
+            } catch (IOException e) {
+                throw damaged(file, e);
+            }
+        }
+
+        Tile map(Arena arena) {
+            try {
+                return checked(((ArrowShardReader) reader).map(index, shape, arena));
+            } catch (IOException e) {
+                throw damaged(file, e);
+            }
+        }
+
+        /** The checksum is tested at every read, as a file can change under a long run. The indices need it once. */
+        private Tile checked(Tile tile) throws IOException {
+            if (tile.checksum() != checksum) {
+                throw new IOException("tile " + index + " does not match its checksum");
+            }
+            if (!inRange && !tile.inRange()) {
+                throw new IOException("tile " + index + " has an index out of range");
+            }
+            inRange = true;
+            return tile;
+        }
+    }
+}

@@ -1,0 +1,141 @@
+package dsvd.matrix;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * An output folder that appears whole or not at all.
+ *
+ * <p>Files are written under {@link #path()}. A new folder is then renamed into place. In a folder that exists, the
+ * marker file, without which no reader takes the folder for whole, goes first and comes back last. Only the files of an
+ * earlier output of the same kind are replaced.
+ */
+public final class StagedFolder implements AutoCloseable {
+    private final Path target;
+    private final String marker;
+    private final Function<Path, List<String>> earlierFiles;
+    private final Scratch scratch;
+    private final Path staged;
+
+    private StagedFolder(Path target, String marker, Function<Path, List<String>> earlierFiles) {
+        if (Files.exists(target) && !Files.isDirectory(target)) {
+            throw Failure.badInput(target + " is a file. Give the name of a folder.");
+        }
+        this.target = target;
+        this.marker = marker;
+        this.earlierFiles = earlierFiles;
+        ours();
+        this.scratch = Scratch.beside(target);
+        try {
+            this.staged = Files.createDirectory(scratch.path().resolve("staged"));
+        } catch (IOException e) {
+            scratch.close();
+            throw Failure.of(target, e);
+        }
+    }
+
+    /**
+     * Starts an output.
+     *
+     * @param earlierFiles the other files of the output in a folder that has a {@code marker}
+     */
+    public static StagedFolder create(Path target, String marker, Function<Path, List<String>> earlierFiles) {
+        return new StagedFolder(target, marker, earlierFiles);
+    }
+
+    public static StagedFolder forShards(Path target) {
+        return create(target, Manifest.FILE, folder -> Manifest.read(folder).files());
+    }
+
+    public static StagedFolder forResult(Path target) {
+        return create(target, Summary.FILE, folder -> Stream.concat(
+                        Summary.read(folder).files().stream(), Stream.of(Summary.VALIDATION_FILE))
+                .toList());
+    }
+
+    /** Where the output's files are written. */
+    public Path path() {
+        return staged;
+    }
+
+    /** A folder on the same disk for files that are not part of the output. */
+    public Path scratch() {
+        return scratch.path();
+    }
+
+    public void commit() {
+        try {
+            if (Files.exists(target)) {
+                replaceFiles();
+            } else {
+                Files.move(staged, target, ATOMIC_MOVE);
+            }
+        } catch (IOException e) {
+            throw Failure.of(target, e);
+        }
+    }
+
+    private void replaceFiles() throws IOException {
+        List<String> earlier = ours();
+        List<String> fresh;
+        try (Stream<Path> files = Files.list(staged)) {
+            fresh = files.map(file -> file.getFileName().toString())
+                    .filter(name -> !name.equals(marker))
+                    .toList();
+        }
+        for (String name : fresh) {
+            if (!earlier.contains(name) && Files.exists(target.resolve(name), NOFOLLOW_LINKS)) {
+                throw Failure.badInput(target.resolve(name)
+                        + " exists and is not part of an earlier output of dsvd. Move it, or choose another folder.");
+            }
+        }
+        // The journal names what is ours while the marker is away, so that a step killed here can run again.
+        Path journal = journal();
+        StagedFile.write(journal, file -> Files.write(file, Stream.concat(earlier.stream(), fresh.stream()).toList()));
+        Files.deleteIfExists(target.resolve(marker));
+        for (String name : earlier) {
+            Files.deleteIfExists(target.resolve(name));
+        }
+        for (String name : fresh) {
+            Files.move(staged.resolve(name), target.resolve(name), ATOMIC_MOVE);
+        }
+        Files.move(staged.resolve(marker), target.resolve(marker), ATOMIC_MOVE);
+        Files.delete(journal);
+    }
+
+    /** The files in the target that an earlier output of this kind wrote. */
+    private List<String> ours() {
+        try {
+            List<String> names = Files.exists(target.resolve(marker))
+                    ? earlierFiles.apply(target)
+                    : Files.exists(journal()) ? Files.readAllLines(journal()) : List.of();
+            return names.stream().filter(StagedFolder::isPlainName).toList();
+        } catch (IOException e) {
+            throw Failure.of(journal(), e);
+        } catch (Failure e) {
+            throw Failure.badInput(e.getMessage() + " It will not be replaced: move it, or choose another folder.");
+        }
+    }
+
+    private Path journal() {
+        return target.resolve(".dsvd-replacing-" + marker);
+    }
+
+    /** Whether {@code name} stays inside the folder that it is resolved in. */
+    static boolean isPlainName(String name) {
+        return name.matches("\\w[\\w.-]*");
+    }
+
+    /** Removes whatever was not committed. */
+    @Override
+    public void close() {
+        scratch.close();
+    }
+}

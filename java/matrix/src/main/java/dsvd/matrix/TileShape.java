@@ -1,0 +1,39 @@
+package dsvd.matrix;
+
+/**
+ * Where a tile lies in the tall form, and where its arrays lie in its body.
+ *
+ * <p>A body is one run of bytes, the same on disk, in memory and on a device. A dense one is {@code rows × cols} values,
+ * row by row. A sparse one is CSR: {@code rows + 1} int32 offsets from 0, then int32 column indices that rise within
+ * each row, then the values. Each array starts at a multiple of {@link #ALIGNMENT}, and the gaps are zero.
+ *
+ * @param entries the stored values: {@code rows × cols} in a dense tile
+ */
+public record TileShape(Storage storage, Precision precision, long firstRow, int rows, int cols, long entries) {
+    public static final int ALIGNMENT = 64;
+    /** The most rows in a tile, which bounds the tile's share of a product. */
+    public static final int MAX_ROWS = 1 << 14;
+
+    public static long align(long bytes) {
+        return (bytes + ALIGNMENT - 1) & -ALIGNMENT;
+    }
+
+    public long endRow() {
+        return firstRow + rows;
+    }
+
+    /** The byte offset of a sparse tile's column indices. Its row offsets are at 0. */
+    public long indicesAt() {
+        return align(4L * (rows + 1));
+    }
+
+    /** The byte offset of the values. */
+    public long valuesAt() {
+        return storage == Storage.DENSE ? 0 : indicesAt() + align(4 * entries);
+    }
+
+    /** The size of the body. */
+    public long bytes() {
+        return valuesAt() + align(entries * precision.bytes());
+    }
+}

@@ -1,0 +1,23 @@
+package dsvd.matrix;
+
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+
+/** Consecutive tiles of a matrix: all of them, or one rank's share. Safe for many threads at once. */
+public interface TileSource {
+    /** The tiles in row order. A share may have none. */
+    List<TileShape> tiles();
+
+    /** Reads a tile into the start of {@code buffer}, which is native memory. */
+    Tile read(int tile, MemorySegment buffer);
+
+    /** Whether {@link #map} works. */
+    default boolean mappable() {
+        return false;
+    }
+
+    /** A tile in place in its file, read-only. Its pages join the resident set until the shards are closed. */
+    default Tile map(int tile) {
+        throw new UnsupportedOperationException("these tiles have to be read");
+    }
+}

@@ -1,0 +1,95 @@
+package dsvd.matrix.testing;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dsvd.matrix.Layout;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Shard;
+import dsvd.matrix.ShardFormat;
+import dsvd.matrix.ShardWriter;
+import dsvd.matrix.Shards;
+import dsvd.matrix.StagedFolder;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.TileSource;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Small matrices to and from shards. Arrays are A as the user knows it, row by row. */
+public final class TestShards {
+    private TestShards() {}
+
+    /** Writes Arrow shards with tiles of about 4 KB. */
+    public static Path write(Path folder, double[][] a, Storage storage, Precision precision, int shards) {
+        return write(folder, a, new Layout(a.length, a[0].length, storage, precision), ShardFormat.ARROW, shards, 4096);
+    }
+
+    public static Path write(Path folder, double[][] a, Layout layout, ShardFormat format, int shards, long tileBytes) {
+        try (StagedFolder out = StagedFolder.forShards(folder)) {
+            List<Shard> written = new ArrayList<>();
+            for (int shard = 0; shard < shards; shard++) {
+                long first = layout.length() * shard / shards;
+                try (ShardWriter writer = new ShardWriter(out.path(), shard, layout, format, first, tileBytes)) {
+                    for (long row = first; row < layout.length() * (shard + 1) / shards; row++) {
+                        addRow(writer, layout, a, (int) row);
+                    }
+                    written.add(writer.finish());
+                }
+            }
+            Manifest.of(layout, format, written, new Manifest.Origin("partition", "test", Map.of(), null), null, null)
+                    .write(out.path());
+            out.commit();
+        }
+        return folder;
+    }
+
+    private static void addRow(ShardWriter writer, Layout layout, double[][] a, int row) {
+        int[] columns = new int[layout.width()];
+        double[] values = new double[layout.width()];
+        MemorySegment dense = MemorySegment.ofArray(new double[layout.width()]);
+        int count = 0;
+        for (int col = 0; col < layout.width(); col++) {
+            double value = layout.transposed() ? a[col][row] : a[row][col];
+            layout.precision().set(dense, col, value);
+            if (value != 0) {
+                columns[count] = col;
+                values[count++] = value;
+            }
+        }
+        if (layout.storage() == Storage.DENSE) {
+            writer.addRows(dense, 1);
+        } else {
+            writer.addRow(columns, values, 0, count);
+        }
+    }
+
+    public static double[][] read(Path folder) {
+        try (Shards shards = Shards.open(folder);
+                Arena arena = Arena.ofConfined()) {
+            Layout layout = shards.manifest().layout();
+            double[][] a = new double[(int) layout.rows()][(int) layout.cols()];
+            TileSource source = shards.all();
+            for (int index = 0; index < source.tiles().size(); index++) {
+                TileShape shape = source.tiles().get(index);
+                Tile tile = source.read(index, arena.allocate(shape.bytes(), TileShape.ALIGNMENT));
+                for (int r = 0; r < shape.rows(); r++) {
+                    int row = (int) shape.firstRow() + r;
+                    for (long entry = tile.rowStart(r); entry < tile.rowStart(r + 1); entry++) {
+                        int col = layout.storage() == Storage.DENSE
+                                ? (int) (entry - tile.rowStart(r))
+                                : tile.indices().getAtIndex(JAVA_INT, entry);
+                        a[layout.transposed() ? col : row][layout.transposed() ? row : col] =
+                                layout.precision().get(tile.values(), entry);
+                    }
+                }
+            }
+            return a;
+        }
+    }
+}
