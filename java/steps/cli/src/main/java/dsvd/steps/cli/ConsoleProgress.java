@@ -1,0 +1,35 @@
+package dsvd.steps.cli;
+
+import dsvd.matrix.Progress;
+import java.io.PrintWriter;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+
+/** Progress as whole lines, which read as well in a batch job's log as on a terminal. */
+final class ConsoleProgress implements Progress {
+    private static final long INTERVAL_NANOS = 2_000_000_000L;
+
+    private final String command;
+    private final PrintWriter out;
+    private final AtomicLong shown = new AtomicLong(System.nanoTime());
+
+    ConsoleProgress(String command, PrintWriter out) {
+        this.command = command;
+        this.out = out;
+    }
+
+    @Override
+    public void note(String line) {
+        out.println(command + ": " + line);
+        out.flush();
+    }
+
+    @Override
+    public void update(Supplier<String> line) {
+        long last = shown.get();
+        long now = System.nanoTime();
+        if (now - last >= INTERVAL_NANOS && shown.compareAndSet(last, now)) {
+            note(line.get());
+        }
+    }
+}

@@ -1,0 +1,68 @@
+package dsvd.steps.cli;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Host;
+import dsvd.matrix.Progress;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** The options that every command takes, as a picocli mixin. */
+public final class ResourceOptions {
+    private static final int MAX_THREADS = 4096;
+
+    @Spec(Spec.Target.MIXEE)
+    CommandSpec command;
+
+    @Option(
+            names = "--memory",
+            paramLabel = "SIZE",
+            converter = SizeConverter.class,
+            description = "Bound on the peak resident set of this process, like 512MB or 8GB."
+                    + " Default: 80%% of what the cgroup, SLURM or the machine allows.")
+    @Nullable
+    Long memory;
+
+    @Option(names = "--threads", paramLabel = "T", description = "Threads to compute on. Default: all cores.")
+    @Nullable
+    Integer threads;
+
+    @Option(names = "--quiet", description = "Print warnings and errors only.")
+    boolean quiet;
+
+    /** The memory budget in bytes. */
+    public long memory() {
+        return memory(1);
+    }
+
+    /** The memory budget of one of {@code localRanks} processes that share this machine. */
+    public long memory(int localRanks) {
+        return memory != null ? memory : Host.defaultMemory() / localRanks;
+    }
+
+    public int threads() {
+        return threads(1);
+    }
+
+    /** The threads of one of {@code localRanks} processes that share this process's cores. */
+    public int threads(int localRanks) {
+        if (threads == null) {
+            return Math.max(1, Host.cores() / localRanks);
+        }
+        if (threads < 1 || threads > MAX_THREADS) {
+            throw Failure.badInput("--threads is " + threads + ". It must be from 1 to " + MAX_THREADS + ".");
+        }
+        return threads;
+    }
+
+    /** Progress on standard error. */
+    public Progress progress() {
+        return quiet ? Progress.SILENT : new ConsoleProgress(command.name(), command.commandLine().getErr());
+    }
+
+    /** A line on standard error that {@code --quiet} does not hide. */
+    public void warn(String line) {
+        new ConsoleProgress(command.name(), command.commandLine().getErr()).note("warning: " + line);
+    }
+}

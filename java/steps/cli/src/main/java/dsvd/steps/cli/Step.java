@@ -1,0 +1,76 @@
+package dsvd.steps.cli;
+
+import dsvd.matrix.Failure;
+import java.io.PrintWriter;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Runs a picocli command, and turns whatever ends it into a message and an exit code. */
+public final class Step {
+    private static final int BUG = 1;
+    private static final int CAUSES_SEARCHED = 16;
+
+    private Step() {}
+
+    /**
+     * The command line of a command that is a {@code Callable<Integer>}.
+     *
+     * @param name the command as users type it after {@code dsvd}
+     */
+    public static CommandLine of(String name, Object command) {
+        CommandLine line = new CommandLine(command);
+        line.getCommandSpec().name("dsvd " + name).mixinStandardHelpOptions(true).version("dsvd " + version());
+        line.getCommandSpec().usageMessage().sortOptions(false).abbreviateSynopsis(true).width(100);
+        return line.setCaseInsensitiveEnumValuesAllowed(true)
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler((e, _) -> refuse(e))
+                .setExecutionExceptionHandler((e, failed, _) -> report(e, failed));
+    }
+
+    /** Runs the command and returns its exit code. */
+    public static int run(CommandLine line, String... arguments) {
+        try {
+            return line.execute(arguments);
+        } catch (OutOfMemoryError e) {
+            return report(e, line);
+        }
+    }
+
+    /** The version of dsvd, as the jar's manifest gives it. */
+    public static String version() {
+        return Objects.requireNonNullElse(Step.class.getPackage().getImplementationVersion(), "unpackaged");
+    }
+
+    private static int refuse(ParameterException e) {
+        CommandLine line = e.getCommandLine();
+        PrintWriter err = line.getErr();
+        err.println(line.getCommandName() + ": " + e.getMessage());
+        UnmatchedArgumentException.printSuggestions(e, err);
+        err.println("See " + line.getCommandName() + " --help.");
+        err.flush();
+        return Failure.BAD_INPUT;
+    }
+
+    /** Finds the failure even where a worker thread has wrapped it. Anything else is our bug. */
+    private static int report(Throwable thrown, CommandLine line) {
+        PrintWriter err = line.getErr();
+        Throwable cause = thrown;
+        for (int depth = 0; cause != null && depth < CAUSES_SEARCHED; depth++, cause = cause.getCause()) {
+            if (cause instanceof OutOfMemoryError) {
+                cause = Failure.noResources("The machine refused memory (" + cause.getMessage()
+                        + "). Give a --memory that it really has free.");
+            }
+            if (cause instanceof Failure failure) {
+                err.println(line.getCommandName() + ": " + failure.getMessage());
+                err.flush();
+                return failure.exitCode();
+            }
+        }
+        err.println(line.getCommandName() + ": this is a bug in dsvd. Please report it with the trace below.");
+        thrown.printStackTrace(err);
+        err.flush();
+        return BUG;
+    }
+}
