@@ -1,0 +1,16 @@
+package dsvd.compute;
+
+/** What a kind of device takes for itself. The planner can ask this with no such device at hand. */
+public interface Footprint {
+    /** Whether device memory is host memory, so that tiles are used where they are and there is one budget. */
+    boolean sharesHostMemory();
+
+    /** The host memory of its libraries and threads, beyond {@link dsvd.matrix.Host#RUNTIME_BYTES}. */
+    long hostBytes();
+
+    /** The device memory that panel operations take for themselves, whatever the size of their operands. */
+    long deviceBytes();
+
+    /** The device memory of {@link Device#products}. */
+    long productsBytes(Products.Size size);
+}
