@@ -1,0 +1,37 @@
+package dsvd.formats;
+
+import dsvd.formats.text.Compression;
+import dsvd.formats.text.TextInput;
+import dsvd.matrix.Failure;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+
+/** A user's file or folder. It can be opened any number of times. */
+public record Input(Path path) {
+    public boolean isFolder() {
+        return Files.isDirectory(path);
+    }
+
+    /** The last part of the path in lower case, without the suffix of a compression. */
+    public String name() {
+        Path last = path.toAbsolutePath().normalize().getFileName();
+        return Compression.withoutSuffix(last == null ? "" : last.toString().toLowerCase(Locale.ROOT));
+    }
+
+    /** The file as text, from its start. */
+    public TextInput text() throws IOException {
+        return TextInput.open(path);
+    }
+
+    /** The refusal of this input as a whole; {@code cause} is one or more sentences. */
+    public Failure bad(String cause) {
+        return Failure.badInput(path + ": " + cause);
+    }
+
+    @Override
+    public String toString() {
+        return path.toString();
+    }
+}

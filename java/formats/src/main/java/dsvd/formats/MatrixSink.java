@@ -1,0 +1,77 @@
+package dsvd.formats;
+
+import dsvd.matrix.Precision;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * Where a reader puts the matrix, as it stands in the file. It calls one of {@link #rows}, {@link #columns} and
+ * {@link #triplets}, once; the matrix ends when the reader returns. Calls come from one thread at a time.
+ *
+ * <p>The sink applies {@code --transpose} and {@code --precision}, and copies what it is given. It refuses NaN and
+ * infinity by row and column or, under {@code --missing zero}, counts them and stores 0. So a reader passes a missing
+ * value on as NaN, unless it is an error for which the reader can name a better place, such as a line.
+ */
+public interface MatrixSink {
+    /** A size that only the end of the file tells. */
+    long UNKNOWN = -1;
+
+    /**
+     * Starts a dense matrix that comes row by row.
+     *
+     * @param rows their number, or {@link #UNKNOWN}
+     * @param precision float32 if the file holds float32 or narrower floats, and otherwise float64
+     */
+    Values rows(long rows, long cols, Precision precision);
+
+    /** Starts a dense matrix that comes column by column; {@code cols} may be {@link #UNKNOWN}. */
+    Values columns(long rows, long cols, Precision precision);
+
+    /** Starts a sparse matrix whose entries come in any order. Duplicates are summed, and zeros are dropped. */
+    Triplets triplets(Precision precision);
+
+    /** Starts the labels of the rows, at any time. Each row gets one label for each of {@code names}. */
+    LabelList rowLabels(List<String> names);
+
+    LabelList columnLabels(List<String> names);
+
+    /** Tells the user something that was understood or skipped. */
+    void note(String line);
+
+    /** The bytes that the reader may hold, on and off the heap: its part of {@code --memory}. */
+    long readerMemory();
+
+    /** Exits 4, naming the least {@code --memory} for {@code work}, if {@code bytes} is past the reader's part. */
+    void requireMemory(String work, long bytes);
+
+    /** A folder for temporary files, on the disk of the output. It is removed afterwards. */
+    Path scratch();
+
+    /** The values of a dense matrix in order. A call may hold any number of them: many rows, or a part of one. */
+    interface Values {
+        void add(double[] values, int from, int to);
+
+        void add(float[] values, int from, int to);
+
+        /** Adds all of {@code values}, which are of {@code type} in this machine's byte order. */
+        void add(MemorySegment values, Precision type);
+    }
+
+    /** The entries of a sparse matrix. */
+    interface Triplets {
+        void add(Entries entries);
+
+        /**
+         * States the shape, before or after the entries. Without it the matrix ends at the largest indices. The reader
+         * sees to it that no index lies outside.
+         */
+        void shape(long rows, long cols);
+    }
+
+    /** The labels of one side, in order. */
+    @FunctionalInterface
+    interface LabelList {
+        void add(List<String> labels);
+    }
+}

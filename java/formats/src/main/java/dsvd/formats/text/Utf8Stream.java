@@ -1,0 +1,95 @@
+package dsvd.formats.text;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_32BE;
+import static java.nio.charset.StandardCharsets.UTF_32LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.PushbackInputStream;
+import java.io.Reader;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetEncoder;
+import java.nio.charset.CodingErrorAction;
+import java.util.Arrays;
+
+/** UTF-16 or UTF-32 text as UTF-8, so that parsers know one encoding. */
+final class Utf8Stream extends InputStream {
+    private static final int SAMPLE_BYTES = 256;
+
+    private final Reader in;
+    private final CharsetEncoder encoder = UTF_8.newEncoder().onMalformedInput(CodingErrorAction.REPLACE);
+    private final CharBuffer chars = CharBuffer.allocate(1 << 14);
+    private final ByteBuffer bytes = ByteBuffer.allocate(3 << 14).limit(0);
+
+    private Utf8Stream(Reader in) {
+        this.in = in;
+    }
+
+    /** The text of {@code raw} without a byte-order mark. UTF-8 and legacy code pages pass as they are. */
+    static InputStream of(InputStream raw) throws IOException {
+        PushbackInputStream in = new PushbackInputStream(raw, SAMPLE_BYTES);
+        byte[] head = in.readNBytes(SAMPLE_BYTES);
+        Charset charset = charsetOf(head);
+        byte[] mark = "\ufeff".getBytes(charset);
+        int start = 0;
+        while (startsWith(head, start, mark)) {
+            start += mark.length;
+        }
+        in.unread(head, start, head.length - start);
+        return charset.equals(UTF_8) ? in : new Utf8Stream(new InputStreamReader(in, charset));
+    }
+
+    private static Charset charsetOf(byte[] head) {
+        for (Charset charset : new Charset[] {UTF_8, UTF_32LE, UTF_32BE, UTF_16LE, UTF_16BE}) {
+            if (startsWith(head, 0, "\ufeff".getBytes(charset))) {
+                return charset;
+            }
+        }
+        // With no mark, UTF-16 shows in the zero that is one half of each digit and separator.
+        int[] zeros = new int[2];
+        for (int at = 0; at < head.length; at++) {
+            zeros[at & 1] += head[at] == 0 ? 1 : 0;
+        }
+        int many = Math.max(2, head.length / 8);
+        if (zeros[1] >= many && zeros[0] <= zeros[1] / 8) {
+            return UTF_16LE;
+        }
+        return zeros[0] >= many && zeros[1] <= zeros[0] / 8 ? UTF_16BE : UTF_8;
+    }
+
+    private static boolean startsWith(byte[] head, int at, byte[] mark) {
+        return head.length - at >= mark.length && Arrays.equals(head, at, at + mark.length, mark, 0, mark.length);
+    }
+
+    @Override
+    public int read(byte[] to, int offset, int length) throws IOException {
+        while (!bytes.hasRemaining()) {
+            if (in.read(chars) < 0) {
+                return -1;
+            }
+            encoder.encode(chars.flip(), bytes.clear(), false);
+            chars.compact();
+            bytes.flip();
+        }
+        int count = Math.min(length, bytes.remaining());
+        bytes.get(to, offset, count);
+        return count;
+    }
+
+    @Override
+    public int read() throws IOException {
+        byte[] one = new byte[1];
+        return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+    }
+
+    @Override
+    public void close() throws IOException {
+        in.close();
+    }
+}

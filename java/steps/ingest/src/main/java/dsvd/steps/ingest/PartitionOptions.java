@@ -1,0 +1,114 @@
+package dsvd.steps.ingest;
+
+import dsvd.formats.ReadOptions;
+import dsvd.formats.ReadOptions.Arrangement;
+import dsvd.formats.ReadOptions.Missing;
+import dsvd.formats.partition.Partition;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Progress;
+import dsvd.matrix.ShardFormat;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** How to read a user's file into shards, as a picocli mixin. */
+public final class PartitionOptions {
+    @Option(
+            names = "--layout",
+            paramLabel = "LAYOUT",
+            description = "What a record of a table is: table (a row of the matrix), triplets (row id, column id,"
+                    + " value) or edges (two node ids and perhaps a weight). Default: table.")
+    @Nullable
+    Arrangement layout;
+
+    @Option(names = "--transpose", description = "Swap rows and columns: for files with observations in columns.")
+    boolean transpose;
+
+    @Option(
+            names = "--precision",
+            paramLabel = "TYPE",
+            description = "float32 or float64. Default: float32 for float32 input, and otherwise float64.")
+    @Nullable
+    Precision precision;
+
+    @Option(
+            names = "--missing",
+            paramLabel = "RULE",
+            description = "What a missing or non-finite value is: error or zero. Default: error.")
+    @Nullable
+    Missing missing;
+
+    @Option(
+            names = "--label-columns",
+            paramLabel = "COLUMN",
+            split = ",",
+            description = "The columns of a table that label its rows. Default: found from the content.")
+    List<String> labelColumns = new ArrayList<>();
+
+    @Option(
+            names = "--columns",
+            paramLabel = "COLUMN",
+            split = ",",
+            description = "The columns of a table that hold the matrix. Default: all but the labels.")
+    List<String> columns = new ArrayList<>();
+
+    @Option(names = "--dataset", paramLabel = "NAME", description = "The array to read from an HDF5 or .npz file.")
+    @Nullable
+    String dataset;
+
+    @Option(names = "--shards", paramLabel = "N", description = "The number of shards. Default: one for each 256 MB.")
+    @Nullable
+    Integer shards;
+
+    @Option(names = "--shard-format", paramLabel = "FORMAT", description = "arrow or parquet. Default: arrow.")
+    @Nullable
+    ShardFormat shardFormat;
+
+    /** Reads {@code input} into the folder {@code out}, which appears whole or not at all. */
+    public Manifest partition(Path input, Path out, long memory, int threads, Progress progress) {
+        return Partition.run(input, out, options(memory, threads), progress);
+    }
+
+    public ReadOptions options(long memory, int threads) {
+        return new ReadOptions(
+                layout,
+                transpose,
+                precision,
+                Objects.requireNonNullElse(missing, Missing.ERROR),
+                List.copyOf(labelColumns),
+                List.copyOf(columns),
+                dataset,
+                shards,
+                Objects.requireNonNullElse(shardFormat, ShardFormat.ARROW),
+                memory,
+                threads);
+    }
+
+    /** The flags that were given, as the words of a command that would give them again. */
+    public List<String> arguments() {
+        List<String> words = new ArrayList<>();
+        add(words, "--layout", layout);
+        if (transpose) {
+            words.add("--transpose");
+        }
+        add(words, "--precision", precision);
+        add(words, "--missing", missing);
+        add(words, "--label-columns", labelColumns.isEmpty() ? null : String.join(",", labelColumns));
+        add(words, "--columns", columns.isEmpty() ? null : String.join(",", columns));
+        add(words, "--dataset", dataset);
+        add(words, "--shards", shards);
+        add(words, "--shard-format", shardFormat);
+        return words;
+    }
+
+    private static void add(List<String> words, String flag, @Nullable Object value) {
+        if (value != null) {
+            words.add(flag);
+            words.add(value.toString());
+        }
+    }
+}

@@ -1,0 +1,39 @@
+package dsvd.steps.prepare;
+
+import dsvd.steps.cli.ResourceOptions;
+import dsvd.steps.ingest.PartitionOptions;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        description = "Reads a matrix into shards, within a memory budget, and says what it understood.",
+        footer = {
+            "",
+            "Formats, told by content and name: Matrix Market, Harwell-Boeing, LIBSVM, CSV and TSV, NumPy .npy and"
+                    + " .npz, Parquet, Arrow, HDF5, AnnData and 10x Genomics folders. Text may be in gz, bz2 or zstd.",
+            "",
+            "Example: dsvd partition counts.mtx.gz --transpose --memory 2GB --out shards"
+        })
+final class PartitionCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "FILE", description = "The matrix: a file, or a folder of parts.")
+    Path input;
+
+    @Option(names = "--out", required = true, paramLabel = "SHARDS", description = "The folder to write.")
+    Path out;
+
+    @Mixin
+    PartitionOptions options;
+
+    @Mixin
+    ResourceOptions resources;
+
+    @Override
+    public Integer call() {
+        options.partition(input, out, resources.memory(), resources.threads(), resources.progress());
+        return 0;
+    }
+}

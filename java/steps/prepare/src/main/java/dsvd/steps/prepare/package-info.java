@@ -1,0 +1,5 @@
+/** The commands that make shards. Uses {@code dsvd.steps.ingest} and {@code dsvd.steps.cli}. */
+@NullMarked
+package dsvd.steps.prepare;
+
+import org.jspecify.annotations.NullMarked;
