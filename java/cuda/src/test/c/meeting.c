@@ -1,0 +1,120 @@
+/* libnccl.so.2: how ranks, which may be processes or threads, find and leave each other. */
+#include "meeting.h"
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define MEETING_BYTES (MAX_RANKS * sizeof(Seat))
+
+static struct flock presence(int rank) {
+    return (struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = rank, .l_len = 1};
+}
+
+bool meeting_has_lost(ncclComm_t comm, int peer) {
+    struct flock lock = presence(peer);
+    return peer != comm->rank && fcntl(comm->file, F_OFD_GETLK, &lock) == 0 &&
+           lock.l_type == F_UNLCK;
+}
+
+const char *ncclGetErrorString(ncclResult_t result) {
+    switch (result) {
+    case ncclSuccess: return "no error";
+    case ncclInvalidArgument: return "invalid argument";
+    case ncclInvalidUsage: return "invalid usage";
+    case ncclRemoteError: return "a peer has gone";
+    default: return "system or CUDA error";
+    }
+}
+
+/* The path sits at the end of the id, so that an id cut short or passed by reference fails. */
+static char *path_in(ncclUniqueId *id) { return id->internal + sizeof id->internal - 32; }
+
+ncclResult_t ncclGetUniqueId(ncclUniqueId *id) {
+    memset(id, 0, sizeof *id);
+    int file = mkstemp(strcpy(path_in(id), "/tmp/dsvd-nccl-double-XXXXXX"));
+    if (file < 0) return ncclSystemError;
+    int failed = ftruncate(file, MEETING_BYTES);
+    close(file);
+    return failed ? ncclSystemError : ncclSuccess;
+}
+
+static CUcontext current_context(void) {
+    ENTER(context, NULL);
+    return context;
+}
+
+static ncclResult_t check_peers(ncclComm_t comm) {
+    const Seat *own = &comm->seats[comm->rank];
+    for (int peer = 0; peer < comm->ranks; peer++) {
+        const Seat *seat = &comm->seats[peer];
+        while (!seat->joined) usleep(1000);
+        REQUIRE(seat->ranks == comm->ranks, ncclInvalidUsage,
+                "ncclCommInitRank: the ranks disagree on their number");
+        REQUIRE(seat == own || seat->device != own->device || strcmp(seat->node, own->node) != 0,
+                ncclInvalidUsage, "ncclCommInitRank: ranks %d and %d share a GPU", comm->rank, peer);
+    }
+    return ncclSuccess;
+}
+
+static void leave(ncclComm_t comm) {
+    munmap(comm->seats, MEETING_BYTES);
+    close(comm->file);
+    comm->aborted = true;
+}
+
+/* Like NCCL's, it waits for ever for a rank that does not come. */
+ncclResult_t ncclCommInitRank(ncclComm_t *result, int ranks, ncclUniqueId id, int rank) {
+    CUcontext context = current_context();
+    if (!context) return ncclUnhandledCudaError;
+    REQUIRE(rank >= 0 && rank < ranks && ranks <= MAX_RANKS, ncclInvalidArgument,
+            "ncclCommInitRank: rank %d of %d", rank, ranks);
+    int file = open(path_in(&id), O_RDWR | O_CLOEXEC);
+    REQUIRE(file >= 0, ncclSystemError, "ncclCommInitRank: the id is stale or damaged");
+    Seat *seats = mmap(NULL, MEETING_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    struct flock lock = presence(rank);
+    REQUIRE(seats != MAP_FAILED && !seats[rank].joined && fcntl(file, F_OFD_SETLK, &lock) == 0,
+            ncclInvalidUsage, "ncclCommInitRank: rank %d has joined twice", rank);
+    const char *node = getenv("SLURMD_NODENAME");
+    snprintf(seats[rank].node, sizeof seats[rank].node, "%s", node ? node : "");
+    seats[rank].ranks = ranks;
+    seats[rank].device = context->physical_device;
+    seats[rank].joined = true;
+
+    ncclComm_t comm = malloc(sizeof *comm);
+    *comm = (struct ncclComm){
+        .context = context, .file = file, .rank = rank, .ranks = ranks, .seats = seats};
+    ncclResult_t verdict = check_peers(comm);
+    unlink(path_in(&id));
+    if (verdict != ncclSuccess) {
+        leave(comm);
+        return verdict;
+    }
+    pthread_mutex_lock(&context->lock);
+    context->objects++;
+    pthread_mutex_unlock(&context->lock);
+    *result = comm;
+    return ncclSuccess;
+}
+
+ncclResult_t ncclCommGetAsyncError(ncclComm_t comm, ncclResult_t *error) {
+    REQUIRE(!comm->aborted, ncclInvalidArgument, "ncclCommGetAsyncError: closed communicator");
+    *error = comm->error;
+    return ncclSuccess;
+}
+
+/* The struct is kept: collectives still in a queue look at it, and then end at once. */
+ncclResult_t ncclCommAbort(ncclComm_t comm) {
+    ENTER(context, ncclUnhandledCudaError);
+    REQUIRE(!comm->aborted, ncclInvalidArgument, "a communicator is closed twice");
+    leave(comm);
+    context->objects--;
+    return ncclSuccess;
+}
+
+ncclResult_t ncclCommDestroy(ncclComm_t comm) {
+    REQUIRE(comm->error == ncclSuccess, ncclInvalidUsage,
+            "ncclCommDestroy may hang after a fault: abort instead");
+    return ncclCommAbort(comm);
+}
