@@ -1,0 +1,25 @@
+include { budget } from './lib/shell'
+
+process ASSEMBLE {
+    tag "${id}"
+    label 'light'
+    container { step.image }
+
+    input:
+    tuple val(id), path(parts)
+    val step
+
+    output:
+    tuple val(id), path('shards')
+
+    script:
+    """
+    ${step.dsvd} assemble ${parts} --out shards ${budget(task)} ${task.ext.args ?: ''}
+    """
+
+    stub:
+    """
+    mkdir shards
+    touch shards/manifest.json
+    """
+}

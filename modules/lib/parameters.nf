@@ -1,0 +1,110 @@
+// Checks parameters against nextflow_schema.json and turns them into help and into the steps' flags.
+// The nf-schema plugin would need the network at start.
+
+def parameterGroups() {
+    return new groovy.json.JsonSlurper().parseText(projectDir.resolve('nextflow_schema.json').text).get('$defs').values()
+}
+
+def parameterRules() {
+    return parameterGroups().collectEntries { group -> group.get('properties') }
+}
+
+def helpText() {
+    def sections = parameterGroups().collect { group ->
+        def lines = group.get('properties').collect { name, rule ->
+            def value = rule.type == 'boolean' ? '' : rule.placeholder
+            def choices = rule.get('enum') ? " One of: ${rule.get('enum').join(', ')}." : ''
+            def fallback = rule.get('default') ? " Default: ${rule.get('default')}." : ''
+            def words = (rule.description + choices + fallback).findAll('\\S.{0,85}(?=\\s|$)')
+            "  --${name} ${value}".padRight(30) + words.join('\n' + ' ' * 30)
+        }
+        "${group.title}\n${lines.join('\n')}"
+    }
+    return """\
+        |${workflow.manifest.description}
+        |
+        |  ./nfw run . --input FILE --k K --outdir DIR [-profile NAME,...] [-resume]
+        |  ./nfw run . --kind KIND --rows M --cols N --k K --outdir DIR
+        |
+        |Profiles: test, slurm, gpu, docker, podman, apptainer, singularity, awsbatch, googlebatch, k8s
+        |
+        |${sections.join('\n\n')}
+        |""".stripMargin()
+}
+
+// What the value should have been, or null when it is fine.
+def unmetRule(text, rule) {
+    if (rule.type == 'boolean') {
+        return text.toLowerCase() in ['true', 'false'] ? null : 'true or false'
+    }
+    // Nextflow gives "true" to a parameter that has no value.
+    if (text in ['true', '']) {
+        return 'given a value'
+    }
+    if (rule.get('enum')) {
+        return text in rule.get('enum') ? null : "one of ${rule.get('enum').join(', ')}"
+    }
+    if (rule.pattern) {
+        return text ==~ rule.pattern ? null : rule.expected
+    }
+    if (rule.type == 'integer' && !text.isLong()) {
+        return 'a whole number'
+    }
+    if (rule.type == 'number' && !text.isBigDecimal()) {
+        return 'a number'
+    }
+    if (rule.minimum != null && text.toBigDecimal() < rule.minimum) {
+        return "at least ${rule.minimum}"
+    }
+    if (rule.exclusiveMinimum != null && text.toBigDecimal() <= rule.exclusiveMinimum) {
+        return "above ${rule.exclusiveMinimum}"
+    }
+    if (rule.exclusiveMaximum != null && text.toBigDecimal() >= rule.exclusiveMaximum) {
+        return "below ${rule.exclusiveMaximum}"
+    }
+    return rule.maximum != null && text.toBigDecimal() > rule.maximum ? "at most ${rule.maximum}" : null
+}
+
+def valueProblem(name, text, rules) {
+    if (!rules.containsKey(name)) {
+        def near = rules.keySet().toList().closest(name.replaceAll('([a-z])-?([A-Z])|-', '$1_$2').toLowerCase())
+        return "--${name} is not a parameter." + (near ? " Did you mean --${near[0]}?" : '')
+    }
+    def unmet = unmetRule(text, rules[name])
+    if (!unmet) {
+        return null
+    }
+    return unmet == 'given a value' ? "--${name} needs a value." : "--${name} is \"${text}\" but must be ${unmet}."
+}
+
+def refuse(problems) {
+    if (problems) {
+        error(problems.join('\n') + '\n--help lists the parameters.')
+    }
+}
+
+// The parameters that have a value, each as its own type: the command line gives text, a params file anything.
+def checkedSettings(given) {
+    def rules = parameterRules()
+    def texts = given
+        .findAll { _name, value -> value != null }
+        .collectEntries { name, value -> [name, value instanceof List ? value.join(',') : value.toString()] }
+    refuse(texts.findResults { name, text -> valueProblem(name, text, rules) })
+    return texts.collectEntries { name, text ->
+        [name, rules[name].type == 'boolean' ? text.toBoolean() : rules[name].type == 'integer' ? text.toLong() : text]
+    }
+}
+
+// The names of the settings that are in force and that the command takes.
+def settingsOf(settings, command) {
+    return parameterRules()
+        .findAll { name, rule -> command in rule.commands && settings[name] != null && settings[name] != false }
+        .keySet()
+        .toList()
+}
+
+// The arguments that the settings give the command.
+def flags(settings, command) {
+    return settingsOf(settings, command)
+        .collect { name -> '--' + name.replace('_', '-') + (settings[name] instanceof Boolean ? '' : '=' + settings[name]) }
+}

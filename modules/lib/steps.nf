@@ -1,0 +1,71 @@
+// Finds the code of each step: the jars of this checkout, or an image.
+
+include { isCloud } from './executor'
+include { refuse } from './parameters'
+include { quoted } from './shell'
+
+def outputOf(command) {
+    try {
+        def child = new ProcessBuilder(command.collect { word -> word.toString() }).redirectErrorStream(true).start()
+        def text = child.inputStream.text.trim()
+        return [text: text, ok: child.waitFor() == 0]
+    }
+    catch (e) {
+        return [text: e.message, ok: false]
+    }
+}
+
+// The build is reproducible, so a jar changes only when its code does.
+def jarStep(name) {
+    def target = projectDir.resolve("java/steps/${name}/target")
+    def jars = [target.resolve("dsvd-${name}.jar")] + target.resolve('lib').listFiles().toList().toSorted()
+    def digest = jars.collect { jar -> jar.name + (jar.name.startsWith('dsvd-') ? jar.bytes.md5() : jar.size()) }.join().md5()
+    return [dsvd: quoted(projectDir.resolve('bin/dsvd')), digest: digest]
+}
+
+def sifStep(name, settings) {
+    def folder = settings.images ? file(settings.images, glob: false) : projectDir.resolve('.build/images')
+    def image = folder.resolve("dsvd-${name}.sif")
+    if (!image.exists()) {
+        refuse(["${image} does not exist. --images names the folder of the .sif files; docs/containers.md says how to make them."])
+    }
+    return [image: image.toString(), digest: "${image.size()} ${image.lastModified()}".toString()]
+}
+
+def taggedStep(name, settings) {
+    def image = "${settings.images ?: 'localhost'}/dsvd-${name}:${settings.image_tag ?: workflow.manifest.version}".toString()
+    if (isCloud()) {
+        return [image: image, digest: image]
+    }
+    def found = outputOf([workflow.containerEngine, 'image', 'inspect', '--format', '{{.Id}}', image])
+    if (found.ok) {
+        return [image: image, digest: found.text.readLines().last()]
+    }
+    if (!settings.images) {
+        refuse(["${workflow.containerEngine} has no image ${image}: ${found.text}", "Build the images with containers/build --load ${workflow.containerEngine}, or name your registry with --images."])
+    }
+    return [image: image, digest: image]
+}
+
+// For each step: `dsvd`, the command that starts it; `image`, if it has one; and `digest`, which puts its code in the
+// cache key. `solve` is the svd step as the solver needs it, which with --device gpu is another image.
+def installedSteps(settings) {
+    refuse([workDir, projectDir].findAll { folder -> folder.toString().find('[$"`]') }.collect { folder ->
+        "Nextflow cannot run tasks from ${folder}, because of the \$, \" or ` in its path. " + (folder == workDir ? 'Name another folder with -work-dir.' : 'Move the pipeline.')
+    })
+    def names = [prepare: 'prepare', svd: 'svd', solve: 'svd', validate: 'validate', report: 'report']
+    if (!workflow.containerEngine && !isCloud()) {
+        def build = outputOf([projectDir.resolve('bin/dsvd'), 'build'])
+        if (!build.ok) {
+            error(build.text)
+        }
+        return names.collectEntries { role, name -> [role, jarStep(name)] }
+    }
+    if (isCloud() && !settings.images) {
+        refuse(['No image of dsvd is published. Push them with containers/build --push PREFIX, and give --images PREFIX.'])
+    }
+    def sif = workflow.containerEngine in ['apptainer', 'singularity']
+    return (names + (settings.device == 'gpu' ? [solve: 'svd-gpu'] : [:])).collectEntries { role, name ->
+        [role, [dsvd: '/opt/dsvd/bin/dsvd'] + (sif ? sifStep(name, settings) : taggedStep(name, settings))]
+    }
+}

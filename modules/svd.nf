@@ -1,0 +1,32 @@
+include { launchCommand ; rankBudget } from './lib/launch'
+include { keepingExit3 ; words } from './lib/shell'
+
+process SVD {
+    tag "${job.id}"
+    label 'solver'
+    container { job.srun ? null : step.image }
+    containerOptions { job.container_options }
+    // For conf/, where the strict parser of Nextflow 25.04 does not know a task's inputs.
+    ext job: { job }
+
+    input:
+    tuple val(job), path(shards, stageAs: 'shards'), val(stamp)
+    val step
+
+    output:
+    tuple val(job), path('result'), env('status')
+
+    script:
+    def arguments = "svd shards --out result ${words(job.options)} --ranks ${job.ranks} ${rankBudget(job, task)} ${task.ext.args ?: ''}"
+    """
+    ${keepingExit3(launchCommand(job, step, task) + ' ' + arguments)}
+    """
+
+    stub:
+    """
+    mkdir result
+    touch result/U.npy result/S.npy result/V.npy
+    echo '{}' > result/summary.json
+    status=0
+    """
+}
