@@ -9,10 +9,12 @@ import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
 import com.google.gson.ToNumberPolicy;
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Records as versioned JSON files, with snake_case keys. */
@@ -74,13 +76,18 @@ public final class Json {
                 }
                 requireWhole(file, element);
             }
+        } else if (value instanceof Double number && !Double.isFinite(number)) {
+            throw Failure.badInput(file + " is damaged: it holds a number that is not finite.");
         } else if (value instanceof Record) {
             for (RecordComponent component : value.getClass().getRecordComponents()) {
-                Object part = component.getAccessor().invoke(value);
+                Method accessor = component.getAccessor();
+                accessor.setAccessible(true);
+                Object part = accessor.invoke(value);
                 if (part != null) {
                     requireWhole(file, part);
                 } else if (!component.getAnnotatedType().isAnnotationPresent(Nullable.class)) {
-                    throw Failure.badInput(file + " is damaged: " + component.getName() + " is missing or unknown.");
+                    String key = component.getName().replaceAll("[A-Z]", "_$0").toLowerCase(Locale.ROOT);
+                    throw Failure.badInput(file + " is damaged: " + key + " is missing or unknown.");
                 }
             }
         }

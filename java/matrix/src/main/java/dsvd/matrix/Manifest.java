@@ -53,8 +53,6 @@ public record Manifest(
             Origin origin,
             @Nullable Labels rowLabels,
             @Nullable Labels columnLabels) {
-        String identity = layout.rows() + " " + layout.cols() + " " + layout.storage() + " " + layout.precision() + " "
-                + shards.stream().map(Shard::checksum).collect(Collectors.joining(" "));
         return new Manifest(
                 VERSION,
                 layout.rows(),
@@ -64,11 +62,16 @@ public record Manifest(
                 layout.precision(),
                 layout.transposed() ? "columns" : "rows",
                 format,
-                Sha256.of(identity),
+                checksum(layout, shards),
                 origin,
                 rowLabels,
                 columnLabels,
                 List.copyOf(shards));
+    }
+
+    private static String checksum(Layout layout, List<Shard> shards) {
+        return Sha256.of(layout.rows() + " " + layout.cols() + " " + layout.storage() + " " + layout.precision() + " "
+                + shards.stream().map(Shard::checksum).collect(Collectors.joining(" ")));
     }
 
     public static Manifest read(Path folder) {
@@ -82,6 +85,9 @@ public record Manifest(
         Manifest manifest = Json.read(file, Manifest.class, VERSION);
         if (!manifest.covered()) {
             throw Failure.badInput(file + " is damaged: its shards do not cover the matrix.");
+        }
+        if (!manifest.checksum.equals(checksum(manifest.layout(), manifest.shards))) {
+            throw Failure.badInput(file + " is damaged: its shape, type or shards do not match its checksum.");
         }
         return manifest;
     }
