@@ -20,11 +20,6 @@
       <version>1.28.0</version>
     </dependency>
     <dependency>
-      <groupId>com.github.luben</groupId>
-      <artifactId>zstd-jni</artifactId>
-      <version>1.5.7-4</version>
-    </dependency>
-    <dependency>
       <groupId>dsvd</groupId>
       <artifactId>dsvd-matrix</artifactId>
       <type>test-jar</type>

@@ -28,14 +28,14 @@ final class ShardFile {
     static Writer create(Path file, Layout layout, ShardFormat format) throws IOException {
         return switch (format) {
             case ARROW -> new ArrowShardWriter(file, layout);
-            case PARQUET -> throw Failure.badInput("This build writes Arrow shards only.");
+            case PARQUET -> new ParquetShardWriter(file, layout);
         };
     }
 
     static Reader open(Path file, ShardFormat format) throws IOException {
         return switch (format) {
             case ARROW -> new ArrowShardReader(file);
-            case PARQUET -> throw Failure.badInput("This build reads Arrow shards only.");
+            case PARQUET -> new ParquetShardReader(file);
         };
     }
 }

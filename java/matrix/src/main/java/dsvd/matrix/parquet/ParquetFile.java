@@ -1,0 +1,138 @@
+package dsvd.matrix.parquet;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.FileRange;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongConsumer;
+import org.apache.parquet.format.ColumnChunk;
+import org.apache.parquet.format.ColumnMetaData;
+import org.apache.parquet.format.CompressionCodec;
+import org.apache.parquet.format.ConvertedType;
+import org.apache.parquet.format.FieldRepetitionType;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.KeyValue;
+import org.apache.parquet.format.RowGroup;
+import org.apache.parquet.format.SchemaElement;
+
+/** What the footer of a Parquet file says, checked against the file. Damage is an {@link IOException}. */
+public record ParquetFile(List<Leaf> leaves, List<Group> groups, Map<String, String> metadata) {
+    /** The limit on the footer. */
+    public static final long MAX_FOOTER_BYTES = 512 * ByteSize.MB;
+
+    private static final int MAX_DEPTH = 64;
+    private static final int HELD_PER_FOOTER_BYTE = 12;
+
+    /** A row group, with a chunk for each leaf. */
+    public record Group(long rows, List<Chunk> chunks) {}
+
+    /** The pages of one leaf in one row group; {@code values} counts nulls and empty lists too. */
+    public record Chunk(long start, long end, long values, CompressionCodec codec) {}
+
+    /** Reads the footer, after telling {@code memory} how many bytes that will take. */
+    public static ParquetFile read(Path file, LongConsumer memory) throws IOException {
+        try (FileChannel channel = FileChannel.open(file)) {
+            long end = channel.size() - 8;
+            byte[] tail = new byte[8];
+            FileRange.read(channel, Math.max(0, end), MemorySegment.ofArray(tail));
+            int length = ByteBuffer.wrap(tail).order(ByteOrder.LITTLE_ENDIAN).getInt();
+            if (!Arrays.equals(tail, 4, 8, ParquetOutput.MAGIC, 0, 4) || length < 0 || length > end) {
+                throw new IOException("it is cut short or encrypted, or is not a Parquet file");
+            }
+            if (length > MAX_FOOTER_BYTES) {
+                throw new IOException("its footer is past the limit of " + ByteSize.format(MAX_FOOTER_BYTES));
+            }
+            memory.accept((long) length * HELD_PER_FOOTER_BYTE);
+            byte[] footer = new byte[length];
+            FileRange.read(channel, end - length, MemorySegment.ofArray(footer));
+            return of(Thrift.read(new FileMetaData(), new ByteArrayInputStream(footer), length, "its footer"), end);
+        }
+    }
+
+    private static ParquetFile of(FileMetaData footer, long fileBytes) throws IOException {
+        List<Leaf> leaves = new ArrayList<>();
+        Iterator<SchemaElement> schema = footer.getSchemaIterator();
+        descend(schema, new Leaf(next(schema), List.of(), 0, 0, 0, 0), leaves);
+        List<Group> groups = new ArrayList<>();
+        for (RowGroup group : footer.getRow_groups()) {
+            if (group.getColumnsSize() != leaves.size() || group.getNum_rows() < 0) {
+                throw new IOException("a row group does not match the schema");
+            }
+            List<Chunk> chunks = new ArrayList<>(leaves.size());
+            for (ColumnChunk chunk : group.getColumns()) {
+                chunks.add(chunk(chunk, fileBytes));
+            }
+            groups.add(new Group(group.getNum_rows(), chunks));
+        }
+        Map<String, String> metadata = new HashMap<>();
+        if (footer.isSetKey_value_metadata()) {
+            for (KeyValue entry : footer.getKey_value_metadata()) {
+                metadata.put(entry.getKey(), entry.isSetValue() ? entry.getValue() : "");
+            }
+        }
+        return new ParquetFile(leaves, groups, metadata);
+    }
+
+    private static Chunk chunk(ColumnChunk chunk, long fileBytes) throws IOException {
+        ColumnMetaData meta = chunk.getMeta_data();
+        if (meta == null || chunk.isSetFile_path()) {
+            throw new IOException("a column is encrypted, or lies in another file");
+        }
+        long dictionary = meta.getDictionary_page_offset();
+        long data = meta.getData_page_offset();
+        long start = dictionary > 0 && (dictionary < data || data == 0) ? dictionary : data;
+        long bytes = meta.getTotal_compressed_size();
+        if (start < 0 || bytes < 0 || bytes > fileBytes - start || meta.getNum_values() < 0) {
+            throw new IOException("a column lies outside the file");
+        }
+        return new Chunk(start, start + bytes, meta.getNum_values(), meta.getCodec());
+    }
+
+    private static void descend(Iterator<SchemaElement> schema, Leaf parent, List<Leaf> leaves) throws IOException {
+        if (parent.path().size() > MAX_DEPTH) {
+            throw new IOException("its schema is nested more than " + MAX_DEPTH + " deep");
+        }
+        boolean inList = parent.maxRepetition() > 0
+                || parent.element().getConverted_type() == ConvertedType.LIST
+                || (parent.element().isSetLogicalType()
+                        && parent.element().getLogicalType().isSetLIST());
+        for (int child = 0; child < parent.element().getNum_children(); child++) {
+            SchemaElement element = next(schema);
+            boolean repeated = element.getRepetition_type() == FieldRepetitionType.REPEATED;
+            int definition =
+                    parent.maxDefinition() + (element.getRepetition_type() == FieldRepetitionType.REQUIRED ? 0 : 1);
+            List<String> path = new ArrayList<>(parent.path());
+            path.add(element.getName());
+            Leaf node = new Leaf(
+                    element,
+                    path,
+                    inList ? parent.outerNames() : path.size(),
+                    definition,
+                    parent.maxRepetition() + (repeated ? 1 : 0),
+                    repeated ? definition : parent.itemDefinition());
+            if (element.getNum_children() == 0 && element.isSetType()) {
+                leaves.add(node);
+            } else {
+                descend(schema, node, leaves);
+            }
+        }
+    }
+
+    private static SchemaElement next(Iterator<SchemaElement> schema) throws IOException {
+        if (!schema.hasNext()) {
+            throw new IOException("its schema is damaged");
+        }
+        return schema.next();
+    }
+}

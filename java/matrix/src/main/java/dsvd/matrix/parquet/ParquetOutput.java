@@ -1,0 +1,123 @@
+package dsvd.matrix.parquet;
+
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dsvd.matrix.FileRange;
+import java.io.ByteArrayOutputStream;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.parquet.format.ColumnChunk;
+import org.apache.parquet.format.ColumnMetaData;
+import org.apache.parquet.format.CompressionCodec;
+import org.apache.parquet.format.DataPageHeader;
+import org.apache.parquet.format.Encoding;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.KeyValue;
+import org.apache.parquet.format.PageHeader;
+import org.apache.parquet.format.PageType;
+import org.apache.parquet.format.RowGroup;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Type;
+import org.apache.parquet.format.Util;
+
+/** Frames pages of plain values as a Parquet file. The bytes added between two ends of a chunk are one column chunk. */
+public final class ParquetOutput implements Closeable {
+    static final byte[] MAGIC = "PAR1".getBytes(StandardCharsets.US_ASCII);
+
+    private final FileChannel channel;
+    private final CompressionCodec codec;
+    private final List<RowGroup> groups = new ArrayList<>();
+    private List<ColumnChunk> chunks = new ArrayList<>();
+    private long position = MAGIC.length;
+    private long chunkStart = position;
+    private long savedBytes;
+    private long rows;
+
+    public ParquetOutput(Path file, CompressionCodec codec) throws IOException {
+        this.channel = FileChannel.open(file, CREATE_NEW, WRITE);
+        this.codec = codec;
+    }
+
+    /** The header of a page of {@code values}, which are {@code bytes} long and {@code storedBytes} in the file. */
+    public static byte[] pageHeader(int values, int bytes, int storedBytes) throws IOException {
+        PageHeader header = new PageHeader(PageType.DATA_PAGE, bytes, storedBytes);
+        header.setData_page_header(new DataPageHeader(values, Encoding.PLAIN, Encoding.RLE, Encoding.RLE));
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        Util.writePageHeader(header, out);
+        return out.toByteArray();
+    }
+
+    /** Appends a page whose content, {@code bytes} long, the file's codec has turned into {@code stored}. */
+    public void addPage(int values, int bytes, byte[] stored) throws IOException {
+        append(pageHeader(values, bytes, stored.length));
+        append(stored);
+        savedBytes += bytes - stored.length;
+    }
+
+    /** Leaves room for uncompressed pages, and returns its position for {@link #fill}. */
+    public long reserve(long bytes) {
+        position += bytes;
+        return position - bytes;
+    }
+
+    public void fill(long at, MemorySegment bytes) throws IOException {
+        FileRange.write(channel, at, bytes);
+    }
+
+    public void endChunk(Type type, List<String> path, long values) {
+        long stored = position - chunkStart;
+        List<Encoding> encodings = List.of(Encoding.PLAIN, Encoding.RLE);
+        chunks.add(new ColumnChunk(0)
+                .setMeta_data(new ColumnMetaData(
+                        type, encodings, path, codec, values, stored + savedBytes, stored, chunkStart)));
+        chunkStart = position;
+        savedBytes = 0;
+    }
+
+    public void endRowGroup(long groupRows) {
+        long bytes = 0;
+        for (ColumnChunk chunk : chunks) {
+            bytes += chunk.getMeta_data().getTotal_uncompressed_size();
+        }
+        groups.add(new RowGroup(chunks, bytes, groupRows));
+        chunks = new ArrayList<>();
+        rows += groupRows;
+    }
+
+    /** Writes the footer, without which no reader takes the file. */
+    public void finish(List<SchemaElement> schema, Map<String, String> metadata) throws IOException {
+        FileMetaData footer = new FileMetaData(1, schema, rows, groups).setCreated_by("dsvd");
+        for (Map.Entry<String, String> entry : new TreeMap<>(metadata).entrySet()) {
+            footer.addToKey_value_metadata(new KeyValue(entry.getKey()).setValue(entry.getValue()));
+        }
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        Util.writeFileMetaData(footer, out);
+        append(out.toByteArray());
+        append(ByteBuffer.allocate(8)
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .putInt(out.size())
+                .put(MAGIC)
+                .array());
+        fill(0, MemorySegment.ofArray(MAGIC));
+    }
+
+    private void append(byte[] bytes) throws IOException {
+        fill(reserve(bytes.length), MemorySegment.ofArray(bytes));
+    }
+
+    @Override
+    public void close() throws IOException {
+        channel.close();
+    }
+}
