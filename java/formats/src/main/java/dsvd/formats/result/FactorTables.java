@@ -1,0 +1,66 @@
+package dsvd.formats.result;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Npy;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the factors in a folder again as tables: the label columns, then {@code component_1} to {@code component_k}. */
+public final class FactorTables {
+    /** The most that a call holds beside the JVM's own, for any number of rows and for k up to 16,384. */
+    public static final long MEMORY_BYTES = 16 * ByteSize.MB;
+
+    private FactorTables() {}
+
+    /**
+     * Streams U.npy, S.npy, V.npy and the label files in {@code folder} to the other {@code formats}. The folder is
+     * meant to be staged: files are written in place.
+     *
+     * @return the names of the files written, which never include the NumPy ones
+     */
+    public static List<String> write(
+            Path folder, Collection<ResultFormat> formats, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
+        List<String> files = new ArrayList<>(writeTwins(folder, "U", formats, rowLabels));
+        files.addAll(writeTwins(folder, "V", formats, columnLabels));
+        if (formats.contains(ResultFormat.CSV)) {
+            Path file = folder.resolve("S.csv");
+            try (Npy values = Npy.open(folder.resolve("S.npy"))) {
+                CsvFactor.writeSingularValues(values, file);
+            } catch (IOException e) {
+                throw Failure.of(file, e);
+            }
+            files.add("S.csv");
+        }
+        return files;
+    }
+
+    /** Does the same for the one matrix {@code name}.npy. */
+    public static List<String> writeTwins(
+            Path folder, String name, Collection<ResultFormat> formats, @Nullable Labels labels) {
+        List<String> files = new ArrayList<>();
+        for (ResultFormat format : List.of(ResultFormat.PARQUET, ResultFormat.CSV)) {
+            if (!formats.contains(format)) {
+                continue;
+            }
+            Path file = folder.resolve(name + "." + format);
+            try (Npy values = Npy.open(folder.resolve(name + ".npy"))) {
+                Factor factor = new Factor(values, folder, labels);
+                if (format == ResultFormat.PARQUET) {
+                    ParquetFactor.write(factor, file);
+                } else {
+                    CsvFactor.write(factor, file);
+                }
+            } catch (IOException e) {
+                throw Failure.of(file, e);
+            }
+            files.add(name + "." + format);
+        }
+        return files;
+    }
+}

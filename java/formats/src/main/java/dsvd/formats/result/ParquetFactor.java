@@ -1,0 +1,166 @@
+package dsvd.formats.result;
+
+import dsvd.matrix.Labels;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Precision;
+import dsvd.matrix.parquet.ParquetOutput;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.parquet.format.CompressionCodec;
+import org.apache.parquet.format.ConvertedType;
+import org.apache.parquet.format.FieldRepetitionType;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Type;
+
+/**
+ * A factor as Parquet. Singular vectors do not compress, so pages are plain and their sizes are known ahead. Each block
+ * of rows thus goes straight to its place in every column, and a row group of any size needs the memory of one block.
+ */
+final class ParquetFactor {
+    private static final String VERSION_KEY = "dsvd.format_version";
+    private static final long GROUP_BYTES = 128 << 20;
+    /** Row groups grow once the footer, which is held until the end, would describe more chunks than this. */
+    private static final int MOST_CHUNKS = 1 << 14;
+
+    private static final int LABEL_PAGE_BYTES = 1 << 18;
+    /** Columns that are gathered together, so that a cache line of the block is read once. */
+    private static final int STRIP = 16;
+
+    private final Npy values;
+    private final ParquetOutput out;
+    private final List<String> names;
+    private final int labelCount;
+    private final int blockRows;
+    private final int valueBytes;
+    private final Type type;
+
+    private ParquetFactor(Factor factor, ParquetOutput out) {
+        this.values = factor.values();
+        this.out = out;
+        this.names = factor.columnNames();
+        this.labelCount = factor.labelCount();
+        this.blockRows = factor.blockRows();
+        this.valueBytes = values.precision().bytes();
+        this.type = values.precision() == Precision.FLOAT32 ? Type.FLOAT : Type.DOUBLE;
+    }
+
+    static void write(Factor factor, Path file) throws IOException {
+        List<Labels.Reader> labels = new ArrayList<>();
+        try (ParquetOutput out = new ParquetOutput(file, CompressionCodec.UNCOMPRESSED)) {
+            while (labels.size() < factor.labelCount()) {
+                labels.add(Objects.requireNonNull(factor.openLabels()));
+            }
+            new ParquetFactor(factor, out).write(labels);
+        } finally {
+            labels.forEach(Labels.Reader::close);
+        }
+    }
+
+    private void write(List<Labels.Reader> labels) throws IOException {
+        long groupRows = Math.max(
+                Math.ceilDiv(GROUP_BYTES, values.rowBytes()),
+                Math.ceilDiv(values.rows(), Math.max(1, MOST_CHUNKS / names.size())));
+        for (long first = 0; first < values.rows(); first += groupRows) {
+            long rows = Math.min(groupRows, values.rows() - first);
+            for (int column = 0; column < labelCount; column++) {
+                writeLabels(labels.get(column), column, rows);
+            }
+            writeValues(first, rows);
+            out.endRowGroup(rows);
+        }
+        List<SchemaElement> schema = new ArrayList<>();
+        schema.add(new SchemaElement("factor").setNum_children(names.size()));
+        for (int column = 0; column < names.size(); column++) {
+            SchemaElement leaf = new SchemaElement(names.get(column)).setRepetition_type(FieldRepetitionType.REQUIRED);
+            schema.add(
+                    column < labelCount
+                            ? leaf.setType(Type.BYTE_ARRAY).setConverted_type(ConvertedType.UTF8)
+                            : leaf.setType(type));
+        }
+        out.finish(schema, Map.of(VERSION_KEY, "1"));
+    }
+
+    private void writeLabels(Labels.Reader labels, int column, long rows) throws IOException {
+        ByteArrayOutputStream page = new ByteArrayOutputStream();
+        int count = 0;
+        for (long row = 0; row < rows; row++) {
+            byte[] label = labels.next().get(column).getBytes(StandardCharsets.UTF_8);
+            for (int shift = 0; shift < Integer.SIZE; shift += Byte.SIZE) {
+                page.write(label.length >>> shift);
+            }
+            page.writeBytes(label);
+            count++;
+            if (page.size() >= LABEL_PAGE_BYTES || row == rows - 1) {
+                out.addPage(count, page.size(), page.toByteArray());
+                page.reset();
+                count = 0;
+            }
+        }
+        out.endChunk(Type.BYTE_ARRAY, List.of(names.get(column)), rows);
+    }
+
+    private void writeValues(long first, long rows) throws IOException {
+        int rest = (int) (rows % blockRows);
+        long chunkBytes = rows / blockRows * pageBytes(blockRows) + (rest == 0 ? 0 : pageBytes(rest));
+        long at = out.reserve(0);
+        for (String name : names.subList(labelCount, names.size())) {
+            out.reserve(chunkBytes);
+            out.endChunk(type, List.of(name), rows);
+        }
+        int cols = values.cols();
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment block = arena.allocate(blockRows * values.rowBytes());
+            MemorySegment pages = arena.allocate(Math.min(cols, STRIP) * pageBytes(blockRows));
+            for (long done = 0; done < rows; done += blockRows) {
+                int count = (int) Math.min(blockRows, rows - done);
+                values.read(first + done, block.asSlice(0, count * values.rowBytes()));
+                byte[] header = header(count);
+                long pageBytes = header.length + (long) count * valueBytes;
+                for (int from = 0; from < cols; from += STRIP) {
+                    int strip = Math.min(STRIP, cols - from);
+                    MemorySegment source = block.asSlice((long) from * valueBytes);
+                    for (int row = 0; row < count; row += 64) {
+                        gather(source, row, Math.min(count, row + 64), strip, pages.asSlice(header.length), pageBytes);
+                    }
+                    for (int col = 0; col < strip; col++) {
+                        MemorySegment page = pages.asSlice(col * pageBytes, pageBytes);
+                        out.fill(at + (from + col) * chunkBytes, page.copyFrom(MemorySegment.ofArray(header)));
+                    }
+                }
+                at += pageBytes;
+            }
+        }
+    }
+
+    private void gather(MemorySegment block, int fromRow, int toRow, int cols, MemorySegment pages, long pageBytes) {
+        long rowBytes = values.rowBytes();
+        for (long col = 0; col < cols; col++) {
+            for (long row = fromRow; row < toRow; row++) {
+                long from = row * rowBytes + col * valueBytes;
+                long to = col * pageBytes + row * valueBytes;
+                if (valueBytes == Integer.BYTES) {
+                    pages.set(ValueLayout.JAVA_INT_UNALIGNED, to, block.get(ValueLayout.JAVA_INT_UNALIGNED, from));
+                } else {
+                    pages.set(ValueLayout.JAVA_LONG_UNALIGNED, to, block.get(ValueLayout.JAVA_LONG_UNALIGNED, from));
+                }
+            }
+        }
+    }
+
+    private byte[] header(int count) throws IOException {
+        return ParquetOutput.pageHeader(count, count * valueBytes, count * valueBytes);
+    }
+
+    private long pageBytes(int count) throws IOException {
+        return header(count).length + (long) count * valueBytes;
+    }
+}
