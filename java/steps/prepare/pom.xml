@@ -8,12 +8,17 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>dsvd-prepare</artifactId>
-  <description>The generate and partition commands.</description>
+  <description>The generate, assemble and partition commands.</description>
 
   <dependencies>
     <dependency>
       <groupId>dsvd</groupId>
       <artifactId>dsvd-ingest</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.github.wendykierp</groupId>
+      <artifactId>JTransforms</artifactId>
+      <version>3.1</version>
     </dependency>
     <dependency>
       <groupId>dsvd</groupId>

@@ -1,0 +1,108 @@
+package dsvd.steps.prepare.generate;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Crew;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Host;
+import dsvd.matrix.Layout;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Progress;
+import dsvd.matrix.Shard;
+import dsvd.matrix.ShardFormat;
+import dsvd.matrix.ShardWriter;
+import dsvd.matrix.Storage;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Writes some of the shards of a recipe, each on one thread. */
+final class Generator {
+    private static final long PARQUET_WRITER_BYTES = 64 * ByteSize.MB;
+    private static final int ROWS_BETWEEN_UPDATES = 1024;
+
+    private final Recipe recipe;
+    private final ShardFormat format;
+    private final Split rowsByShard;
+    private final Progress progress;
+    private final long tileBytes;
+    private final AtomicLong rowsDone = new AtomicLong();
+
+    Generator(Recipe recipe, ShardFormat format, int shards, Progress progress) {
+        this.recipe = recipe;
+        this.format = format;
+        this.rowsByShard = new Split(recipe.layout().length(), shards);
+        this.progress = progress;
+        this.tileBytes = ShardWriter.tileBytesFor(recipe.bytes());
+    }
+
+    /** Writes {@code count} shards from number {@code first} on. */
+    List<Shard> write(Path folder, int first, int count, long memory, int threads) {
+        long perThread = recipe.makerBytes()
+                + ShardWriter.bufferBytes(tileBytes, recipe.longestRow())
+                + (format == ShardFormat.PARQUET ? PARQUET_WRITER_BYTES : 0);
+        long affordable = (memory - Host.RUNTIME_BYTES) / perThread;
+        if (affordable < 1) {
+            throw Failure.tooLittleMemory("Generating this matrix", memory, Host.RUNTIME_BYTES + perThread);
+        }
+        long rows = rowsByShard.start(first + (long) count) - rowsByShard.start(first);
+        requireSpace(folder, recipe.bytes() * rows / rowsByShard.total());
+        Shard[] shards = new Shard[count];
+        Crew.run((int) Math.min(threads, affordable), count, (_, index) -> {
+            shards[(int) index] = writeShard(folder, first + (int) index, rows);
+        });
+        return List.of(shards);
+    }
+
+    /** Refuses at once what is sure to fill the disk. Parquet compresses, and zipf merges draws, so leave them room. */
+    private void requireSpace(Path folder, double bytes) {
+        try {
+            long free = Files.getFileStore(folder).getUsableSpace();
+            boolean exact = format == ShardFormat.ARROW && recipe.layout().storage() == Storage.DENSE;
+            if (free > 0 && bytes > (exact ? 1.0 : 4.0) * free) {
+                throw Failure.noResources("The shards need about " + ByteSize.format(bytes) + ", and the disk has "
+                        + ByteSize.format((double) free)
+                        + " free. Write to another disk, or ask for a smaller matrix.");
+            }
+        } catch (IOException _) {
+            // Some file systems do not tell. A write then reports the full disk.
+        }
+    }
+
+    private Shard writeShard(Path folder, int index, long allRows) {
+        Layout layout = recipe.layout();
+        RowMaker maker = recipe.maker();
+        Row row = new Row((int) recipe.longestRow());
+        boolean dense = layout.storage() == Storage.DENSE;
+        boolean narrow = dense && layout.precision() == Precision.FLOAT32;
+        float[] narrowed = new float[narrow ? layout.width() : 0];
+        MemorySegment denseRow = narrow ? MemorySegment.ofArray(narrowed) : MemorySegment.ofArray(row.values);
+        long first = rowsByShard.start(index);
+        long end = rowsByShard.start(index + 1L);
+        try (ShardWriter writer = new ShardWriter(folder, index, layout, format, first, tileBytes)) {
+            for (long next = first; next < end; next++) {
+                row.count = 0;
+                maker.make(next, row);
+                if (dense) {
+                    narrow(row.values, narrowed);
+                    writer.addRows(denseRow, 1);
+                } else {
+                    writer.addRow(row.columns, row.values, 0, row.count);
+                }
+                if ((next - first + 1) % ROWS_BETWEEN_UPDATES == 0) {
+                    long done = rowsDone.addAndGet(ROWS_BETWEEN_UPDATES);
+                    progress.update(() -> 100 * done / allRows + "% written");
+                }
+            }
+            return writer.finish();
+        }
+    }
+
+    private static void narrow(double[] from, float[] to) {
+        for (int i = 0; i < to.length; i++) {
+            to[i] = (float) from[i];
+        }
+    }
+}

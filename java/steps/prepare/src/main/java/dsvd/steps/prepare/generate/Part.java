@@ -1,0 +1,38 @@
+package dsvd.steps.prepare.generate;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Json;
+import dsvd.matrix.Layout;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Shard;
+import dsvd.matrix.ShardFormat;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** The {@code part.json} beside a shard that was generated on its own: shard {@code index} of {@code count}. */
+record Part(
+        int formatVersion,
+        Layout layout,
+        ShardFormat shardFormat,
+        Manifest.Origin origin,
+        int index,
+        int count,
+        Shard shard) {
+    static final String FILE = "part.json";
+    static final int VERSION = 1;
+
+    static Part read(Path folder) {
+        if (!Files.exists(folder.resolve(FILE))) {
+            throw Failure.badInput(
+                    folder + " is not a part: it has no " + FILE + ". Make one with dsvd generate --shard.");
+        }
+        return Json.read(folder.resolve(FILE), Part.class, VERSION);
+    }
+
+    boolean belongsWith(Part other) {
+        return layout.equals(other.layout)
+                && shardFormat == other.shardFormat
+                && origin.equals(other.origin)
+                && count == other.count;
+    }
+}

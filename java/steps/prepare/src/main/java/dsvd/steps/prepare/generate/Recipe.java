@@ -1,0 +1,127 @@
+package dsvd.steps.prepare.generate;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Layout;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that decides a generated matrix. */
+final class Recipe {
+    enum Kind {
+        DENSE,
+        SPARSE,
+        PLANTED,
+        ZIPF;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /** The draws for each row or column of the longer side, when {@code zipf} is given no density. */
+    private static final double ZIPF_DRAWS = 24;
+
+    private final Kind kind;
+    private final Layout layout;
+    private final double density;
+    private final long seed;
+    private final String spectrumText;
+    private final Spectrum spectrum;
+
+    Recipe(
+            Kind kind,
+            long rows,
+            long cols,
+            @Nullable Double density,
+            @Nullable String spectrum,
+            Precision precision,
+            long seed) {
+        if (density != null && !(density > 0 && density <= 1)) {
+            throw Failure.badInput("--density is " + density + ". It must be above 0 and at most 1.");
+        }
+        if (kind == Kind.SPARSE && density == null) {
+            throw Failure.badInput("--kind sparse needs --density, such as 0.001.");
+        }
+        if (kind == Kind.DENSE && density != null && density < 1) {
+            throw Failure.badInput("--kind dense has every entry. Leave out --density, or use --kind sparse.");
+        }
+        if (kind != Kind.PLANTED && spectrum != null) {
+            throw Failure.badInput("--spectrum needs --kind planted.");
+        }
+        boolean dense = kind == Kind.DENSE || (kind == Kind.PLANTED && (density == null || density == 1));
+        this.kind = kind;
+        this.layout = new Layout(rows, cols, dense ? Storage.DENSE : Storage.SPARSE, precision);
+        this.density = density != null ? density : dense ? 1 : Math.min(1, ZIPF_DRAWS / layout.width());
+        this.seed = seed;
+        this.spectrumText = spectrum == null ? Spectrum.DEFAULT : spectrum;
+        this.spectrum = Spectrum.parse(spectrumText, layout.width());
+        if (!Double.isFinite(precision.round(2 * this.spectrum.value(0)))) {
+            throw Failure.badInput("--spectrum has a value past the range of " + precision + ".");
+        }
+        if (longestRow() > Layout.MAX_ROW_ENTRIES) {
+            throw Failure.badInput("One row or column would have about " + longestRow()
+                    + " non-zeros, past the limit of " + Layout.MAX_ROW_ENTRIES + ". Lower --density.");
+        }
+    }
+
+    Layout layout() {
+        return layout;
+    }
+
+    RowMaker maker() {
+        return switch (kind) {
+            case DENSE, SPARSE -> new UniformRows(layout, density, key());
+            case PLANTED -> new PlantedRows(layout, density, spectrum, key());
+            case ZIPF -> new ZipfRows(layout, density, key());
+        };
+    }
+
+    private long key() {
+        return Draws.at(seed, kind.ordinal());
+    }
+
+    /** About the size of all tiles. */
+    double bytes() {
+        double entry = layout.precision().bytes() + (layout.storage() == Storage.SPARSE ? 4 : 0);
+        return layout.length() * (density * layout.width() * entry + (layout.storage() == Storage.SPARSE ? 4 : 0));
+    }
+
+    /** The stored entries that no row is likely to pass. */
+    long longestRow() {
+        double mean =
+                switch (kind) {
+                    case DENSE, SPARSE -> density * layout.width();
+                    case PLANTED -> PlantedRows.blocks(layout, density).size(0);
+                    case ZIPF -> new ZipfRows(layout, density, key()).mostDraws();
+                };
+        return (long) Math.min(layout.width(), mean + 8 * Math.sqrt(mean) + 8);
+    }
+
+    /** The heap of one maker with its row. */
+    long makerBytes() {
+        return longestRow() * (kind == Kind.PLANTED ? PlantedRows.BYTES_PER_ORDER : kind == Kind.ZIPF ? 48 : 20);
+    }
+
+    Manifest.Origin origin() {
+        Map<String, Object> options = new LinkedHashMap<>();
+        options.put("kind", kind.toString());
+        options.put("rows", layout.rows());
+        options.put("cols", layout.cols());
+        if (layout.storage() == Storage.SPARSE) {
+            options.put("density", density);
+        }
+        if (kind == Kind.PLANTED) {
+            options.put("spectrum", spectrumText);
+        }
+        options.put("seed", seed);
+        options.put("precision", layout.precision().toString());
+        return new Manifest.Origin(
+                "generate", null, options, kind == Kind.PLANTED ? spectrum.leading(layout.width()) : null);
+    }
+}
