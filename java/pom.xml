@@ -31,6 +31,7 @@
     <!-- Tests with a tag need more than a JVM. bin/run-tests selects them with -Dgroups. -->
     <excludedGroups>slow,gpu</excludedGroups>
     <test.jvm.options/>
+    <openblas.platform>linux-x86_64</openblas.platform>
   </properties>
 
   <dependencyManagement>
@@ -206,6 +207,30 @@
                 <overWriteReleases>true</overWriteReleases>
               </configuration>
             </execution>
+            <!-- OpenBLAS is loaded from native/ beside dsvd-compute.jar. A module that needs it there sets a phase. -->
+            <execution>
+              <id>openblas</id>
+              <phase>none</phase>
+              <goals>
+                <goal>unpack</goal>
+              </goals>
+              <configuration>
+                <artifactItems>
+                  <artifactItem>
+                    <groupId>org.bytedeco</groupId>
+                    <artifactId>openblas</artifactId>
+                    <version>0.3.31-1.5.13</version>
+                    <classifier>${openblas.platform}</classifier>
+                    <includes>**/*.so.*,**/*.dylib</includes>
+                    <excludes>**/libjni*</excludes>
+                    <fileMappers>
+                      <org.codehaus.plexus.components.io.filemappers.FlattenFileMapper/>
+                    </fileMappers>
+                  </artifactItem>
+                </artifactItems>
+                <outputDirectory>${project.build.directory}/lib/native</outputDirectory>
+              </configuration>
+            </execution>
           </executions>
         </plugin>
         <plugin>
@@ -225,6 +250,30 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>linux-arm64</id>
+      <activation>
+        <os>
+          <name>linux</name>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <openblas.platform>linux-arm64</openblas.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>macosx-arm64</id>
+      <activation>
+        <os>
+          <family>mac</family>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <openblas.platform>macosx-arm64</openblas.platform>
+      </properties>
+    </profile>
     <!-- Error Prone on all code and NullAway on source. A user's build leaves both out. -->
     <profile>
       <id>lint</id>

@@ -1,5 +1,15 @@
 package dsvd.compute;
 
+import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dsvd.matrix.Precision;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** Factorisations of small matrices, by OpenBLAS. No argument is changed, and each may be empty. */
 public final class Lapack {
     /** Eigenvalues in descending order, with their vectors as columns. */
@@ -10,18 +20,170 @@ public final class Lapack {
     @SuppressWarnings("ArrayRecordComponent")
     public record Svd(Small left, double[] values, Small right) {}
 
+    /** Up to this order it is quickest to find all eigenvectors, however few are wanted. */
+    private static final int SMALL_ORDER = 768;
+
+    /** The drivers for symmetric matrices. */
+    enum EigenDriver {
+        DIVIDE_AND_CONQUER,
+        SELECTED,
+        QR_ITERATION
+    }
+
     private Lapack() {}
 
-    /** The {@code count} largest eigenpairs of the symmetric matrix whose lower triangle {@code a} holds. */
+    /**
+     * The {@code count} largest eigenpairs of the symmetric matrix whose lower triangle {@code a} holds. Outside the heap
+     * it takes three times the size of {@code a}, or little more than once for a few pairs of a large matrix.
+     */
     public static Eigen eigen(Small a, int count) {
-        throw new UnsupportedOperationException();
+        int n = a.rows();
+        Objects.checkFromIndexSize(0, count, n);
+        if (count == 0) {
+            return new Eigen(new double[0], new Small(n, 0));
+        }
+        for (int col = 0; col < n; col++) {
+            requireFinite(a.values(), col * n + col, (col + 1) * n);
+        }
+        // The workspace of divide and conquer, 2n² and more, must be an int.
+        boolean all = n <= SMALL_ORDER || (count > n / 4 && n < 32_000);
+        Eigen eigen = eigen(a, count, all ? EigenDriver.DIVIDE_AND_CONQUER : EigenDriver.SELECTED);
+        return eigen != null ? eigen : converged(eigen(a, count, EigenDriver.QR_ITERATION));
+    }
+
+    /** Null where the driver does not converge. */
+    static @Nullable Eigen eigen(Small a, int count, EigenDriver driver) {
+        int n = a.rows();
+        try (Arena arena = Arena.ofConfined()) {
+            Panel matrix = copy(a, arena);
+            Panel vectors = driver == EigenDriver.SELECTED ? allocate(n, count, arena) : matrix;
+            MemorySegment values = arena.allocate(JAVA_DOUBLE, n);
+            MemorySegment found = arena.allocateFrom(JAVA_INT, n);
+            boolean done =
+                    switch (driver) {
+                        case DIVIDE_AND_CONQUER -> run("dsyevd", IntegerWork.QUERIED, 0, 'V', 'L', n, matrix, values);
+                        case QR_ITERATION -> run("dsyev", IntegerWork.NONE, 0, 'V', 'L', n, matrix, values);
+                        case SELECTED ->
+                            run("dsyevr", IntegerWork.QUERIED, 0, 'V', 'I', 'L', n, matrix, 0.0, 0.0, n - count + 1, n,
+                                    Double.MIN_NORMAL, found, values, vectors, arena.allocate(JAVA_INT, 2L * n));
+                    };
+            int last = found.get(JAVA_INT, 0) - 1;
+            if (!done || last != vectors.cols() - 1) {
+                return null;
+            }
+            Eigen eigen = new Eigen(new double[count], new Small(n, count));
+            for (int i = 0; i < count; i++) {
+                eigen.values[i] = values.getAtIndex(JAVA_DOUBLE, last - i);
+                MemorySegment.copy(
+                        vectors.columns(last - i, 1).segment(), JAVA_DOUBLE, 0, eigen.vectors.values(), i * n, n);
+            }
+            return eigen;
+        }
     }
 
     public static Svd svd(Small a) {
-        throw new UnsupportedOperationException();
+        if (a.values().length == 0) {
+            return new Svd(new Small(a.rows(), 0), new double[0], new Small(a.cols(), 0));
+        }
+        requireFinite(a.values(), 0, a.values().length);
+        Svd svd = svd(a, true);
+        return svd != null ? svd : converged(svd(a, false));
+    }
+
+    /** By divide and conquer or by QR iteration; null where that does not converge. */
+    static @Nullable Svd svd(Small a, boolean divide) {
+        int m = a.rows();
+        int n = a.cols();
+        int rank = Math.min(m, n);
+        try (Arena arena = Arena.ofConfined()) {
+            Panel matrix = copy(a, arena);
+            Panel left = allocate(m, rank, arena);
+            Panel right = allocate(rank, n, arena);
+            MemorySegment values = arena.allocate(JAVA_DOUBLE, rank);
+            boolean done = divide
+                    ? run("dgesdd", IntegerWork.FIXED, 8 * rank, 'S', m, n, matrix, values, left, right)
+                    : run("dgesvd", IntegerWork.NONE, 0, 'S', 'S', m, n, matrix, values, left, right);
+            return done ? new Svd(read(left), values.toArray(JAVA_DOUBLE), read(right).transposed()) : null;
+        }
     }
 
     static Small multiply(Small left, Small right) {
-        throw new UnsupportedOperationException();
+        try (Arena arena = Arena.ofConfined()) {
+            Panel product = allocate(left.rows(), right.cols(), arena);
+            OpenBlas.gemm(copy(left, arena), false, copy(right, arena), false, product, true);
+            return read(product);
+        }
+    }
+
+    /** What follows WORK and LWORK among a driver's arguments: nothing, IWORK, or IWORK and LIWORK. */
+    private enum IntegerWork {
+        NONE,
+        FIXED,
+        QUERIED
+    }
+
+    /** Asks a driver for the size of its workspace, runs it, and tells whether it converged. */
+    private static boolean run(String routine, IntegerWork kind, int fixedIntegers, Object... leading) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment info = arena.allocate(JAVA_INT);
+            MemorySegment work = arena.allocate(JAVA_DOUBLE);
+            MemorySegment integers = arena.allocateFrom(JAVA_INT, fixedIntegers);
+            OpenBlas.call(routine, arguments(leading, kind, work, -1, integers, -1, info));
+            int size = (int) work.get(JAVA_DOUBLE, 0);
+            int count = kind == IntegerWork.QUERIED ? integers.get(JAVA_INT, 0) : fixedIntegers;
+            work = arena.allocate((long) Double.BYTES * size, 64);
+            OpenBlas.call(routine, arguments(leading, kind, work, size, arena.allocate(JAVA_INT, count), count, info));
+            if (info.get(JAVA_INT, 0) < 0) {
+                throw new IllegalArgumentException(routine + " refuses argument " + -info.get(JAVA_INT, 0));
+            }
+            return info.get(JAVA_INT, 0) == 0;
+        }
+    }
+
+    private static Object[] arguments(
+            Object[] leading, IntegerWork kind, MemorySegment work, int size, MemorySegment integers, int count,
+            MemorySegment info) {
+        Object[] trailing =
+                switch (kind) {
+                    case NONE -> new Object[] {work, size, info};
+                    case FIXED -> new Object[] {work, size, integers, info};
+                    case QUERIED -> new Object[] {work, size, integers, count, info};
+                };
+        Object[] all = Arrays.copyOf(leading, leading.length + trailing.length);
+        System.arraycopy(trailing, 0, all, leading.length, trailing.length);
+        return all;
+    }
+
+    private static <T> T converged(@Nullable T result) {
+        if (result == null) {
+            throw new ArithmeticException("no LAPACK driver converged");
+        }
+        return result;
+    }
+
+    /** Some drivers never return from a NaN. */
+    private static void requireFinite(double[] values, int from, int to) {
+        for (int i = from; i < to; i++) {
+            if (!Double.isFinite(values[i])) {
+                throw new ArithmeticException("a projected problem holds " + values[i]);
+            }
+        }
+    }
+
+    /** Zeros, aligned alike on every call: the order of a kernel's sums may follow the alignment. */
+    private static Panel allocate(int rows, int cols, Arena arena) {
+        return Panel.of(arena.allocate((long) Double.BYTES * rows * cols, 64), Precision.FLOAT64, rows, cols);
+    }
+
+    private static Panel copy(Small a, Arena arena) {
+        Panel panel = allocate(a.rows(), a.cols(), arena);
+        MemorySegment.copy(a.values(), 0, panel.segment(), JAVA_DOUBLE, 0, a.values().length);
+        return panel;
+    }
+
+    private static Small read(Panel panel) {
+        Small small = new Small((int) panel.rows(), panel.cols());
+        MemorySegment.copy(panel.segment(), JAVA_DOUBLE, 0, small.values(), 0, small.values().length);
+        return small;
     }
 }

@@ -1,0 +1,49 @@
+package dsvd.compute;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemoryLayout;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.SymbolLookup;
+import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
+import java.util.Collections;
+
+/**
+ * A C or Fortran function whose arguments and result are integers or pointers.
+ *
+ * <p>The JVM generates classes for each distinct signature, which a short run would feel. So all functions share one: on
+ * 64-bit Unix every such argument takes a register or a stack word, and a function ignores those past its own.
+ */
+public record NativeFunction(MemorySegment address) {
+    private static final int WORDS = 24;
+    private static final MethodHandle CALL = Linker.nativeLinker()
+            .downcallHandle(FunctionDescriptor.of(
+                    JAVA_LONG, Collections.nCopies(WORDS, JAVA_LONG).toArray(new MemoryLayout[0])));
+
+    public static NativeFunction of(SymbolLookup library, String name) {
+        return new NativeFunction(library.findOrThrow(name));
+    }
+
+    /** A function of the C library. */
+    public static NativeFunction standard(String name) {
+        return of(Linker.nativeLinker().defaultLookup(), name);
+    }
+
+    /** Calls the function. Where it returns an {@code int}, only the low half of the result is defined. */
+    public long call(long... arguments) {
+        if (arguments.length > WORDS) {
+            throw new IllegalArgumentException(arguments.length + " arguments");
+        }
+        long[] w = Arrays.copyOf(arguments, WORDS);
+        try {
+            return (long) CALL.invokeExact(
+                    address, w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8], w[9], w[10], w[11], w[12], w[13],
+                    w[14], w[15], w[16], w[17], w[18], w[19], w[20], w[21], w[22], w[23]);
+        } catch (Throwable e) {
+            throw new IllegalStateException("a native call failed", e);
+        }
+    }
+}

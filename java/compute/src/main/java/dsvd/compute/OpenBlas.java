@@ -1,0 +1,150 @@
+package dsvd.compute;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Precision;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.SymbolLookup;
+import java.net.URISyntaxException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * BLAS and LAPACK on host panels, through the Fortran interface of OpenBLAS ({@code f77blas.h}, {@code lapack.h}).
+ *
+ * <p>A call runs on the calling thread alone. Callers split the work over their own threads, so that no second pool
+ * competes for the cores and a factorisation has the same bits on every rank.
+ */
+public final class OpenBlas {
+    /** The library is in the folder {@code native} beside this class's jar, where the build has unpacked it. */
+    private static final class Library {
+        static final Path FILE = location()
+                .resolveSibling("native")
+                .resolve(System.getProperty("os.name").startsWith("Mac") ? "libopenblas.0.dylib" : "libopenblas.so.0");
+        static final @Nullable SymbolLookup SYMBOLS = open();
+        static final Map<String, NativeFunction> ROUTINES = new ConcurrentHashMap<>();
+
+        private static Path location() {
+            try {
+                return Path.of(OpenBlas.class
+                        .getProtectionDomain()
+                        .getCodeSource()
+                        .getLocation()
+                        .toURI());
+            } catch (URISyntaxException e) {
+                throw new IllegalStateException(e);
+            }
+        }
+
+        private static @Nullable SymbolLookup open() {
+            try {
+                SymbolLookup symbols = SymbolLookup.libraryLookup(FILE, Arena.global());
+                NativeFunction.of(symbols, "openblas_set_num_threads").call(1);
+                return symbols;
+            } catch (IllegalArgumentException _) {
+                return null;
+            }
+        }
+
+        static NativeFunction routine(String name) {
+            if (SYMBOLS == null) {
+                throw Failure.noResources(FILE + " is missing, or is not for this machine. Run bin/dsvd build here.");
+            }
+            NativeFunction routine = ROUTINES.get(name);
+            if (routine == null) {
+                routine = NativeFunction.of(SYMBOLS, name + "_");
+                ROUTINES.put(name, routine);
+            }
+            return routine;
+        }
+    }
+
+    private OpenBlas() {}
+
+    /** {@code Out = op(A)·op(B)}, or {@code Out +=} that if {@code add}. */
+    public static void gemm(Panel a, boolean transposeA, Panel b, boolean transposeB, Panel out, boolean add) {
+        long depth = transposeA ? a.rows() : a.cols();
+        if ((transposeA ? a.cols() : a.rows()) != out.rows()
+                || (transposeB ? b.rows() : b.cols()) != out.cols()
+                || (transposeB ? b.cols() : b.rows()) != depth) {
+            throw new IllegalArgumentException("the shapes differ: " + a + ", " + b + ", " + out);
+        }
+        if (out.elements() > 0) {
+            call(
+                    out.precision() == Precision.FLOAT32 ? "sgemm" : "dgemm",
+                    transposeA ? 'T' : 'N',
+                    transposeB ? 'T' : 'N',
+                    Math.toIntExact(out.rows()),
+                    out.cols(),
+                    Math.toIntExact(depth),
+                    scalar(out, 1),
+                    a,
+                    b,
+                    scalar(out, add ? 1 : 0),
+                    out);
+        }
+    }
+
+    /** {@code Out += A·Aᵀ} in the lower triangle. */
+    public static void syrk(Panel a, Panel out) {
+        if (a.elements() > 0) {
+            String routine = out.precision() == Precision.FLOAT32 ? "ssyrk" : "dsyrk";
+            call(routine, 'L', 'N', out.cols(), a.cols(), scalar(out, 1), a, scalar(out, 1), out);
+        }
+    }
+
+    private static Object scalar(Panel like, int value) {
+        if (like.precision() == Precision.FLOAT32) {
+            return (float) value;
+        }
+        return (double) value;
+    }
+
+    /** Calls a routine. Numbers and letters go by reference, and a panel is its address and its leading dimension. */
+    static void call(String routine, Object... arguments) {
+        long[] words = new long[2 * arguments.length];
+        long[] cells = new long[arguments.length];
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment memory = arena.allocate(JAVA_LONG, cells.length);
+            int count = 0;
+            int letters = 0;
+            for (int i = 0; i < arguments.length; i++) {
+                Object argument = arguments[i];
+                if (argument instanceof MemorySegment array) {
+                    words[count++] = array.address();
+                    continue;
+                }
+                if (argument instanceof Panel panel) {
+                    words[count++] = panel.address();
+                } else if (argument instanceof Character) {
+                    letters++;
+                }
+                cells[i] = bits(argument);
+                words[count++] = memory.address() + (long) Long.BYTES * i;
+            }
+            // Fortran takes the length of each string after all the declared arguments.
+            Arrays.fill(words, count, count + letters, 1);
+            MemorySegment.copy(cells, 0, memory, JAVA_LONG, 0, cells.length);
+            Library.routine(routine).call(Arrays.copyOf(words, count + letters));
+        }
+    }
+
+    /** A value in the low bytes of a word. Not a switch on types, whose bootstrap would slow every start. */
+    private static long bits(Object argument) {
+        if (argument instanceof Panel panel) {
+            return Math.toIntExact(panel.cols() > 1 ? panel.stride() : Math.max(1, panel.rows()));
+        }
+        if (argument instanceof Float number) {
+            return Float.floatToRawIntBits(number);
+        }
+        if (argument instanceof Double number) {
+            return Double.doubleToRawLongBits(number);
+        }
+        return argument instanceof Character letter ? letter : (Integer) argument;
+    }
+}

@@ -1,0 +1,126 @@
+package dsvd.compute.cpu;
+
+import dsvd.compute.Block;
+import dsvd.compute.Device;
+import dsvd.compute.Footprint;
+import dsvd.compute.Lanes;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.compute.Small;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+
+/** The CPU as a device. The same calls on the same number of threads give the same bits. */
+public final class CpuDevice implements Device {
+    private final Workers workers;
+    private final Kernels kernels;
+    private final PanelAlgebra algebra;
+
+    /** A device of at least one thread, the caller's included. */
+    public CpuDevice(int threads) {
+        this(threads, new Kernels());
+    }
+
+    CpuDevice(int threads, Kernels kernels) {
+        this.kernels = kernels;
+        workers = new Workers(threads);
+        algebra = new PanelAlgebra(workers, kernels);
+    }
+
+    public static Footprint footprint(int threads) {
+        return new CpuFootprint(threads);
+    }
+
+    /** Starts to load the libraries and compile the kernels for such a matrix in the background, and returns at once. */
+    public static void warmUp(Storage storage, Precision precision) {
+        Thread.ofPlatform().daemon().name("warm-up").start(() -> Small.identity(1).times(Small.identity(1)));
+    }
+
+    @Override
+    public Identity identity() {
+        return new Identity("cpu", System.getProperty("os.arch") + ", " + workers.count() + " threads", false);
+    }
+
+    @Override
+    public Footprint footprint() {
+        return footprint(workers.count());
+    }
+
+    @Override
+    public Block allocate(long bytes) {
+        return new HostBlock(bytes);
+    }
+
+    @Override
+    public Block allocateHost(long bytes) {
+        return allocate(bytes);
+    }
+
+    @Override
+    public long peakBytes() {
+        return 0;
+    }
+
+    @Override
+    public void copy(Panel from, Panel to) {
+        PanelAlgebra.require(from.rows() == to.rows() && from.cols() == to.cols(), from, to);
+        algebra.forRuns(from.rows(), 2L * from.cols(), (first, count) ->
+                Memory.copy(from.rows(first, count), to.rows(first, count)));
+    }
+
+    @Override
+    public void zero(Panel panel) {
+        algebra.forRuns(panel.rows(), 2L * panel.cols(), (first, count) -> Memory.zero(panel.rows(first, count)));
+    }
+
+    @Override
+    public Small innerProducts(Panel a, Panel b) {
+        return algebra.inner(a, b);
+    }
+
+    @Override
+    public void combine(Panel a, Small c, Panel out) {
+        algebra.withRounded(c, a.precision(), rounded -> algebra.combine(a, rounded, out, false));
+    }
+
+    @Override
+    public void addCombination(Panel a, Small c, Panel out) {
+        algebra.withRounded(c, a.precision(), rounded -> algebra.combine(a, rounded, out, true));
+    }
+
+    @Override
+    public void combineTransposed(Panel a, Small c, Panel out) {
+        algebra.withRounded(c, a.precision(), rounded -> algebra.combineTransposed(a, rounded, out));
+    }
+
+    @Override
+    public void addProduct(Panel a, boolean transposeA, Panel b, boolean transposeB, Panel out) {
+        algebra.addProduct(a, transposeA, b, transposeB, out);
+    }
+
+    @Override
+    public void addGram(Panel a, Panel out) {
+        algebra.addGram(a, out);
+    }
+
+    @Override
+    public Products products(Products.Size size) {
+        if (size.storage() == Storage.DENSE) {
+            return new DenseProducts(size, workers, kernels, algebra);
+        }
+        return new CpuFootprint(workers.count()).sharesSums(size)
+                ? new LeanSparseProducts(size, workers, kernels, algebra)
+                : new SparseProducts(size, workers, kernels, algebra);
+    }
+
+    @Override
+    public Lanes lanes(int count) {
+        throw new IllegalStateException("the CPU uses tiles where they are");
+    }
+
+    @Override
+    public void close() {
+        workers.close();
+        algebra.close();
+    }
+}

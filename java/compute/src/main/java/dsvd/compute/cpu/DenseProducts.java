@@ -1,0 +1,215 @@
+package dsvd.compute.cpu;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Panel;
+import dsvd.matrix.Precision;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Passes over dense tiles.
+ *
+ * <p>While X and Z fit a core's cache, each part takes its own rows and its own Z, and multiplies a few rows by X and then
+ * into Z, so that A comes from memory once. Larger ones are shared out by columns, with a single Z. Either way, Z is
+ * drained into float64 totals every few hundred rows.
+ */
+final class DenseProducts extends Pass {
+    private static final long CACHED_BYTES = 512 * 1024;
+    private static final long LEAN_CACHED_BYTES = 32 * 1024;
+    /** The rows that are read from memory for X and again from the cache for Z take about this much. */
+    private static final long GROUP_BYTES = 256 * 1024;
+    /** The rows that are summed in the working precision. */
+    private static final int RUN = 512;
+    /** The elements of A that are worth waking a thread for. */
+    private static final long GRAIN = 1 << 16;
+
+    private final Workers workers;
+    private final Kernels kernels;
+    private final PanelAlgebra algebra;
+    private final Elements elements;
+    private final HostBlock workspace;
+    private final long[] rowsSinceDrain;
+    private boolean byRows;
+    private int partsUsed;
+
+    DenseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
+        super(size);
+        this.workers = workers;
+        this.kernels = kernels;
+        this.algebra = algebra;
+        elements = kernels.elements(size.precision());
+        workspace = new HostBlock(bytes(size, workers.count()));
+        rowsSinceDrain = new long[workers.count()];
+    }
+
+    static long bytes(Size size, int threads) {
+        boolean alwaysByRows = fitsCache(size, size.width(), size.cols());
+        return Math.max(threads * partBytes(size), alwaysByRows ? 0 : sharedTotalsBytes(size) + groupBytes(size));
+    }
+
+    private static boolean fitsCache(Size size, long width, int cols) {
+        return width * cols * size.precision().bytes() <= (size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES);
+    }
+
+    private static long cachedElements(Size size) {
+        long most = (size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES) / size.precision().bytes();
+        return Math.min(most, (long) size.width() * size.cols());
+    }
+
+    private static long groupBytes(Size size) {
+        return aligned((long) RUN * size.cols() * size.precision().bytes());
+    }
+
+    private static long recentBytes(Size size) {
+        return aligned((cachedElements(size) + 32L * size.cols()) * size.precision().bytes());
+    }
+
+    /** A group's Y, the recent sums, and their totals. */
+    private static long partBytes(Size size) {
+        return groupBytes(size) + recentBytes(size) + aligned(cachedElements(size) * Double.BYTES);
+    }
+
+    private static long sharedTotalsBytes(Size size) {
+        return size.lean() && size.cols() == 1 ? 0 : (long) size.width() * size.cols() * Double.BYTES;
+    }
+
+    @Override
+    void start() {
+        byRows = fitsCache(size, width, cols);
+        partsUsed = 0;
+        if (z != null && !byRows) {
+            Memory.zero(z);
+            rowsSinceDrain[0] = 0;
+            if (sharedTotalsBytes(size) > 0) {
+                Memory.zero(sharedTotals());
+            }
+        }
+    }
+
+    @Override
+    void apply(Batch batch, @Nullable Panel x, @Nullable Panel y, @Nullable Panel z) {
+        if (!byRows) {
+            forRows(batch, 0, batch.rows(), RUN, (a, row) -> shared(a, x, rowsOf(y, row, a.cols()), z));
+            return;
+        }
+        int parts = workers.parts(batch.rows() * width, GRAIN);
+        for (; z != null && partsUsed < parts; partsUsed++) {
+            Memory.zero(recent(partsUsed));
+            Memory.zero(totals(partsUsed));
+            rowsSinceDrain[partsUsed] = 0;
+        }
+        DenseKernel kernel = kernels.dense(size.precision(), width, 1, size.batchRows() * width);
+        int group = Math.clamp(GROUP_BYTES / (Math.max(1, width) * size.precision().bytes()), 4, RUN) & -4;
+        workers.run(parts, part -> {
+            long first = batch.rows() * part / parts;
+            long end = batch.rows() * (part + 1) / parts;
+            forRows(batch, first, end, group, (a, row) -> fused(kernel, part, a, x, rowsOf(y, row, a.cols()), z != null));
+        });
+    }
+
+    private void fused(DenseKernel kernel, int part, Panel a, @Nullable Panel x, @Nullable Panel y, boolean sum) {
+        Panel product = y != null ? y : group(part, a.cols());
+        if (x != null) {
+            Memory.zero(product);
+            kernel.addInner(a, x, product);
+        }
+        if (sum) {
+            kernel.addCombination(a, product, recent(part));
+            if (dueForDrain(part, a.cols())) {
+                elements.drainWidening(recent(part), totals(part));
+            }
+        }
+    }
+
+    private void shared(Panel a, @Nullable Panel x, @Nullable Panel y, @Nullable Panel z) {
+        Panel product = y != null ? y : group(0, a.cols());
+        if (x != null) {
+            elements.round(algebra.inner(a, x), product);
+        }
+        if (z != null) {
+            algebra.combine(a, product, z, true);
+            if (dueForDrain(0, a.cols()) && sharedTotalsBytes(size) > 0) {
+                Panel totals = sharedTotals();
+                algebra.forRuns(width, 8L * cols, (first, count) ->
+                        elements.drainWidening(z.rows(first, count), totals.rows(first, count)));
+            }
+        }
+    }
+
+    private boolean dueForDrain(int part, int rows) {
+        rowsSinceDrain[part] += rows;
+        if (rowsSinceDrain[part] < RUN) {
+            return false;
+        }
+        rowsSinceDrain[part] = 0;
+        return true;
+    }
+
+    @Override
+    void complete(Panel z) {
+        if (byRows && partsUsed == 0) {
+            Memory.zero(z);
+        } else if (byRows) {
+            Elements wide = kernels.elements(Precision.FLOAT64);
+            algebra.forRuns(width, 8L * cols * partsUsed, (first, count) -> {
+                Panel sum = totals(0).rows(first, count);
+                for (int part = 0; part < partsUsed; part++) {
+                    elements.drainWidening(recent(part).rows(first, count), sum);
+                    if (part > 0) {
+                        wide.drainWidening(totals(part).rows(first, count), sum);
+                    }
+                }
+                elements.round(sum, z.rows(first, count));
+            });
+        } else if (sharedTotalsBytes(size) > 0) {
+            algebra.forRuns(width, 8L * cols, (first, count) -> {
+                Panel sum = sharedTotals().rows(first, count);
+                elements.drainWidening(z.rows(first, count), sum);
+                elements.round(sum, z.rows(first, count));
+            });
+        }
+    }
+
+    private interface Group {
+        /** Takes the transpose of some rows, the first of which is {@code row} in its batch. */
+        void on(Panel transposed, long row);
+    }
+
+    private void forRows(Batch batch, long first, long end, int most, Group group) {
+        for (Batch.Placed tile : batch.tiles()) {
+            long top = tile.shape().firstRow() - batch.firstRow();
+            long stop = Math.min(end, top + tile.shape().rows());
+            Panel all = new Panel(size.precision(), true, tile.address(), width, tile.shape().rows(), Math.max(1, width));
+            for (long row = Math.max(first, top); row < stop; row += most) {
+                group.on(all.columns((int) (row - top), (int) Math.min(most, stop - row)), row);
+            }
+        }
+    }
+
+    private Panel group(int part, int rows) {
+        return new Panel(size.precision(), true, workspace.address() + part * partBytes(size), rows, cols, rows);
+    }
+
+    /** Its columns start on cache lines, an odd number of them apart, so that they do not compete for cache sets. */
+    private Panel recent(int part) {
+        long address = workspace.address() + part * partBytes(size) + groupBytes(size);
+        int bytes = size.precision().bytes();
+        return new Panel(size.precision(), true, address, width, cols, (aligned(width * bytes) | 64) / bytes);
+    }
+
+    private Panel totals(int part) {
+        return wide(recent(part).address() + recentBytes(size));
+    }
+
+    private Panel sharedTotals() {
+        return wide(workspace.address() + groupBytes(size));
+    }
+
+    private Panel wide(long address) {
+        return new Panel(Precision.FLOAT64, true, address, width, cols, Math.max(1, width));
+    }
+
+    @Override
+    public void close() {
+        workspace.close();
+    }
+}

@@ -1,0 +1,86 @@
+package dsvd.compute.cpu;
+
+import static dsvd.compute.cpu.Memory.getFloat;
+import static dsvd.compute.cpu.Memory.setFloat;
+
+import dsvd.compute.Panel;
+
+/** The float32 kernels as plain loops: the twin that the vector kernels are tested against, and that does their tails. */
+final class Float32Scalar implements DenseKernel, SparseKernel {
+    private static final long BYTES = Float.BYTES;
+
+    @Override
+    public void addInner(Panel a, Panel b, Panel out) {
+        for (int j = 0; j < b.cols(); j++) {
+            for (int i = 0; i < a.cols(); i++) {
+                long target = out.columnAddress(j) + i * BYTES;
+                setFloat(target, getFloat(target) + dot(a.columnAddress(i), b.columnAddress(j), (int) a.rows()));
+            }
+        }
+    }
+
+    @Override
+    public void addCombination(Panel a, Panel c, Panel out) {
+        for (int j = 0; j < c.cols(); j++) {
+            for (int i = 0; i < a.cols(); i++) {
+                axpy(getFloat(c.columnAddress(j) + i * BYTES), a.columnAddress(i), out.columnAddress(j), (int) a.rows());
+            }
+        }
+    }
+
+    private static float dot(long x, long y, int length) {
+        float sum = 0;
+        for (int i = 0; i < length; i++) {
+            sum += getFloat(x + i * BYTES) * getFloat(y + i * BYTES);
+        }
+        return sum;
+    }
+
+    private static void axpy(float factor, long x, long y, int length) {
+        for (int i = 0; i < length; i++) {
+            setFloat(y + i * BYTES, getFloat(y + i * BYTES) + factor * getFloat(x + i * BYTES));
+        }
+    }
+
+    @Override
+    public int lanes() {
+        return 1;
+    }
+
+    @Override
+    public void gather(Rows a, Lines x, Lines y) {
+        for (int row = 0; row < a.count(); row++) {
+            int start = Memory.getInt(a.starts() + 4L * row);
+            int end = Memory.getInt(a.ends() + 4L * row);
+            for (int lane = 0; lane < y.length(); lane++) {
+                setFloat(y.line(row) + lane * BYTES, gatherRow(a, start, end, x.address() + lane * BYTES, x.step()));
+            }
+        }
+    }
+
+    private static float gatherRow(Rows a, int start, int end, long x, long step) {
+        double sum = 0;
+        for (int entry = start; entry < end; entry++) {
+            sum += getFloat(a.values() + entry * BYTES) * getFloat(x + Memory.getInt(a.indices() + 4L * entry) * step);
+        }
+        return (float) sum;
+    }
+
+    @Override
+    public void scatter(Rows a, Lines y, Lines z) {
+        for (int row = 0; row < a.count(); row++) {
+            int start = Memory.getInt(a.starts() + 4L * row);
+            int end = Memory.getInt(a.ends() + 4L * row);
+            for (int lane = 0; lane < y.length(); lane++) {
+                scatterRow(a, start, end, getFloat(y.line(row) + lane * BYTES), z.address() + lane * BYTES, z.step());
+            }
+        }
+    }
+
+    private static void scatterRow(Rows a, int start, int end, float factor, long z, long step) {
+        for (int entry = start; entry < end; entry++) {
+            long target = z + Memory.getInt(a.indices() + 4L * entry) * step;
+            setFloat(target, getFloat(target) + factor * getFloat(a.values() + entry * BYTES));
+        }
+    }
+}

@@ -1,0 +1,171 @@
+package dsvd.compute.testing;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static org.assertj.core.api.Assertions.fail;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Block;
+import dsvd.compute.Device;
+import dsvd.compute.Panel;
+import dsvd.compute.Small;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** Seeded matrices, their copies on a device, and products by the textbook loop to compare with. */
+public final class Operands implements AutoCloseable {
+    private final Device device;
+    private final Precision precision;
+    private final SplittableRandom random = new SplittableRandom(7);
+    private final List<Block> blocks = new ArrayList<>();
+    private final List<Panel> gaps = new ArrayList<>();
+
+    public Operands(Device device, Precision precision) {
+        this.device = device;
+        this.precision = precision;
+    }
+
+    public Small random(int rows, int cols) {
+        return random(rows, cols, 1);
+    }
+
+    /** Entries in (-1, 1) that the precision holds exactly. */
+    public Small random(int rows, int cols, double density) {
+        Small a = new Small(rows, cols);
+        for (int i = 0; i < a.values().length; i++) {
+            a.values()[i] = random.nextDouble() < density ? precision.round(random.nextDouble(-1, 1)) : 0;
+        }
+        return a;
+    }
+
+    /** A panel of NaN. */
+    public Panel undefined(int rows, int cols) {
+        return upload(new Small(rows, cols).scaled(Double.NaN));
+    }
+
+    /** A copy with gaps, which hold NaN and must still do so on {@link #close}. */
+    public Panel upload(Small a) {
+        Small padded = new Small(a.rows() + 3, a.cols()).scaled(Double.NaN).put(1, 0, a);
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment host = arena.allocate((long) padded.values().length * precision.bytes(), 64);
+            for (int i = 0; i < padded.values().length; i++) {
+                precision.set(host, i, padded.values()[i]);
+            }
+            Panel whole = place(host).panel(precision, padded.rows(), padded.cols());
+            gaps.add(whole.rows(0, 1));
+            gaps.add(whole.rows(a.rows() + 1, 2));
+            return whole.rows(1, a.rows());
+        }
+    }
+
+    public Small download(Panel panel) {
+        Small a = new Small((int) panel.rows(), panel.cols());
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment host = arena.allocate(panel.bytes(), 64);
+            device.copy(panel, Panel.of(host, precision, panel.rows(), panel.cols()));
+            for (int i = 0; i < a.values().length; i++) {
+                a.values()[i] = precision.get(host, i);
+            }
+        }
+        return a;
+    }
+
+    /** The rows {@code first} to {@code end} of A, in tiles of {@code tileRows}. */
+    public Batch batch(Small a, Storage storage, int first, int end, int tileRows) {
+        List<Batch.Placed> tiles = new ArrayList<>();
+        for (int top = first; top < end; top += tileRows) {
+            Small rows = a.block(top, Math.min(tileRows, end - top), 0, a.cols()).transposed();
+            long entries = 0;
+            for (double value : rows.values()) {
+                entries += storage == Storage.DENSE || value != 0 ? 1 : 0;
+            }
+            TileShape shape = new TileShape(storage, precision, top, rows.cols(), a.cols(), entries);
+            try (Arena arena = Arena.ofConfined()) {
+                Tile tile = new Tile(shape, arena.allocate(shape.bytes(), 64));
+                fill(tile, rows);
+                tiles.add(new Batch.Placed(shape, place(tile.body()).address()));
+            }
+        }
+        return new Batch(tiles);
+    }
+
+    private void fill(Tile tile, Small transposed) {
+        MemorySegment values = tile.values();
+        boolean dense = tile.shape().storage() == Storage.DENSE;
+        int entry = 0;
+        for (int row = 0; row < transposed.cols(); row++) {
+            for (int col = 0; col < transposed.rows(); col++) {
+                if (dense) {
+                    precision.set(values, entry++, transposed.get(col, row));
+                } else if (transposed.get(col, row) != 0) {
+                    tile.indices().setAtIndex(JAVA_INT, entry, col);
+                    precision.set(values, entry++, transposed.get(col, row));
+                }
+            }
+            if (!dense) {
+                tile.offsets().setAtIndex(JAVA_INT, row + 1, entry);
+            }
+        }
+    }
+
+    private Block place(MemorySegment host) {
+        Block block = device.allocate(host.byteSize());
+        blocks.add(block);
+        long count = host.byteSize() / precision.bytes();
+        device.copy(Panel.of(host, precision, count, 1), block.panel(precision, count, 1));
+        return block;
+    }
+
+    public static Small product(Small a, Small b) {
+        Small c = new Small(a.rows(), b.cols());
+        for (int col = 0; col < b.cols(); col++) {
+            for (int k = 0; k < a.cols(); k++) {
+                for (int row = 0; row < a.rows(); row++) {
+                    c.set(row, col, c.get(row, col) + a.get(row, k) * b.get(k, col));
+                }
+            }
+        }
+        return c;
+    }
+
+    public void assertHolds(Panel actual, Small expected) {
+        assertClose(download(actual), expected, precision);
+    }
+
+    /** Within 50·ε of the largest expected entry. */
+    public static void assertClose(Small actual, Small expected, Precision precision) {
+        if (actual.rows() != expected.rows() || actual.cols() != expected.cols()) {
+            fail("the shape is %d x %d", actual.rows(), actual.cols());
+        }
+        double largest = 0;
+        for (double value : expected.values()) {
+            largest = Math.max(largest, Math.abs(value));
+        }
+        for (int i = 0; i < expected.values().length; i++) {
+            if (!(Math.abs(actual.values()[i] - expected.values()[i]) <= 50 * precision.epsilon() * largest)) {
+                fail(
+                        "entry (%d, %d) of %d x %d is %s, not %s",
+                        i % actual.rows(), i / actual.rows(), actual.rows(), actual.cols(), actual.values()[i],
+                        expected.values()[i]);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        for (Panel gap : gaps) {
+            for (double value : download(gap).values()) {
+                if (!Double.isNaN(value)) {
+                    fail("%s was written between the columns of a panel", value);
+                }
+            }
+        }
+        blocks.forEach(Block::close);
+    }
+}
