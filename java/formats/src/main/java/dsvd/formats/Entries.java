@@ -7,6 +7,9 @@ public final class Entries {
     /** The memory of one entry. */
     public static final int BYTES = 24;
 
+    /** A good number of entries to hand on at once. */
+    public static final int BATCH = 4096;
+
     private long[] rows = new long[1024];
     private long[] cols = new long[1024];
     private double[] values = new double[1024];

@@ -1,5 +1,12 @@
 package dsvd.formats;
 
+import dsvd.formats.harwell.HarwellBoeingReader;
+import dsvd.formats.libsvm.LibsvmReader;
+import dsvd.formats.market.MatrixMarketReader;
+import dsvd.formats.market.TenxReader;
+import dsvd.formats.numpy.NpyReader;
+import dsvd.formats.numpy.NpzReader;
+
 /** The formats that we read, and the reader of each. */
 public enum Format {
     MATRIX_MARKET("Matrix Market"),
@@ -26,7 +33,12 @@ public enum Format {
     /** A switch and not a table, so that a run loads the classes of its own format alone. */
     public MatrixReader reader() {
         return switch (this) {
-            case MATRIX_MARKET, HARWELL_BOEING, LIBSVM, NPY, NPZ, TENX -> absent();
+            case MATRIX_MARKET -> new MatrixMarketReader();
+            case HARWELL_BOEING -> new HarwellBoeingReader();
+            case LIBSVM -> new LibsvmReader();
+            case NPY -> new NpyReader();
+            case NPZ -> new NpzReader();
+            case TENX -> new TenxReader();
 
             case TABLE -> absent();
             case PARQUET -> absent();

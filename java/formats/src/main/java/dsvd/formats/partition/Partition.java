@@ -1,17 +1,126 @@
 package dsvd.formats.partition;
 
+import dsvd.formats.Detection;
+import dsvd.formats.Format;
+import dsvd.formats.Input;
+import dsvd.formats.MatrixReader;
 import dsvd.formats.ReadOptions;
+import dsvd.formats.text.Text;
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Layout;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Progress;
+import dsvd.matrix.StagedFolder;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** Reads a user's file into a folder of shards. */
+/** Reads a user's file into a folder of shards. Their bytes depend neither on the threads nor on the memory. */
 public final class Partition {
+    /** A heap that has grown by more than this is worth a collection, as the solver may run next in this process. */
+    private static final long HEAP_WORTH_RETURNING = 16 * ByteSize.MB;
+
     private Partition() {}
 
     /** Writes the shards of {@code input} to {@code out}, whole or not at all. */
     public static Manifest run(Path input, Path out, ReadOptions options, Progress progress) {
-        throw Failure.badInput(input + ": this build has no reader for it.");
+        Input file = new Input(input);
+        Format format = Detection.of(file, options);
+        long heap = Runtime.getRuntime().totalMemory();
+        Manifest manifest = run(file, format.toString(), format.reader(), out, options, progress);
+        if (Runtime.getRuntime().totalMemory() - heap > HEAP_WORTH_RETURNING) {
+            System.gc();
+        }
+        return manifest;
+    }
+
+    static Manifest run(
+            Input input, String format, MatrixReader reader, Path out, ReadOptions options, Progress progress) {
+        Integer shards = options.shards();
+        if (shards != null && (shards < 1 || shards > Job.MAX_SHARDS)) {
+            throw Failure.badInput("--shards is " + shards + ". It must be from 1 to " + Job.MAX_SHARDS + ".");
+        }
+        Budget budget = new Budget(options.memory());
+        try (StagedFolder folder = StagedFolder.forShards(out)) {
+            Job job = new Job(input, options, budget, folder.path(), folder.scratch(), progress);
+            try (ShardSink sink = new ShardSink(job, Files.createDirectory(job.scratch().resolve("reader")))) {
+                reader.read(input, options, sink);
+                Intake.Written written = sink.finish();
+                Layout layout = written.layout();
+                Manifest manifest = Manifest.of(
+                        layout,
+                        options.shardFormat(),
+                        written.shards(),
+                        origin(input, options),
+                        sink.finishRowLabels(layout.rows()),
+                        sink.finishColumnLabels(layout.cols()));
+                manifest.write(folder.path());
+                folder.commit();
+                describe(job, format, written, manifest);
+                return manifest;
+            }
+        } catch (IOException e) {
+            throw Failure.of(input.path(), e);
+        } catch (UncheckedIOException e) {
+            throw Failure.of(input.path(), new IOException(e.getMessage(), e));
+        }
+    }
+
+    private static Manifest.Origin origin(Input input, ReadOptions options) {
+        Map<String, Object> given = new LinkedHashMap<>();
+        if (options.layout() != null) {
+            given.put("layout", options.layout().toString());
+        }
+        if (options.transpose()) {
+            given.put("transpose", true);
+        }
+        if (options.precision() != null) {
+            given.put("precision", options.precision().toString());
+        }
+        if (options.missingIsZero()) {
+            given.put("missing", options.missing().toString());
+        }
+        if (!options.labelColumns().isEmpty()) {
+            given.put("label-columns", String.join(",", options.labelColumns()));
+        }
+        if (!options.columns().isEmpty()) {
+            given.put("columns", String.join(",", options.columns()));
+        }
+        if (options.dataset() != null) {
+            given.put("dataset", options.dataset());
+        }
+        Path name = input.path().toAbsolutePath().normalize().getFileName();
+        return new Manifest.Origin("partition", String.valueOf(name), given, null);
+    }
+
+    private static void describe(Job job, String format, Intake.Written written, Manifest manifest) {
+        Progress progress = job.progress();
+        progress.note(job.input() + ": " + format + (job.options().transpose() ? ", transposed" : "") + ", "
+                + manifest.rows() + " x " + manifest.cols() + ", " + manifest.nnz() + " non-zeros, "
+                + manifest.storage() + " " + manifest.precision());
+        describe(progress, "row", manifest.rowLabels());
+        describe(progress, "column", manifest.columnLabels());
+        if (written.missing() > 0) {
+            progress.note("missing or non-finite values read as 0: " + written.missing());
+        }
+        if (written.merged() > 0) {
+            progress.note("entries summed with a duplicate or rounded to 0: " + written.merged());
+        }
+        int count = manifest.shards().size();
+        progress.note("wrote " + count + (count == 1 ? " shard" : " shards") + " of " + manifest.partition() + ", "
+                + ByteSize.format((double) manifest.tileBytes()) + " in memory");
+    }
+
+    private static void describe(Progress progress, String side, @Nullable Labels labels) {
+        if (labels != null) {
+            progress.note(side + " labels: "
+                    + String.join(", ", labels.names().stream().map(Text::quoted).toList()));
+        }
     }
 }

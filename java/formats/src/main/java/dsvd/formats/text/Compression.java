@@ -1,8 +1,10 @@
 package dsvd.formats.text;
 
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import dsvd.matrix.Failure;
 import java.io.BufferedInputStream;
 import java.io.FileInputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -46,19 +48,63 @@ public enum Compression {
         return name;
     }
 
-    /** The content of {@code file}, over all the members or frames that it holds. */
+    /** A bound on the length of the content of {@code file}. */
+    public long mostBytes(Path file) throws IOException {
+        return this == NONE ? Files.size(file) : Expansion.mostBytes(Files.size(file));
+    }
+
+    /** The content of {@code file}, over all its members or frames. Damage or endless content is a {@link Failure}. */
     public InputStream open(Path file) throws IOException {
-        InputStream raw = new FileInputStream(file.toFile());
+        FileInputStream raw = new FileInputStream(file.toFile());
         try {
             return switch (this) {
                 case NONE -> raw;
-                case GZIP -> new GZIPInputStream(raw, BUFFER_BYTES);
-                case BZIP2 -> Libraries.bzip2(raw);
-                case ZSTD -> Libraries.zstd(raw);
+                case GZIP -> new Unpacked(file, raw, new GZIPInputStream(raw, BUFFER_BYTES));
+                case BZIP2 -> new Unpacked(file, raw, Libraries.bzip2(raw));
+                case ZSTD -> new Unpacked(file, raw, Libraries.zstd(raw));
             };
         } catch (IOException e) {
             raw.close();
-            throw new IOException("the compressed data is damaged or cut short", e);
+            throw damaged(file, e);
+        }
+    }
+
+    private static Failure damaged(Path file, Exception cause) {
+        return Failure.badInput(file + ": the compressed data is damaged or truncated"
+                + (cause.getMessage() == null ? "." : " (" + cause.getMessage() + ")."));
+    }
+
+    private static final class Unpacked extends FilterInputStream {
+        private final Path file;
+        private final FileInputStream packed;
+        private long bytes;
+
+        Unpacked(Path file, FileInputStream packed, InputStream in) {
+            super(in);
+            this.file = file;
+            this.packed = packed;
+        }
+
+        @Override
+        public int read(byte[] to, int offset, int length) throws IOException {
+            int count;
+            try {
+                count = in.read(to, offset, length);
+            } catch (IOException | RuntimeException e) {
+                // Decoders meet damage with unchecked exceptions too.
+                throw damaged(file, e);
+            }
+            bytes += Math.max(count, 0);
+            if (bytes > Expansion.mostBytes(0)) {
+                Expansion.check(file, packed.getChannel().position(), bytes);
+            }
+            return count;
+        }
+
+        @Override
+        public int read() throws IOException {
+            byte[] one = new byte[1];
+            return readNBytes(one, 0, 1) == 0 ? -1 : one[0] & 0xff;
         }
     }
 

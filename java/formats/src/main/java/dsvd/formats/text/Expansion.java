@@ -21,9 +21,18 @@ public final class Expansion {
     /** Counts bytes that came out of the archive, or that its header says will. */
     public void add(long count) {
         bytes += count;
-        if (bytes > ALWAYS_ALLOWED && bytes / MOST_TIMES > packedBytes) {
-            throw Failure.badInput(file + ": its " + ByteSize.format((double) packedBytes)
-                    + " expand past the limit of " + MOST_TIMES + " times that. If the file is sound, unpack it first.");
+        check(file, packedBytes, bytes);
+    }
+
+    static long mostBytes(long packedBytes) {
+        return Math.max(ALWAYS_ALLOWED, MOST_TIMES * packedBytes);
+    }
+
+    static void check(Path file, long packedBytes, long bytes) {
+        if (bytes > mostBytes(packedBytes)) {
+            throw Failure.badInput(file + ": " + ByteSize.format((double) packedBytes)
+                    + " of it expand past the limit of " + MOST_TIMES
+                    + " times that. If the file is sound, unpack it first.");
         }
     }
 }

@@ -5,7 +5,6 @@ import dsvd.matrix.Failure;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +23,7 @@ public final class TextInput implements Closeable {
 
     private final Path file;
     private final InputStream in;
-    private final boolean compressed;
-    private final Expansion expansion;
+    private final long mostBytes;
     private final LineEnds lineEnds = new LineEnds();
 
     private byte[] ahead = new byte[0];
@@ -36,26 +34,39 @@ public final class TextInput implements Closeable {
     private boolean ended;
     private boolean unterminated;
 
-    private TextInput(Path file, InputStream in, boolean compressed) throws IOException {
+    private TextInput(Path file, InputStream in, long mostBytes) {
         this.file = file;
         this.in = in;
-        this.compressed = compressed;
-        this.expansion = new Expansion(file, Files.size(file));
+        this.mostBytes = mostBytes;
     }
 
     public static TextInput open(Path file) throws IOException {
         Compression compression = Compression.of(file);
         InputStream raw = compression.open(file);
         try {
-            return new TextInput(file, Utf8Stream.of(raw), compression != Compression.NONE);
+            return new TextInput(file, Utf8Stream.of(raw), compression.mostBytes(file));
         } catch (IOException | RuntimeException e) {
             raw.close();
-            throw unreadable(file, compression != Compression.NONE, e);
+            throw e;
         }
     }
 
     public Path file() {
         return file;
+    }
+
+    /** A bound on the length of the file's content, against which to test what a header claims. */
+    public long mostBytes() {
+        return mostBytes;
+    }
+
+    /** Reads to the end, where a compressed file has its checksum. */
+    public void skipRest() {
+        while (!ended) {
+            start = end;
+            readAhead();
+        }
+        start = end;
     }
 
     /** The number of the next line, from 1. */
@@ -155,8 +166,8 @@ public final class TextInput implements Closeable {
         int count;
         try {
             count = in.read(to, from, Math.min(most, READ_BYTES));
-        } catch (IOException | RuntimeException e) {
-            throw unreadable(file, compressed, e);
+        } catch (IOException e) {
+            throw Failure.of(file, e);
         }
         if (count < 0) {
             ended = true;
@@ -164,17 +175,9 @@ public final class TextInput implements Closeable {
             to[from] = '\n';
             return unterminated ? from + 1 : from;
         }
-        expansion.add(count);
         int stop = lineEnds.normalise(to, from, from + count);
         lastByte = stop > from ? to[stop - 1] : lastByte;
         return stop;
-    }
-
-    /** Decoders meet damage with unchecked exceptions too. */
-    private static Failure unreadable(Path file, boolean compressed, Exception cause) {
-        return !compressed && cause instanceof IOException e
-                ? Failure.of(file, e)
-                : Failure.badInput(file + ": the compressed data is damaged or cut short (" + cause.getMessage() + ").");
     }
 
     @Override

@@ -1,0 +1,106 @@
+package dsvd.formats.market;
+
+import dsvd.formats.Input;
+import dsvd.formats.MatrixReader;
+import dsvd.formats.MatrixSink;
+import dsvd.formats.ReadOptions;
+import dsvd.formats.text.TextInput;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a folder of Cell Ranger: a Matrix Market file of features by barcodes, and a list of each. The names may share a
+ * prefix, as they do in downloads from GEO.
+ */
+public final class TenxReader implements MatrixReader {
+    private static final String MATRIX = "matrix.mtx";
+    private static final List<String> FEATURE_NAMES = List.of("id", "name", "type");
+
+    public static boolean recognises(Path folder) throws IOException {
+        return !matrices(files(folder)).isEmpty();
+    }
+
+    @Override
+    public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
+        List<Input> files = files(input.path());
+        List<Input> matrices = matrices(files);
+        Input matrix = matrices.getFirst();
+        for (Input other : matrices) {
+            if (!other.name().equals(matrix.name())) {
+                throw input.bad("the folder holds several samples, such as " + matrix + " and " + other
+                        + ". Give each a folder of its own.");
+            }
+        }
+        String prefix = matrix.name().substring(0, matrix.name().length() - MATRIX.length());
+        Input features = named(files, prefix + "features.tsv");
+        features = features != null ? features : named(files, prefix + "genes.tsv");
+        Input barcodes = named(files, prefix + "barcodes.tsv");
+        if (features == null || barcodes == null) {
+            throw input.bad("a 10x Genomics folder needs " + (features == null ? "features.tsv or genes.tsv" : "barcodes.tsv")
+                    + " beside its matrix. To read the matrix without labels, name " + matrix + ".");
+        }
+        Header header;
+        try (TextInput text = matrix.text()) {
+            header = Header.read(text);
+        }
+        labels(features, FEATURE_NAMES, header.rows(), "rows", sink::rowLabels);
+        labels(barcodes, List.of("barcode"), header.cols(), "columns", sink::columnLabels);
+        new MatrixMarketReader().read(matrix, options, sink);
+        if (!options.transpose()) {
+            sink.note("rows are features and columns are cells. For a PCA of the cells add --transpose.");
+        }
+    }
+
+    private static void labels(
+            Input file, List<String> names, long expected, String side, Function<List<String>, MatrixSink.LabelList> start)
+            throws IOException {
+        MatrixSink.LabelList list = null;
+        int width = 0;
+        long count = 0;
+        try (TextInput text = file.text()) {
+            for (String line; count <= expected && (line = text.readLine()) != null; ) {
+                if (line.isBlank()) {
+                    continue;
+                }
+                List<String> cells = new ArrayList<>(List.of(line.split("\t", names.size() + 1)));
+                if (list == null) {
+                    width = Math.min(cells.size(), names.size());
+                    list = start.apply(names.subList(0, width));
+                }
+                while (cells.size() < width) {
+                    cells.add("");
+                }
+                list.add(cells.subList(0, width));
+                count++;
+            }
+        }
+        if (count != expected) {
+            throw file.bad("it has " + (count > expected ? "more than " + expected : count) + " lines, and the matrix has "
+                    + expected + " " + side + ". It needs one line for each, with no header.");
+        }
+    }
+
+    private static List<Input> files(Path folder) throws IOException {
+        try (Stream<Path> listing = Files.list(folder)) {
+            return listing.filter(Files::isRegularFile)
+                    .sorted()
+                    .map(Input::new)
+                    .filter(file -> !file.name().startsWith("."))
+                    .toList();
+        }
+    }
+
+    private static List<Input> matrices(List<Input> files) {
+        return files.stream().filter(file -> file.name().endsWith(MATRIX)).toList();
+    }
+
+    private static @Nullable Input named(List<Input> files, String name) {
+        return files.stream().filter(file -> file.name().equals(name)).findFirst().orElse(null);
+    }
+}

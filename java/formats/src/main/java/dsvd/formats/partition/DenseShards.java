@@ -1,0 +1,73 @@
+package dsvd.formats.partition;
+
+import dsvd.matrix.Layout;
+import dsvd.matrix.Shard;
+import dsvd.matrix.ShardWriter;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Writes the rows of a dense tall form, which come in order, as shards of equal size. */
+final class DenseShards implements AutoCloseable {
+    private final Job job;
+    private final Layout layout;
+    private final long rowBytes;
+    private final int count;
+    private final List<Shard> shards = new ArrayList<>();
+    private ShardWriter writer;
+    private boolean open = true;
+    private long row;
+
+    DenseShards(Job job, Layout layout) {
+        this.job = job;
+        this.layout = layout;
+        this.rowBytes = (long) layout.width() * layout.precision().bytes();
+        job.budget().requireForBuffers("A row or column of " + layout.width() + " values", 4 * rowBytes);
+        this.count = job.shards(rowBytes * layout.length());
+        this.writer = job.writer(0, layout, 0, rowBytes * layout.length());
+    }
+
+    long rowBytes() {
+        return rowBytes;
+    }
+
+    /** Adds whole rows. */
+    void add(MemorySegment values) {
+        for (long done = 0; done < values.byteSize(); ) {
+            long room = layout.length() * (shards.size() + 1) / count - row;
+            long taken = Math.min(room, (values.byteSize() - done) / rowBytes);
+            if (room == 0) {
+                nextShard();
+            } else {
+                writer.addRows(values.asSlice(done), taken);
+                row += taken;
+                done += taken * rowBytes;
+            }
+        }
+        job.progress().update(() -> "wrote " + 100 * row / layout.length() + "% of the shards");
+    }
+
+    List<Shard> finish() {
+        while (shards.size() < count) {
+            nextShard();
+        }
+        return shards;
+    }
+
+    private void nextShard() {
+        shards.add(writer.finish());
+        close();
+        if (shards.size() < count) {
+            writer = job.writer(shards.size(), layout, row, rowBytes * layout.length());
+            open = true;
+        }
+    }
+
+    @Override
+    public void close() {
+        if (open) {
+            open = false;
+            writer.close();
+        }
+    }
+}

@@ -1,0 +1,162 @@
+package dsvd.formats.partition;
+
+import dsvd.formats.partition.Pages.Page;
+import dsvd.matrix.Layout;
+import dsvd.matrix.Shard;
+import dsvd.matrix.ShardWriter;
+import java.util.Arrays;
+import java.util.List;
+
+/** Cuts sorted pages into shards of equal non-zeros, as nearly as whole rows allow, and writes those in parallel. */
+final class SparseShards {
+    /** What an entry of a long row takes: in arrays that double, and in the writer. */
+    private static final int ROW_BYTES_PER_ENTRY = 36;
+
+    private final Job job;
+    private final Layout layout;
+    private final Pages store;
+    private final List<Page> pages;
+    private final int columnBits;
+    /** The entries before each page, and last the number of all. */
+    private final long[] before;
+
+    SparseShards(Job job, Layout layout, Pages store, List<Page> pages, int columnBits) {
+        this.job = job;
+        this.layout = layout;
+        this.store = store;
+        this.pages = pages;
+        this.columnBits = columnBits;
+        this.before = new long[pages.size() + 1];
+        for (int page = 0; page < pages.size(); page++) {
+            before[page + 1] = before[page] + pages.get(page).entries();
+        }
+    }
+
+    long entries() {
+        return before[pages.size()];
+    }
+
+    List<Shard> write() {
+        long bytes = entries() * (Integer.BYTES + layout.precision().bytes()) + layout.length() * Integer.BYTES;
+        int count = job.shards(bytes);
+        long[] cuts = new long[count + 1];
+        long[] pairs = new long[2 * store.capacity()];
+        for (int shard = 1; shard < count; shard++) {
+            cuts[shard] = entries() == 0
+                    ? layout.length() * shard / count
+                    : nearestRowStart((long) ((double) entries() * shard / count), pairs);
+        }
+        cuts[count] = layout.length();
+        long perThread = ShardWriter.MAX_TILE_BYTES + ROW_BYTES_PER_ENTRY * Math.min(entries(), layout.width());
+        int threads = Math.clamp(job.budget().buffers() / 4 / perThread, 1, job.options().threads());
+        return Workers.run(threads, count, () -> shard -> {
+            job.progress().update(() -> "writing shard " + (shard + 1) + " of " + count);
+            try (ShardWriter writer = job.writer(shard, layout, cuts[shard], bytes)) {
+                new Rows(writer, cuts[shard], cuts[shard + 1]).write();
+                return writer.finish();
+            }
+        });
+    }
+
+    /** The row whose start is nearest to entry {@code entry}. */
+    private long nearestRowStart(long entry, long[] pairs) {
+        int found = Arrays.binarySearch(before, entry);
+        int page = found >= 0 ? found : -found - 2;
+        store.read(pages.get(page), pairs, 0);
+        long row = pairs[2 * (int) (entry - before[page])] >>> columnBits;
+        return entry - entriesBefore(row, pairs) <= entriesBefore(row + 1, pairs) - entry ? row : row + 1;
+    }
+
+    private long entriesBefore(long row, long[] pairs) {
+        int index = firstPageFor(row);
+        Page page = pages.get(index);
+        store.read(page, pairs, 0);
+        return before[index] + endOfRows(pairs, 0, page.entries(), row);
+    }
+
+    /** The last page that starts before {@code row}, or else the first. */
+    private int firstPageFor(long row) {
+        int low = 0;
+        for (int high = pages.size() - 1; low < high; ) {
+            int middle = (low + high + 1) >>> 1;
+            if (pages.get(middle).firstKey() >>> columnBits < row) {
+                low = middle;
+            } else {
+                high = middle - 1;
+            }
+        }
+        return low;
+    }
+
+    /** The first entry from {@code from} on that is not before {@code row}, or {@code to}. */
+    private int endOfRows(long[] pairs, int from, int to, long row) {
+        int at = from;
+        while (at < to && pairs[2 * at] >>> columnBits < row) {
+            at++;
+        }
+        return at;
+    }
+
+    /** The rows of one shard, gathered from the pages over which they lie. */
+    private final class Rows {
+        private final ShardWriter writer;
+        private final long end;
+        private long row;
+        private int[] columns = new int[store.capacity()];
+        private double[] values = new double[store.capacity()];
+        private int filled;
+
+        Rows(ShardWriter writer, long first, long end) {
+            this.writer = writer;
+            this.row = first;
+            this.end = end;
+        }
+
+        void write() {
+            long[] pairs = new long[2 * store.capacity()];
+            for (int index = firstPageFor(row); index < pages.size() && row < end; index++) {
+                int entries = pages.get(index).entries();
+                store.read(pages.get(index), pairs, 0);
+                int at = endOfRows(pairs, 0, entries, row);
+                while (row < end && (at = gather(pairs, at, entries)) < entries) {
+                    endRow();
+                }
+            }
+            while (row < end) {
+                endRow();
+            }
+        }
+
+        /** Takes the entries of the current row from {@code from} on, and returns their end. */
+        private int gather(long[] pairs, int from, int to) {
+            if (filled + to - from > columns.length) {
+                grow();
+            }
+            long first = row << columnBits;
+            long width = layout.width();
+            int count = filled;
+            int at = from;
+            for (long column; at < to && (column = pairs[2 * at] - first) < width; at++) {
+                columns[count] = (int) column;
+                values[count++] = Double.longBitsToDouble(pairs[2 * at + 1]);
+            }
+            filled = count;
+            return at;
+        }
+
+        private void grow() {
+            int size = (int) Math.min(2L * columns.length, (long) layout.width() + store.capacity());
+            job.budget()
+                    .requireForBuffers(
+                            "A row or column of over " + filled + " non-zeros", (long) size * ROW_BYTES_PER_ENTRY);
+            columns = Arrays.copyOf(columns, size);
+            values = Arrays.copyOf(values, size);
+        }
+
+        private void endRow() {
+            writer.addRow(columns, values, 0, filled);
+            filled = 0;
+            row++;
+        }
+    }
+}
