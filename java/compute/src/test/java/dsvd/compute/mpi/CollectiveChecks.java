@@ -1,0 +1,114 @@
+package dsvd.compute.mpi;
+
+import dsvd.compute.Communicator;
+import dsvd.compute.Communicator.Reduction;
+import dsvd.compute.Launch;
+import dsvd.compute.Panel;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Precision;
+import java.lang.foreign.Arena;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.function.LongToDoubleFunction;
+
+/** A rank that tests/mpi starts under the real launchers, to check the collectives bit for bit or to play a fault. */
+public final class CollectiveChecks {
+    private CollectiveChecks() {}
+
+    public static void main(String[] arguments) throws InterruptedException {
+        Launch launch = Launch.of(System.getenv());
+        boolean stall = arguments[0].equals("stall");
+        try (Communicator ranks = new MpiCommunicator(launch, Duration.ofSeconds(stall ? 5 : 60), 4096)) {
+            if (stall && ranks.rank() == 1) {
+                Thread.sleep(Duration.ofMinutes(5));
+            }
+            for (int count : new int[] {0, 1, 7, 341, 1024, 5003}) {
+                checkNumbers(ranks, count);
+                for (Precision precision : Precision.values()) {
+                    checkPanels(ranks, precision, count);
+                }
+            }
+            System.out.println("rank " + ranks.rank() + " of " + ranks.size() + " passed");
+        } catch (Failure e) {
+            System.err.println(e.getMessage());
+            System.exit(e.exitCode());
+        }
+    }
+
+    /** Terms whose sum depends on their order. */
+    private static double term(int rank, long index) {
+        return Math.sin(1 + 3.0 * index + rank) * Math.pow(10, rank % 3);
+    }
+
+    private static double sum(int size, long index, Precision precision) {
+        double sum = 0;
+        for (int rank = 0; rank < size; rank++) {
+            sum = precision.round(sum + precision.round(term(rank, index)));
+        }
+        return sum;
+    }
+
+    private static void checkPanels(Communicator ranks, Precision precision, int count) {
+        int size = ranks.size();
+        int last = size - 1;
+        Panel panel = terms(ranks, precision, count);
+        ranks.allReduce(panel);
+        expect("allReduce", panel, i -> sum(size, i, precision));
+
+        panel = terms(ranks, precision, count);
+        ranks.reduce(panel, last);
+        if (ranks.rank() == last) {
+            expect("reduce", panel, i -> sum(size, i, precision));
+        }
+
+        panel = terms(ranks, precision, count);
+        ranks.broadcast(panel, last);
+        expect("broadcast", panel, i -> term(last, i));
+
+        Panel all = terms(ranks, precision, count * size);
+        ranks.reduceScatter(all, panel);
+        expect("reduceScatter", panel, i -> sum(size, (long) ranks.rank() * count + i, precision));
+        ranks.allGather(panel, all);
+        expect("allGather", all, i -> sum(size, i, precision));
+    }
+
+    private static void checkNumbers(Communicator ranks, int count) {
+        double[] sums = new double[count];
+        Arrays.setAll(sums, i -> term(ranks.rank(), i));
+        double[] largest = sums.clone();
+        double[] copied = sums.clone();
+        ranks.allReduce(sums, Reduction.SUM);
+        ranks.allReduce(largest, Reduction.MAX);
+        ranks.broadcast(copied, 1);
+        for (int i = 0; i < count; i++) {
+            double most = Double.NEGATIVE_INFINITY;
+            for (int rank = 0; rank < ranks.size(); rank++) {
+                most = Math.max(most, term(rank, i));
+            }
+            expect("sum", i, sums[i], sum(ranks.size(), i, Precision.FLOAT64));
+            expect("maximum", i, largest[i], most);
+            expect("copy", i, copied[i], term(1, i));
+        }
+    }
+
+    private static Panel terms(Communicator ranks, Precision precision, int count) {
+        Panel panel = Panel.of(Arena.global().allocate(8L * count, 64), precision, count, 1);
+        for (int i = 0; i < count; i++) {
+            precision.set(panel.segment(), i, term(ranks.rank(), i));
+        }
+        return panel;
+    }
+
+    private static void expect(String what, Panel panel, LongToDoubleFunction truth) {
+        for (long i = 0; i < panel.rows(); i++) {
+            expect(what, i, panel.precision().get(panel.segment(), i), panel.precision().round(truth.applyAsDouble(i)));
+        }
+    }
+
+    private static void expect(String what, long index, double actual, double expected) {
+        if (actual != expected) {
+            System.err.println(what + ": element " + index + " is " + actual + ", not " + expected);
+            System.exit(1);
+        }
+    }
+}
