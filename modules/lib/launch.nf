@@ -18,7 +18,7 @@ def rankContainer(job, step, task) {
     if (engine == 'podman') {
         // PMIx and NCCL reach their peers over the host's network, and know them by process id.
         words += ['--rm --network=host --pid=host -w "$PWD"', "--memory ${task.memory.toMega().intdiv(job.ranks_per_node)}m"]
-        words += ['SLURM_', 'PMIX_', 'OMPI_', 'UCX_', 'NCCL_', 'CUDA_VISIBLE_DEVICES', 'DSVD_JAVA_OPTS'].collect { name -> "--env '${name}*'" }
+        words += ['SLURM_', 'PMIX_', 'OMPI_', 'UCX_', 'NCCL_', 'CUDA_VISIBLE_DEVICES', 'DSVD_'].collect { name -> "--env '${name}*'" }
         words += folders.collect { folder -> "-v ${folder}:${folder}" }
     }
     else {
