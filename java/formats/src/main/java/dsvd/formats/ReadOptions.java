@@ -27,7 +27,36 @@ public record ReadOptions(
         @Nullable Integer shards,
         ShardFormat shardFormat,
         long memory,
-        int threads) {
+        int threads,
+        TextHints text) {
+
+    /** Options that leave the dialect of a text to us. */
+    public ReadOptions(
+            @Nullable Arrangement layout,
+            boolean transpose,
+            @Nullable Precision precision,
+            Missing missing,
+            List<String> labelColumns,
+            List<String> columns,
+            @Nullable String dataset,
+            @Nullable Integer shards,
+            ShardFormat shardFormat,
+            long memory,
+            int threads) {
+        this(
+                layout,
+                transpose,
+                precision,
+                missing,
+                labelColumns,
+                columns,
+                dataset,
+                shards,
+                shardFormat,
+                memory,
+                threads,
+                TextHints.NONE);
+    }
 
     /** How the records of a table stand for a matrix: the values of {@code --layout}. */
     public enum Arrangement {

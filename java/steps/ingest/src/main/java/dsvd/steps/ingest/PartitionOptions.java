@@ -3,6 +3,7 @@ package dsvd.steps.ingest;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.ReadOptions.Missing;
+import dsvd.formats.TextHints;
 import dsvd.formats.partition.Partition;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Precision;
@@ -46,15 +47,36 @@ public final class PartitionOptions {
             names = "--label-columns",
             paramLabel = "COLUMN",
             split = ",",
-            description = "The columns of a table that label its rows. Default: found from the content.")
+            description = "The columns of a table that label its rows: names, positions from 1, ranges such as 1:3,"
+                    + " or none. Default: found from the content.")
     List<String> labelColumns = new ArrayList<>();
 
     @Option(
             names = "--columns",
             paramLabel = "COLUMN",
             split = ",",
-            description = "The columns of a table that hold the matrix. Default: all but the labels.")
+            description = "The columns of a table that hold the matrix, or its two ids and value, given as for"
+                    + " --label-columns. Default: all but the labels.")
     List<String> columns = new ArrayList<>();
+
+    @Option(
+            names = "--header",
+            paramLabel = "ANSWER",
+            description = "Whether a text table starts with column names: yes or no. Default: found from the content.")
+    TextHints.@Nullable Header header;
+
+    @Option(
+            names = "--decimal",
+            paramLabel = "MARK",
+            description = "The decimal mark of a text table: point or comma. Default: found from the content.")
+    TextHints.@Nullable Decimal decimal;
+
+    @Option(
+            names = "--separator",
+            paramLabel = "NAME",
+            description = "What separates the cells of a text table: comma, semicolon, tab, space, pipe or colons."
+                    + " Default: found from the content.")
+    TextHints.@Nullable Separator separator;
 
     @Option(names = "--dataset", paramLabel = "NAME", description = "The array to read from an HDF5 or .npz file.")
     @Nullable
@@ -85,7 +107,8 @@ public final class PartitionOptions {
                 shards,
                 Objects.requireNonNullElse(shardFormat, ShardFormat.ARROW),
                 memory,
-                threads);
+                threads,
+                new TextHints(header, decimal, separator));
     }
 
     /** The flags that were given, as the words of a command that would give them again. */
@@ -99,6 +122,9 @@ public final class PartitionOptions {
         add(words, "--missing", missing);
         add(words, "--label-columns", labelColumns.isEmpty() ? null : String.join(",", labelColumns));
         add(words, "--columns", columns.isEmpty() ? null : String.join(",", columns));
+        add(words, "--header", header);
+        add(words, "--decimal", decimal);
+        add(words, "--separator", separator);
         add(words, "--dataset", dataset);
         add(words, "--shards", shards);
         add(words, "--shard-format", shardFormat);
