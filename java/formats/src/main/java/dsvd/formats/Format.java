@@ -1,5 +1,7 @@
 package dsvd.formats;
 
+import dsvd.formats.csv.CsvReader;
+
 import dsvd.formats.harwell.HarwellBoeingReader;
 import dsvd.formats.libsvm.LibsvmReader;
 import dsvd.formats.market.MatrixMarketReader;
@@ -40,7 +42,7 @@ public enum Format {
             case NPZ -> new NpzReader();
             case TENX -> new TenxReader();
 
-            case TABLE -> absent();
+            case TABLE -> new CsvReader();
             case PARQUET -> absent();
             case ARROW -> absent();
             case HDF5 -> absent();

@@ -37,6 +37,11 @@ public final class Chunk {
         return Failure.badInput(file + ", line " + lineAt(offset) + ": " + cause);
     }
 
+    /** The refusal of one {@code place} in the line that holds {@code offset}, such as a column. */
+    public Failure bad(int offset, String place, String cause) {
+        return Failure.badInput(file + ", line " + lineAt(offset) + ", " + place + ": " + cause);
+    }
+
     /** The word that starts at {@code offset}, quoted for a message. */
     public String quotedWord(int offset) {
         int end = offset;

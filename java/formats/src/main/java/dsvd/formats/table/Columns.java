@@ -1,0 +1,190 @@
+package dsvd.formats.table;
+
+import dsvd.formats.Input;
+import dsvd.formats.ReadOptions;
+import dsvd.formats.ReadOptions.Arrangement;
+import dsvd.formats.text.Text;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** The columns of a table, and what {@code --columns}, {@code --label-columns} and their content make of each. */
+public final class Columns {
+    /** What a column is used for. */
+    public enum Role {
+        VALUE,
+        LABEL,
+        SKIPPED
+    }
+
+    private static final int MOST_LISTED = 6;
+    private static final Pattern INDEX_NAME = Pattern.compile("|Unnamed: 0(\\.\\d+)?|__index_level_\\d+__");
+    private static final Pattern ID_NAME = Pattern.compile("(?i:id|index|row\\.?names|.*[_ .]id)|.*[a-z]I[dD]");
+
+    private final Input input;
+    private final List<String> names;
+    private final int count;
+    private final Map<String, Integer> positions = new HashMap<>();
+
+    /** {@code names} is empty for a table without a header. */
+    public Columns(Input input, List<String> names, int count) {
+        this.input = input;
+        this.names = names;
+        this.count = count;
+    }
+
+    public int count() {
+        return count;
+    }
+
+    public boolean named() {
+        return !names.isEmpty();
+    }
+
+    public String name(int column) {
+        return named() ? names.get(column) : "";
+    }
+
+    /** Whether this is the index that pandas or R wrote before the columns. */
+    public boolean isIndex(int column) {
+        return named() && (column == 0 || !name(column).isEmpty()) && INDEX_NAME.matcher(name(column)).matches();
+    }
+
+    /** Whether a first column with this name holds ids, if it holds whole numbers. */
+    public static boolean isIdName(String name) {
+        return name.length() < 100 && ID_NAME.matcher(name).matches();
+    }
+
+    /** The column in a message: its name in quotes, or its position. */
+    public String title(int column) {
+        return name(column).isEmpty() ? Integer.toString(column + 1) : Text.quoted(name(column));
+    }
+
+    /** The first few of {@code columns} in a message. */
+    public String titles(int[] columns) {
+        return IntStream.of(columns).limit(MOST_LISTED).mapToObj(this::title).collect(Collectors.joining(", "))
+                + (columns.length > MOST_LISTED ? " and " + (columns.length - MOST_LISTED) + " more" : "");
+    }
+
+    /** The names under which these columns label rows. */
+    public List<String> labelNames(int[] columns) {
+        return IntStream.of(columns)
+                .mapToObj(column -> name(column).isEmpty() || isIndex(column) ? "label" : name(column))
+                .toList();
+    }
+
+    /** The roles under {@code --layout table}: those {@code guessed} from the content, as the options change them. */
+    public Role[] roles(Role[] guessed, ReadOptions options) {
+        Role[] roles = guessed.clone();
+        if (!options.labelColumns().isEmpty()) {
+            replace(roles, Role.LABEL, Role.VALUE);
+        }
+        if (!options.columns().isEmpty()) {
+            replace(roles, Role.VALUE, Role.SKIPPED);
+        }
+        boolean none = options.labelColumns().equals(List.of("none")) && !names.contains("none");
+        boolean[] given = new boolean[count];
+        for (int column : none ? new int[0] : find("--label-columns", options.labelColumns())) {
+            roles[column] = Role.LABEL;
+            given[column] = true;
+        }
+        for (int column : find("--columns", options.columns())) {
+            if (given[column]) {
+                throw input.bad("column " + title(column) + " is in both --columns and --label-columns.");
+            }
+            roles[column] = Role.VALUE;
+        }
+        if (having(roles, Role.VALUE).length == 0) {
+            throw input.bad("no column holds numbers (there " + (count == 1 ? "is " : "are ") + all()
+                    + "). If it lists pairs of ids, give --layout edges or --layout triplets.");
+        }
+        return roles;
+    }
+
+    /** The columns of the two ids and, if there is one, of the value, under {@code --layout triplets} or edges. */
+    public int[] entryColumns(int[] candidates, ReadOptions options) {
+        String layout = "--layout " + options.layout();
+        if (!options.labelColumns().isEmpty()) {
+            throw input.bad("--label-columns does not go with " + layout + ", whose ids are the labels. Use --columns.");
+        }
+        int[] chosen = options.columns().isEmpty()
+                ? IntStream.of(candidates).limit(3).toArray()
+                : find("--columns", options.columns());
+        if (chosen.length < 2 || chosen.length > 3 || IntStream.of(chosen).distinct().count() < chosen.length) {
+            throw input.bad(layout + " needs two columns of ids and perhaps one of "
+                    + (options.layout() == Arrangement.EDGES ? "weights" : "values") + ", and has "
+                    + (chosen.length == 0 ? "none" : "column " + titles(chosen)) + ".");
+        }
+        return chosen;
+    }
+
+    /** What the user is told about the roles. */
+    public List<String> describe(Role[] roles) {
+        List<String> lines = new ArrayList<>();
+        int[] labels = having(roles, Role.LABEL);
+        int[] skipped = having(roles, Role.SKIPPED);
+        if (labels.length > 0) {
+            lines.add("Label columns: " + titles(labels) + ".");
+        }
+        if (skipped.length > 0) {
+            lines.add("Skipped columns: " + titles(skipped) + ".");
+        }
+        return lines;
+    }
+
+    public static int[] having(Role[] roles, Role role) {
+        return IntStream.range(0, roles.length).filter(i -> roles[i] == role).toArray();
+    }
+
+    private static void replace(Role[] roles, Role from, Role to) {
+        for (int column : having(roles, from)) {
+            roles[column] = to;
+        }
+    }
+
+    /** An item is a name, a position from 1, or a range of either with an end that may be left open. */
+    private int[] find(String flag, List<String> items) {
+        IntStream.Builder found = IntStream.builder();
+        for (String given : items) {
+            String item = given.strip();
+            int first = position(item);
+            int last = first;
+            int mark = item.contains(":") ? item.indexOf(':') : item.matches("\\d+-\\d*") ? item.indexOf('-') : -1;
+            if (first < 0 && mark >= 0) {
+                first = mark == 0 ? 0 : position(item.substring(0, mark));
+                last = mark == item.length() - 1 ? count - 1 : position(item.substring(mark + 1));
+            }
+            if (first < 0 || last < first) {
+                throw input.bad(flag + " names " + Text.quoted(item) + ", which is no column or range of columns. There "
+                        + (count == 1 ? "is " : "are ") + all() + ".");
+            }
+            IntStream.rangeClosed(first, last).forEach(found);
+        }
+        return found.build().toArray();
+    }
+
+    private int position(String item) {
+        if (positions.isEmpty()) {
+            for (int column = 0; column < names.size(); column++) {
+                positions.merge(names.get(column), column, (_, _) -> -1);
+            }
+        }
+        Integer named = positions.get(item);
+        if (named != null && named < 0) {
+            throw input.bad("several columns are named " + Text.quoted(item) + ". Give a position from 1 instead.");
+        }
+        if (named != null) {
+            return named;
+        }
+        return item.matches("\\d{1,9}") && Integer.parseInt(item) <= count ? Integer.parseInt(item) - 1 : -1;
+    }
+
+    private String all() {
+        return count + (count == 1 ? " column" : " columns")
+                + (named() ? ": " + titles(IntStream.range(0, count).toArray()) : ", and no header");
+    }
+}

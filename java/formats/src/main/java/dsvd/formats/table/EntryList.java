@@ -1,0 +1,146 @@
+package dsvd.formats.table;
+
+import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dsvd.formats.Entries;
+import dsvd.formats.Input;
+import dsvd.formats.MatrixSink;
+import dsvd.formats.ReadOptions;
+import dsvd.formats.ReadOptions.Arrangement;
+import dsvd.matrix.Failure;
+import dsvd.matrix.FileRange;
+import dsvd.matrix.Precision;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * The entries of {@code --layout triplets} or edges. The place of an id is known only when all have been seen, so the
+ * entries wait on disk and only the ids are held.
+ */
+public final class EntryList implements Closeable {
+    private static final int ENTRY_BYTES = 16;
+    private static final int BUFFER_BYTES = 1 << 18;
+
+    private final Input input;
+    private final MatrixSink sink;
+    private final boolean edges;
+    private final Path file;
+    private final FileChannel waiting;
+    private final ByteBuffer buffer = ByteBuffer.allocateDirect(BUFFER_BYTES).order(ByteOrder.nativeOrder());
+    private final Ids rows;
+    private final Ids cols;
+    private long written;
+    private long idBytes;
+
+    public EntryList(Input input, ReadOptions options, MatrixSink sink) throws IOException {
+        this.input = input;
+        this.sink = sink;
+        this.edges = options.layout() == Arrangement.EDGES;
+        this.file = Files.createTempFile(sink.scratch(), "entries", null);
+        this.rows = new Ids(this::hold);
+        this.cols = edges ? rows : new Ids(this::hold);
+        this.waiting = FileChannel.open(file, READ, WRITE, DELETE_ON_CLOSE);
+    }
+
+    /** A quarter of the reader's memory is left for parsing or decoding. */
+    private void hold(long bytes) {
+        idBytes += bytes;
+        sink.requireMemory(input + ": the table of the ids seen so far", idBytes / 3 * 4);
+    }
+
+    public Ids rowIds() {
+        return rows;
+    }
+
+    public Ids columnIds() {
+        return cols;
+    }
+
+    /** Adds an entry by the indices that the {@link Ids} gave. */
+    public void add(int row, int col, double value) {
+        if (!buffer.hasRemaining()) {
+            flush();
+        }
+        buffer.putInt(row).putInt(col).putDouble(value);
+    }
+
+    private void flush() {
+        try {
+            FileRange.write(waiting, written, MemorySegment.ofBuffer(buffer.flip()));
+        } catch (IOException e) {
+            throw Failure.of(file, e);
+        }
+        written += buffer.limit();
+        buffer.clear();
+    }
+
+    /** Hands the matrix and its labels to the sink; {@code chosen} are the columns of the ids and perhaps the value. */
+    public void finish(Columns columns, int[] chosen, Precision precision) throws IOException {
+        flush();
+        if (written == 0) {
+            throw input.bad("the list has no entries.");
+        }
+        note(columns, chosen);
+        MatrixSink.LabelList rowLabels = sink.rowLabels(List.of(edges ? "node" : name(columns, chosen[0], "row")));
+        MatrixSink.LabelList columnLabels =
+                sink.columnLabels(List.of(edges ? "node" : name(columns, chosen[1], "column")));
+        int[] rowPlaces = rows.finish(edges ? both(rowLabels, columnLabels) : rowLabels);
+        int[] colPlaces = edges ? rowPlaces : cols.finish(columnLabels);
+        rows.close();
+        cols.close();
+        MatrixSink.Triplets triplets = sink.triplets(precision);
+        triplets.shape(rowPlaces.length, colPlaces.length);
+        Entries entries = new Entries();
+        for (long at = 0; at < written; at += BUFFER_BYTES) {
+            buffer.clear().limit((int) Math.min(BUFFER_BYTES, written - at));
+            FileRange.read(waiting, at, MemorySegment.ofBuffer(buffer));
+            entries.clear();
+            while (buffer.hasRemaining()) {
+                entries.add(rowPlaces[buffer.getInt()], colPlaces[buffer.getInt()], buffer.getDouble());
+            }
+            triplets.add(entries);
+        }
+    }
+
+    private void note(Columns columns, int[] chosen) {
+        String values = chosen.length == 2 ? "each counts 1" : "values from column " + columns.title(chosen[2]);
+        sink.note(written / ENTRY_BYTES + (edges ? " edges from column " : " entries with row ids in column ")
+                + columns.title(chosen[0]) + (edges ? " to column " : " and column ids in column ")
+                + columns.title(chosen[1]) + "; " + values + ", and repeats are summed.");
+        sink.note(
+                edges
+                        ? "Nodes: " + order(rows) + ". An edge fills one entry: none is mirrored."
+                        : "Rows: " + order(rows) + ". Columns: " + order(cols) + ".");
+    }
+
+    private static String order(Ids ids) {
+        return ids.size() + " distinct ids, " + (ids.allNumbers() ? "in rising order" : "in order of first appearance");
+    }
+
+    private static String name(Columns columns, int column, String otherwise) {
+        return columns.name(column).isEmpty() ? otherwise : columns.name(column);
+    }
+
+    private static MatrixSink.LabelList both(MatrixSink.LabelList first, MatrixSink.LabelList second) {
+        return labels -> {
+            first.add(labels);
+            second.add(labels);
+        };
+    }
+
+    @Override
+    public void close() throws IOException {
+        rows.close();
+        cols.close();
+        waiting.close();
+    }
+}
