@@ -58,16 +58,16 @@ static void add(Product p, Strided a, Strided b, Strided c) {
 
 static void multiply_sparse(Product p, Csr a, bool transposed, Strided b, Strided c) {
     const REAL *values = a.values;
-    for (size_t j = 0; j < p.n; j++) {
-        if (p.beta != 1)
-            for (size_t i = 0; i < p.m; i++) AT(c, i, j) = scaled(p.beta, &AT(c, i, j));
-        for (size_t row = 0; row < a.rows; row++)
-            for (int32_t e = a.offsets[row]; e < a.offsets[row + 1]; e++) {
-                size_t column = (size_t)a.indices[e];
-                size_t to = transposed ? column : row, from = transposed ? row : column;
-                AT(c, to, j) += (REAL)p.alpha * (values[e] * AT(b, from, j));
-            }
-    }
+    if (p.beta != 1)
+        for (size_t i = 0; i < p.m; i++)
+            for (size_t j = 0; j < p.n; j++) AT(c, i, j) = scaled(p.beta, &AT(c, i, j));
+    for (size_t row = 0; row < a.rows; row++)
+        for (int32_t e = a.offsets[row]; e < a.offsets[row + 1]; e++) {
+            size_t column = (size_t)a.indices[e];
+            REAL *to = &AT(c, transposed ? column : row, 0);
+            const REAL *from = &AT(b, transposed ? row : column, 0);
+            for (size_t j = 0; j < p.n; j++) to[j] += (REAL)p.alpha * (values[e] * from[j]);
+        }
 }
 
 static double scalar(const void *address) { return *(const REAL *)address; }

@@ -1,5 +1,5 @@
 /*
- * The arithmetic, on column-major operands that have been checked. Sums run in the operands' own
+ * The arithmetic, on operands that have been checked. Sums run in the operands' own
  * precision and one term after another, which is the least accurate order that hardware uses.
  */
 #pragma once
@@ -34,6 +34,7 @@ typedef struct {
     void (*multiply)(Product p, Strided a, Strided b, Strided c);
     /* C = alpha A + beta B. */
     void (*add)(Product p, Strided a, Strided b, Strided c);
+    /* B and C are row-major. */
     void (*multiply_sparse)(Product p, Csr a, bool transposed, Strided b, Strided c);
     double (*scalar)(const void *address);
 } Arithmetic;

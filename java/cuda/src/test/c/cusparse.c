@@ -1,4 +1,4 @@
-/* libcusparse.so.12: the generic SpMV and SpMM, for CSR with 32-bit indices. */
+/* libcusparse.so.12: the generic SpMV and SpMM, for 32-bit CSR and row-major operands. */
 #include "api/sparse.h"
 #include "arithmetic.h"
 #include "simulator.h"
@@ -54,7 +54,7 @@ cusparseStatus_t cusparseSetStream(cusparseHandle_t handle, CUstream stream) {
 
 static cusparseStatus_t describe(void *result, Descriptor d) {
     ENTER(context, CUSPARSE_STATUS_NOT_INITIALIZED);
-    REQUIRE(d.rows > 0 && d.columns > 0 && d.entries > 0 && d.leading >= d.rows, INVALID,
+    REQUIRE(d.rows > 0 && d.columns > 0 && d.entries > 0 && d.leading >= d.columns, INVALID,
             "descriptor of %ld by %ld, %ld entries, leading dimension %ld", d.rows, d.columns,
             d.entries, d.leading);
     REQUIRE(d.type == CUDA_R_32F || d.type == CUDA_R_64F, INVALID, "value type %d", d.type);
@@ -84,20 +84,20 @@ cusparseStatus_t cusparseCreateConstCsr(cusparseConstSpMatDescr_t *result, int64
                 entries <= rows * columns,
             INVALID, "cusparseCreateConstCsr: not a 32-bit, zero-based CSR matrix");
     return describe(result,
-                    (Descriptor){rows, columns, rows, entries, offsets, indices, values, type});
+                    (Descriptor){rows, columns, columns, entries, offsets, indices, values, type});
 }
 
 cusparseStatus_t cusparseCreateDnMat(cusparseDnMatDescr_t *result, int64_t rows, int64_t columns,
                                      int64_t leading, void *values, cudaDataType type,
                                      cusparseOrder_t order) {
-    REQUIRE(order == CUSPARSE_ORDER_COL, INVALID, "cusparseCreateDnMat: order %d", order);
+    REQUIRE(order == CUSPARSE_ORDER_ROW, INVALID, "cusparseCreateDnMat: order %d", order);
     return describe(result,
                     (Descriptor){rows, columns, leading, rows * columns, NULL, NULL, values, type});
 }
 
 cusparseStatus_t cusparseCreateDnVec(cusparseDnVecDescr_t *result, int64_t size, void *values,
                                      cudaDataType type) {
-    return describe(result, (Descriptor){size, 1, size, size, NULL, NULL, values, type});
+    return describe(result, (Descriptor){size, 1, 1, size, NULL, NULL, values, type});
 }
 
 cusparseStatus_t cusparseDestroySpMat(cusparseConstSpMatDescr_t d) { return discard(d); }
@@ -132,8 +132,8 @@ static bool run(CUcontext context, Operation *operation) {
     if (!well_formed(a, call->a.entries)) context->sticky_error = CUDA_ERROR_ILLEGAL_ADDRESS;
     else
         call->arithmetic->multiply_sparse(call->product, a, call->transposed,
-                                          (Strided){spans[3].data, 1, (size_t)call->b.leading},
-                                          (Strided){spans[4].data, 1, (size_t)call->c.leading});
+                                          (Strided){spans[3].data, (size_t)call->b.leading, 1},
+                                          (Strided){spans[4].data, (size_t)call->c.leading, 1});
     return true;
 }
 
@@ -143,7 +143,9 @@ static bool add_array(Operation *operation, const void *address, size_t element,
 }
 
 static bool add_dense(Operation *operation, const Descriptor *d, size_t element, bool written) {
-    return sim_add_matrix(operation, d->values, element, (size_t)d->rows, (size_t)d->columns,
+    if (d->leading == d->columns)
+        return add_array(operation, d->values, element, d->entries, written);
+    return sim_add_matrix(operation, d->values, element, (size_t)d->columns, (size_t)d->rows,
                           (size_t)d->leading, written);
 }
 
@@ -215,7 +217,7 @@ cusparseStatus_t cusparseSpMM(cusparseHandle_t handle, cusparseOperation_t opA,
                               cusparseConstSpMatDescr_t a, cusparseConstDnMatDescr_t b,
                               const void *beta, cusparseDnMatDescr_t c, cudaDataType type,
                               cusparseSpMMAlg_t algorithm, void *workspace) {
-    REQUIRE(algorithm == CUSPARSE_SPMM_CSR_ALG1 && opB == CUSPARSE_OPERATION_NON_TRANSPOSE, INVALID,
+    REQUIRE(algorithm == CUSPARSE_SPMM_CSR_ALG2 && opB == CUSPARSE_OPERATION_NON_TRANSPOSE, INVALID,
             "spmm: algorithm %d, or a transposed dense operand", algorithm);
     return submit("spmm", handle, opA, alpha, (const void *)a, (const void *)b, beta, (void *)c,
                   type, workspace);

@@ -84,6 +84,7 @@ void sim_leave(CUcontext *context);
 long sim_setting(const char *name, long otherwise);
 bool sim_fault_due(const char *kind, long count, int rank);
 void sim_violation(const char *format, ...) __attribute__((format(printf, 1, 2)));
+long sim_take_violations(void);
 void sim_trace(CUcontext context, const char *format, ...) __attribute__((format(printf, 2, 3)));
 #define REQUIRE(condition, refusal, ...)                                                           \
     do {                                                                                           \

@@ -25,7 +25,7 @@ typedef enum {
 } cusparseIndexBase_t;
 
 typedef enum {
-    CUSPARSE_ORDER_COL = 1,
+    CUSPARSE_ORDER_ROW = 2,
 } cusparseOrder_t;
 
 typedef enum {
@@ -33,7 +33,7 @@ typedef enum {
 } cusparseSpMVAlg_t;
 
 typedef enum {
-    CUSPARSE_SPMM_CSR_ALG1 = 4,
+    CUSPARSE_SPMM_CSR_ALG2 = 6,
 } cusparseSpMMAlg_t;
 
 typedef enum {

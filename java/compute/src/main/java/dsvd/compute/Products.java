@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>X and Z have a row for each column of the tiles. A Y has a row for each row of its batch. All are in device memory,
  * may have gaps, and have the same number of columns, from 1 to {@link Size#cols}. Sums into Z run in two levels, so that
- * their rounding error stays near ε however many rows there are.
+ * their rounding error stays near ε however many rows there are. On a GPU the first level is a whole sparse tile.
  */
 public interface Products extends AutoCloseable {
     /**

@@ -1,5 +1,7 @@
 package dsvd.cuda;
 
+import static dsvd.cuda.PartialSums.RUN;
+
 import dsvd.compute.Products;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Storage;
@@ -13,23 +15,20 @@ import dsvd.matrix.TileShape;
  * @param sums how many panels of partial sums there are; with none, sums go straight to Z
  */
 record ProductsLayout(long pieceRows, int sums, long sumsAt, long rowsOfXAt, long bytes) {
-    /** The rows of a dense matrix that one partial sum takes in one step. */
-    static final int RUN_ROWS = 1024;
-
-    private static final int MAX_SUMS = 64;
+    private static final int MAX_SUMS = 256;
     private static final long SUMS_BYTES = 4 * ByteSize.MB;
 
     static ProductsLayout of(Products.Size size) {
         boolean dense = size.storage() == Storage.DENSE;
         long rowBytes = (long) size.cols() * size.precision().bytes();
         long panelBytes = size.width() * rowBytes;
-        long pieceRows = Math.min(size.batchRows(), dense && !size.lean() ? MAX_SUMS * RUN_ROWS : TileShape.MAX_ROWS);
+        long pieceRows = Math.min(size.batchRows(), dense && !size.lean() ? MAX_SUMS * RUN : TileShape.MAX_ROWS);
         int sums = 1;
         if (size.lean() && size.cols() == 1) {
             sums = 0;
         } else if (dense && !size.lean()) {
             // A narrow Z is too little work for a GPU, unless many runs of rows are summed side by side.
-            sums = Math.clamp(Math.min(SUMS_BYTES / Math.max(1, panelBytes), pieceRows / RUN_ROWS), 1, MAX_SUMS);
+            sums = Math.clamp(Math.min(SUMS_BYTES / Math.max(1, panelBytes), pieceRows / RUN), 1, MAX_SUMS);
         }
         long sumsAt = align(pieceRows * rowBytes);
         long rowsOfXAt = sumsAt + align(sums * panelBytes);

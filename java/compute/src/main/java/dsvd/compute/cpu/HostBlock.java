@@ -9,7 +9,7 @@ import dsvd.matrix.Failure;
  * Anonymous pages, mapped by us and not by malloc, so that closing a block surely gives them back. They start as zeros
  * and join the resident set when first touched. Constants are from {@code sys/mman.h}.
  */
-final class HostBlock implements Block {
+public final class HostBlock implements Block {
     private static final boolean LINUX = System.getProperty("os.name").equals("Linux");
     private static final int PROT_READ_WRITE = 3;
     private static final int MAP_PRIVATE_ANONYMOUS = LINUX ? 0x22 : 0x1002;
@@ -25,7 +25,7 @@ final class HostBlock implements Block {
     private final long bytes;
     private boolean closed;
 
-    HostBlock(long bytes) {
+    public HostBlock(long bytes) {
         boolean huge = LINUX && bytes >= HUGE_PAGE;
         this.bytes = bytes;
         mappedBytes = Math.max(1, bytes) + (huge ? HUGE_PAGE : 0);

@@ -1,0 +1,205 @@
+package dsvd.cuda;
+
+import dsvd.compute.Block;
+import dsvd.compute.Device;
+import dsvd.compute.Footprint;
+import dsvd.compute.Lanes;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.compute.Small;
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Storage;
+import java.lang.foreign.Arena;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** One GPU. The thread that opens it is the one that uses it. */
+public final class CudaDevice implements Device {
+    /** The terms that one call adds to a Gram tile, so that a long sum runs in two levels. */
+    private static final int GRAM_TERMS = 2048;
+
+    private static final long MAX_RESERVE = 512 * ByteSize.MB;
+
+    /** What {@link #close} undoes, the latest first. */
+    private final Deque<Runnable> opened = new ArrayDeque<>();
+
+    private final boolean tf32;
+    private final Context context;
+    private final Identity identity;
+    private final Memory memory;
+    private final Stream compute;
+    private final Block smallBuffer;
+    /** Always at full precision, since orthogonality rests on it. */
+    private final Blas panelBlas;
+    /** For the products with A, which may use tensor cores. */
+    private final Blas tileBlas;
+
+    private final Sparse sparse;
+    private final Copies copies;
+    private final Combinations combinations;
+
+    /**
+     * Opens a GPU that {@link Gpus#find} has found.
+     *
+     * @param tf32 whether {@link #allowReducedPrecision} may put float32 products on tensor cores
+     */
+    public CudaDevice(int ordinal, boolean tf32) {
+        this.tf32 = tf32;
+        context = new Context(ordinal);
+        try {
+            String name = context.name();
+            identity = new Identity("gpu", name, name.contains("test double"));
+            memory = new Memory(context);
+            compute = context.openStream();
+            opened.push(() -> context.closeStream(compute));
+            Block workspace = keep(memory.onDevice(CudaFootprint.WORKSPACE_BYTES));
+            smallBuffer = keep(memory.onDevice(CudaFootprint.SMALL_BYTES));
+            panelBlas = new Blas(compute, workspace);
+            opened.push(panelBlas::destroy);
+            tileBlas = new Blas(compute, workspace);
+            opened.push(tileBlas::destroy);
+            sparse = new Sparse(compute, memory, workspace);
+            opened.push(sparse::destroy);
+            copies = new Copies(
+                    compute,
+                    panelBlas,
+                    keep(memory.pinned(CudaFootprint.STAGE_BYTES)),
+                    keep(memory.pinned(CudaFootprint.STAGE_BYTES)));
+            opened.push(copies::destroy);
+            Arena arena = Arena.ofShared();
+            opened.push(arena::close);
+            combinations = new Combinations(panelBlas, copies, smallBuffer, arena);
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /**
+     * The largest budget that this GPU can serve now. It leaves a reserve, since the libraries load kernels on first use
+     * and the driver rounds allocations up.
+     */
+    public long availableBytes() {
+        long free = context.freeBytes();
+        return memory.heldBytes() + free - Math.min(free / 4, MAX_RESERVE);
+    }
+
+    @Override
+    public Identity identity() {
+        return identity;
+    }
+
+    @Override
+    public Footprint footprint() {
+        return new CudaFootprint();
+    }
+
+    @Override
+    public Block allocate(long bytes) {
+        return memory.onDevice(bytes);
+    }
+
+    @Override
+    public Block allocateHost(long bytes) {
+        return memory.pinned(bytes);
+    }
+
+    @Override
+    public long peakBytes() {
+        return memory.peakBytes();
+    }
+
+    @Override
+    public void copy(Panel from, Panel to) {
+        copies.copy(from, to);
+    }
+
+    @Override
+    public void zero(Panel panel) {
+        copies.zero(panel);
+    }
+
+    @Override
+    public Small innerProducts(Panel a, Panel b) {
+        return combinations.innerProducts(a, b);
+    }
+
+    @Override
+    public void combine(Panel a, Small c, Panel out) {
+        combinations.combine(a, c, false, out);
+    }
+
+    @Override
+    public void addCombination(Panel a, Small c, Panel out) {
+        combinations.combine(a, c, true, out);
+    }
+
+    @Override
+    public void combineTransposed(Panel a, Small c, Panel out) {
+        combinations.combineTransposed(a, c, out);
+    }
+
+    @Override
+    public void addProduct(Panel a, boolean transposeA, Panel b, boolean transposeB, Panel out) {
+        long terms = out.elements() == 0 ? 0 : transposeA ? a.rows() : a.cols();
+        for (long first = 0; first < terms; first += GRAM_TERMS) {
+            int count = (int) Math.min(GRAM_TERMS, terms - first);
+            Panel left = transposeA ? a.rows(first, count) : a.columns((int) first, count);
+            Panel right = transposeB ? b.columns((int) first, count) : b.rows(first, count);
+            tileBlas.multiply(left, transposeA, right, transposeB, true, out);
+        }
+    }
+
+    @Override
+    public void addGram(Panel a, Panel out) {
+        for (Window window : Window.cover(a.rows(), a.cols(), a.rows(), GRAM_TERMS)) {
+            tileBlas.addGram(window.of(a), out);
+        }
+    }
+
+    @Override
+    public Products products(Products.Size size) {
+        return size.storage() == Storage.DENSE
+                ? new DenseProducts(size, memory, copies, tileBlas)
+                : new SparseProducts(size, memory, copies, panelBlas, sparse);
+    }
+
+    @Override
+    public Lanes lanes(int count) {
+        return new CudaLanes(context, compute, count);
+    }
+
+    @Override
+    public void allowReducedPrecision(boolean allowed) {
+        if (tf32) {
+            tileBlas.useTensorCores(allowed);
+        }
+    }
+
+    @Override
+    public void close() {
+        try (context) {
+            while (!opened.isEmpty()) {
+                context.release(opened.pop());
+            }
+        }
+    }
+
+    Context context() {
+        return context;
+    }
+
+    Stream stream() {
+        return compute;
+    }
+
+    /** Device memory that is free between the device's own operations. */
+    Block smallBuffer() {
+        return smallBuffer;
+    }
+
+    private Block keep(Block block) {
+        opened.push(block::close);
+        return block;
+    }
+}

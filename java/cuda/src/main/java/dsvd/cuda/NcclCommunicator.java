@@ -1,0 +1,240 @@
+package dsvd.cuda;
+
+import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dsvd.compute.Communicator;
+import dsvd.compute.Panel;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Precision;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.stream.LongStream;
+
+/**
+ * The collectives between GPUs, one GPU a rank.
+ *
+ * <p>After a fault, both a collective on the GPU and a call into NCCL may never end. So each collective is watched until it
+ * has ended, which leaves no other wait on the stream that could hang, and NCCL is called on a thread that can be given up.
+ */
+public final class NcclCommunicator implements Communicator {
+    /** How long past its deadline a call into NCCL may take before its thread is given up. */
+    private static final Duration GRACE = Duration.ofSeconds(10);
+
+    private static final long MEETING_PAUSE_NANOS = 5_000_000;
+    private static final long COLLECTIVE_PAUSE_NANOS = 200_000;
+
+    private final Nccl nccl = new Nccl();
+    private final ExecutorService caller = Executors.newSingleThreadExecutor(
+            Thread.ofPlatform().name("nccl").daemon().factory());
+    private final CudaDevice device;
+    private final int rank;
+    private final int size;
+    private final Duration timeout;
+    private final long handle;
+    private boolean open = true;
+
+    /**
+     * Meets the other ranks.
+     *
+     * @param meetingPlace a folder for this launch alone, the same for all ranks; it is made and removed here
+     * @param timeout how long to wait for the others, now and in each collective
+     */
+    public NcclCommunicator(CudaDevice device, int rank, int size, Path meetingPlace, Duration timeout) {
+        this.device = device;
+        this.rank = rank;
+        this.size = size;
+        this.timeout = timeout;
+        try (IdExchange exchange = new IdExchange(meetingPlace, rank)) {
+            handle = meet(exchange, meetingPlace);
+        } catch (RuntimeException e) {
+            caller.shutdown();
+            throw e;
+        }
+    }
+
+    @Override
+    public int rank() {
+        return rank;
+    }
+
+    @Override
+    public int size() {
+        return size;
+    }
+
+    @Override
+    public void allReduce(Panel panel) {
+        collective("ncclAllReduce", panel, panel, panel.elements(), Nccl.NCCL_SUM);
+    }
+
+    @Override
+    public void reduce(Panel panel, int root) {
+        collective("ncclReduce", panel, panel, panel.elements(), Nccl.NCCL_SUM, root);
+    }
+
+    @Override
+    public void broadcast(Panel panel, int root) {
+        collective("ncclBroadcast", panel, panel, panel.elements(), root);
+    }
+
+    @Override
+    public void reduceScatter(Panel all, Panel mine) {
+        collective("ncclReduceScatter", all, mine, mine.elements(), Nccl.NCCL_SUM);
+    }
+
+    @Override
+    public void allGather(Panel mine, Panel all) {
+        collective("ncclAllGather", mine, all, mine.elements());
+    }
+
+    @Override
+    public void allReduce(double[] values, Reduction reduction) {
+        int operation = reduction == Reduction.SUM ? Nccl.NCCL_SUM : Nccl.NCCL_MAX;
+        throughDevice(values, part -> collective("ncclAllReduce", part, part, part.elements(), operation));
+    }
+
+    @Override
+    public void broadcast(double[] values, int root) {
+        throughDevice(values, part -> broadcast(part, root));
+    }
+
+    /** NCCL cannot end other processes. They see the connections drop, or reach their deadline. */
+    @Override
+    public void abort(int exitCode) {
+        leave("ncclCommAbort");
+    }
+
+    @Override
+    public void close() {
+        leave("ncclCommDestroy");
+    }
+
+    private long meet(IdExchange exchange, Path place) {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        if (rank != 0 && !poll(() -> exchange.reply().isPresent(), deadline, MEETING_PAUSE_NANOS)) {
+            throw notMet(place);
+        }
+        byte[] id = rank == 0 ? nccl.newId() : exchange.reply().orElseThrow();
+        Future<Long> joining = caller.submit(() -> {
+            device.context().bind();
+            return nccl.join(id, rank, size);
+        });
+        BooleanSupplier joined = () -> {
+            if (rank == 0) {
+                exchange.answer(id);
+            }
+            return joining.isDone();
+        };
+        poll(joined, deadline, MEETING_PAUSE_NANOS);
+        return outcome(joining, Duration.ZERO).orElseThrow(() -> notMet(place));
+    }
+
+    /** The arguments between the type and the communicator are {@code options}. */
+    private void collective(String name, Panel from, Panel to, long count, long... options) {
+        if (!open || !from.contiguous() || !to.contiguous()) {
+            throw new IllegalStateException(name + " on a closed communicator, or on a panel with gaps");
+        }
+        if (count == 0) {
+            return;
+        }
+        LongStream.Builder arguments = LongStream.builder();
+        arguments.add(from.address()).add(to.address()).add(count).add(Nccl.type(from.precision()));
+        Arrays.stream(options).forEach(arguments);
+        arguments.add(handle).add(Pointers.valueOf(device.stream().handle()));
+        long deadline = System.nanoTime() + timeout.toNanos();
+        Future<Boolean> watching = caller.submit(() -> {
+            nccl.call(name, arguments.build().toArray());
+            BooleanSupplier ended = () -> {
+                nccl.checkHealth(handle, name);
+                return device.stream().idle();
+            };
+            return poll(ended, deadline, COLLECTIVE_PAUSE_NANOS);
+        });
+        try {
+            if (!outcome(watching, timeout.plus(GRACE)).orElse(false)) {
+                throw Failure.passing("Rank " + rank + " waited " + timeout.toSeconds() + " s in " + name
+                        + ": another rank or the network has stalled. Run the job again.");
+            }
+        } catch (RuntimeException e) {
+            abort(Failure.PASSING);
+            throw e;
+        }
+    }
+
+    private void throughDevice(double[] values, Consumer<Panel> collective) {
+        int most = (int) Math.min(values.length, device.smallBuffer().bytes() / Double.BYTES);
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment host = arena.allocate(JAVA_DOUBLE, most);
+            for (int first = 0; first < values.length; first += most) {
+                int count = Math.min(most, values.length - first);
+                Panel onHost = Panel.of(host, Precision.FLOAT64, count, 1);
+                Panel onDevice = device.smallBuffer().panel(Precision.FLOAT64, count, 1);
+                MemorySegment.copy(values, first, host, JAVA_DOUBLE, 0, count);
+                device.copy(onHost, onDevice);
+                collective.accept(onDevice);
+                device.copy(onDevice, onHost);
+                MemorySegment.copy(host, JAVA_DOUBLE, 0, values, first, count);
+            }
+        }
+    }
+
+    private void leave(String how) {
+        if (open) {
+            open = false;
+            Future<Boolean> leaving = caller.submit(() -> {
+                nccl.call(how, handle);
+                return true;
+            });
+            caller.shutdown();
+            try {
+                outcome(leaving, GRACE);
+            } catch (Failure _) {
+                // The work is done or has failed already, and a peer that left first changes neither.
+                device.context().abandon();
+            }
+        }
+    }
+
+    /** What a call into NCCL gave, or nothing if it is stuck. The GPU is then given up too: any wait for it could hang. */
+    private <T> Optional<T> outcome(Future<T> call, Duration patience) {
+        try {
+            return Optional.of(call.get(patience.toNanos(), NANOSECONDS));
+        } catch (TimeoutException | InterruptedException _) {
+            device.context().abandon();
+            return Optional.empty();
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+        }
+    }
+
+    /** Whether the condition came to hold before the deadline. Pauses grow with the time waited so far. */
+    private static boolean poll(BooleanSupplier condition, long deadline, long longestPause) {
+        long start = System.nanoTime();
+        while (!condition.getAsBoolean()) {
+            long now = System.nanoTime();
+            if (now - deadline > 0) {
+                return false;
+            }
+            LockSupport.parkNanos(Math.min(longestPause, (now - start) / 8));
+        }
+        return true;
+    }
+
+    private Failure notMet(Path place) {
+        return Failure.passing("Rank " + rank + " waited " + timeout.toSeconds() + " s and did not meet the other "
+                + (size - 1) + ". Every rank must start, use a GPU, and see the folder " + place + ".");
+    }
+}

@@ -1,0 +1,169 @@
+package dsvd.cuda;
+
+import static dsvd.compute.testing.Operands.assertClose;
+import static dsvd.compute.testing.Operands.product;
+import static dsvd.matrix.Precision.FLOAT32;
+import static dsvd.matrix.Precision.FLOAT64;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Block;
+import dsvd.compute.Device;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.compute.Small;
+import dsvd.compute.testing.DeviceSuite;
+import dsvd.compute.testing.Operands;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import dsvd.matrix.TileShape;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+@GpuTests
+class CudaDeviceTest extends DeviceSuite {
+    @Override
+    protected Device open() {
+        return new CudaDevice(0, true);
+    }
+
+    @Test
+    void saysWhetherItIsTheDouble() {
+        assertThat(device.identity().kind()).isEqualTo("gpu");
+        assertThat(device.identity().testDouble()).isEqualTo(TestGpus.SIMULATED);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1200000, 2", "70000, 25"})
+    void copiesPanelsLargerThanItsStages(int rows, int cols) {
+        try (Operands on = new Operands(device, FLOAT64);
+                Block host = device.allocateHost(8L * (rows + 2) * cols)) {
+            Small a = on.random(rows, cols);
+            Panel withGaps = host.panel(FLOAT64, rows + 2, cols).rows(1, rows);
+            device.copy(on.upload(a), withGaps);
+            Panel back = on.undefined(rows, cols);
+            device.copy(withGaps, back);
+            host.segment().fill((byte) 0);
+            assertThat(Arrays.mismatch(on.download(back).values(), a.values())).isEqualTo(-1);
+        }
+    }
+
+    /** cuSPARSE sums a whole tile in one level. What can hold on a GPU is that more tiles add no more error. */
+    @Override
+    @ParameterizedTest
+    @EnumSource
+    protected void longSumsStayAccurate(Storage storage) {
+        if (storage == Storage.DENSE) {
+            super.longSumsStayAccurate(storage);
+            return;
+        }
+        Small a = new Small(4096, 2);
+        Arrays.fill(a.values(), FLOAT32.round(0.7));
+        try (Operands on = new Operands(device, FLOAT32);
+                Products products = device.products(new Products.Size(storage, FLOAT32, 2, 2, a.rows(), true))) {
+            Batch tile = on.batch(a, storage, 0, a.rows(), a.rows());
+            List<Small> sums = new ArrayList<>();
+            for (int tiles : new int[] {1, 64}) {
+                Panel z = on.undefined(2, 2);
+                products.begin(on.upload(Small.identity(2)), z);
+                Collections.nCopies(tiles, tile).forEach(batch -> products.addNormal(batch, null));
+                products.finish();
+                sums.add(on.download(z).scaled(1.0 / tiles));
+            }
+            assertClose(sums.getLast(), sums.getFirst(), FLOAT32);
+        }
+    }
+
+    @Test
+    void innerProductsOfLongColumnsStayAccurate() {
+        try (Operands on = new Operands(device, FLOAT32)) {
+            Small a = new Small(1_500_001, 1);
+            Arrays.fill(a.values(), FLOAT32.round(0.7));
+            Panel panel = on.upload(a);
+            assertClose(device.innerProducts(panel, panel), product(a.transposed(), a), FLOAT32);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("workspaces")
+    void takesWhatItsFootprintSays(Storage storage, Precision precision, boolean lean) {
+        Products.Size size = new Products.Size(storage, precision, 30_000, 16, 5000, lean);
+        assertThat(device.peakBytes()).isEqualTo(device.footprint().deviceBytes());
+        device.products(size).close();
+        long workspace = device.footprint().productsBytes(size);
+        assertThat(device.peakBytes()).isEqualTo(device.footprint().deviceBytes() + workspace);
+        if (lean) {
+            assertThat(workspace).isLessThan(5L * 30_000 * 16 * precision.bytes() / 2);
+        }
+    }
+
+    @Test
+    void multipliesDenseTilesThatTouchInMemory() {
+        Products.Size size = new Products.Size(Storage.DENSE, FLOAT64, 8, 3, 70_000, false);
+        try (Operands on = new Operands(device, FLOAT64);
+                Products products = device.products(size)) {
+            Small a = on.random(70_000, 8);
+            long start = on.batch(a, Storage.DENSE, 0, 70_000, 70_000)
+                    .tiles()
+                    .getFirst()
+                    .address();
+            List<Batch.Placed> tiles = new ArrayList<>();
+            for (long row = 0; row < 70_000; row += 7000) {
+                tiles.add(new Batch.Placed(
+                        new TileShape(Storage.DENSE, FLOAT64, row, 7000, 8, 56_000), start + row * 64));
+            }
+            Small x = on.random(8, 3);
+            Panel z = on.undefined(8, 3);
+            products.begin(on.upload(x), z);
+            products.addNormal(new Batch(tiles), null);
+            products.finish();
+            // The textbook loop is itself further off than 50 ε after 70,000 terms.
+            Small expected = product(a.transposed(), product(a, x));
+            assertThat(on.download(z).values()).containsExactly(expected.values(), within(1e-8));
+        }
+    }
+
+    @Test
+    void tensorCoresTouchOnlyProductsAndOnlyWhileAllowed() {
+        TestGpus.needDouble();
+        try (Operands on = new Operands(device, FLOAT32)) {
+            Small a = on.random(64, 64);
+            Small exact = product(a.transposed(), a);
+            Panel panel = on.upload(a);
+            Panel rough = on.upload(new Small(64, 64));
+            Panel fine = on.upload(new Small(64, 64));
+            device.allowReducedPrecision(true);
+            device.addProduct(panel, true, panel, false, rough);
+            assertClose(device.innerProducts(panel, panel), exact, FLOAT32);
+            device.allowReducedPrecision(false);
+            device.addProduct(panel, true, panel, false, fine);
+            on.assertHolds(fine, exact);
+            assertThat(Math.abs(on.download(rough).get(0, 0) / exact.get(0, 0) - 1))
+                    .isBetween(1e-5, 1e-2);
+        }
+    }
+
+    @Test
+    void givesCusparseALargerWorkspaceIfItAsks() {
+        TestGpus.needDouble();
+        TestGpus.set("SPARSE_WORKSPACE", CudaFootprint.WORKSPACE_BYTES + 1);
+        try (Operands on = new Operands(device, FLOAT32);
+                Products products = device.products(new Products.Size(Storage.SPARSE, FLOAT32, 9, 2, 40, false))) {
+            Small a = on.random(40, 9, 0.3);
+            Small x = on.random(9, 2);
+            Panel y = on.undefined(40, 2);
+            products.begin(on.upload(x), null);
+            products.multiply(on.batch(a, Storage.SPARSE, 0, 40, 16), y);
+            products.finish();
+            on.assertHolds(y, product(a, x));
+        }
+    }
+}
