@@ -1,0 +1,77 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>dsvd</groupId>
+  <artifactId>dsvd-image</artifactId>
+  <version>0.1.0</version>
+  <description>One image of dsvd. containers/build lays out its files and gives the image.* properties.</description>
+
+  <build>
+    <directory>${image.work}/target</directory>
+    <plugins>
+      <plugin>
+        <groupId>com.google.cloud.tools</groupId>
+        <artifactId>jib-maven-plugin</artifactId>
+        <version>3.5.2</version>
+        <configuration>
+          <from>
+            <image>${image.base}</image>
+          </from>
+          <to>
+            <image>${image.name}</image>
+          </to>
+          <container>
+            <!-- Nextflow gives its own command and leaves the entry point alone, so this one runs any command. -->
+            <entrypoint>/usr/bin/env</entrypoint>
+            <args>
+              <arg>dsvd</arg>
+              <arg>--help</arg>
+            </args>
+            <environment>
+              <JAVA_HOME>/opt/java/runtime</JAVA_HOME>
+              <LANG>C.UTF-8</LANG>
+              <PATH>/opt/dsvd/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin</PATH>
+            </environment>
+            <labels>
+              <org.opencontainers.image.title>${image.title}</org.opencontainers.image.title>
+              <org.opencontainers.image.version>${image.version}</org.opencontainers.image.version>
+            </labels>
+          </container>
+          <!-- A layer each, from the one that changes least. -->
+          <extraDirectories>
+            <paths>
+              <path>
+                <from>${image.work}/runtime</from>
+                <into>/opt/java/runtime</into>
+              </path>
+              <path>
+                <from>${image.files}</from>
+                <into>/opt/dsvd</into>
+                <includes>**/target/lib/**</includes>
+                <excludes>**/dsvd-*.jar</excludes>
+              </path>
+              <path>
+                <from>${image.files}</from>
+                <into>/opt/dsvd</into>
+                <includes>**/dsvd-*.jar,bin/**,LICENSE</includes>
+              </path>
+            </paths>
+            <permissions>
+              <permission>
+                <file>/opt/{dsvd,java/runtime}/bin/*</file>
+                <mode>755</mode>
+              </permission>
+              <permission>
+                <file>/opt/java/runtime/lib/jspawnhelper</file>
+                <mode>755</mode>
+              </permission>
+            </permissions>
+          </extraDirectories>
+          <outputPaths>
+            <tar>${image.tar}</tar>
+          </outputPaths>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+</project>
