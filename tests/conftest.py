@@ -1,7 +1,9 @@
 """Fixtures of every suite that tests whole processes."""
 
 import os
+import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -45,6 +47,19 @@ def dsvd():
 
     subprocess.run([ROOT / "bin" / "dsvd", "build"], check=True)
     return run
+
+
+@pytest.fixture(scope="session")
+def slurm():
+    """A private SLURM of two nodes with two pretended GPUs each, as the variables that lead to it."""
+    if not shutil.which("sbatch"):
+        pytest.skip("SLURM is not installed: see tests/slurm/apt.txt")
+    script = ROOT / "bin" / "private-slurm"
+    # Not under tmp_path, which is too long for the path of a socket.
+    with tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp") as folder:
+        exports = subprocess.check_output([script, "start", folder, "--gpus", "2"], text=True)
+        yield dict(word.split("=", 1) for word in exports.split()[1:])
+        subprocess.run([script, "stop", folder], check=True)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -38,13 +38,16 @@ jars_are_stale() {
     [[ -n $(find "$java"/{.,*,steps/*}/pom.xml "$java"/{*,steps/*}/src/main -newer "$stamp" -print -quit 2>/dev/null) ]]
 }
 
+# stamp_build ROOT COMMAND...: the stamp bears the time at which the build began, so an edit made during it is not missed.
+stamp_build() {
+    mkdir -p "$1/.build" && touch "$1/.build/building" && "${@:2}" &&
+        mv "$1/.build/building" "$1/java/steps/svd/target/built"
+}
+
 build_jars_if_stale() {
     jars_are_stale "$1" || return 0
     echo "dsvd: building the steps with Maven" >&2
-    # The stamp bears the time at which the build began, so an edit made during it is not missed.
-    touch "$1/.build/building"
-    run_maven "$1/java" package -DskipTests
-    mv "$1/.build/building" "$1/java/steps/svd/target/built"
+    stamp_build "$1" run_maven "$1/java" package -DskipTests
 }
 
 # ensure_jars ROOT

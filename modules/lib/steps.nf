@@ -15,10 +15,19 @@ def outputOf(command) {
     }
 }
 
+// Beside the pipeline, which for a git URL is Nextflow's own cached copy. Nothing happens when the jars are current.
+def buildJars() {
+    def build = new ProcessBuilder(projectDir.resolve('bin/dsvd').toString(), 'build').redirectErrorStream(true).start()
+    build.inputStream.eachLine { line -> log.info(line) }
+    if (build.waitFor() != 0) {
+        error('The steps could not be built.')
+    }
+}
+
 // The build is reproducible, so a jar changes only when its code does.
 def jarStep(name) {
     def target = projectDir.resolve("java/steps/${name}/target")
-    def jars = [target.resolve("dsvd-${name}.jar")] + target.resolve('lib').listFiles().toList().toSorted()
+    def jars = [target.resolve("dsvd-${name}.jar")] + target.resolve('lib').listFiles().findAll { jar -> jar.isFile() }.toSorted()
     def digest = jars.collect { jar -> jar.name + (jar.name.startsWith('dsvd-') ? jar.bytes.md5() : jar.size()) }.join().md5()
     return [dsvd: quoted(projectDir.resolve('bin/dsvd')), digest: digest]
 }
@@ -55,10 +64,7 @@ def installedSteps(settings) {
     })
     def names = [prepare: 'prepare', svd: 'svd', solve: 'svd', validate: 'validate', report: 'report']
     if (!workflow.containerEngine && !isCloud()) {
-        def build = outputOf([projectDir.resolve('bin/dsvd'), 'build'])
-        if (!build.ok) {
-            error(build.text)
-        }
+        buildJars()
         return names.collectEntries { role, name -> [role, jarStep(name)] }
     }
     if (isCloud() && !settings.images) {

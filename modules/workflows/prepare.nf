@@ -17,7 +17,7 @@ workflow PREPARE {
     }
 
     PARTITION(sources.stored.map { matrix -> [matrix.id, matrix.path, matrix.stamp, matrix.options] }, step)
-    PARTITION.out.understood.subscribe { text -> log.info(text.text.trim()) }
+    PARTITION.out.understood.subscribe { notes -> notes.eachLine { line -> log.info(line) } }
 
     GENERATE(
         sources.generated.flatMap { matrix -> (0..<matrix.shards).collect { shard -> [matrix.id, matrix.options, shard] } },

@@ -1,0 +1,76 @@
+"""The schema against the help, the manual, the configuration and the steps; and the refusal of bad parameters."""
+
+import re
+import subprocess
+
+import pytest
+from nextflow import DATA, Nextflow
+from parameters_page import PAGE, RULES, page
+
+# The pipeline sets these itself.
+WIRING = {"help", "version", "quiet", "out", "shard", "memory", "threads", "ranks", "checkpoint"}
+
+
+def flags_of(dsvd, command):
+    listed = re.findall(r"^ {2,6}(?:-\w, )?--([a-z0-9-]+)", dsvd(command, "--help").stdout, re.MULTILINE)
+    return {flag.replace("-", "_") for flag in listed}
+
+
+def test_the_manual_lists_the_schema():
+    assert PAGE.read_text() == page(), "run tests/pipeline/parameters_page.py"
+
+
+def test_the_configuration_declares_each_parameter_with_the_default_of_the_schema(root):
+    block = re.search(r"^params \{$(.*?)^\}", (root / "nextflow.config").read_text(), re.MULTILINE | re.DOTALL)[1]
+    declared = {name: value.strip("'") for name, value in re.findall(r"(\w+) = (.*)", block)}
+    assert declared == {name: str(rule.get("default", "null")).lower() for name, rule in RULES.items()}
+
+
+@pytest.mark.parametrize("command", ["partition", "generate", "svd", "project"])
+def test_the_steps_take_the_parameters_that_they_are_sent_and_have_no_other(dsvd, command):
+    flags = flags_of(dsvd, command)
+    assert {name for name, rule in RULES.items() if command in rule.get("commands", [])} <= flags
+    assert flags - WIRING <= set(RULES)
+
+
+def test_help_lists_every_parameter_and_starts_no_task(tmp_path):
+    run = Nextflow(tmp_path)("--help")
+    assert set(re.findall(r"^  --(\w+)", run.output, re.MULTILINE)) == set(RULES)
+    assert run.tasks == []
+
+
+@pytest.mark.parametrize("parser", ["v1", "v2"])
+def test_misspelt_and_bad_parameters_are_all_named_before_any_task(tmp_path, parser):
+    arguments = ["--inptu", "a.mtx", "--k", 0, "--tol", "tiny", "--method", "qr", "--memory", "lots", "--center", "yes"]
+    run = Nextflow(tmp_path, {"NXF_SYNTAX_PARSER": parser})(*arguments, "--max-passes", 9, "--seed", ok=False)
+    for message in [
+        "--inptu is not a parameter. Did you mean --input?",
+        '--k is "0" but must be a whole number',
+        '--tol is "tiny" but must be a number',
+        '--method is "qr" but must be one of auto,',
+        '--memory is "lots" but must be a size',
+        '--center is "yes" but must be true or false',
+        "Did you mean --max_passes?",
+        "--seed needs a value",
+    ]:
+        assert message in run.output
+    assert run.tasks == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "messages"),
+    [
+        (["--input", "absent.mtx", "--k", 2], ["absent.mtx does not exist"]),
+        (["--input", DATA / "dense.npy", "--nodes", 2], ["--k is required", "needs -profile slurm"]),
+        (["--input", DATA / "dense.npy", "--k", 2, "--rows", 5], ["--rows does not apply"]),
+    ],
+)
+def test_parameters_that_cannot_work_together_are_refused(tmp_path, arguments, messages):
+    run = Nextflow(tmp_path, {"NXF_SYNTAX_PARSER": "v2"})(*arguments, ok=False)
+    for message in messages:
+        assert message in run.output
+    assert run.tasks == []
+
+
+def test_nextflow_lint_finds_nothing(root):
+    subprocess.run([root / "nfw", "lint", "main.nf", "nextflow.config", "modules", "conf"], cwd=root, check=True)
