@@ -99,9 +99,12 @@ public final class MatrixMarketReader implements MatrixReader {
             /** Reads the line at {@code start}, and returns the offset of its line feed. */
             private int line(Chunk chunk, int start) {
                 byte[] bytes = chunk.bytes();
-                int at = chunk.skipBlanks(start);
-                if (fields.endsLine(bytes[at])) {
-                    return chunk.endOfLine(at);
+                int at = start;
+                if (bytes[at] < '0') {
+                    at = chunk.skipBlanks(at);
+                    if (fields.endsLine(bytes[at])) {
+                        return chunk.endOfLine(at);
+                    }
                 }
                 long row = fields.index(chunk, at, header.rows(), "row") - 1;
                 long col = header.vector() ? 0 : fields.index(chunk, fields.next(), header.cols(), "column") - 1;
@@ -116,6 +119,9 @@ public final class MatrixMarketReader implements MatrixReader {
                 header.symmetry().add(entries, row, col, value);
                 lines++;
                 at = fields.next();
+                if (bytes[at] == '\n') {
+                    return at;
+                }
                 if (!fields.endsLine(bytes[at])) {
                     throw chunk.bad(at, chunk.quotedWord(at) + " is one field more than the banner allows for an entry.");
                 }

@@ -2,10 +2,13 @@ package dsvd.formats.partition;
 
 import dsvd.formats.Entries;
 import dsvd.formats.partition.Pages.Page;
+import dsvd.matrix.Crew;
 import dsvd.matrix.Layout;
 import dsvd.matrix.Precision;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A distribution sort of the entries of a sparse matrix of known shape. The key of an entry is its row in the tall form
@@ -27,6 +30,7 @@ final class ExternalSort implements AutoCloseable {
     private final Spool spool;
     private final Pages store;
     private final Piles piles;
+    private final Dealer dealer;
     private long missing;
 
     ExternalSort(Job job, Layout layout, long residentBytes) {
@@ -45,6 +49,7 @@ final class ExternalSort implements AutoCloseable {
         this.spool = job.spool("entries", residentBytes);
         this.store = new Pages(spool, (int) Long.highestOneBit(Math.min(pageEntries, MOST_PAGE_ENTRIES)));
         this.piles = new Piles(store, keyBits, FAN_BITS);
+        this.dealer = new Dealer(piles, job.options().threads() > 1);
     }
 
     private static int bitsFor(long count) {
@@ -69,12 +74,13 @@ final class ExternalSort implements AutoCloseable {
                 job.allowMissing(entries.row(entry), entries.col(entry), value);
                 missing++;
             } else if (value != 0) {
-                piles.add(row << columnBits | col, Double.doubleToRawLongBits(value));
+                dealer.add(row << columnBits | col, Double.doubleToRawLongBits(value));
             }
         }
     }
 
     Intake.Written finish() {
+        dealer.finish();
         List<Integer> cuts = new ArrayList<>(List.of(0));
         long entries = 0;
         long inTask = 0;
@@ -90,19 +96,20 @@ final class ExternalSort implements AutoCloseable {
         int threads = Math.clamp(room / LEAST_SORTED_AT_ONCE, 1, job.options().threads());
         int capacity = (int) Math.min(room / threads, MOST_SORTED_AT_ONCE);
         int tasks = cuts.size() - 1;
-        List<Page> pages = new ArrayList<>();
-        Workers.<List<Page>>run(threads, tasks, () -> {
-                    PileSorter sorter = new PileSorter(store, capacity, columnBits, this::stored);
-                    return task -> {
-                        job.progress().update(() -> "sorting part " + (task + 1) + " of " + tasks);
-                        Pile sorted = new Pile(store);
-                        for (int pile = cuts.get(task); pile < cuts.get(task + 1); pile++) {
-                            sorter.sort(piles.get(pile), piles.keyBits(), sorted);
-                        }
-                        return sorted.finish();
-                    };
-                })
-                .forEach(pages::addAll);
+        List<PileSorter> sorters = Stream.generate(() -> new PileSorter(store, capacity, columnBits, this::stored))
+                .limit(Math.min(threads, tasks))
+                .toList();
+        List<List<Page>> sorted = new ArrayList<>(Collections.nCopies(tasks, List.of()));
+        Crew.run(threads, tasks, (worker, index) -> {
+            int task = (int) index;
+            job.progress().update(() -> "sorting part " + (task + 1) + " of " + tasks);
+            Pile part = new Pile(store);
+            for (int pile = cuts.get(task); pile < cuts.get(task + 1); pile++) {
+                sorters.get(worker).sort(piles.get(pile), piles.keyBits(), part);
+            }
+            sorted.set(task, part.finish());
+        });
+        List<Page> pages = sorted.stream().flatMap(List::stream).toList();
         SparseShards shards = new SparseShards(job, layout, store, pages, columnBits);
         return new Intake.Written(layout, shards.write(), missing, entries - shards.entries());
     }
@@ -119,6 +126,7 @@ final class ExternalSort implements AutoCloseable {
 
     @Override
     public void close() {
+        dealer.close();
         spool.close();
     }
 }

@@ -23,21 +23,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a user's file into a folder of shards. Their bytes depend neither on the threads nor on the memory. */
 public final class Partition {
-    /** A heap that has grown by more than this is worth a collection, as the solver may run next in this process. */
-    private static final long HEAP_WORTH_RETURNING = 16 * ByteSize.MB;
-
     private Partition() {}
 
     /** Writes the shards of {@code input} to {@code out}, whole or not at all. */
     public static Manifest run(Path input, Path out, ReadOptions options, Progress progress) {
         Input file = new Input(input);
         Format format = Detection.of(file, options);
-        long heap = Runtime.getRuntime().totalMemory();
-        Manifest manifest = run(file, format.toString(), format.reader(), out, options, progress);
-        if (Runtime.getRuntime().totalMemory() - heap > HEAP_WORTH_RETURNING) {
-            System.gc();
-        }
-        return manifest;
+        return run(file, format.toString(), format.reader(), out, options, progress);
     }
 
     static Manifest run(

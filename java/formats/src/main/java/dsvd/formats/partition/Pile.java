@@ -11,7 +11,7 @@ final class Pile {
     private final Pages store;
     private final List<Page> pages = new ArrayList<>();
     private long paged;
-    private long[] tail = new long[32];
+    private long[] tail = new long[64];
     private int filled;
 
     Pile(Pages store) {

@@ -43,11 +43,7 @@ final class PileSorter {
             sumOneKey(pile, sorted);
         } else {
             Piles parts = new Piles(store, keyBits, FAN_BITS);
-            pile.drain((page, entries) -> {
-                for (int at = 0; at < 2 * entries; at += 2) {
-                    parts.add(page[at], page[at + 1]);
-                }
-            });
+            pile.drain(parts::add);
             for (int part = 0; part < parts.count(); part++) {
                 sort(parts.get(part), parts.keyBits(), sorted);
             }

@@ -14,8 +14,10 @@ final class Piles {
         }
     }
 
-    void add(long key, long valueBits) {
-        piles[(int) (key >>> shift) & (piles.length - 1)].add(key, valueBits);
+    void add(long[] pairs, int entries) {
+        for (int at = 0; at < 2 * entries; at += 2) {
+            piles[(int) (pairs[at] >>> shift) & (piles.length - 1)].add(pairs[at], pairs[at + 1]);
+        }
     }
 
     int count() {

@@ -1,6 +1,7 @@
 package dsvd.formats.partition;
 
 import dsvd.formats.partition.Pages.Page;
+import dsvd.matrix.Crew;
 import dsvd.matrix.Layout;
 import dsvd.matrix.Shard;
 import dsvd.matrix.ShardWriter;
@@ -49,13 +50,16 @@ final class SparseShards {
         cuts[count] = layout.length();
         long perThread = ShardWriter.MAX_TILE_BYTES + ROW_BYTES_PER_ENTRY * Math.min(entries(), layout.width());
         int threads = Math.clamp(job.budget().buffers() / 4 / perThread, 1, job.options().threads());
-        return Workers.run(threads, count, () -> shard -> {
+        Shard[] shards = new Shard[count];
+        Crew.run(threads, count, (_, index) -> {
+            int shard = (int) index;
             job.progress().update(() -> "writing shard " + (shard + 1) + " of " + count);
             try (ShardWriter writer = job.writer(shard, layout, cuts[shard], bytes)) {
                 new Rows(writer, cuts[shard], cuts[shard + 1]).write();
-                return writer.finish();
+                shards[shard] = writer.finish();
             }
         });
+        return List.of(shards);
     }
 
     /** The row whose start is nearest to entry {@code entry}. */

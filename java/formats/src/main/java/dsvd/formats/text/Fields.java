@@ -45,21 +45,29 @@ public final class Fields {
     /** The index at {@code from}, which must be from 1 to {@code most}. */
     public long index(Chunk chunk, int from, long most, String side) {
         byte[] bytes = chunk.bytes();
-        long index = scanner.scanIndex(bytes, from, bytes.length);
-        end = scanner.end() + 1;
-        if (index < 1 || index > most || bytes[end - 1] != ' ' || bytes[end] <= ' ') {
-            return unusualIndex(chunk, from, index, most, side);
+        long word = Words.at(bytes, from);
+        int digits = Words.leadingDigits(word);
+        long index = Words.value(word, digits);
+        end = from + digits + 1;
+        if (index < 1 || index > most || bytes[from + digits] != ' ' || bytes[from + digits + 1] <= ' ') {
+            return unusualIndex(chunk, from, most, side);
         }
         return index;
     }
 
-    private long unusualIndex(Chunk chunk, int from, long scanned, long most, String side) {
+    private long unusualIndex(Chunk chunk, int from, long most, String side) {
+        long scanned = scanner.scanIndex(chunk.bytes(), from, chunk.length());
+        byte after = chunk.bytes()[scanner.end()];
+        if (scanned >= 1 && scanned <= most && endsWord(after)) {
+            end = chunk.skipBlanks(scanner.end());
+            return scanned;
+        }
         int stop = endOfWord(chunk, from);
         if (stop == from) {
             throw chunk.bad(from, "the entry is truncated: it has no " + side + " index.");
         }
         // Programs that hold indices as doubles write 1e+05 or 3.0.
-        double index = scanned >= 0 && stop == scanner.end() ? (double) scanned : scanner.parse(chunk.bytes(), from, stop);
+        double index = scanner.parse(chunk.bytes(), from, stop);
         if (index != Math.rint(index)) {
             throw chunk.bad(from, "the " + side + " index " + chunk.quotedWord(from) + " is not a whole number.");
         }

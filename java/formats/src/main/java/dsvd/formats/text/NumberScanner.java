@@ -53,6 +53,47 @@ public final class NumberScanner {
 
     /** The number that starts at {@code from} and ends by {@code limit}; NaN, ending at {@code from}, if none does. */
     public double scan(byte[] bytes, int from, int limit) {
+        if (from > bytes.length - Chunk.SLACK) {
+            return scanAny(bytes, from, limit);
+        }
+        // Most numbers have a few digits on each side of the point. Their lengths vary at random, so they are read by
+        // words and not by loops, whose ends the processor would mispredict.
+        int negative = bytes[from] == '-' ? 1 : 0;
+        int at = from + negative;
+        long word = Words.at(bytes, at);
+        int digits = Words.leadingDigits(word);
+        long value = Words.value(word, digits);
+        int places = 0;
+        at += digits;
+        if (digits < 7 && bytes[at] == point) {
+            word = Words.at(bytes, ++at);
+            places = Words.leadingDigits(word);
+            value = value * TENS[places] + Words.value(word, places);
+            if (places == 8) {
+                long second = Words.at(bytes, at + 8);
+                long third = Words.at(bytes, at + 16);
+                int inSecond = Words.leadingDigits(second);
+                int inThird = Words.leadingDigits(third) & -(inSecond >> 3);
+                value = (value * TENS[inSecond] + Words.value(second, inSecond)) * TENS[inThird]
+                        + Words.value(third, inThird);
+                places += inSecond + inThird;
+            }
+            at += places;
+        } else if (digits >= 7) {
+            return scanAny(bytes, from, limit);
+        }
+        if (digits == 0 || digits + places > EXACT_DIGITS || at > limit) {
+            return scanAny(bytes, from, limit);
+        }
+        end = at;
+        int exponent = at < limit && (bytes[at] | 0x20) == 'e' ? exponent(bytes, at + 1, limit) : 0;
+        double magnitude = rounding.nearest(value, exponent - places, places > 8);
+        return Double.isNaN(magnitude)
+                ? scanAny(bytes, from, limit)
+                : Double.longBitsToDouble(Double.doubleToRawLongBits(magnitude) | (long) negative << 63);
+    }
+
+    private double scanAny(byte[] bytes, int from, int limit) {
         int first = from < limit ? bytes[from] : 0;
         int start = first == '-' || first == '+' ? from + 1 : from;
         int at = start;
@@ -78,7 +119,7 @@ public final class NumberScanner {
             exponent += exponent(bytes, at + 1, limit);
         }
         double value = digits <= EXACT_DIGITS || fewSignificant(bytes, start, digits)
-                ? rounding.nearest(significand, exponent)
+                ? rounding.nearest(significand, exponent, false)
                 : Double.NaN;
         if (Double.isNaN(value)) {
             value = slowly(bytes, start);
@@ -100,9 +141,7 @@ public final class NumberScanner {
         while (at <= limit - 8) {
             long word = Words.at(bytes, at);
             int count = Words.leadingDigits(word);
-            if (count > 0) {
-                value = value * TENS[count] + Words.value(word, count);
-            }
+            value = value * TENS[count] + Words.value(word, count);
             at += count;
             if (count < 8) {
                 significand = value;
@@ -121,6 +160,16 @@ public final class NumberScanner {
         int sign = from < limit ? bytes[from] : 0;
         int value = 0;
         int at = sign == '-' || sign == '+' ? from + 1 : from;
+        if (at <= limit - 8) {
+            long word = Words.at(bytes, at);
+            int count = Words.leadingDigits(word);
+            if (count == 1 || count == 2) {
+                end = at + count;
+                int last = (int) word << (16 - 8 * count);
+                value = 10 * (last & 0xf) + (last >> 8 & 0xf);
+                return sign == '-' ? -value : value;
+            }
+        }
         for (int digit; at < limit && (digit = bytes[at] - '0') >= 0 && digit <= 9; end = ++at) {
             value = Math.min(10 * value + digit, HUGE_EXPONENT);
         }

@@ -18,9 +18,13 @@ final class Rounding {
     private final long[] low = new long[2 * WIDEST + 1];
     private final int[] twos = new int[2 * WIDEST + 1];
 
-    /** The value of an unsigned {@code w} times 10^{@code q}, or NaN where a slower method has to decide. */
-    double nearest(long w, int q) {
-        if (w >>> 53 == 0 && q >= -22 && q <= 22) {
+    /**
+     * The value of an unsigned {@code w} times 10^{@code q}, or NaN where a slower method has to decide.
+     *
+     * @param manyDigits whether to skip the short cut, which long numbers would take too erratically to gain from it
+     */
+    double nearest(long w, int q, boolean manyDigits) {
+        if (!manyDigits && w >>> 53 == 0 && q >= -22 && q <= 22) {
             // Both factors are exact, so the one operation rounds correctly.
             return q < 0 ? (double) w / EXACT_TENS[-q] : (double) w * EXACT_TENS[q];
         }
@@ -38,8 +42,10 @@ final class Rounding {
         int shift = Long.numberOfLeadingZeros(w);
         long normal = w << shift;
         long carried = Math.unsignedMultiplyHigh(normal, low[slot]);
-        long lower = normal * high[slot] + carried;
-        long upper = Math.unsignedMultiplyHigh(normal, high[slot]) + (Long.compareUnsigned(lower, carried) < 0 ? 1 : 0);
+        long middle = normal * high[slot];
+        long lower = middle + carried;
+        long carry = ((middle & carried) | ((middle | carried) & ~lower)) >>> 63;
+        long upper = Math.unsignedMultiplyHigh(normal, high[slot]) + carry;
         int dropped = 9 + (int) (upper >>> 63);
         long withRoundBit = upper >>> dropped;
         // The true product is above this one by less than 2 in its last place. Only next to a tie can that matter.

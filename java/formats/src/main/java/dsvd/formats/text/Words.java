@@ -26,9 +26,9 @@ final class Words {
         return Long.numberOfTrailingZeros(((word + 0x46 * EACH) | (word - '0' * EACH)) & 0x80 * EACH) >>> 3;
     }
 
-    /** The number that the first {@code digits} bytes spell, for 1 to 8 digits. */
+    /** The number that the first {@code digits} bytes spell, for 0 to 8 digits. */
     static long value(long word, int digits) {
-        long ones = (word & 0x0f * EACH) << (64 - 8 * digits);
+        long ones = (word & 0x0f * EACH) << (32 - 4 * digits) << (32 - 4 * digits);
         long pairs = (ones * (1 + (10 << 8)) >>> 8) & 0x00ff00ff00ff00ffL;
         long fours = (pairs * (1 + (100 << 16)) >>> 16) & 0x0000ffff0000ffffL;
         return fours * (1 + (10_000L << 32)) >>> 32;

@@ -5,6 +5,7 @@ import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.TextHints;
 import dsvd.formats.partition.Partition;
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
@@ -18,6 +19,8 @@ import picocli.CommandLine.Option;
 
 /** How to read a user's file into shards, as a picocli mixin. */
 public final class PartitionOptions {
+    private static final long HEAP_WORTH_RETURNING = 8 * ByteSize.MB;
+
     @Option(
             names = "--layout",
             paramLabel = "LAYOUT",
@@ -90,9 +93,14 @@ public final class PartitionOptions {
     @Nullable
     ShardFormat shardFormat;
 
-    /** Reads {@code input} into the folder {@code out}, which appears whole or not at all. */
+    /** Reads {@code input} into the folder {@code out}, which appears whole or not at all, and frees the memory for what follows. */
     public Manifest partition(Path input, Path out, long memory, int threads, Progress progress) {
-        return Partition.run(input, out, options(memory, threads), progress);
+        long heap = Runtime.getRuntime().totalMemory();
+        Manifest manifest = Partition.run(input, out, options(memory, threads), progress);
+        if (Runtime.getRuntime().totalMemory() - heap > HEAP_WORTH_RETURNING) {
+            System.gc();
+        }
+        return manifest;
     }
 
     public ReadOptions options(long memory, int threads) {

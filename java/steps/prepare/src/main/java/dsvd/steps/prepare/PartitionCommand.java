@@ -1,5 +1,6 @@
 package dsvd.steps.prepare;
 
+import dsvd.formats.partition.Partition;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.ingest.PartitionOptions;
 import java.nio.file.Path;
@@ -33,7 +34,7 @@ final class PartitionCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        options.partition(input, out, resources.memory(), resources.threads(), resources.progress());
+        Partition.run(input, out, options.options(resources.memory(), resources.threads()), resources.progress());
         return 0;
     }
 }
