@@ -1,0 +1,120 @@
+package dsvd.matrix.testing;
+
+import dsvd.matrix.Labels;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Precision;
+import dsvd.matrix.StagedFolder;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Summary;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+
+/** A result folder from factors that a test chooses, right or wrong. {@code u[i]} and {@code v[i]} are vectors. */
+public final class TestResult {
+    public double[][] u;
+    public double[] s;
+    public double[][] v;
+    public double[] residuals;
+    public double norm;
+    public double[] mean;
+    public double[] scale;
+    public Precision precision = Precision.FLOAT64;
+    public boolean converged = true;
+    public boolean ownStoppingRule;
+    public List<String> rowLabels;
+
+    public TestResult(double[][] u, double[] s, double[][] v, double norm) {
+        this.u = u;
+        this.s = s;
+        this.v = v;
+        this.norm = norm;
+        this.residuals = new double[s.length];
+    }
+
+    public Path write(Path folder) {
+        try (StagedFolder staged = StagedFolder.forResult(folder)) {
+            Path out = staged.path();
+            writeFactor(out.resolve("U.npy"), u);
+            writeFactor(out.resolve("V.npy"), v);
+            Npy.writeVector(out.resolve("S.npy"), precision, s);
+            if (mean != null) {
+                Npy.writeVector(out.resolve(Summary.MEAN_FILE), Precision.FLOAT64, mean);
+            }
+            if (scale != null) {
+                Npy.writeVector(out.resolve(Summary.SCALE_FILE), Precision.FLOAT64, scale);
+            }
+            if (rowLabels != null) {
+                try (Labels.Writer labels = new Labels.Writer(out.resolve(Labels.ROWS_FILE))) {
+                    rowLabels.forEach(label -> labels.add(List.of(label)));
+                }
+            }
+            summary(List.of(out.toFile().list())).write(out);
+            staged.commit();
+        }
+        return folder;
+    }
+
+    private void writeFactor(Path file, double[][] vectors) {
+        MemorySegment values = MemorySegment.ofArray(new byte[vectors[0].length * s.length * precision.bytes()]);
+        for (int i = 0; i < s.length; i++) {
+            for (int row = 0; row < vectors[i].length; row++) {
+                precision.set(values, (long) row * s.length + i, vectors[i][row]);
+            }
+        }
+        try (Npy npy = Npy.create(file, precision, vectors[0].length, s.length)) {
+            npy.write(0, values);
+        }
+    }
+
+    private Summary summary(List<String> files) {
+        return new Summary(
+                Summary.VERSION,
+                u[0].length,
+                v[0].length,
+                (long) u[0].length * v[0].length,
+                Storage.DENSE,
+                precision,
+                s.length,
+                precision.defaultTolerance(),
+                mean != null,
+                scale != null,
+                converged,
+                ownStoppingRule,
+                "A test wrote it.",
+                List.of(),
+                Arrays.stream(s).boxed().toList(),
+                Arrays.stream(residuals).boxed().toList(),
+                null,
+                Arrays.stream(s).mapToObj(x -> norm == 0 ? 0 : Math.pow(x / norm, 2)).toList(),
+                norm,
+                "lanczos",
+                "cpu",
+                "cpu",
+                false,
+                1,
+                1,
+                1,
+                1,
+                1,
+                0,
+                0,
+                0,
+                new Summary.Seconds(1, 1, 0, 0, 0),
+                new Summary.PeakMemory(0, 0),
+                Map.of(),
+                List.of(),
+                "test",
+                Map.of(),
+                0,
+                "",
+                new Manifest.Origin("partition", "test", Map.of(), null),
+                List.of("svd"),
+                rowLabels == null ? null : new Labels(Labels.ROWS_FILE, List.of("name")),
+                null,
+                files);
+    }
+}

@@ -1,0 +1,236 @@
+package dsvd.steps.validate;
+
+import dsvd.matrix.Figures;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation;
+import dsvd.matrix.Validation.Check;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+
+/** Judges what was measured. Every test is written so that a NaN fails it. */
+final class Findings {
+    /** How far a reported residual may be from the measured one, beside the rounding of the run's precision. */
+    private static final double RESIDUAL_AGREEMENT = 0.05;
+
+    private final Claim claim;
+    private final Summary summary;
+    private final Manifest manifest;
+    private final Residuals residuals;
+    private final Gram gram;
+    private final double squaredNorm;
+    private final List<Double> planted;
+    private final boolean mustConverge;
+
+    Findings(Claim claim, Manifest manifest, Residuals residuals, Gram gram, double squaredNorm) {
+        this.claim = claim;
+        this.summary = claim.summary();
+        this.manifest = manifest;
+        this.residuals = residuals;
+        this.gram = gram;
+        this.squaredNorm = squaredNorm;
+        List<Double> known = manifest.origin().plantedSpectrum();
+        this.planted =
+                known == null || claim.standardised() ? List.of() : known.subList(0, Math.min(known.size(), claim.k()));
+        this.mustConverge = summary.converged() || !summary.ownStoppingRule();
+    }
+
+    Check residuals() {
+        int failed = count(triplet -> !(residuals.larger(triplet) <= claim.allowed(triplet)));
+        int worst = largest(claim.k(), triplet -> residuals.larger(triplet) / (claim.allowed(triplet) + 1e-300));
+        return new Check(
+                "residuals",
+                failed == 0,
+                mustConverge,
+                (failed == 0
+                                ? "Every triplet is within its bound. The closest is number "
+                                : failed + " of " + claim.k() + " triplets are over their bound. The worst is number ")
+                        + (worst + 1) + ": " + figure(residuals.larger(worst), 3) + " against "
+                        + figure(claim.allowed(worst), 3) + ".");
+    }
+
+    Check orthonormality() {
+        double limit = 100 * summary.precision().epsilon();
+        return new Check(
+                "orthonormality",
+                gram.longError() <= limit && gram.shortError() <= limit,
+                mustConverge,
+                "U is orthonormal to " + Figures.of(errorOfU(), 2) + " and V to " + Figures.of(errorOfV(), 2)
+                        + "; the limit is " + Figures.of(limit, 2) + ".");
+    }
+
+    Check order() {
+        int wrong = first(i -> !(claim.sigma(i) >= 0 && (i == 0 || claim.sigma(i) <= claim.sigma(i - 1))));
+        return new Check(
+                "order",
+                wrong < 0,
+                mustConverge,
+                wrong < 0
+                        ? "The values descend, and none is negative."
+                        : "Value " + (wrong + 1) + " is negative, or above the one before it.");
+    }
+
+    Check reportedFigures() {
+        String untrue = untrueFigure();
+        return new Check(
+                "reported_figures",
+                untrue.isEmpty(),
+                true,
+                untrue.isEmpty()
+                        ? "The values, residuals, norm and explained variance in the summary are true."
+                        : untrue);
+    }
+
+    private String untrueFigure() {
+        double epsilon = summary.precision().epsilon();
+        double tolerance = summary.precision().defaultTolerance();
+        double floor = 100 * epsilon * claim.sigma(0);
+        double norm = Math.sqrt(squaredNorm);
+        int i = first(
+                t -> differs(summary.singularValues().get(t) * claim.unit(), claim.sigma(t), epsilon, floor / 1e6));
+        if (i >= 0) {
+            return says("value " + (i + 1), summary.singularValues().get(i), claim.plain(claim.sigma(i)), 17);
+        }
+        i = first(t ->
+                differs(summary.residuals().get(t) * claim.unit(), residuals.larger(t), RESIDUAL_AGREEMENT, floor));
+        if (i >= 0) {
+            return says("residual " + (i + 1), summary.residuals().get(i), claim.plain(residuals.larger(i)), 3);
+        }
+        if (differs(summary.frobeniusNorm() * claim.unit(), norm, tolerance, 0)) {
+            return says("the Frobenius norm", summary.frobeniusNorm(), claim.plain(norm), 10);
+        }
+        i = first(t -> differs(summary.explainedVarianceRatio().get(t), share(t), 4 * tolerance, epsilon * epsilon));
+        if (i >= 0) {
+            return says(
+                    "explained variance ratio " + (i + 1),
+                    summary.explainedVarianceRatio().get(i),
+                    share(i),
+                    10);
+        }
+        return "";
+    }
+
+    private double share(int triplet) {
+        return squaredNorm == 0 ? 0 : claim.sigma(triplet) * claim.sigma(triplet) / squaredNorm;
+    }
+
+    private static boolean differs(double reported, double measured, double relative, double absolute) {
+        return !(Double.isFinite(measured)
+                && Math.abs(reported - measured) <= relative * Math.abs(measured) + absolute);
+    }
+
+    private static String says(String figure, double reported, double measured, int digits) {
+        return "The summary gives " + figure + " as " + Figures.of(reported, digits) + ", and it is "
+                + Figures.of(measured, digits) + ".";
+    }
+
+    boolean hasPlantedSpectrum() {
+        return !planted.isEmpty();
+    }
+
+    /** Whether the planted values alone show that nothing was missed. */
+    boolean settledByPlantedSpectrum() {
+        return planted.size() == claim.k()
+                && storageError() <= claim.allowed(claim.k() - 1)
+                && plantedSpectrum().passed();
+    }
+
+    Check plantedSpectrum() {
+        IntToDoubleFunction excess = i -> plantedDistance(i) - 2 * claim.allowed(i) - storageError();
+        int worst = largest(planted.size(), excess);
+        boolean passed = excess.applyAsDouble(worst) <= 0;
+        return new Check(
+                "planted_spectrum",
+                passed,
+                mustConverge,
+                passed
+                        ? "The " + planted.size() + " leading values are the planted ones, to "
+                                + Figures.of(plantedError(), 2) + " of the largest."
+                        : "Value " + (worst + 1) + " is " + figure(claim.sigma(worst), 10) + ", and "
+                                + Figures.of(planted.get(worst), 10) + " was planted.");
+    }
+
+    /** The most that rounding the entries can have moved a planted value (Weyl). */
+    private double storageError() {
+        return manifest.precision().epsilon() * Math.sqrt(squaredNorm);
+    }
+
+    private double plantedDistance(int triplet) {
+        return Math.abs(claim.sigma(triplet) - planted.get(triplet) * claim.unit());
+    }
+
+    private double plantedError() {
+        double distance = plantedDistance(largest(planted.size(), this::plantedDistance));
+        return distance == 0 ? 0 : Claim.finite(distance / claim.unit() / planted.getFirst());
+    }
+
+    Check missedValue(Validation.Probe probe) {
+        String last = figure(claim.sigma(claim.k() - 1), 8);
+        boolean missed = probe.largestFound() > probe.threshold();
+        String detail;
+        if (missed) {
+            detail = "A singular value of at least " + Figures.of(probe.largestFound(), 8)
+                    + " was missed: the last one of the result is " + last + ".";
+        } else if (probe.conclusive()) {
+            detail = "No larger value was missed: the last one is " + last + ", and the rest are at most "
+                    + Figures.of(probe.upperBound(), 8) + ".";
+        } else if (settledByPlantedSpectrum()) {
+            detail = "The search found no larger value, and the planted spectrum shows that there is none.";
+        } else {
+            detail = "No larger value was found in " + probe.passes() + " passes. They leave open the range from "
+                    + last + " to " + Figures.of(probe.upperBound(), 8) + "; a higher --probe-passes narrows it.";
+        }
+        return new Check("missed_value", !missed, true, detail);
+    }
+
+    Validation.Measured measured() {
+        IntToDoubleFunction onLong = residuals::onLongSide;
+        IntToDoubleFunction onShort = residuals::onShortSide;
+        double error = Math.max(0, squaredNorm - 2 * residuals.overlap() + gram.squaredNorm());
+        return new Validation.Measured(
+                list(residuals::larger),
+                list(claim.transposed() ? onShort : onLong),
+                list(claim.transposed() ? onLong : onShort),
+                list(claim::allowed),
+                errorOfU(),
+                errorOfV(),
+                claim.plain(Math.sqrt(squaredNorm)),
+                error == 0 ? 0 : Claim.finite(Math.sqrt(error / squaredNorm)),
+                hasPlantedSpectrum() ? plantedError() : null);
+    }
+
+    private double errorOfU() {
+        return Claim.finite(claim.transposed() ? gram.shortError() : gram.longError());
+    }
+
+    private double errorOfV() {
+        return Claim.finite(claim.transposed() ? gram.longError() : gram.shortError());
+    }
+
+    private String figure(double scaled, int digits) {
+        return Figures.of(claim.plain(scaled), digits);
+    }
+
+    private List<Double> list(IntToDoubleFunction scaled) {
+        return IntStream.range(0, claim.k())
+                .mapToObj(triplet -> claim.plain(scaled.applyAsDouble(triplet)))
+                .toList();
+    }
+
+    private int count(IntPredicate test) {
+        return (int) IntStream.range(0, claim.k()).filter(test).count();
+    }
+
+    private int first(IntPredicate test) {
+        return IntStream.range(0, claim.k()).filter(test).findFirst().orElse(-1);
+    }
+
+    /** NaN counts as the largest. */
+    private static int largest(int count, IntToDoubleFunction score) {
+        return IntStream.range(0, count)
+                .reduce((a, b) -> Double.compare(score.applyAsDouble(b), score.applyAsDouble(a)) > 0 ? b : a)
+                .orElseThrow();
+    }
+}

@@ -1,0 +1,328 @@
+package dsvd.steps.validate;
+
+import static dsvd.matrix.Precision.FLOAT32;
+import static dsvd.matrix.Precision.FLOAT64;
+import static java.util.stream.IntStream.range;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Shards;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Validation;
+import dsvd.matrix.testing.TestResult;
+import dsvd.matrix.testing.TestShards;
+import dsvd.steps.cli.Step;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Stream;
+import org.apache.commons.math3.linear.MatrixUtils;
+import org.apache.commons.math3.linear.SingularValueDecomposition;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class ValidateTest {
+    private static final IntToDoubleFunction DECAYING = i -> 1 / Math.sqrt(i + 1.0);
+
+    @TempDir
+    Path temp;
+
+    private final StringWriter errors = new StringWriter();
+
+    /** How a test matrix is stored. */
+    record Form(int rows, int cols, Storage storage, Precision precision, double size) {
+        Known known(IntToDoubleFunction spectrum) {
+            return new Known(rows, cols, 1, i -> size * spectrum.applyAsDouble(i));
+        }
+    }
+
+    static Stream<Form> forms() {
+        return Stream.of(
+                new Form(301, 45, Storage.DENSE, FLOAT64, 1),
+                new Form(45, 301, Storage.DENSE, FLOAT32, 1e30),
+                new Form(301, 45, Storage.SPARSE, FLOAT32, 1e-30),
+                new Form(45, 301, Storage.SPARSE, FLOAT64, 1e200),
+                new Form(70, 70, Storage.DENSE, FLOAT64, 1e-200));
+    }
+
+    private Path shards(double[][] a, Storage storage, Precision precision) {
+        return TestShards.write(temp.resolve("shards"), a, storage, precision, 3);
+    }
+
+    private Known store(Form form, IntToDoubleFunction spectrum) {
+        Known known = form.known(spectrum);
+        shards(known.a, form.storage, form.precision);
+        return known;
+    }
+
+    private int run(String... options) {
+        Stream<String> folders =
+                Stream.of("shards", "result").map(name -> temp.resolve(name).toString());
+        return Step.run(
+                Step.of("validate", new ValidateCommand()).setErr(new PrintWriter(errors)),
+                Stream.concat(folders, Stream.of(options)).toArray(String[]::new));
+    }
+
+    private Validation validate(TestResult result, String... options) {
+        Path folder = result.write(temp.resolve("result"));
+        int exit = run(options);
+        assertThat(exit).as(errors::toString).isIn(0, Failure.NOT_VERIFIED);
+        Validation validation = Validation.read(folder.resolve("validation.json"));
+        assertThat(validation.passed()).isEqualTo(exit == 0);
+        return validation;
+    }
+
+    private List<String> failures(TestResult result) {
+        return validate(result).checks().stream()
+                .filter(check -> check.required() && !check.passed())
+                .map(Validation.Check::name)
+                .toList();
+    }
+
+    @ParameterizedTest
+    @MethodSource("forms")
+    void passesARightAnswerAndMeasuresItsError(Form form) {
+        Known known = store(form, DECAYING);
+        Validation validation = validate(known.result(form.precision, range(0, 37)), "--threads", "3");
+        assertThat(validation.passed()).as(errors::toString).isTrue();
+        assertThat(validation.measured().relativeFrobeniusError())
+                .isCloseTo(known.tail(37) / known.tail(0), within(1e-6));
+        assertThat(validation.probe().conclusive()).isTrue();
+        assertThat(form.size * DECAYING.applyAsDouble(37))
+                .isBetween(
+                        validation.probe().largestFound() * (1 - 1e-6),
+                        validation.probe().upperBound() * (1 + 1e-6));
+    }
+
+    @ParameterizedTest
+    @MethodSource("forms")
+    void failsAPerturbedVector(Form form) {
+        Known known = store(form, DECAYING);
+        TestResult result = known.result(form.precision, range(0, 5));
+        // A turn towards a vector beyond the cut keeps U orthonormal, so only the residuals can see it.
+        double angle = 3 * form.precision.defaultTolerance();
+        Known.add(angle, known.result(form.precision, range(9, 10)).u[0], result.u[3]);
+        assertThat(failures(result)).contains("residuals").doesNotContain("orthonormality");
+        Validation.Measured measured = validate(result).measured();
+        assertThat(measured.leftResiduals().get(3)).isCloseTo(angle * result.s[3], withinPercentage(1));
+        assertThat(measured.rightResiduals().get(3))
+                .isCloseTo(angle * form.size * DECAYING.applyAsDouble(9), withinPercentage(1));
+
+        result = known.result(form.precision, range(0, 5));
+        result.v[1][7] = Double.NaN;
+        assertThat(failures(result)).contains("residuals", "orthonormality");
+    }
+
+    @ParameterizedTest
+    @MethodSource("forms")
+    void failsAWrongValueADoubledTripletAndAWrongOrder(Form form) {
+        Known known = store(form, DECAYING);
+        TestResult result = known.result(form.precision, range(0, 5));
+        result.s[4] *= 1 + 2 * form.precision.defaultTolerance();
+        assertThat(failures(result)).contains("residuals");
+        assertThat(failures(known.result(form.precision, range(0, 40).map(i -> Math.min(i, 38)))))
+                .containsExactly("orthonormality");
+        assertThat(failures(known.result(form.precision, range(0, 3).map(i -> 2 - i))))
+                .containsExactly("order");
+    }
+
+    @ParameterizedTest
+    @MethodSource("forms")
+    void failsASkippedTriplet(Form form) {
+        for (IntToDoubleFunction spectrum : List.of(DECAYING, i -> 1 - 1e-3 * i, i -> Math.pow(0.3, i))) {
+            Known known = store(form, spectrum);
+            for (int skipped : new int[] {0, 3, 5}) {
+                assertThat(failures(known.result(form.precision, range(0, 7).filter(i -> i != skipped))))
+                        .containsExactly("missed_value");
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("forms")
+    void passesEqualValuesAtTheCutAndFailsAMissedCopy(Form form) {
+        double near = form.precision.defaultTolerance() / 20;
+        for (IntToDoubleFunction spectrum : List.<IntToDoubleFunction>of(
+                _ -> 1, i -> i < 3 ? 2 : 1, i -> i < 3 ? 2 : i < 13 ? 1 - near * i : 0.99, i -> i < 2 ? 1 : 0)) {
+            Known known = store(form, spectrum);
+            assertThat(failures(known.result(form.precision, range(0, 6).map(i -> i < 3 ? i : i + 5))))
+                    .as(errors::toString)
+                    .isEmpty();
+        }
+        Known known = store(form, i -> i < 4 ? 2 : 1);
+        assertThat(failures(known.result(form.precision, range(1, 7)))).containsExactly("missed_value");
+    }
+
+    @Test
+    void passesLargeTripletsWhoseResidualsExceedTheLastValue() {
+        Known known = store(new Form(90, 30, Storage.DENSE, FLOAT64, 1), i -> i == 0 ? 1 : 1e-10 / i);
+        TestResult result = known.result(FLOAT64, range(0, 3));
+        Known.add(5e-9, known.result(FLOAT64, range(9, 10)).v[0], result.v[0]);
+        result.residuals[0] = 5e-9;
+        assertThat(failures(result)).as(errors::toString).isEmpty();
+    }
+
+    @Test
+    void failsTheResultOfAnotherMatrix() {
+        store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), DECAYING);
+        assertThat(failures(new Known(50, 20, 2, DECAYING).result(FLOAT64, range(0, 4))))
+                .contains("residuals");
+        assertThat(failures(new Known(20, 50, 1, DECAYING).result(FLOAT64, range(0, 4))))
+                .containsExactly("shape");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"DENSE,0", "SPARSE,0", "DENSE,3", "SPARSE,3"})
+    void aZeroValueIsRightForTheZeroMatrixOnly(Storage storage, double corner) {
+        shards(new double[][] {{0, 0}, {0, 0}, {0, corner}}, storage, FLOAT64);
+        TestResult result = new TestResult(new double[][] {{1, 0, 0}}, new double[1], new double[][] {{1, 0}}, corner);
+        assertThat(failures(result)).isEqualTo(corner == 0 ? List.of() : List.of("missed_value"));
+    }
+
+    @Test
+    void aRunWithItsOwnRuleMustTellTheTruth() {
+        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), DECAYING);
+        TestResult result = known.result(FLOAT64, range(0, 4));
+        result.s[3] -= 0.01;
+        result.converged = false;
+        result.ownStoppingRule = true;
+        assertThat(failures(result)).containsExactly("reported_figures");
+        result.residuals[3] = 0.01;
+        assertThat(failures(result)).isEmpty();
+        result.norm *= 1.001;
+        assertThat(failures(result)).containsExactly("reported_figures");
+        result.norm /= 1.001;
+        result.converged = true;
+        assertThat(failures(result)).containsExactly("residuals");
+        result.converged = false;
+        result.ownStoppingRule = false;
+        assertThat(failures(result)).containsExactly("residuals", "converged");
+    }
+
+    @Test
+    void comparesWithAPlantedSpectrum() {
+        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), i -> 20 - i);
+        Manifest stored = Manifest.read(temp.resolve("shards"));
+        for (double third : new double[] {18, 18.0001}) {
+            Manifest.Origin origin = new Manifest.Origin("generate", null, Map.of(), List.of(20.0, 19.0, third));
+            Manifest.of(stored.layout(), stored.shardFormat(), stored.shards(), origin, null, null)
+                    .write(temp.resolve("shards"));
+            assertThat(failures(known.result(FLOAT64, range(0, 4))))
+                    .isEqualTo(third == 18 ? List.of() : List.of("planted_spectrum"));
+        }
+    }
+
+    static Stream<Arguments> standardisations() {
+        return forms().flatMap(form -> Stream.of(
+                Arguments.of(form, true, false), Arguments.of(form, false, true), Arguments.of(form, true, true)));
+    }
+
+    /** Column 0 is constant, column 1 has a mean far above its spread, and the rest are half zeros. */
+    @ParameterizedTest
+    @MethodSource("standardisations")
+    void checksCentredAndScaledResults(Form form, boolean center, boolean scale) {
+        double size = Math.scalb(1.0, Math.getExponent(form.size));
+        double[][] a = new Known(form.rows, form.cols, 1, DECAYING).a;
+        for (double[] row : a) {
+            Arrays.setAll(row, j -> j == 0 ? (center ? 3 : 0) : j == 1 && center ? row[j] + 500 : Math.max(0, row[j]));
+            Arrays.setAll(row, j -> form.precision.round(row[j]));
+        }
+        double[] means = new double[form.cols];
+        double[] spreads = new double[form.cols];
+        Arrays.setAll(means, j -> Stream.of(a).mapToDouble(row -> row[j]).sum() / form.rows);
+        Arrays.setAll(
+                spreads,
+                j -> Math.sqrt(Stream.of(a)
+                                .mapToDouble(row -> Math.pow(row[j] - means[j], 2))
+                                .sum()
+                        / (form.rows - 1)));
+        double[][] standard = new double[form.rows][form.cols];
+        for (int i = 0; i < form.rows; i++) {
+            for (int j = 0; j < form.cols; j++) {
+                standard[i][j] = (a[i][j] - (center ? means[j] : 0)) / (scale && j > 0 ? spreads[j] : 1);
+                a[i][j] *= size;
+            }
+        }
+        shards(a, form.storage, form.precision);
+        SingularValueDecomposition svd = new SingularValueDecomposition(MatrixUtils.createRealMatrix(standard));
+        double[] values = Arrays.stream(svd.getSingularValues())
+                .map(x -> scale ? x : x * size)
+                .toArray();
+        TestResult result = new TestResult(
+                svd.getUT().getData(),
+                Arrays.copyOf(values, 5),
+                svd.getVT().getData(),
+                Arrays.stream(values).reduce(0, Math::hypot));
+        result.precision = form.precision;
+        result.mean = center ? Arrays.stream(means).map(x -> x * size).toArray() : null;
+        result.scale =
+                scale ? Arrays.stream(spreads).map(x -> x == 0 ? 1 : x * size).toArray() : null;
+        assertThat(failures(result)).as(errors::toString).isEmpty();
+
+        (scale ? result.scale : result.mean)[9] *= 1.01;
+        assertThat(failures(result)).contains("standardisation");
+        assertThat(errors.toString()).contains("Column 10 has the " + (scale ? "standard deviation" : "mean"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"DENSE", "SPARSE"})
+    void theLeastBudgetTakesMorePassesAndMeasuresTheSame(Storage storage) {
+        Known known = store(new Form(60, 40, storage, FLOAT64, 1), DECAYING);
+        TestResult result = known.result(FLOAT64, range(0, 7));
+        result.s[5] -= 0.01;
+        Validation roomy = validate(result, "--threads", "1");
+        assertThat(run("--memory", "1MB")).isEqualTo(Failure.NO_RESOURCES);
+        assertThat(errors.toString()).contains("--memory 129MB");
+        Validation tight = validate(result, "--memory", Long.toString(leastMemory() + 4 * 40 * Double.BYTES));
+        assertThat(roomy.passes()).isEqualTo(1);
+        assertThat(tight.passes()).isEqualTo(3);
+        assertThat(tight.measured()).isEqualTo(roomy.measured());
+    }
+
+    private long leastMemory() {
+        try (Shards shards = Shards.open(temp.resolve("shards"))) {
+            Claim claim = Claim.read(temp.resolve("result"), shards.manifest());
+            long low = 0;
+            for (long step = 1L << 30; step > 0; step /= 2) {
+                try {
+                    Budget.of(shards.manifest(), shards.all().tiles(), claim, low + step, 1);
+                } catch (Failure _) {
+                    low += step;
+                }
+            }
+            return low + 1;
+        }
+    }
+
+    @Test
+    void saysWhatAShortProbeLeavesOpen() {
+        Known known = store(new Form(90, 60, Storage.DENSE, FLOAT64, 1), DECAYING);
+        Validation validation = validate(known.result(FLOAT64, range(0, 20)), "--probe-passes", "2");
+        assertThat(validation.probe().conclusive()).isFalse();
+        assertThat(validation.checks().getLast().detail()).contains("leave open");
+    }
+
+    @Test
+    void refusesDamagedFilesAndNeverWritesOverAnInput() throws IOException {
+        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), DECAYING);
+        Path result = known.result(FLOAT64, range(0, 4)).write(temp.resolve("result"));
+        assertThat(run("--out", result.resolve("S.npy").toString())).isEqualTo(Failure.BAD_INPUT);
+        Files.write(result.resolve("U.npy"), Files.readAllBytes(result.resolve("V.npy")));
+        assertThat(run()).isEqualTo(Failure.BAD_INPUT);
+        assertThat(errors.toString()).contains("one of the inputs", "U.npy is 20 x 4");
+    }
+}
