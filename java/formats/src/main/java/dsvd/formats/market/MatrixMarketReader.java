@@ -110,9 +110,6 @@ public final class MatrixMarketReader implements MatrixReader {
                 long col = header.vector() ? 0 : fields.index(chunk, fields.next(), header.cols(), "column") - 1;
                 double value = header.pattern() ? 1 : fields.value(chunk, fields.next());
                 if (header.symmetry() != Symmetry.GENERAL) {
-                    if (header.symmetry() == Symmetry.SKEW && row == col && Math.abs(value) > 0) {
-                        throw chunk.bad(at, "the diagonal of a skew-symmetric matrix must be 0.");
-                    }
                     above |= row < col;
                     below |= row > col;
                 }

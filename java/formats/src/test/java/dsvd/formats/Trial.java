@@ -1,0 +1,83 @@
+package dsvd.formats;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import dsvd.formats.ReadOptions.Missing;
+import dsvd.formats.partition.Partition;
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Scratch;
+import dsvd.matrix.ShardFormat;
+import dsvd.matrix.testing.TestShards;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs of partition in a temporary folder, with options that a test sets as fields. */
+public final class Trial implements AutoCloseable {
+    public final List<String> notes = new ArrayList<>();
+    public boolean transpose;
+    public Precision precision;
+    public Missing missing = Missing.ERROR;
+    public String dataset;
+    public Integer shards;
+    public long memory = ByteSize.GB;
+    public int threads = 2;
+
+    private final Scratch scratch = Scratch.beside(Path.of(System.getProperty("java.io.tmpdir")));
+
+    public Path path(String name) {
+        return scratch.path().resolve(name);
+    }
+
+    public Path out() {
+        return path("shards");
+    }
+
+    public ReadOptions options() {
+        return new ReadOptions(
+                null, transpose, precision, missing, List.of(), List.of(), dataset, shards, ShardFormat.ARROW, memory, threads);
+    }
+
+    public Path file(String name, String content) {
+        return file(name, content.getBytes(StandardCharsets.UTF_8));
+    }
+
+    public Path file(String name, byte[] content) {
+        try {
+            Files.createDirectories(path(name).getParent());
+            return Files.write(path(name), content);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public Manifest partition(Path input) {
+        return Partition.run(input, out(), options(), notes::add);
+    }
+
+    public double[][] read(Path input) {
+        partition(input);
+        return TestShards.read(out());
+    }
+
+    /** The message with which {@code input} is refused as bad. */
+    public String refusal(Path input) {
+        Failure failure = catchThrowableOfType(Failure.class, () -> partition(input));
+        assertThat(failure).as("the refusal of " + input).isNotNull();
+        assertThat(failure.exitCode()).as(failure.getMessage()).isEqualTo(Failure.BAD_INPUT);
+        return failure.getMessage();
+    }
+
+    @Override
+    public void close() {
+        scratch.close();
+    }
+}

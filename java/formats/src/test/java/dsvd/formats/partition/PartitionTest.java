@@ -1,0 +1,136 @@
+package dsvd.formats.partition;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dsvd.formats.Entries;
+import dsvd.formats.Input;
+import dsvd.formats.MatrixReader;
+import dsvd.formats.MatrixSink;
+import dsvd.formats.Trial;
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Progress;
+import dsvd.matrix.Shard;
+import dsvd.matrix.testing.TestShards;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The engine under the least budget, where these matrices spill to disk, against plain arrays. */
+class PartitionTest {
+    @AutoClose
+    private final Trial trial = new Trial();
+
+    private Manifest run(long memory, int threads, MatrixReader reader) {
+        trial.memory = memory;
+        trial.threads = threads;
+        return Partition.run(new Input(trial.path("in")), "test", reader, trial.out(), trial.options(), Progress.SILENT);
+    }
+
+    private void assertHolds(double[][] expected) {
+        assertThat(Arrays.deepEquals(TestShards.read(trial.out()), expected)).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"3000, 700, true, FLOAT64", "700, 3000, false, FLOAT32"})
+    void skewedUnorderedEntriesAreSummedInFileOrder(int rows, int cols, boolean shapeFirst, Precision precision) {
+        double[][] a = new double[rows][cols];
+        Entries entries = new Entries();
+        SplittableRandom random = new SplittableRandom(1);
+        for (int entry = 0; entry < 1_200_000; entry++) {
+            // The first rows and columns overfill their pile, and so does one cell alone.
+            int row = entry % 10 == 0 ? 1 : (int) (rows * Math.pow(random.nextDouble(), 3));
+            int col = entry % 10 == 0 ? 2 : (int) (cols * Math.pow(random.nextDouble(), 3));
+            double value = entry % 3 == 0 ? random.nextGaussian() : random.nextInt(-1, 2);
+            entries.add(row, col, value);
+            a[row][col] += value;
+        }
+        entries.add(rows - 1, cols - 1, 0);
+        for (double[] row : a) {
+            Arrays.setAll(row, col -> precision.round(row[col]));
+        }
+        MatrixReader reader = (_, _, sink) -> {
+            MatrixSink.Triplets triplets = sink.triplets(precision);
+            if (shapeFirst) {
+                triplets.shape(rows, cols);
+            }
+            triplets.add(entries);
+        };
+        trial.shards = 7;
+        Manifest spilled = run(Budget.LEAST, 1, reader);
+        assertHolds(a);
+        for (Shard shard : spilled.shards()) {
+            assertThat(shard.entries()).isEqualTo(shard.nnz()).isCloseTo(spilled.nnz() / 7, within(701L));
+        }
+        assertThat(run(Budget.LEAST + 64 * ByteSize.MB, 3, reader)).isEqualTo(spilled);
+        assertThat(run(4 * ByteSize.GB, 5, reader)).isEqualTo(spilled);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true", "false"})
+    void orderedEntriesAndRowsLongerThanAPageComeBack(boolean byRow) {
+        double[][] a = new double[2500][2400];
+        Entries entries = new Entries();
+        for (int at = 0; at < 2500 * 2400; at++) {
+            int row = byRow ? at / 2400 : at % 2500;
+            int col = byRow ? at % 2400 : at / 2500;
+            if (row % 9 == 4 || (row + col) % 97 == 0) {
+                a[row][col] = at + 1;
+                entries.add(row, col, at + 1);
+            }
+        }
+        trial.shards = 3;
+        run(Budget.LEAST, 2, (_, _, sink) -> {
+            MatrixSink.Triplets triplets = sink.triplets(Precision.FLOAT64);
+            triplets.shape(2500, 2400);
+            triplets.add(entries);
+        });
+        assertHolds(a);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "3, 700001, true, true, FLOAT64",
+        "1301, 1999, true, false, FLOAT32",
+        "1999, 1001, false, true, FLOAT64",
+        "1999, 1001, true, false, FLOAT64",
+        "1001, 1999, false, true, FLOAT32",
+        "1200, 1200, false, false, FLOAT64"
+    })
+    void denseLinesAreTurnedWhereTheyMustBe(int rows, int cols, boolean byRow, boolean counted, Precision precision) {
+        double[][] a = new double[rows][cols];
+        double[] values = new double[rows * cols];
+        for (int at = 0; at < values.length; at++) {
+            values[at] = at;
+            a[byRow ? at / cols : at % rows][byRow ? at % cols : at / rows] = at;
+        }
+        MatrixReader reader = (_, _, sink) -> {
+            MatrixSink.Values taker = byRow
+                    ? sink.rows(counted ? rows : MatrixSink.UNKNOWN, cols, precision)
+                    : sink.columns(rows, counted ? cols : MatrixSink.UNKNOWN, precision);
+            for (int at = 0; at < values.length; at += 7777) {
+                taker.add(values, at, Math.min(values.length, at + 7777));
+            }
+        };
+        trial.shards = 3;
+        Manifest spilled = run(Budget.LEAST, 2, reader);
+        assertHolds(a);
+        assertThat(run(4 * ByteSize.GB, 1, reader)).isEqualTo(spilled);
+    }
+
+    @Test
+    void tooLittleMemoryNamesTheLeastThatWorks() {
+        MatrixReader reader = (_, _, sink) -> sink.rows(1, 1, Precision.FLOAT64).add(new double[] {1}, 0, 1);
+        assertThatThrownBy(() -> run(100 * ByteSize.MB, 1, reader))
+                .isInstanceOfSatisfying(Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.NO_RESOURCES))
+                .hasMessageContaining("--memory 160MB");
+        assertThat(run(160 * ByteSize.MB, 1, reader).nnz()).isEqualTo(1);
+    }
+}
