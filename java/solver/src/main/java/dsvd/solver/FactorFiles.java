@@ -1,0 +1,71 @@
+package dsvd.solver;
+
+import dsvd.compute.Small;
+import dsvd.matrix.Layout;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Precision;
+import dsvd.solver.method.Triplets;
+import dsvd.solver.method.Triplets.Factor;
+import dsvd.solver.tall.Team;
+import dsvd.solver.tall.Transfer;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Writes U, S and V of the user's matrix a window at a time, with the sign rule applied. Only rank 0 has a folder. */
+record FactorFiles(Layout layout, Transfer transfer, Team team, @Nullable Path folder) {
+    List<String> write(Triplets triplets, double[] values) {
+        Factor u = layout.transposed() ? triplets.right() : triplets.left();
+        Factor v = layout.transposed() ? triplets.left() : triplets.right();
+        double[] signs = signs(v);
+        write("U.npy", u, signs);
+        write("V.npy", v, signs);
+        if (folder != null) {
+            Npy.writeVector(folder.resolve("S.npy"), layout.precision(), values);
+        }
+        return List.of("U.npy", "S.npy", "V.npy");
+    }
+
+    private void write(String name, Factor factor, double[] signs) {
+        Small weights = factor.weights().copy().scaleColumns(signs);
+        if (folder == null) {
+            transfer.collectRows(factor.vectors(), weights, (_, _) -> {});
+            return;
+        }
+        long rows = factor.vectors().rows().total();
+        try (Npy npy = Npy.create(folder.resolve(name), layout.precision(), rows, signs.length)) {
+            transfer.collectRows(factor.vectors(), weights, npy::write);
+        }
+    }
+
+    /** The sign of each column's entry of largest magnitude, and of the first one where several are equal. */
+    private double[] signs(Factor v) {
+        double[] extremes = new double[v.weights().cols()];
+        transfer.scanRows(v.vectors(), v.weights(), (_, rows) -> findExtremes(rows, layout.precision(), extremes));
+        double[] largest = team.max(Arrays.stream(extremes).map(Math::abs).toArray());
+        double[] claims = new double[extremes.length];
+        for (int column = 0; column < claims.length; column++) {
+            double precedence = 2.0 * (team.size() - team.rank());
+            claims[column] = Math.abs(extremes[column]) < largest[column] ? 0 : precedence + (extremes[column] < 0 ? 1 : 0);
+        }
+        return Arrays.stream(team.max(claims)).map(claim -> claim % 2 == 0 ? 1 : -1).toArray();
+    }
+
+    private static void findExtremes(MemorySegment rows, Precision precision, double[] extremes) {
+        long count = rows.byteSize() / precision.bytes();
+        for (long first = 0; first < count; first += extremes.length) {
+            findExtremes(rows, first, precision, extremes);
+        }
+    }
+
+    private static void findExtremes(MemorySegment rows, long first, Precision precision, double[] extremes) {
+        for (int column = 0; column < extremes.length; column++) {
+            double value = precision.get(rows, first + column);
+            if (Math.abs(value) > Math.abs(extremes[column])) {
+                extremes[column] = value;
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+package dsvd.solver;
+
+import dsvd.matrix.Layout;
+import dsvd.matrix.ShardWriter;
+import dsvd.matrix.Storage;
+import dsvd.matrix.TileShape;
+import dsvd.solver.plan.Request;
+import dsvd.solver.plan.Workload;
+
+/** The workload of a matrix that is known only by its shape, with non-zeros spread evenly over its rows. */
+public final class Forecast {
+    private Forecast() {}
+
+    /** {@code reservedBytes} is the host memory of the communicator. */
+    public static Workload workload(
+            Layout layout, double density, Request request, int ranks, int threads, long reservedBytes) {
+        double rowEntries = density * layout.width();
+        int valueBytes = layout.precision().bytes();
+        double rowBytes = layout.storage() == Storage.DENSE
+                ? rowEntries * valueBytes
+                : Integer.BYTES + rowEntries * (Integer.BYTES + valueBytes);
+        long rows = Math.ceilDiv(layout.length(), ranks);
+        double aim = (double) ShardWriter.tileBytesFor(rowBytes * (double) layout.length());
+        int tileRows = Math.clamp((long) (aim / rowBytes), 1, (int) Math.min(rows, TileShape.MAX_ROWS));
+        long tileBytes = layout.tile(0, tileRows, (long) Math.ceil(tileRows * rowEntries)).bytes();
+        long tiles = Math.ceilDiv(rows, tileRows);
+        long bytes = (long) Math.min(0x1p60, Math.ceil((double) rows / tileRows * (double) tileBytes));
+
+        Integer batches = request.batches();
+        long unitTiles = batches == null ? 1 : Math.ceilDiv(tiles, batches);
+        long unitBytes = Math.min(bytes, unitTiles * tileBytes);
+        long unitRows = Math.min(rows, unitTiles * tileRows);
+        if (batches != null && request.orthogonal()) {
+            unitBytes = Math.ceilDiv(bytes, Math.min(batches, layout.width()));
+            unitRows = rows;
+        }
+        long hostBytes = reservedBytes + Planning.hostBytes(layout, 1, request, rows, tiles, tileBytes, threads);
+        return new Workload(layout, ranks, rows, (long) ((double) rows * rowEntries), bytes, unitBytes, unitRows, hostBytes);
+    }
+}

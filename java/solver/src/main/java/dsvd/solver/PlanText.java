@@ -1,0 +1,44 @@
+package dsvd.solver;
+
+import dsvd.matrix.ByteSize;
+import dsvd.solver.plan.Method;
+import dsvd.solver.plan.Plan;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** A plan as people and {@code summary.json} see it. Sizes are those of one rank. */
+public final class PlanText {
+    private PlanText() {}
+
+    static String line(Plan plan) {
+        String tiles = plan.movedBytes() == 0
+                ? "the matrix stays in memory"
+                : ByteSize.format(plan.movedBytes()) + " of " + ByteSize.format(plan.work().bytes()) + " streams in each pass";
+        String block = plan.scheme().method() == Method.LANCZOS ? " with blocks of " + plan.scheme().block() : "";
+        return plan.scheme().method() + block + "; " + tiles + "; at most " + ByteSize.format(plan.hostBytes())
+                + " of memory";
+    }
+
+    public static Map<String, Object> keys(Plan plan) {
+        Map<String, Object> keys = new LinkedHashMap<>();
+        keys.put("method", plan.scheme().method().toString());
+        keys.put("degree", plan.degree());
+        keys.put("block", plan.scheme().block());
+        keys.put("basis_columns", plan.scheme().basisColumns());
+        keys.put("pass_columns", plan.buffers().passColumns());
+        keys.put("gram_tasks", plan.scheme().gramTasks());
+        keys.put("basis", plan.basis().toString());
+        keys.put("long_factor", plan.longFactor().toString());
+        keys.put("matrix_bytes", plan.work().bytes());
+        keys.put("resident_bytes", plan.residentBytes());
+        keys.put("host_cached_bytes", plan.cachedBytes());
+        keys.put("batch_bytes", plan.buffers().batchBytes());
+        keys.put("streams", plan.buffers().streams());
+        keys.put("buffer_bytes", plan.bufferBytes());
+        keys.put("host_bytes", plan.hostBytes());
+        keys.put("device_bytes", plan.deviceBytes());
+        keys.put("bytes_read_per_pass", plan.diskBytes());
+        keys.put("bytes_exchanged_per_pass", plan.exchangedBytes());
+        return keys;
+    }
+}

@@ -1,0 +1,142 @@
+package dsvd.solver.checkpoint;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.FileRange;
+import dsvd.matrix.StagedFile;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.function.Consumer;
+import java.util.zip.CRC32C;
+
+/**
+ * The file of a checkpoint. It is little-endian: {@code DSVDCKPT}, the int32 format version, the int32 count of numbers,
+ * the key in 64 ASCII digits, the float64 numbers, the method's vectors whole and one after another, and the CRC-32C of
+ * all that.
+ */
+@SuppressWarnings("ByteBufferBackingArray") // Every buffer here is allocated whole, on the heap.
+final class CheckpointFile {
+    static final int VERSION = 1;
+
+    private static final byte[] MAGIC = "DSVDCKPT".getBytes(US_ASCII);
+    private static final int KEY_BYTES = 64;
+    private static final int HEADER_BYTES = MAGIC.length + 2 * Integer.BYTES + KEY_BYTES;
+    private static final int CHUNK_BYTES = 1 << 18;
+
+    private final Path file;
+    private final byte[] key;
+
+    CheckpointFile(Path file, String key) {
+        this.file = file;
+        this.key = key.getBytes(US_ASCII);
+    }
+
+    Path path() {
+        return file;
+    }
+
+    /** Replaces the file once the new one is on the disk. {@code vectors} is given the place to put its pieces. */
+    void write(double[] numbers, Consumer<Consumer<MemorySegment>> vectors) {
+        StagedFile.write(file, staged -> {
+            try (FileChannel channel = FileChannel.open(staged, CREATE_NEW, WRITE)) {
+                CRC32C crc = new CRC32C();
+                Consumer<MemorySegment> append = piece -> append(channel, crc, piece);
+                append.accept(whole(
+                        buffer(HEADER_BYTES).put(MAGIC).putInt(VERSION).putInt(numbers.length).put(key)));
+                for (int first = 0; first < numbers.length; first += CHUNK_BYTES / Double.BYTES) {
+                    int count = Math.min(CHUNK_BYTES / Double.BYTES, numbers.length - first);
+                    ByteBuffer chunk = buffer(count * Double.BYTES);
+                    chunk.asDoubleBuffer().put(numbers, first, count);
+                    append.accept(whole(chunk));
+                }
+                vectors.accept(append);
+                append.accept(whole(buffer(Integer.BYTES).putInt((int) crc.getValue())));
+                channel.force(false);
+            }
+        });
+    }
+
+    private void append(FileChannel channel, CRC32C crc, MemorySegment piece) {
+        try {
+            crc.update(piece.asByteBuffer());
+            FileRange.write(channel, channel.size(), piece);
+        } catch (IOException e) {
+            throw Failure.of(file, e);
+        }
+    }
+
+    /** The numbers, after a check of the whole file. The exception says why the file cannot be used. */
+    double[] readNumbers() throws IOException {
+        try (FileChannel channel = FileChannel.open(file)) {
+            checkSum(channel);
+            ByteBuffer header = read(channel, 0, HEADER_BYTES);
+            int version = header.getInt(MAGIC.length);
+            if (!Arrays.equals(header.array(), 0, MAGIC.length, MAGIC, 0, MAGIC.length) || version != VERSION) {
+                throw new IOException("this dsvd does not know its format (version " + version + ")");
+            }
+            if (!Arrays.equals(header.array(), HEADER_BYTES - KEY_BYTES, HEADER_BYTES, key, 0, KEY_BYTES)) {
+                throw new IOException("it is of another matrix or other options");
+            }
+            double[] numbers = new double[header.getInt(MAGIC.length + Integer.BYTES)];
+            for (int first = 0; first < numbers.length; first += CHUNK_BYTES / Double.BYTES) {
+                int count = Math.min(CHUNK_BYTES / Double.BYTES, numbers.length - first);
+                read(channel, vectorsAt(first), count * Double.BYTES).asDoubleBuffer().get(numbers, first, count);
+            }
+            return numbers;
+        }
+    }
+
+    /** Gives {@code vectors} the means to fill its pieces in order. */
+    void readVectors(int numbers, Consumer<Consumer<MemorySegment>> vectors) {
+        try (FileChannel channel = FileChannel.open(file)) {
+            long[] position = {vectorsAt(numbers)};
+            vectors.accept(piece -> {
+                try {
+                    FileRange.read(channel, position[0], piece);
+                    position[0] += piece.byteSize();
+                } catch (IOException e) {
+                    throw Failure.of(file, e);
+                }
+            });
+        } catch (IOException e) {
+            throw Failure.of(file, e);
+        }
+    }
+
+    private static void checkSum(FileChannel channel) throws IOException {
+        long end = channel.size() - Integer.BYTES;
+        CRC32C crc = new CRC32C();
+        for (long position = 0; position < end; position += CHUNK_BYTES) {
+            crc.update(read(channel, position, (int) Math.min(CHUNK_BYTES, end - position)));
+        }
+        if (end < HEADER_BYTES || read(channel, end, Integer.BYTES).getInt() != (int) crc.getValue()) {
+            throw new IOException("it is cut short or damaged");
+        }
+    }
+
+    private static long vectorsAt(int numbers) {
+        return HEADER_BYTES + (long) numbers * Double.BYTES;
+    }
+
+    private static ByteBuffer read(FileChannel channel, long position, int bytes) throws IOException {
+        ByteBuffer buffer = buffer(bytes);
+        FileRange.read(channel, position, whole(buffer));
+        return buffer;
+    }
+
+    private static ByteBuffer buffer(int bytes) {
+        return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
+    }
+
+    private static MemorySegment whole(ByteBuffer buffer) {
+        return MemorySegment.ofArray(buffer.array());
+    }
+}

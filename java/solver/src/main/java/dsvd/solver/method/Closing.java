@@ -1,0 +1,120 @@
+package dsvd.solver.method;
+
+import dsvd.compute.Lapack;
+import dsvd.compute.Small;
+import dsvd.solver.tall.Algebra;
+import dsvd.solver.tall.Tall;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.stream.IntStream;
+
+/**
+ * Turns right vectors V into triplets, and measures them on A.
+ *
+ * <p>One pass gives {@code Y = A·V} and {@code Z = Aᵀ·Y}. The left vectors are {@code U = Y·M} for a small M, so
+ * {@code A·V} and {@code Aᵀ·U = Z·M} are both at hand. Only when Y's columns are far from orthogonal, as those of values at
+ * the level of rounding are, is Y orthonormalised and Z measured by a second pass.
+ */
+public final class Closing {
+    /** The least eigenvalue of Y's scaled Gram matrix with which U = Y·M is orthonormal to a few ε. */
+    private static final double WELL_CONDITIONED = 0.25;
+    /** The share of an allowance that a measurement may use: it is itself rounded, and so are the stored factors. */
+    private static final double MARGIN = 0.97;
+
+    private final Problem problem;
+    private final Algebra algebra;
+    private final Tall y;
+    private final Tall z;
+    private final int k;
+
+    /** {@code y} and {@code z} are as wide as the V of every call. */
+    public Closing(Problem problem, Tall y, Tall z) {
+        this.problem = problem;
+        this.algebra = problem.algebra;
+        this.y = y;
+        this.z = z;
+        this.k = problem.request.k();
+    }
+
+    /** The best k triplets within the span of {@code v}, which is nearly orthonormal: a small SVD of A·V. */
+    Triplets within(Tall v) {
+        problem.operator.both(v, y, z);
+        return within(v, algebra.innerProducts(y, y));
+    }
+
+    private Triplets within(Tall v, Small gram) {
+        GramFactor ofY = factor(gram);
+        Small ofV = factorOf(algebra.innerProducts(v, v)).inverse();
+        Lapack.Svd svd = algebra.svd(ofY.root().times(ofV));
+        Small left = ofY.inverse().times(svd.left().columns(0, k));
+        Small right = ofV.times(svd.right().columns(0, k));
+        return measured(v, left, Arrays.copyOf(svd.values(), k), right, true);
+    }
+
+    /** The triplets {@code σ = ‖A·v‖, u = A·v / σ} of each vector as it is, as in the paper's Algorithm 1. */
+    Triplets ofEach(Tall v) {
+        problem.operator.both(v, y, z);
+        Small gram = algebra.innerProducts(y, y);
+        double[] norms = GramFactor.power(gram.diagonalEntries(), 0.5);
+        int[] order = IntStream.range(0, k)
+                .boxed()
+                .sorted(Comparator.comparingDouble(column -> -norms[column]))
+                .mapToInt(Integer::intValue)
+                .toArray();
+        double[] values = Arrays.stream(order).mapToDouble(column -> norms[column]).toArray();
+        if (values[k - 1] <= 100 * problem.epsilon * values[0]) {
+            // Such an A·v is rounding error, and gives no left vector.
+            return within(v, gram);
+        }
+        Small sorting = new Small(k, k);
+        for (int column = 0; column < k; column++) {
+            sorting.set(order[column], column, 1);
+        }
+        double distance = Math.max(
+                GramFactor.scaled(gram, norms).distanceFromIdentity(),
+                algebra.innerProducts(v, v).distanceFromIdentity());
+        Small left = sorting.copy().scaleColumns(GramFactor.power(values, -1));
+        return measured(v, left, values, sorting, distance <= 90 * problem.epsilon);
+    }
+
+    /** A factor R of what Y was, such that what Y now is, times the inverse, is orthonormal. */
+    private GramFactor factor(Small gram) {
+        double[] norms = GramFactor.power(gram.diagonalEntries(), 0.5);
+        double largest = Arrays.stream(norms).max().orElse(0);
+        if (Arrays.stream(norms).allMatch(norm -> norm > problem.epsilon * largest)) {
+            Lapack.Eigen eigen = algebra.eigen(GramFactor.scaled(gram, norms), norms.length);
+            if (eigen.values()[norms.length - 1] >= WELL_CONDITIONED) {
+                return GramFactor.symmetric(eigen, norms);
+            }
+        }
+        Small root = problem.orthonormaliser.extend(y, y.cols(), 0, largest).onBlock();
+        problem.operator.transposed(y, z);
+        return new GramFactor(root, Small.identity(y.cols()));
+    }
+
+    private GramFactor factorOf(Small gram) {
+        double[] norms = GramFactor.power(gram.diagonalEntries(), 0.5);
+        return GramFactor.symmetric(algebra.eigen(GramFactor.scaled(gram, norms), norms.length), norms);
+    }
+
+    /** U is made from the measured A·V, so {@code A·v − σ·u} is rounding error, and {@code Aᵀ·u − σ·v} is the residual. */
+    private Triplets measured(Tall v, Small left, double[] values, Small right, boolean orthonormal) {
+        Tall difference = z.columns(0, k);
+        algebra.combine(z, left, difference);
+        algebra.addCombination(v, right.scaled(-1).scaleColumns(values), difference);
+        double[] residuals =
+                GramFactor.power(algebra.innerProducts(difference, difference).diagonalEntries(), 0.5);
+        boolean within = orthonormal;
+        double worst = 0;
+        int converged = 0;
+        for (int i = 0; i < k; i++) {
+            double rounding = 8 * problem.epsilon * values[0];
+            boolean good = Math.hypot(residuals[i], rounding) <= MARGIN * problem.allowed(values[i], values[0]);
+            converged += good ? 1 : 0;
+            within &= good;
+            worst = Math.max(worst, residuals[i] == 0 ? 0 : residuals[i] / Math.max(values[i], rounding));
+        }
+        problem.monitor.step(worst, converged);
+        return new Triplets(new Triplets.Factor(y, left), values, new Triplets.Factor(v, right), residuals, within);
+    }
+}

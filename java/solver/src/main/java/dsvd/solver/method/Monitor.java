@@ -1,0 +1,112 @@
+package dsvd.solver.method;
+
+import dsvd.matrix.Progress;
+import dsvd.matrix.Summary;
+import dsvd.solver.checkpoint.Checkpoints;
+import dsvd.solver.checkpoint.Numbers;
+import dsvd.solver.plan.Method;
+import dsvd.solver.plan.Scheme;
+import dsvd.solver.stream.Meter;
+import dsvd.solver.tall.Tall;
+import dsvd.solver.tall.Transfer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Consumer;
+
+/** What hangs on a method's steps: the count of passes, progress, the history of convergence, and checkpoints. */
+public final class Monitor {
+    /** The history is thinned when it grows past this. */
+    private static final int MOST_STEPS = 2000;
+
+    private final Scheme scheme;
+    private final Meter meter;
+    private final Progress progress;
+    private final Checkpoints checkpoints;
+    private final Transfer transfer;
+    private final List<Summary.Step> history = new ArrayList<>();
+    private final long startNanos = System.nanoTime();
+    private double earlierSeconds;
+    private long resumedFromPass;
+
+    public Monitor(Scheme scheme, Meter meter, Progress progress, Checkpoints checkpoints, Transfer transfer) {
+        this.scheme = scheme;
+        this.meter = meter;
+        this.progress = progress;
+        this.checkpoints = checkpoints;
+        this.transfer = transfer;
+    }
+
+    /** The first thing in a checkpoint, as the plan depends on it. */
+    @SuppressWarnings("EnumOrdinal")
+    public static Scheme takeScheme(Numbers saved) {
+        return new Scheme(
+                Method.values()[saved.takeInt()], saved.takeInt(), saved.takeInt(), saved.takeInt(), saved.takeInt());
+    }
+
+    /** Takes what follows the scheme in a checkpoint. */
+    void resume(Numbers saved) {
+        resumedFromPass = (long) saved.take();
+        meter.addPasses(resumedFromPass);
+        earlierSeconds = saved.take();
+        for (int steps = saved.takeInt(); steps > 0; steps--) {
+            history.add(new Summary.Step((long) saved.take(), saved.take(), saved.take(), saved.takeInt()));
+        }
+        progress.note("going on from the checkpoint at pass " + resumedFromPass);
+    }
+
+    /** Fills the vectors that were saved with the method's numbers. */
+    void restore(Tall vectors) {
+        checkpoints.restore(vectors, transfer);
+    }
+
+    /** Saves a checkpoint if one is due. The method's state is what {@code state} puts, and the vectors. */
+    @SuppressWarnings("EnumOrdinal")
+    void mayCheckpoint(Consumer<Numbers> state, Tall vectors) {
+        if (!checkpoints.due()) {
+            return;
+        }
+        Numbers numbers = new Numbers().put(scheme.method().ordinal()).put(scheme.block());
+        numbers.put(scheme.basisColumns()).put(scheme.closingColumns()).put(scheme.gramGrid());
+        numbers.put((double) passes()).put(seconds()).put(history.size());
+        for (Summary.Step step : history) {
+            numbers.put((double) step.pass()).put(step.seconds()).put(step.residual()).put(step.converged());
+        }
+        state.accept(numbers);
+        checkpoints.save(numbers, vectors, transfer);
+        progress.update(() -> "checkpoint saved at pass " + passes());
+    }
+
+    /** Records the method's worst residual, relative to the singular value, and the triplets that are done. */
+    void step(double residual, int converged) {
+        if (history.size() == MOST_STEPS) {
+            for (int kept = 0; kept < MOST_STEPS / 2; kept++) {
+                history.set(kept, history.get(2 * kept));
+            }
+            history.subList(MOST_STEPS / 2, MOST_STEPS).clear();
+        }
+        history.add(new Summary.Step(passes(), seconds(), Double.isFinite(residual) ? residual : 1, converged));
+        progress.update(() ->
+                String.format(Locale.ROOT, "pass %d, %d triplets done, residual %.1e", passes(), converged, residual));
+    }
+
+    void note(String line) {
+        progress.note(line);
+    }
+
+    long passes() {
+        return meter.passes();
+    }
+
+    public long resumedFromPass() {
+        return resumedFromPass;
+    }
+
+    public List<Summary.Step> history() {
+        return List.copyOf(history);
+    }
+
+    private double seconds() {
+        return earlierSeconds + (System.nanoTime() - startNanos) * 1e-9;
+    }
+}

@@ -1,0 +1,75 @@
+package dsvd.solver.operator;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.solver.stream.BatchStream;
+import dsvd.solver.stream.Meter;
+import dsvd.solver.tall.Tall;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Products over batches of rows: {@code Z += Aᵢᵀ(Aᵢ·X)}, with one read of each.
+ *
+ * @param staging room for one batch's rows of Y
+ */
+public record CollinearSweep(BatchStream batches, Products products, Centring centring, Panel staging, Meter meter)
+        implements Sweep {
+    @Override
+    public void apply(@Nullable Panel x, @Nullable Tall y, Panel z) {
+        begin(x, z);
+        batches.run((batch, _) -> {
+            if (x != null) {
+                addNormal(batch, y, z.cols());
+            } else {
+                addTransposed(batch, Objects.requireNonNull(y));
+            }
+        });
+        finish(z);
+        meter.addPasses(1);
+    }
+
+    @Override
+    public int passes() {
+        return 1;
+    }
+
+    /** {@code Z = Aᵢᵀ(Aᵢ·X)} for a batch that is at hand. */
+    void normalOf(Batch batch, Panel x, Panel z) {
+        begin(x, z);
+        addNormal(batch, null, z.cols());
+        finish(z);
+    }
+
+    private void begin(@Nullable Panel x, Panel z) {
+        products.begin(centring.begin(x, z.cols()), z);
+    }
+
+    private void finish(Panel z) {
+        products.finish();
+        centring.finish(z);
+    }
+
+    private void addNormal(Batch batch, @Nullable Tall y, int columns) {
+        long row = y == null ? 0 : batch.firstRow() - y.rows().first();
+        Panel rows = y == null ? staging.reshape(batch.rows(), columns) : y.target(row, batch.rows(), staging);
+        if (centring.fused()) {
+            products.addNormal(batch, y == null ? null : rows);
+        } else {
+            products.multiply(batch, rows);
+            centring.correct(rows);
+            centring.observe(rows);
+            products.addTransposed(batch, rows);
+        }
+        if (y != null) {
+            y.commit(row, rows);
+        }
+    }
+
+    private void addTransposed(Batch batch, Tall y) {
+        Panel rows = y.load(batch.firstRow() - y.rows().first(), batch.rows(), staging);
+        centring.observe(rows);
+        products.addTransposed(batch, rows);
+    }
+}

@@ -1,0 +1,113 @@
+package dsvd.solver.operator;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Small;
+import dsvd.matrix.TileShape;
+import dsvd.solver.plan.Plan;
+import dsvd.solver.stream.Group;
+import dsvd.solver.tall.Algebra;
+import dsvd.solver.tall.Rows;
+import dsvd.solver.tall.Team;
+import dsvd.solver.tall.Workspace;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The one pass that forms AᵀA whole. It can stop halfway, and go on with other ranks and batches. */
+public final class GramPass {
+    /** The moments in the pass at which all ranks pause together, however many batches each has. */
+    private static final int PAUSES = 256;
+
+    /**
+     * The sum over a part of the rows.
+     *
+     * @param done the first and the end row of each run of rows that it covers
+     */
+    @SuppressWarnings("ArrayRecordComponent")
+    public record Partial(Small sum, double[] done) {}
+
+    private final GramSum sum;
+    private final CollinearSweep sweep;
+    private final List<Group> groups;
+    private final Team team;
+    private final Rows rows;
+    private double[] earlier = {};
+    private long endRow;
+    private int batchesDone;
+    private int pausesMade;
+
+    public GramPass(
+            Plan plan, Workspace workspace, Algebra algebra, CollinearSweep sweep, List<Group> groups, Rows rows) {
+        this.sum = new GramSum(plan, workspace, algebra, sweep);
+        this.sweep = sweep;
+        this.groups = groups;
+        this.team = algebra.team();
+        this.rows = rows;
+        this.endRow = rows.first();
+    }
+
+    /**
+     * The lower triangle of AᵀA, on every rank.
+     *
+     * @param pause called on all ranks at once, with the means to get the sum so far
+     */
+    public Small run(@Nullable Partial from, Consumer<Supplier<Partial>> pause) {
+        if (from != null) {
+            earlier = from.done();
+            if (team.leads()) {
+                sum.startFrom(from.sum());
+            }
+        }
+        int[] order = IntStream.range(0, groups.size())
+                .filter(group -> groups.get(group).shapes().stream().anyMatch(this::isLeft))
+                .toArray();
+        int pauses = Math.min(PAUSES, (int) team.max(order.length)[0]);
+        sweep.batches().run(order, (batch, _) -> {
+            addWhatIsLeft(batch);
+            endRow = batch.firstRow() + batch.rows();
+            pauseUpTo((int) (++batchesDone * (long) pauses / order.length), pause);
+        });
+        pauseUpTo(pauses, pause);
+        sweep.meter().addPasses(1);
+        return partial().sum();
+    }
+
+    private void addWhatIsLeft(Batch batch) {
+        List<Batch.Placed> left =
+                batch.tiles().stream().filter(tile -> isLeft(tile.shape())).toList();
+        if (left.size() == batch.tiles().size()) {
+            sum.add(batch);
+        } else {
+            left.forEach(tile -> sum.add(new Batch(List.of(tile))));
+        }
+    }
+
+    private void pauseUpTo(int count, Consumer<Supplier<Partial>> pause) {
+        for (; pausesMade < count; pausesMade++) {
+            pause.accept(this::partial);
+        }
+    }
+
+    private boolean isLeft(TileShape tile) {
+        for (int run = 0; run < earlier.length; run += 2) {
+            if (tile.firstRow() >= earlier[run] && tile.firstRow() < earlier[run + 1]) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private Partial partial() {
+        double[] runs = new double[2 * team.size()];
+        runs[2 * team.rank()] = (double) rows.first();
+        runs[2 * team.rank() + 1] = (double) endRow;
+        double[] done = Arrays.copyOf(team.sum(runs), runs.length + earlier.length);
+        System.arraycopy(earlier, 0, done, runs.length, earlier.length);
+        Small total = sum.value();
+        team.sum(total.values());
+        return new Partial(total, done);
+    }
+}

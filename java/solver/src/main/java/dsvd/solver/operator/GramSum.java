@@ -1,0 +1,70 @@
+package dsvd.solver.operator;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Device;
+import dsvd.compute.Panel;
+import dsvd.compute.Small;
+import dsvd.solver.plan.Plan;
+import dsvd.solver.tall.Algebra;
+import dsvd.solver.tall.Workspace;
+
+/** The running sum {@code Σ AᵢᵀAᵢ} over one rank's batches. Only its lower triangle counts. */
+final class GramSum {
+    /** Up to this side, each batch's term is moved into a float64 sum, so that rounding does not grow with the rows. */
+    private static final int LARGEST_SUMMED_ON_HOST = 512;
+
+    private final Device device;
+    private final Algebra algebra;
+    private final CollinearSweep sweep;
+    private final boolean sparse;
+    private final Panel onDevice;
+    private final Panel identity;
+    private final Panel term;
+    private final Small onHost;
+
+    GramSum(Plan plan, Workspace workspace, Algebra algebra, CollinearSweep sweep) {
+        int width = plan.work().layout().width();
+        this.device = workspace.device();
+        this.algebra = algebra;
+        this.sweep = sweep;
+        this.sparse = plan.work().sparse();
+        this.onDevice = workspace.panel(width, width);
+        this.identity = workspace.panel(width, sparse ? width : 0);
+        this.term = workspace.panel(width, sparse ? plan.buffers().passColumns() : 0);
+        int side = width <= LARGEST_SUMMED_ON_HOST ? width : 0;
+        this.onHost = new Small(side, side);
+        device.zero(onDevice);
+        algebra.fill(identity, (row, column) -> row == column ? 1 : 0);
+    }
+
+    /** Goes on from an earlier {@link #value}. */
+    void startFrom(Small sum) {
+        if (onHost.rows() > 0) {
+            onHost.add(sum);
+        } else {
+            algebra.fill(onDevice, (row, column) -> sum.get((int) row, column));
+        }
+    }
+
+    void add(Batch batch) {
+        if (sparse) {
+            for (int first = 0; first < identity.cols(); first += term.cols()) {
+                int count = Math.min(term.cols(), identity.cols() - first);
+                sweep.normalOf(batch, identity.columns(first, count), term.columns(0, count));
+                device.addCombination(term.columns(0, count), Small.identity(count), onDevice.columns(first, count));
+            }
+        } else {
+            for (Batch.Placed tile : batch.tiles()) {
+                device.addGram(GramTiles.transposed(tile, onDevice.onHost()), onDevice);
+            }
+        }
+        if (onHost.rows() > 0) {
+            onHost.add(algebra.download(onDevice));
+            device.zero(onDevice);
+        }
+    }
+
+    Small value() {
+        return onHost.rows() > 0 ? onHost.copy() : algebra.download(onDevice);
+    }
+}

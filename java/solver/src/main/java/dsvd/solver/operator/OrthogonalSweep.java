@@ -1,0 +1,72 @@
+package dsvd.solver.operator;
+
+import dsvd.compute.Device;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.compute.Small;
+import dsvd.solver.stream.BatchStream;
+import dsvd.solver.stream.ColumnRanges;
+import dsvd.solver.stream.Meter;
+import dsvd.solver.tall.Tall;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Products over batches of columns, as in lines 3 to 5 of the paper's Algorithm 4: one sweep for {@code Y = Σ Aⱼ·Xⱼ} and
+ * one for {@code Zⱼ = Aⱼᵀ·Y}. Y stays on the device in between.
+ *
+ * @param sum room for all of this rank's rows of Y
+ * @param term as large as {@code sum}
+ */
+public record OrthogonalSweep(
+        Device device,
+        BatchStream batches,
+        ColumnRanges ranges,
+        Products products,
+        Centring centring,
+        Panel sum,
+        Panel term,
+        Meter meter)
+        implements Sweep {
+    @Override
+    public void apply(@Nullable Panel x, @Nullable Tall y, Panel z) {
+        meter.addPasses(x == null ? 1 : passes());
+        if (sum.rows() == 0) {
+            device.zero(z);
+            return;
+        }
+        Panel rows = sum.columns(0, z.cols());
+        Panel centred = centring.begin(x, z.cols());
+        if (centred != null) {
+            multiply(centred, rows);
+            if (y != null) {
+                y.write(0, rows);
+            }
+        } else if (y != null) {
+            y.read(0, rows);
+        }
+        centring.observe(rows);
+        batches.run((batch, range) -> {
+            products.begin(null, ranges.part(z, range));
+            products.addTransposed(batch, rows);
+            products.finish();
+        });
+        centring.finish(z);
+    }
+
+    @Override
+    public int passes() {
+        return 2;
+    }
+
+    private void multiply(Panel x, Panel y) {
+        Panel part = term.columns(0, y.cols());
+        device.zero(y);
+        batches.run((batch, range) -> {
+            products.begin(ranges.part(x, range), null);
+            products.multiply(batch, part);
+            products.finish();
+            device.addCombination(part, Small.identity(y.cols()), y);
+        });
+        centring.correct(y);
+    }
+}

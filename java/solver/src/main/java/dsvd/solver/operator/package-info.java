@@ -1,0 +1,5 @@
+/** The products with A that methods are written against. Uses {@code stream} and {@code tall}. */
+@NullMarked
+package dsvd.solver.operator;
+
+import org.jspecify.annotations.NullMarked;

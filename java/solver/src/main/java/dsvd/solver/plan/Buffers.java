@@ -1,0 +1,31 @@
+package dsvd.solver.plan;
+
+import dsvd.compute.Products;
+
+/**
+ * The sizes of the buffers of a pass. They change its speed, and the answer only by rounding.
+ *
+ * @param passColumns the most vectors in one pass; more take several
+ * @param lean whether the products save memory at the cost of speed
+ * @param streams the buffers in the ring of batches
+ * @param windowBytes the size of a window through which tall matrices are worked on
+ * @param gramTasksAtOnce the Gram tiles that one pass adds to
+ */
+public record Buffers(
+        int passColumns,
+        boolean lean,
+        long batchBytes,
+        long batchRows,
+        int streams,
+        long windowBytes,
+        int gramTasksAtOnce) {
+    public Products.Size products(Workload work) {
+        return new Products.Size(
+                work.layout().storage(),
+                work.layout().precision(),
+                work.layout().width(),
+                passColumns,
+                Math.max(1, batchRows),
+                lean);
+    }
+}

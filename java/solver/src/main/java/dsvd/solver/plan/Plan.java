@@ -1,0 +1,55 @@
+package dsvd.solver.plan;
+
+/**
+ * How every rank spends its memory.
+ *
+ * @param basis where the method's vectors live
+ * @param products where the closing keeps AᵀA·V
+ * @param longFactor where the closing keeps A·V
+ * @param inPlace whether the products work on the method's vectors where they are, with no copy of X and Z
+ * @param residentBytes the tiles that stay on the device
+ * @param cachedBytes the other tiles that stay in pinned host memory; the rest comes from disk in every pass
+ * @param bufferBytes the ring of batches on the device
+ * @param hostBytes the peak resident set
+ * @param deviceBytes the peak of the device's memory, or 0 where that is the host's
+ */
+public record Plan(
+        Workload work,
+        Scheme scheme,
+        Buffers buffers,
+        Place basis,
+        Place products,
+        Place longFactor,
+        boolean inPlace,
+        long residentBytes,
+        long cachedBytes,
+        long bufferBytes,
+        long hostBytes,
+        long deviceBytes) {
+    /** The bytes of tiles that a rank reads from disk in each sweep. */
+    public long diskBytes() {
+        return work.bytes() - residentBytes - cachedBytes;
+    }
+
+    /** The bytes of tiles that are brought to the device in each sweep. */
+    public long movedBytes() {
+        return work.bytes() - residentBytes;
+    }
+
+    /** The paper's degree: 0 with everything on the device, 1 with a part on the host, 2 with a part on disk. */
+    public int degree() {
+        int tiles = diskBytes() > 0 ? 2 : cachedBytes > 0 ? 1 : 0;
+        return Math.max(Math.max(tiles, basis.ordinal()), Math.max(products.ordinal(), longFactor.ordinal()));
+    }
+
+    /** The vectors in a pass of one of the method's steps. */
+    public int stepColumns() {
+        return Math.min(scheme.block(), buffers.passColumns());
+    }
+
+    /** The bytes that a rank gives to the all-gather and the reduce-scatter of such a pass. */
+    public long exchangedBytes() {
+        long run = work.shortRows() * stepColumns() * work.valueBytes();
+        return work.ranks() == 1 ? 0 : run * (work.ranks() + 1);
+    }
+}

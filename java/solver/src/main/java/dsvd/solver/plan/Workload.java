@@ -1,0 +1,29 @@
+package dsvd.solver.plan;
+
+import dsvd.matrix.Layout;
+import dsvd.matrix.Storage;
+
+/**
+ * The share of the matrix that falls to the busiest rank.
+ *
+ * @param bytes the size of its tiles
+ * @param unitBytes the largest piece that cannot be divided: a tile, or a batch when their number is given
+ * @param unitRows the most rows in such a piece
+ * @param hostBytes the host memory that reading and rewriting its tiles takes
+ */
+public record Workload(
+        Layout layout, int ranks, long rows, long entries, long bytes, long unitBytes, long unitRows, long hostBytes) {
+    public boolean sparse() {
+        return layout.storage() == Storage.SPARSE;
+    }
+
+    /** The bytes of one value. */
+    public int valueBytes() {
+        return layout.precision().bytes();
+    }
+
+    /** The rows that one rank holds of a matrix as long as the short side. */
+    public long shortRows() {
+        return Math.ceilDiv(layout.width(), ranks);
+    }
+}

@@ -1,0 +1,116 @@
+package dsvd.solver.stream;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Lanes;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.function.ObjIntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Batches for a device with memory of its own. Those that are not resident take turns on the lanes, from pinned copies
+ * that the host keeps or from the ring behind them.
+ */
+final class DeviceBatches implements BatchStream {
+    private record Upload(int lane, @Nullable MemorySegment borrowed) {}
+
+    private final Feed feed;
+    private final HostRing ring;
+    private final Lanes lanes;
+    private final long[] buffers;
+    private final @Nullable Batch[] resident;
+    private final @Nullable MemorySegment[] cached;
+    private int nextLane;
+
+    DeviceBatches(Feed feed) {
+        this.feed = feed;
+        int streams = feed.plan().buffers().streams();
+        int count = feed.groups().size();
+        // One host buffer more than lanes, so that the disk goes on while every lane is busy.
+        this.ring = feed.ring(streams + 1);
+        this.buffers = new long[feed.plan().movedBytes() > 0 ? streams : 0];
+        for (int lane = 0; lane < buffers.length; lane++) {
+            buffers[lane] = feed.workspace().block(feed.plan().buffers().batchBytes()).address();
+        }
+        this.resident = new Batch[count];
+        this.cached = new MemorySegment[count];
+        this.lanes = feed.workspace().device().lanes(streams);
+        feed.workspace().onClose(lanes::close);
+        boolean[] onDevice = feed.spread(feed.plan().residentBytes(), new boolean[count]);
+        load(onDevice, feed.spread(feed.plan().cachedBytes(), onDevice));
+    }
+
+    private void load(boolean[] onDevice, boolean[] onHost) {
+        for (int i = 0; i < resident.length; i++) {
+            if (onDevice[i]) {
+                ring.request(feed.groups().get(i));
+            }
+        }
+        for (int i = 0; i < resident.length; i++) {
+            Group group = feed.groups().get(i);
+            if (onDevice[i]) {
+                long address = feed.workspace().block(group.bytes()).address();
+                MemorySegment buffer = ring.take();
+                if (group.bytes() > 0) {
+                    lanes.upload(0, buffer.asSlice(0, group.bytes()), address);
+                    lanes.awaitUpload(0);
+                }
+                ring.giveBack(buffer);
+                resident[i] = group.at(address);
+            } else if (onHost[i]) {
+                MemorySegment pinned = feed.workspace().pinnedBlock(group.bytes()).segment();
+                feed.meter().waitFor(() -> Readers.await(ring.read(group, pinned)));
+                cached[i] = pinned;
+            }
+            feed.report("loading", i, resident.length);
+        }
+    }
+
+    @Override
+    public int size() {
+        return resident.length;
+    }
+
+    @Override
+    public void run(int[] order, ObjIntConsumer<Batch> work) {
+        Deque<Integer> moving = new ArrayDeque<>();
+        for (int index : order) {
+            if (resident[index] == null) {
+                moving.add(index);
+                if (cached[index] == null) {
+                    ring.request(feed.groups().get(index));
+                }
+            }
+        }
+        Deque<Upload> uploads = new ArrayDeque<>();
+        for (int index : order) {
+            while (!moving.isEmpty() && uploads.size() < buffers.length) {
+                uploads.add(upload(moving.remove()));
+            }
+            Batch batch = resident[index];
+            if (batch != null) {
+                work.accept(batch, index);
+                continue;
+            }
+            Upload upload = uploads.remove();
+            lanes.acquire(upload.lane());
+            work.accept(feed.groups().get(index).at(buffers[upload.lane()]), index);
+            lanes.release(upload.lane());
+            MemorySegment borrowed = upload.borrowed();
+            if (borrowed != null) {
+                feed.meter().waitFor(() -> lanes.awaitUpload(upload.lane()));
+                ring.giveBack(borrowed);
+            }
+        }
+    }
+
+    private Upload upload(int index) {
+        int lane = nextLane;
+        nextLane = (lane + 1) % buffers.length;
+        MemorySegment kept = cached[index];
+        MemorySegment host = kept != null ? kept : ring.take();
+        lanes.upload(lane, host.asSlice(0, feed.groups().get(index).bytes()), buffers[lane]);
+        return new Upload(lane, kept != null ? null : host);
+    }
+}

@@ -1,0 +1,68 @@
+package dsvd.solver.stream;
+
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.TileSource;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** What one rank has spent on reading the matrix. */
+public final class Meter {
+    private final AtomicLong bytesRead = new AtomicLong();
+    private long passes;
+    private long waitedNanos;
+
+    public void addPasses(long count) {
+        passes += count;
+    }
+
+    public long passes() {
+        return passes;
+    }
+
+    public long bytesRead() {
+        return bytesRead.get();
+    }
+
+    /** The time in which the device had no batch to work on. */
+    public double waitedSeconds() {
+        return waitedNanos * 1e-9;
+    }
+
+    void waitFor(Runnable arrival) {
+        long start = System.nanoTime();
+        arrival.run();
+        waitedNanos += System.nanoTime() - start;
+    }
+
+    /** The same tiles, with every read counted. */
+    public TileSource counting(TileSource source) {
+        return new TileSource() {
+            @Override
+            public List<TileShape> tiles() {
+                return source.tiles();
+            }
+
+            @Override
+            public Tile read(int tile, MemorySegment buffer) {
+                return counted(source.read(tile, buffer));
+            }
+
+            @Override
+            public boolean mappable() {
+                return source.mappable();
+            }
+
+            @Override
+            public Tile map(int tile) {
+                return counted(source.map(tile));
+            }
+        };
+    }
+
+    private Tile counted(Tile tile) {
+        bytesRead.addAndGet(tile.shape().bytes());
+        return tile;
+    }
+}

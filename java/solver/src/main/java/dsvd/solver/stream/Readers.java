@@ -1,0 +1,58 @@
+package dsvd.solver.stream;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.IntConsumer;
+
+/** The threads that read, check and rewrite tiles. */
+public final class Readers implements AutoCloseable {
+    private static final int MOST_THREADS = 8;
+
+    private final int threads;
+    private final ExecutorService pool;
+
+    public Readers(int computeThreads) {
+        this.threads = threadsFor(computeThreads);
+        this.pool = Executors.newFixedThreadPool(
+                threads, Thread.ofPlatform().daemon().name("dsvd-reader-", 0).factory());
+    }
+
+    public static int threadsFor(int computeThreads) {
+        return Math.min(computeThreads, MOST_THREADS);
+    }
+
+    public int threads() {
+        return threads;
+    }
+
+    /** Starts a task for each number under {@code count}. The result is there when all have ended, well or not. */
+    CompletableFuture<Void> start(int count, IntConsumer task) {
+        CompletableFuture<?>[] tasks = new CompletableFuture<?>[count];
+        for (int i = 0; i < count; i++) {
+            int index = i;
+            tasks[i] = CompletableFuture.runAsync(() -> task.accept(index), pool);
+        }
+        return CompletableFuture.allOf(tasks);
+    }
+
+    public void run(int count, IntConsumer task) {
+        await(start(count, task));
+    }
+
+    static void await(CompletableFuture<?> tasks) {
+        try {
+            tasks.join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
+    }
+
+    /** Returns when no thread can write to a buffer any more. */
+    @Override
+    public void close() {
+        pool.shutdownNow();
+        pool.close();
+    }
+}

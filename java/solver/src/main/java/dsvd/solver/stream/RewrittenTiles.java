@@ -1,0 +1,27 @@
+package dsvd.solver.stream;
+
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.TileSource;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+
+/**
+ * Tiles that are made from those of another source as they are read.
+ *
+ * @param tiles the new shapes; tile i is made from the tile of the source at i modulo their number
+ */
+public record RewrittenTiles(TileScan source, List<TileShape> tiles, Rewrite rewrite) implements TileSource {
+    /** Fills the tile with this number. */
+    @FunctionalInterface
+    public interface Rewrite {
+        void apply(int index, Tile from, Tile to);
+    }
+
+    @Override
+    public Tile read(int tile, MemorySegment buffer) {
+        Tile to = new Tile(tiles.get(tile), buffer);
+        source.visit(tile % source.tiles().size(), from -> rewrite.apply(tile, from, to));
+        return to;
+    }
+}

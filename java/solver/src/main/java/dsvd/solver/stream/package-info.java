@@ -1,0 +1,5 @@
+/** The streaming loop that brings the tiles of a rank to its device, batch by batch. Uses {@code plan} and {@code tall}. */
+@NullMarked
+package dsvd.solver.stream;
+
+import org.jspecify.annotations.NullMarked;
