@@ -1,0 +1,59 @@
+package dsvd.steps.svd;
+
+import dsvd.matrix.Failure;
+import dsvd.steps.cli.SizeConverter;
+import java.time.Duration;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What to compute on, as a picocli mixin. */
+final class HardwareOptions {
+    enum Choice {
+        AUTO,
+        CPU,
+        GPU;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    @Option(
+            names = "--device",
+            paramLabel = "DEVICE",
+            description = "auto, cpu or gpu. Default: auto, which takes a GPU if there is a usable one.")
+    Choice device = Choice.AUTO;
+
+    @Option(
+            names = "--device-memory",
+            paramLabel = "SIZE",
+            converter = SizeConverter.class,
+            description = "Bound on the GPU memory of each rank. Default: what is free.")
+    @Nullable
+    Long deviceMemory;
+
+    @Option(names = "--tf32", description = "Iterate on tensor cores. The closing still measures at full precision.")
+    boolean tf32;
+
+    @Option(
+            names = "--ranks",
+            paramLabel = "N",
+            description = "The number of ranks that mpirun or srun must have started. Default: however many it did.")
+    @Nullable
+    Integer ranks;
+
+    @Option(
+            names = "--timeout",
+            paramLabel = "SECONDS",
+            description = "How long a rank waits for the others before it exits 75. Default: 1800.")
+    double timeoutSeconds = 1800;
+
+    Duration timeout() {
+        if (Double.isNaN(timeoutSeconds) || timeoutSeconds <= 0) {
+            throw Failure.badInput("--timeout is " + timeoutSeconds + ". It must be above 0.");
+        }
+        return Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000));
+    }
+}

@@ -1,0 +1,29 @@
+package dsvd.steps.svd;
+
+import dsvd.matrix.Scratch;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** A scratch folder beside the result that is made only when it is first needed. */
+final class LazyScratch implements AutoCloseable {
+    private final Path beside;
+    private @Nullable Scratch scratch;
+
+    LazyScratch(Path beside) {
+        this.beside = beside;
+    }
+
+    Path path() {
+        if (scratch == null) {
+            scratch = Scratch.beside(beside);
+        }
+        return scratch.path();
+    }
+
+    @Override
+    public void close() {
+        if (scratch != null) {
+            scratch.close();
+        }
+    }
+}

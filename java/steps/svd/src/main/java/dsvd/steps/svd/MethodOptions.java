@@ -1,0 +1,126 @@
+package dsvd.steps.svd;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Layout;
+import dsvd.solver.plan.Batching;
+import dsvd.solver.plan.Method;
+import dsvd.solver.plan.Request;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What to compute and how, as a picocli mixin of {@code svd} and {@code plan}. */
+final class MethodOptions {
+    private static final String ALL = "all";
+
+    @Option(names = "--k", required = true, paramLabel = "K", description = "The number of triplets, or all.")
+    String k;
+
+    @Option(
+            names = "--tol",
+            paramLabel = "T",
+            description = "The residual of each triplet, relative to its singular value."
+                    + " Default: 1e-4 in float32 and 1e-8 in float64.")
+    @Nullable
+    Double tol;
+
+    @Option(
+            names = "--method",
+            paramLabel = "METHOD",
+            description = "auto, lanczos, gram, randomized or power. Default: auto, which picks lanczos or gram.")
+    Method method = Method.AUTO;
+
+    @Option(
+            names = "--iterations",
+            paramLabel = "I",
+            description = "A fixed number of steps in place of the stopping test; for power, of each triplet.")
+    @Nullable
+    Integer iterations;
+
+    @Option(
+            names = "--epsilon",
+            paramLabel = "E",
+            description = "The power method ends a triplet when |v0 . v1| >= 1 - E. Default: tol^2 / 8.")
+    @Nullable
+    Double epsilon;
+
+    @Option(names = "--max-passes", paramLabel = "P", description = "Stop at P sweeps over the matrix. Default: 100000.")
+    long maxPasses = Request.DEFAULT_MAX_PASSES;
+
+    @Option(names = "--seed", paramLabel = "S", description = "The seed of the starting vectors. Default: 0.")
+    long seed;
+
+    @Option(names = "--center", description = "Subtract each column's mean, as PCA does. Sparse stays sparse.")
+    boolean center;
+
+    @Option(names = "--scale", description = "Divide each column by its sample standard deviation.")
+    boolean scale;
+
+    @Option(
+            names = "--batches",
+            paramLabel = "NB",
+            description = "Cut each rank's share into NB batches, and keep none resident. Default: the planner's choice.")
+    @Nullable
+    Integer batches;
+
+    @Option(
+            names = "--streams",
+            paramLabel = "QS",
+            description = "The batches that are on their way or in use at once. Default: the planner's choice.")
+    @Nullable
+    Integer streams;
+
+    @Option(
+            names = "--batching",
+            paramLabel = "KIND",
+            description = "collinear (batches along the long side) or orthogonal (across it). Default: collinear.")
+    Batching batching = Batching.COLLINEAR;
+
+    /** Refuses what is wrong whatever the matrix, before any time is spent on reading it. */
+    void check() {
+        if (!k.equalsIgnoreCase(ALL) && !k.matches("[+-]?\\d{1,9}")) {
+            throw Failure.badInput("--k is \"" + k + "\". It must be a number from 1 to the shorter side, or all.");
+        }
+        var _ = request(1, Objects.requireNonNullElse(tol, 0.0));
+    }
+
+    Request request(Layout layout) {
+        check();
+        Request request = request(
+                k.equalsIgnoreCase(ALL) ? layout.width() : Integer.parseInt(k),
+                Objects.requireNonNullElse(tol, layout.precision().defaultTolerance()));
+        request.check(layout);
+        return request;
+    }
+
+    private Request request(int triplets, double tolerance) {
+        return new Request(
+                triplets, tolerance, method, iterations, epsilon, maxPasses, seed, center, scale, batches, streams, batching);
+    }
+
+    /** The options of a request by flag name, without those that are off or left to the planner. */
+    static Map<String, Object> byFlag(Request request) {
+        Map<String, Object> flags = new LinkedHashMap<>();
+        flags.put("k", request.k());
+        flags.put("tol", request.tol());
+        flags.put("method", request.method().toString());
+        put(flags, "iterations", request.iterations());
+        put(flags, "epsilon", request.epsilon());
+        put(flags, "max-passes", request.maxPasses() == Request.DEFAULT_MAX_PASSES ? null : request.maxPasses());
+        flags.put("seed", request.seed());
+        put(flags, "center", request.center() ? true : null);
+        put(flags, "scale", request.scale() ? true : null);
+        put(flags, "batches", request.batches());
+        put(flags, "streams", request.streams());
+        put(flags, "batching", request.orthogonal() ? request.batching().toString() : null);
+        return flags;
+    }
+
+    private static void put(Map<String, Object> flags, String name, @Nullable Object value) {
+        if (value != null) {
+            flags.put(name, value);
+        }
+    }
+}

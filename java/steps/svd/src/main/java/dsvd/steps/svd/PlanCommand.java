@@ -1,0 +1,98 @@
+package dsvd.steps.svd;
+
+import dsvd.compute.Footprint;
+import dsvd.compute.cpu.CpuDevice;
+import dsvd.compute.mpi.MpiCommunicator;
+import dsvd.cuda.CudaFootprint;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Json;
+import dsvd.matrix.Layout;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import dsvd.solver.Forecast;
+import dsvd.solver.plan.CostModel;
+import dsvd.solver.plan.Machine;
+import dsvd.solver.plan.Planner;
+import dsvd.solver.plan.Rates;
+import dsvd.solver.plan.Request;
+import dsvd.solver.plan.Workload;
+import dsvd.steps.cli.ResourceOptions;
+import dsvd.steps.cli.SizeConverter;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(description = "Shows the memory plan for a shape and a cluster, and the time of a pass. It needs no data.")
+final class PlanCommand implements Callable<Integer> {
+    private static final int MAX_RANKS = 1 << 20;
+
+    @Spec
+    CommandSpec command;
+
+    @Option(names = "--rows", required = true, paramLabel = "M", description = "The rows of the matrix.")
+    long rows;
+
+    @Option(names = "--cols", required = true, paramLabel = "N", description = "Its columns.")
+    long cols;
+
+    @Option(names = "--density", paramLabel = "D", description = "The share of non-zeros. Default: a dense matrix.")
+    @Nullable
+    Double density;
+
+    @Option(names = "--precision", paramLabel = "TYPE", description = "float32 or float64. Default: float64.")
+    Precision precision = Precision.FLOAT64;
+
+    @Option(names = "--ranks", paramLabel = "N", description = "The number of ranks. Default: 1.")
+    int ranks = 1;
+
+    @Option(
+            names = "--device-memory",
+            paramLabel = "SIZE",
+            converter = SizeConverter.class,
+            description = "The memory of each rank's GPU. Default: no GPU.")
+    @Nullable
+    Long deviceMemory;
+
+    @Option(names = "--json", description = "Print the plan as JSON.")
+    boolean json;
+
+    @Mixin
+    MethodOptions method;
+
+    @Mixin
+    ResourceOptions resources;
+
+    @Mixin
+    RateOptions rates;
+
+    @Override
+    public Integer call() {
+        if (density != null && (density.isNaN() || density <= 0 || density > 1)) {
+            throw Failure.badInput("--density is " + density + ". It must be above 0 and at most 1.");
+        }
+        if (ranks < 1 || ranks > MAX_RANKS) {
+            throw Failure.badInput("--ranks is " + ranks + ". It must be from 1 to " + MAX_RANKS + ".");
+        }
+        Layout layout = new Layout(rows, cols, density == null ? Storage.DENSE : Storage.SPARSE, precision);
+        Request request = method.request(layout);
+        int threads = resources.threads();
+        long reserved = ranks > 1 && deviceMemory == null ? MpiCommunicator.HOST_BYTES : 0;
+        Workload work = Forecast.workload(layout, density == null ? 1 : density, request, ranks, threads, reserved);
+        Footprint footprint = deviceMemory == null ? CpuDevice.footprint(threads) : new CudaFootprint();
+        Rates assumed = deviceMemory == null ? Rates.cpu(threads) : Rates.gpu();
+        long device = deviceMemory == null ? 0 : deviceMemory;
+        // The plan is the one that svd would make, which does not know the rates. Only the estimate uses them.
+        Machine planned = new Machine(footprint, resources.memory(), device, assumed);
+        Machine rated = new Machine(footprint, resources.memory(), device, rates.over(assumed));
+        PlanPage page = new PlanPage(new CostModel(request, rated, Planner.plan(request, work, planned, null)));
+        PrintWriter out = command.commandLine().getOut();
+        out.print(json ? Json.text(page.keys()) : page.text());
+        out.flush();
+        return 0;
+    }
+}

@@ -1,0 +1,86 @@
+package dsvd.steps.svd;
+
+import dsvd.matrix.ByteSize;
+import dsvd.solver.PlanText;
+import dsvd.solver.plan.CostModel;
+import dsvd.solver.plan.Plan;
+import dsvd.solver.plan.Rates;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+
+/** What {@code plan} prints. */
+record PlanPage(CostModel model) {
+    private static final int VERSION = 1;
+    private static final String[] DEGREES = {
+        "everything stays in the memory that computes", "a part comes from host memory", "a part comes from disk"
+    };
+
+    Map<String, Object> keys() {
+        Plan plan = model.plan();
+        Map<String, Object> keys = new LinkedHashMap<>();
+        keys.put("format_version", VERSION);
+        keys.put("ranks", plan.work().ranks());
+        keys.put("batches", batches());
+        keys.putAll(PlanText.keys(plan));
+        keys.put("seconds_per_pass", model.passSeconds());
+        return keys;
+    }
+
+    String text() {
+        Plan plan = model.plan();
+        Rates rates = model.machine().rates();
+        boolean gpu = !model.machine().sharesMemory();
+        Map<String, String> lines = new LinkedHashMap<>();
+        lines.put("method", plan.scheme().method() + ", " + plan.stepColumns() + " vectors a pass");
+        lines.put("degree", plan.degree() + ": " + DEGREES[plan.degree()]);
+        lines.put("ranks", plan.work().ranks() + (gpu ? ", one GPU each" : ", on CPUs"));
+        lines.put("matrix per rank", size(plan.work().bytes()) + ", of which " + size(plan.residentBytes()) + " resident"
+                + (gpu ? " and " + size(plan.cachedBytes()) + " in pinned host memory" : ""));
+        lines.put("batches", batches() + " of up to " + size(plan.buffers().batchBytes()));
+        lines.put("streams", plan.buffers().streams() + ", with " + size(plan.bufferBytes()) + " of buffers");
+        lines.put("basis", plan.scheme().basisColumns() + " vectors, " + where(plan.basis().toString(), gpu));
+        lines.put("long factor", where(plan.longFactor().toString(), gpu));
+        lines.put("memory per rank", size(plan.hostBytes()) + " of " + size(model.machine().hostMemory()));
+        if (gpu) {
+            lines.put("device memory per rank", size(plan.deviceBytes()) + " of " + size(model.machine().deviceMemory()));
+            lines.put("copied per pass", size(plan.movedBytes()) + " to each GPU");
+        }
+        lines.put("read per pass", size(plan.diskBytes()) + " from disk, by each rank");
+        lines.put("exchanged per pass", size(plan.exchangedBytes()) + " by each rank");
+        lines.put("time per pass", format("%.3g s (a projection, not a measurement)", model.passSeconds()));
+        lines.put("  arithmetic", format("%.3g s at %.0f GFLOP/s and %.0f GB/s", model.computeSeconds(plan.stepColumns()), rates.flops() / 1e9, rates.memory() / 1e9));
+        lines.put("  disk", part(model.diskSeconds(), rates.disk()));
+        if (gpu) {
+            lines.put("  bus", part(model.busSeconds(), rates.bus()));
+        }
+        lines.put("  network", part(model.networkSeconds(plan.stepColumns()), rates.network()));
+        StringBuilder text = new StringBuilder();
+        lines.forEach((name, value) -> text.append(format("%-24s%s%n", name, value)));
+        return text.toString();
+    }
+
+    private long batches() {
+        Plan plan = model.plan();
+        Integer asked = model.request().batches();
+        long byRows = Math.ceilDiv(plan.work().rows(), plan.buffers().batchRows());
+        return asked != null ? asked : Math.max(byRows, Math.ceilDiv(plan.work().bytes(), plan.buffers().batchBytes()));
+    }
+
+    private static String where(String place, boolean gpu) {
+        return place.equals("device") && !gpu ? "in memory" : "on the " + place;
+    }
+
+    private static String part(double seconds, double rate) {
+        return format("%.3g s at %.3g GB/s", seconds, rate / 1e9);
+    }
+
+    private static String size(long bytes) {
+        return ByteSize.format((double) bytes);
+    }
+
+    @SuppressWarnings("AnnotateFormatMethod")
+    private static String format(String pattern, Object... values) {
+        return String.format(Locale.ROOT, pattern, values);
+    }
+}

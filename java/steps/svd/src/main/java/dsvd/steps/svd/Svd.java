@@ -1,0 +1,15 @@
+package dsvd.steps.svd;
+
+import dsvd.steps.cli.Commands;
+import java.util.Map;
+
+/** The entry point of the svd step. */
+public final class Svd {
+    static final Commands COMMANDS = new Commands(Map.of("svd", SvdCommand::new, "plan", PlanCommand::new));
+
+    private Svd() {}
+
+    public static void main(String[] arguments) {
+        System.exit(COMMANDS.run(arguments));
+    }
+}
