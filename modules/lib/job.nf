@@ -65,10 +65,11 @@ def containerOptions(checkpoint, gpu) {
         return null
     }
     def sif = engine in ['apptainer', 'singularity']
-    def devices = sif ? '--nv' : engine == 'podman' ? '--device nvidia.com/gpu=all' : '--gpus all'
+    def devices = sif ? '--nv' : engine == 'podman' ? "--device nvidia.com/gpu=all --env 'NCCL_*'" : '--gpus all'
     return [
         checkpoint ? "${sif ? '-B' : '-v'} ${quoted("${checkpoint}:${checkpoint}")}" : null,
         gpu ? devices : null,
+        gpu && !sif ? '--env CUDA_VISIBLE_DEVICES' : null,
         // Ranks on one node talk through shared memory, of which a container's own is too small.
         sif ? null : '--ipc=host',
     ].findAll().join(' ')

@@ -13,12 +13,13 @@ def rankContainer(job, step, task) {
     def engine = workflow.containerEngine
     def site = workflow.session.config[engine]
     def command = engine == 'podman' ? 'run' : 'exec'
-    def words = [engine, site.engineOptions, command, site.runOptions, job.container_options]
+    // PMIx's default store is a file in SLURM's spool folder, which the container does not see.
+    def words = [engine, site.engineOptions, command, site.runOptions, job.container_options, '--env PMIX_MCA_gds=hash']
     def folders = ['"$PWD"', '"$(readlink -f shards)"']
     if (engine == 'podman') {
         // PMIx and NCCL reach their peers over the host's network, and know them by process id.
         words += ['--rm --network=host --pid=host -w "$PWD"', "--memory ${task.memory.toMega().intdiv(job.ranks_per_node)}m"]
-        words += ['SLURM_', 'PMIX_', 'OMPI_', 'UCX_', 'NCCL_', 'CUDA_VISIBLE_DEVICES', 'DSVD_'].collect { name -> "--env '${name}*'" }
+        words += ['SLURM_', 'PMIX_', 'OMPI_', 'UCX_', 'DSVD_'].collect { name -> "--env '${name}*'" }
         words += folders.collect { folder -> "-v ${folder}:${folder}" }
     }
     else {
