@@ -15,6 +15,23 @@
       <groupId>dsvd</groupId>
       <artifactId>dsvd-cli</artifactId>
     </dependency>
+    <!-- Page names this version in the path of the script that it embeds. -->
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>echarts</artifactId>
+      <version>5.3.1</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.owasp.encoder</groupId>
+      <artifactId>encoder</artifactId>
+      <version>1.3.1</version>
+    </dependency>
     <dependency>
       <groupId>dsvd</groupId>
       <artifactId>dsvd-matrix</artifactId>

@@ -20,6 +20,11 @@ public final class Figures {
                 : rounded.scaleByPowerOfTen(-exponent).toPlainString() + "e" + exponent;
     }
 
+    /** The nearest number of {@code digits} significant digits. */
+    public static double rounded(double value, int digits) {
+        return Double.isFinite(value) ? new BigDecimal(value, new MathContext(digits)).doubleValue() : value;
+    }
+
     /** A count with its thousands grouped. */
     public static String of(long count) {
         return String.format(Locale.ROOT, "%,d", count);

@@ -1,0 +1,36 @@
+package dsvd.steps.report;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Summary;
+import dsvd.steps.report.page.Page;
+import dsvd.steps.report.page.Table;
+import dsvd.steps.report.page.Table.Cell;
+import java.util.List;
+
+/** Several results side by side. */
+final class Comparison {
+    private Comparison() {}
+
+    static void addTo(Page page, List<Result> results, int points) {
+        Table table = new Table(
+                "Result", "Verdict", "Method", "Device", "k", "Worst residual", "Passes", "Time", "Peak memory");
+        for (Result result : results) {
+            Summary summary = result.summary();
+            double memory = (double) summary.peakMemoryBytes().host();
+            table.add(
+                    Cell.text(result.folder().toString()),
+                    Cell.status(result.verdict().headline(), result.verdict().tone()),
+                    Cell.text(summary.method()),
+                    Cell.text(summary.testDouble() ? "test double" : summary.device()),
+                    Cell.count(summary.k()),
+                    Cell.number(SolverCharts.worstRelativeResidual(result), 2),
+                    Cell.count(summary.passes()),
+                    Cell.number(
+                            summary.seconds().total(),
+                            Wording.duration(summary.seconds().total())),
+                    Cell.number(memory, ByteSize.format(memory)));
+        }
+        SolverCharts charts = new SolverCharts(points / 4);
+        page.table(table).charts(List.of(charts.spectrum(results), charts.convergence(results)));
+    }
+}

@@ -1,0 +1,94 @@
+package dsvd.steps.report;
+
+import dsvd.matrix.Figures;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Summary;
+import dsvd.steps.report.page.Chart;
+import dsvd.steps.report.page.Chart.Axis;
+import dsvd.steps.report.page.Chart.Mark;
+import dsvd.steps.report.page.Chart.Point;
+import dsvd.steps.report.page.Chart.Scale;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** The rows or the columns of the matrix in the first two components. */
+final class ComponentChart {
+    private static final int MOST_GROUPS = 10;
+    private static final int MOST_LABELS = 4;
+
+    private ComponentChart() {}
+
+    static Chart ofRows(Result result, int most) {
+        Summary summary = result.summary();
+        Sample sample = Sample.of(result.folder(), "U.npy", summary.rows(), summary.k(), summary.rowLabels(), most);
+        return chart(summary, "Row", "Scores, U·S", sample, summary.rowLabels(), summary.singularValues());
+    }
+
+    static Chart ofColumns(Result result, int most) {
+        Summary summary = result.summary();
+        Sample sample = Sample.of(result.folder(), "V.npy", summary.cols(), summary.k(), summary.columnLabels(), most);
+        return chart(summary, "Column", "Loadings, V", sample, summary.columnLabels(), List.of(1.0, 1.0));
+    }
+
+    private static Chart chart(
+            Summary summary,
+            String noun,
+            String meaning,
+            Sample sample,
+            @Nullable Labels labels,
+            List<Double> weights) {
+        boolean plane = summary.k() > 1;
+        int grouping = groupingLabel(sample.rows());
+        Map<String, List<Point>> groups = new TreeMap<>();
+        for (Sample.Row row : sample.rows()) {
+            List<String> names = row.labels().stream().limit(MOST_LABELS).toList();
+            String label = names.isEmpty() ? noun + " " + (row.index() + 1) : String.join(" · ", names);
+            // More digits than these would only make the page larger.
+            double first = Figures.rounded(row.first() * weights.getFirst(), 5);
+            groups.computeIfAbsent(grouping < 0 ? noun + "s" : row.labels().get(grouping), _ -> new ArrayList<>())
+                    .add(
+                            plane
+                                    ? new Point(first, Figures.rounded(row.second() * weights.get(1), 5), label)
+                                    : new Point(row.index() + 1.0, first, label));
+        }
+        String coloured = grouping < 0 || labels == null
+                ? ""
+                : " Coloured by " + labels.names().get(grouping) + ".";
+        Chart chart = new Chart(
+                noun + "s in the first " + (plane ? "two components" : "component"),
+                meaning + ": " + coverage(sample) + coloured,
+                plane ? axis(summary, 0) : new Axis(noun, Scale.COUNT),
+                axis(summary, plane ? 1 : 0));
+        groups.forEach((name, points) -> chart.add(name.isEmpty() ? "(blank)" : name, Mark.DOTS, points));
+        return chart;
+    }
+
+    private static String coverage(Sample sample) {
+        if (sample.rows().size() == sample.total()) {
+            return "all " + Figures.of(sample.total()) + ".";
+        }
+        return "a sample of " + Figures.of(sample.rows().size()) + " of " + Figures.of(sample.total())
+                + (sample.withFarthest() ? ", with the most extreme among them." : ".");
+    }
+
+    private static Axis axis(Summary summary, int component) {
+        String share = Wording.percent(summary.explainedVarianceRatio().get(component));
+        return new Axis("Component " + (component + 1) + " (" + share + ")", Scale.LINEAR);
+    }
+
+    /** The first label that sorts the rows into a few classes, or −1. */
+    private static int groupingLabel(List<Sample.Row> rows) {
+        for (int i = 0; i < rows.getFirst().labels().size(); i++) {
+            int label = i;
+            long classes =
+                    rows.stream().map(row -> row.labels().get(label)).distinct().count();
+            if (classes > 1 && classes <= MOST_GROUPS && 2 * classes <= rows.size()) {
+                return label;
+            }
+        }
+        return -1;
+    }
+}

@@ -1,0 +1,13 @@
+package dsvd.steps.report;
+
+import dsvd.steps.cli.Commands;
+import java.util.Map;
+
+/** The step that writes reports. */
+public final class Report {
+    private Report() {}
+
+    public static void main(String[] arguments) {
+        System.exit(new Commands(Map.of("report", ReportCommand::new)).run(arguments));
+    }
+}

@@ -1,0 +1,92 @@
+package dsvd.steps.report;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Figures;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation;
+import dsvd.steps.report.page.Page.Tone;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A result with its validation.
+ *
+ * @param stale whether a validation was found but is that of another result, and so was set aside
+ */
+record Result(Path folder, Summary summary, @Nullable Validation validation, boolean stale) {
+    record Verdict(Tone tone, String headline, String reason) {}
+
+    static Result read(Path folder, @Nullable Path validationFile) {
+        Summary summary = Summary.read(folder);
+        Validation validation = validationFile == null ? null : Validation.read(validationFile);
+        boolean stale = validation != null && !validation.summaryChecksum().equals(Validation.checksumOf(folder));
+        Validation.Measured measured = validation == null || stale ? null : validation.measured();
+        if (measured != null && measured.residuals().size() != summary.k()) {
+            throw Failure.badInput(validationFile + " is damaged: it does not hold k = " + summary.k() + " residuals.");
+        }
+        return new Result(folder, summary, stale ? null : validation, stale);
+    }
+
+    String matrixName() {
+        Manifest.Origin origin = summary.origin();
+        return origin.input() != null
+                ? origin.input()
+                : "Generated " + origin.options().getOrDefault("kind", "test") + " matrix";
+    }
+
+    String description() {
+        return "Top " + summary.k() + (summary.k() == 1 ? " triplet of a " : " triplets of a ")
+                + Figures.of(summary.rows()) + " × " + Figures.of(summary.cols()) + " " + summary.storage() + " "
+                + summary.precision() + " matrix" + (summary.center() ? ", centred" : "")
+                + (summary.scale() ? ", scaled" : "");
+    }
+
+    /** The residuals that validation measured, or else those of the run. */
+    List<Double> residuals() {
+        Validation.Measured measured = validation == null ? null : validation.measured();
+        return measured == null ? summary.residuals() : measured.residuals();
+    }
+
+    double allowedResidual(int triplet) {
+        List<Double> values = summary.singularValues();
+        return Summary.allowedResidual(values.get(triplet), values.getFirst(), summary.tol(), summary.precision());
+    }
+
+    double explained() {
+        return summary.explainedVarianceRatio().stream().mapToDouble(x -> x).sum();
+    }
+
+    Verdict verdict() {
+        String unchecked = stale
+                ? " The validation that was found is of another result. Run dsvd validate again."
+                : " Run dsvd validate for an independent check.";
+        if (!summary.converged() && !summary.ownStoppingRule()) {
+            return new Verdict(Tone.BAD, "Not converged", summary.stopReason());
+        }
+        if (validation == null) {
+            return summary.converged()
+                    ? new Verdict(Tone.WARN, "Not validated", "The run reports that it converged." + unchecked)
+                    : new Verdict(Tone.WARN, "Approximate, not validated", summary.stopReason() + unchecked);
+        }
+        if (!validation.passed()) {
+            String reasons = validation.checks().stream()
+                    .filter(check -> check.required() && !check.passed())
+                    .map(Validation.Check::detail)
+                    .collect(Collectors.joining(" "));
+            return new Verdict(Tone.BAD, "Validation failed", reasons);
+        }
+        if (!summary.converged()) {
+            return new Verdict(
+                    Tone.WARN,
+                    "Approximate",
+                    "The method stopped by its own rule, short of the tolerance. Its reported figures are true.");
+        }
+        return new Verdict(
+                Tone.GOOD,
+                "Converged and validated",
+                "Recomputed from the matrix in float64, every residual is within its bound. No larger value was found.");
+    }
+}

@@ -1,0 +1,176 @@
+package dsvd.steps.report;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Figures;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation;
+import dsvd.steps.report.page.Page;
+import dsvd.steps.report.page.Page.Tile;
+import dsvd.steps.report.page.Page.Tone;
+import dsvd.steps.report.page.Table;
+import dsvd.steps.report.page.Table.Cell;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** All that a page says about one result, the verdict first. */
+final class ResultSection {
+    private final Result result;
+    private final Summary summary;
+    private final int points;
+
+    ResultSection(Result result, int points) {
+        this.result = result;
+        this.summary = result.summary();
+        this.points = points;
+    }
+
+    void addTo(Page page) {
+        Result.Verdict verdict = result.verdict();
+        page.notice(verdict.tone(), verdict.headline(), verdict.reason());
+        if (summary.testDouble()) {
+            page.notice(
+                    Tone.WARN,
+                    "No GPU was used",
+                    "This run went through the test double, which imitates CUDA on the CPU. Its times say nothing about a GPU.");
+        }
+        summary.warnings().forEach(warning -> page.notice(Tone.WARN, "Warning", warning));
+        SolverCharts charts = new SolverCharts(points / 4);
+        page.tiles(tiles())
+                .charts(List.of(
+                        charts.spectrum(List.of(result)),
+                        charts.explainedVariance(summary),
+                        ComponentChart.ofRows(result, points),
+                        ComponentChart.ofColumns(result, points),
+                        charts.convergence(List.of(result)),
+                        charts.residuals(result)));
+        if (result.validation() != null) {
+            page.heading("Validation").table(checks(result.validation()));
+        }
+        page.heading("The run").facts(facts());
+        page.heading("To reproduce it").code(commands());
+        int listed = Math.min(summary.k(), points / 4);
+        page.heading("Singular values");
+        if (listed < summary.k()) {
+            page.note("The first " + listed + " of " + Figures.of(summary.k()) + ". S.npy holds them all.");
+        }
+        page.table(values(listed));
+    }
+
+    private List<Tile> tiles() {
+        Summary.PeakMemory peak = summary.peakMemoryBytes();
+        return List.of(
+                new Tile("Explained variance", Wording.percent(result.explained()), "with k = " + summary.k()),
+                new Tile(
+                        "Worst relative residual",
+                        Figures.of(SolverCharts.worstRelativeResidual(result), 2),
+                        "tolerance " + Figures.of(summary.tol(), 3)),
+                new Tile("Passes", Figures.of(summary.passes()), size(summary.bytesRead()) + " read"),
+                new Tile(
+                        "Time",
+                        Wording.duration(summary.seconds().total()),
+                        Wording.duration(summary.seconds().solve()) + " in " + summary.method()),
+                new Tile(
+                        "Peak memory",
+                        size(peak.host()),
+                        peak.device() > 0
+                                ? "and " + size(peak.device()) + " on the device"
+                                : "resident, for each rank"));
+    }
+
+    private static Table checks(Validation validation) {
+        Table table = new Table("Check", "Outcome", "What was found");
+        for (Validation.Check check : validation.checks()) {
+            Cell outcome = check.passed()
+                    ? Cell.status("passed", Tone.GOOD)
+                    : check.required() ? Cell.status("failed", Tone.BAD) : Cell.status("not required", Tone.WARN);
+            table.add(Cell.text(check.name().replace('_', ' ')), outcome, Cell.text(check.detail()));
+        }
+        return table;
+    }
+
+    private Map<String, String> facts() {
+        Summary.Seconds seconds = summary.seconds();
+        Map<String, String> facts = new LinkedHashMap<>();
+        facts.put("Non-zeros", Figures.of(summary.nnz()));
+        facts.put("Frobenius norm", Figures.of(summary.frobeniusNorm(), 8));
+        Validation.Measured measured =
+                result.validation() == null ? null : result.validation().measured();
+        if (measured != null) {
+            facts.put("Relative error", Figures.of(measured.relativeFrobeniusError(), 4) + " in the Frobenius norm");
+        }
+        facts.put("Method", summary.method() + ". " + summary.stopReason());
+        facts.put("Device", summary.device() + " (" + summary.deviceName() + ")");
+        facts.put("Ranks × threads", summary.ranks() + " × " + summary.threads());
+        facts.put("Batches × streams", summary.batches() + " × " + summary.streams());
+        facts.put("Waiting for tiles", Wording.duration(seconds.copy()));
+        if (summary.ranks() > 1) {
+            facts.put("Collectives", Wording.duration(seconds.collectives()) + ", " + size(summary.bytesExchanged()));
+        }
+        facts.put("Writing", Wording.duration(seconds.write()));
+        if (summary.resumedFromPass() > 0) {
+            facts.put("Resumed", "from the checkpoint of pass " + summary.resumedFromPass());
+        }
+        if (!summary.plan().isEmpty()) {
+            facts.put(
+                    "Memory plan",
+                    summary.plan().entrySet().stream()
+                            .map(ResultSection::planItem)
+                            .collect(Collectors.joining(", ")));
+        }
+        facts.put("Version, seed", "dsvd " + summary.version() + ", seed " + summary.seed());
+        facts.put("Input checksum", summary.inputChecksum());
+        return facts;
+    }
+
+    private static String planItem(Map.Entry<String, Object> item) {
+        String name = item.getKey().replace('_', ' ');
+        return name.contains("bytes") && item.getValue() instanceof Number bytes
+                ? name.replaceAll(" ?bytes", "").strip() + " " + size(bytes.longValue())
+                : name + " " + item.getValue();
+    }
+
+    /** The run's own command, after the one that makes its shards unless it was given the file itself. */
+    private String commands() {
+        Manifest.Origin origin = summary.origin();
+        String svd = Wording.command(summary.command());
+        String operand = summary.command().size() > 1 ? summary.command().get(1) : "";
+        String input = origin.input();
+        if (operand.isEmpty() || (input != null && (operand.equals(input) || operand.endsWith("/" + input)))) {
+            return svd;
+        }
+        List<String> prepare = new ArrayList<>(List.of(origin.command()));
+        if (input != null) {
+            prepare.add(input.startsWith("-") ? "./" + input : input);
+        }
+        origin.options()
+                .forEach((name, value) -> prepare.add("--" + name + (Boolean.TRUE.equals(value) ? "" : "=" + value)));
+        prepare.addAll(List.of("--out", operand));
+        return Wording.command(prepare) + "\n" + svd;
+    }
+
+    private Table values(int listed) {
+        Table table = new Table("Triplet", "Singular value", "Explained", "Cumulative", "Residual", "Allowed");
+        double sum = 0;
+        for (int i = 0; i < listed; i++) {
+            double share = summary.explainedVarianceRatio().get(i);
+            sum += share;
+            table.add(
+                    Cell.count(i + 1),
+                    Cell.number(
+                            summary.singularValues().get(i), summary.precision().bytes() + 3),
+                    Cell.number(share, Wording.percent(share)),
+                    Cell.number(sum, Wording.percent(sum)),
+                    Cell.number(result.residuals().get(i), 2),
+                    Cell.number(result.allowedResidual(i), 2));
+        }
+        return table;
+    }
+
+    private static String size(long bytes) {
+        return ByteSize.format((double) bytes);
+    }
+}

@@ -1,0 +1,8 @@
+/**
+ * The parts of a self-contained page: notices, tiles, tables and charts. Every string given to them is text, never
+ * markup. Uses {@code dsvd.matrix}, and embeds Apache ECharts.
+ */
+@NullMarked
+package dsvd.steps.report.page;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,154 @@
+package dsvd.steps.report;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dsvd.matrix.Json;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation;
+import dsvd.matrix.testing.TestResult;
+import dsvd.steps.cli.Step;
+import dsvd.steps.report.page.Chart;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ReportTest {
+    @TempDir
+    Path temp;
+
+    private static TestResult result(int rows) {
+        double[][] u = new double[2][rows];
+        u[0][rows / 3] = 1;
+        u[1][0] = 1;
+        return new TestResult(u, new double[] {4, 3}, new double[][] {{1, 0}, {0, 1}}, 5);
+    }
+
+    private static int run(Object... arguments) {
+        return Step.run(
+                Step.of("report", new ReportCommand()).setErr(new PrintWriter(Writer.nullWriter())),
+                Stream.of(arguments).map(Object::toString).toArray(String[]::new));
+    }
+
+    /** The page without its scripts. */
+    private String report(Path folder) throws IOException {
+        assertThat(run(folder, "--out", temp.resolve("report.html"))).isZero();
+        String page = Files.readString(temp.resolve("report.html"));
+        return page.substring(page.indexOf("<main>"), page.indexOf("</main>"));
+    }
+
+    private static void edit(Path folder, String from, String to) throws IOException {
+        Path file = folder.resolve(Summary.FILE);
+        Files.writeString(file, Files.readString(file).replace(from, to));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "true,false,passed,Converged and validated",
+        "true,false,failed,Validation failed",
+        "true,false,none,Not validated",
+        "true,false,stale,Not validated",
+        "false,false,failed,Not converged",
+        "false,true,passed,Approximate",
+        "false,true,failed,Validation failed",
+        "false,true,none,'Approximate, not validated'"
+    })
+    void givesTheVerdict(boolean converged, boolean ownRule, String validation, String verdict) throws IOException {
+        TestResult result = result(5);
+        result.converged = converged;
+        result.ownStoppingRule = ownRule;
+        Path folder = result.write(temp.resolve("result"));
+        if (!validation.equals("none")) {
+            String checksum = validation.equals("stale") ? "other" : Validation.checksumOf(folder);
+            Json.write(
+                    folder.resolve(Summary.VALIDATION_FILE),
+                    new Validation(1, !validation.equals("failed"), List.of(), null, null, 1, 1, 1, "", "", checksum));
+        }
+        assertThat(report(folder)).contains("<strong>" + verdict + "</strong>");
+    }
+
+    @Test
+    void saysWhenTheGpuWasTheTestDouble() throws IOException {
+        Path folder = result(5).write(temp.resolve("result"));
+        assertThat(report(folder)).doesNotContain("No GPU was used");
+        edit(folder, "\"test_double\": false", "\"test_double\": true");
+        assertThat(report(folder)).contains("No GPU was used");
+    }
+
+    @Test
+    void aSampleKeepsTheExtremeRowsAndTheirLabels() throws IOException {
+        TestResult result = result(30_000);
+        result.rowLabels = IntStream.range(0, 30_000).mapToObj(i -> "r" + i).toList();
+        assertThat(report(result.write(temp.resolve("result"))))
+                .contains("{\"x\":4.0,\"y\":0.0,\"label\":\"r10000\"}", "of 30,000")
+                .hasSizeLessThan(150_000);
+    }
+
+    @Test
+    void staysSmallAtThreeBillionRows() throws IOException {
+        Path folder = result(7).write(temp.resolve("result"));
+        edit(folder, "\"rows\": 7", "\"rows\": 3000000000");
+        Files.delete(folder.resolve("U.npy"));
+        // Only the last row is written, so the file is one hole and takes no space.
+        try (Npy u = Npy.create(folder.resolve("U.npy"), Precision.FLOAT32, 3_000_000_000L, 2)) {
+            u.write(2_999_999_999L, MemorySegment.ofArray(new byte[8]));
+        }
+        assertThat(report(folder))
+                .contains("a sample of 2,000 of 3,000,000,000")
+                .containsPattern("Row 299\\d{7}")
+                .hasSizeLessThan(150_000);
+    }
+
+    @Test
+    void labelsStayText() throws IOException {
+        TestResult result = result(5);
+        result.rowLabels = Collections.nCopies(5, "</script><img src=x>" + "x".repeat(100_000));
+        Path folder = result.write(temp.resolve("result"));
+        edit(folder, "\"input\": \"test\"", "\"input\": \"<img src=y>\"");
+        assertThat(report(folder))
+                .doesNotContain("<img")
+                .contains("&lt;img src=y&gt;")
+                .hasSizeLessThan(20_000);
+    }
+
+    @Test
+    void quotesCommandsForTheShell() {
+        assertThat(Wording.command(List.of("svd", "it's $a b", "", "--k=3")))
+                .isEqualTo("dsvd svd 'it'\\''s $a b' '' --k=3");
+    }
+
+    @Test
+    void thinningKeepsBothEnds() {
+        List<Chart.Point> points =
+                IntStream.range(0, 1000).mapToObj(i -> new Chart.Point(i, i)).toList();
+        assertThat(Chart.thinned(points, 11))
+                .hasSize(11)
+                .doesNotHaveDuplicates()
+                .startsWith(points.getFirst())
+                .endsWith(points.getLast());
+    }
+
+    @Test
+    void refusesWhatItCannotDo() {
+        Path folder = result(5).write(temp.resolve("result"));
+        Path out = temp.resolve("report.html");
+        assertThat(run(temp, "--out", out)).isEqualTo(2);
+        assertThat(run(folder, "--out", folder.resolve("U.npy"))).isEqualTo(2);
+        assertThat(run(folder, "--validation", temp.resolve("absent.json"), "--out", out))
+                .isEqualTo(2);
+        assertThat(run(folder, "--memory", "64MB", "--out", out)).isEqualTo(4);
+        assertThat(out).doesNotExist();
+    }
+}
