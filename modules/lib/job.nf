@@ -31,9 +31,11 @@ def solverJob(id, settings) {
         checkpoint?.mkdirs()
     }
     def options = checkpoint ? flags(settings, 'svd') + ['--checkpoint=' + checkpoint] : flags(settings + [checkpoint_every: null], 'svd')
+    // A cluster node may show GPUs that this job was not granted.
+    def device = slurm && !settings.device ? ['--device=cpu'] : []
     return [
         id: id,
-        options: options,
+        options: options + device,
         nodes: nodes,
         ranks: ranks,
         ranks_per_node: ranks_per_node,
