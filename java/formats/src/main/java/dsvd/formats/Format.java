@@ -1,8 +1,10 @@
 package dsvd.formats;
 
+import dsvd.formats.columnar.ColumnarReader;
 import dsvd.formats.csv.CsvReader;
 
 import dsvd.formats.harwell.HarwellBoeingReader;
+import dsvd.formats.hdf5.Hdf5Reader;
 import dsvd.formats.libsvm.LibsvmReader;
 import dsvd.formats.market.MatrixMarketReader;
 import dsvd.formats.market.TenxReader;
@@ -43,15 +45,9 @@ public enum Format {
             case TENX -> new TenxReader();
 
             case TABLE -> new CsvReader();
-            case PARQUET -> absent();
-            case ARROW -> absent();
-            case HDF5 -> absent();
-        };
-    }
-
-    private MatrixReader absent() {
-        return (input, _, _) -> {
-            throw input.bad("this build does not read " + title + ".");
+            case PARQUET -> ColumnarReader.parquet();
+            case ARROW -> ColumnarReader.arrow();
+            case HDF5 -> new Hdf5Reader();
         };
     }
 

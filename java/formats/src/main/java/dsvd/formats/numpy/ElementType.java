@@ -9,20 +9,20 @@ import java.nio.ByteOrder;
  *
  * @param kind NumPy's letter: b, i, u and f are the real ones
  */
-record ElementType(char kind, int bytes, ByteOrder order) {
+public record ElementType(char kind, int bytes, ByteOrder order) {
     private static final int LONG_DOUBLE_BIAS = 16_383;
 
-    boolean isInteger() {
+    public boolean isInteger() {
         return (kind == 'i' || kind == 'u') && (bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8);
     }
 
-    boolean isReal() {
+    public boolean isReal() {
         return isInteger()
                 || (kind == 'b' && bytes == 1)
                 || (kind == 'f' && (bytes == 2 || bytes == 4 || bytes == 8 || bytes == 16));
     }
 
-    Precision precision() {
+    public Precision precision() {
         return kind == 'f' && bytes <= 4 ? Precision.FLOAT32 : Precision.FLOAT64;
     }
 
@@ -32,7 +32,7 @@ record ElementType(char kind, int bytes, ByteOrder order) {
     }
 
     /** Element {@code index} of an integer type. An unsigned one past 2^63 comes out negative. */
-    long integer(ByteBuffer buffer, int index) {
+    public long integer(ByteBuffer buffer, int index) {
         long signed =
                 switch (bytes) {
                     case 1 -> buffer.get(index);
@@ -43,7 +43,7 @@ record ElementType(char kind, int bytes, ByteOrder order) {
         return kind == 'u' ? signed & (-1L >>> (64 - 8 * bytes)) : signed;
     }
 
-    double real(ByteBuffer buffer, int index) {
+    public double real(ByteBuffer buffer, int index) {
         if (kind == 'f') {
             return switch (bytes) {
                 case 2 -> Float.float16ToFloat(buffer.getShort(2 * index));

@@ -38,7 +38,7 @@ public record ParquetFile(List<Leaf> leaves, List<Group> groups, Map<String, Str
     public record Group(long rows, List<Chunk> chunks) {}
 
     /** The pages of one leaf in one row group; {@code values} counts nulls and empty lists too. */
-    public record Chunk(long start, long end, long values, CompressionCodec codec) {}
+    public record Chunk(long start, long end, long expandedBytes, long values, CompressionCodec codec) {}
 
     /** Reads the footer, after telling {@code memory} how many bytes that will take. */
     public static ParquetFile read(Path file, LongConsumer memory) throws IOException {
@@ -96,7 +96,7 @@ public record ParquetFile(List<Leaf> leaves, List<Group> groups, Map<String, Str
         if (start < 0 || bytes < 0 || bytes > fileBytes - start || meta.getNum_values() < 0) {
             throw new IOException("a column lies outside the file");
         }
-        return new Chunk(start, start + bytes, meta.getNum_values(), meta.getCodec());
+        return new Chunk(start, start + bytes, meta.getTotal_uncompressed_size(), meta.getNum_values(), meta.getCodec());
     }
 
     private static void descend(Iterator<SchemaElement> schema, Leaf parent, List<Leaf> leaves) throws IOException {

@@ -1,0 +1,42 @@
+package dsvd.formats.columnar;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.LongConsumer;
+
+/**
+ * One Parquet or Arrow file, as its metadata describes it. It keeps no file open.
+ *
+ * @param pandas the JSON in which pandas says which columns are its index, or nothing
+ */
+record ColumnFile(List<Field> fields, List<? extends Piece> pieces, String pandas) {
+    /** Reads the metadata of a file, after telling {@code memory} how many bytes that will take. */
+    @FunctionalInterface
+    interface Opener {
+        ColumnFile open(Path file, LongConsumer memory) throws IOException;
+    }
+
+    /** A column, whose rows hold one value each or a list of them. */
+    record Field(String name, Scalar scalar, boolean list) {}
+
+    /** A row group or a record batch. */
+    interface Piece {
+        Path file();
+
+        long rows();
+
+        /** The most that a cursor on a column holds. */
+        long cursorBytes(int field);
+
+        /** {@code memory} is told how much the cursor is about to hold, whenever that grows. */
+        Cursor open(int field, LongConsumer memory) throws IOException;
+    }
+
+    /** The slots of one column of a piece. Damage is an {@link IOException}, or unchecked from a decoder. */
+    interface Cursor extends Closeable {
+        /** Fills the batch, unless the column ends first. Returns whether there was a slot. */
+        boolean read(Batch batch) throws IOException;
+    }
+}

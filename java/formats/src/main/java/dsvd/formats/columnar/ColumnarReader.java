@@ -1,0 +1,151 @@
+package dsvd.formats.columnar;
+
+import dsvd.formats.Input;
+import dsvd.formats.MatrixReader;
+import dsvd.formats.MatrixSink;
+import dsvd.formats.ReadOptions;
+import dsvd.formats.ReadOptions.Arrangement;
+import dsvd.formats.columnar.ColumnFile.Field;
+import dsvd.formats.table.Columns;
+import dsvd.formats.table.Columns.Role;
+import dsvd.formats.table.LayoutHint;
+import dsvd.formats.text.NumberScanner;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Parquet and Arrow: numeric columns or one column of lists, or a list of entries; one file or a folder of parts. */
+public final class ColumnarReader implements MatrixReader {
+    private final ColumnFile.Opener opener;
+
+    private ColumnarReader(ColumnFile.Opener opener) {
+        this.opener = opener;
+    }
+
+    public static MatrixReader parquet() {
+        return new ColumnarReader(ParquetColumns::open);
+    }
+
+    public static MatrixReader arrow() {
+        return new ColumnarReader(ArrowColumns::open);
+    }
+
+    @Override
+    public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
+        Table table = new Table(input, opener, sink);
+        table.checkSize(1);
+        Columns columns = table.columns();
+        // pandas writes its index last, and a user thinks of it as first.
+        int[] used = IntStream.concat(all(table).filter(table::inIndex), all(table).filter(i -> !table.inIndex(i)))
+                .filter(column -> !columns.isIndex(column))
+                .toArray();
+        if (options.layout() != null && options.layout() != Arrangement.TABLE) {
+            new ColumnEntries(table, columns.entryColumns(used, options), options).read(sink);
+            return;
+        }
+        if (LayoutHint.applies(options, used.length)) {
+            hint(table, used, sink);
+        }
+        Role[] roles = columns.roles(guess(table), options);
+        int[] values = Columns.having(roles, Role.VALUE);
+        ColumnValues matrix = new ColumnValues(table, values, options, sink);
+        columns.describe(roles).forEach(sink::note);
+        boolean lists = table.field(values[0]).list();
+        boolean guessed = options.labelColumns().isEmpty() && options.columns().isEmpty();
+        readLabels(table, Columns.having(roles, Role.LABEL), guessed && !lists, sink);
+        matrix.read();
+        if (!lists) {
+            MatrixSink.LabelList names = sink.columnLabels(List.of("column"));
+            IntStream.of(values).forEach(column -> names.add(List.of(columns.name(column))));
+        }
+    }
+
+    private static IntStream all(Table table) {
+        return IntStream.range(0, table.columns().count());
+    }
+
+    private static Role[] guess(Table table) {
+        boolean embeddings = all(table).mapToObj(table::field).anyMatch(f -> f.list() && f.scalar().isNumber());
+        boolean several = all(table).filter(column -> table.field(column).scalar().isNumber()).count() > 1;
+        Role[] roles = new Role[table.columns().count()];
+        Arrays.setAll(roles, column -> {
+            Field field = table.field(column);
+            Scalar scalar = field.scalar();
+            if (field.list() || scalar.type() == Scalar.Type.OTHER || scalar.type() == Scalar.Type.BYTES) {
+                return scalar.isNumber() ? Role.VALUE : Role.SKIPPED;
+            }
+            boolean ids = scalar.isWhole() && (embeddings || (column == 0 && several && Columns.isIdName(field.name())));
+            if (ids || table.inIndex(column) || !scalar.isNumber()) {
+                return Role.LABEL;
+            }
+            return embeddings ? Role.SKIPPED : Role.VALUE;
+        });
+        return roles;
+    }
+
+    private static void hint(Table table, int[] used, MatrixSink sink) {
+        int[] pair = Arrays.copyOf(used, 2);
+        if (IntStream.of(used).anyMatch(column -> table.field(column).list())) {
+            return;
+        }
+        List<List<String>> ids = new ArrayList<>();
+        for (int column : pair) {
+            Scalar scalar = table.field(column).scalar();
+            if (!scalar.isWhole() && scalar.type() != Scalar.Type.TEXT) {
+                return;
+            }
+            Batch batch = new Batch();
+            table.scan(0, new int[] {column}, List.of(batch), () -> false);
+            ids.add(IntStream.range(0, batch.size).mapToObj(i -> batch.label(i, scalar)).toList());
+            if (scalar.isWhole() && ids.getLast().stream().anyMatch(id -> id.isEmpty() || id.startsWith("-"))) {
+                return;
+            }
+        }
+        boolean text = used.length < 4 && IntStream.of(pair).allMatch(i -> table.field(i).scalar().isText());
+        List<String> names = IntStream.of(pair).mapToObj(table.columns()::name).toList();
+        LayoutHint.check(table.input(), sink, names, ids.get(0), ids.get(1), text);
+    }
+
+    /** With {@code suspicious}, text that is mostly numbers is refused: one stray word makes pandas save such a column. */
+    private static void readLabels(Table table, int[] chosen, boolean suspicious, MatrixSink sink) {
+        if (chosen.length == 0) {
+            return;
+        }
+        Columns columns = table.columns();
+        for (int column : chosen) {
+            if (table.field(column).list() || table.field(column).scalar().type() == Scalar.Type.OTHER) {
+                throw table.input().bad("column " + columns.title(column) + " has a type that cannot be a label.");
+            }
+        }
+        MatrixSink.LabelList labels = sink.rowLabels(columns.labelNames(chosen));
+        List<Batch> batches = IntStream.of(chosen).mapToObj(_ -> new Batch()).toList();
+        NumberScanner scanner = new NumberScanner();
+        long[] numbersOverWords = new long[chosen.length];
+        for (int piece = 0; piece < table.pieceCount(); piece++) {
+            table.scan(piece, chosen, batches, () -> {
+                for (int slot = 0; slot < batches.getFirst().size; slot++) {
+                    List<String> row = new ArrayList<>(chosen.length);
+                    for (int i = 0; i < chosen.length; i++) {
+                        row.add(batches.get(i).label(slot, table.field(chosen[i]).scalar()));
+                        byte[] bytes = row.getLast().getBytes(StandardCharsets.UTF_8);
+                        boolean number = !Double.isNaN(scanner.parse(bytes, 0, bytes.length));
+                        numbersOverWords[i] += number ? 1 : bytes.length == 0 ? 0 : -1;
+                    }
+                    labels.add(row);
+                }
+                return true;
+            });
+        }
+        for (int i = 0; suspicious && i < chosen.length; i++) {
+            Field field = table.field(chosen[i]);
+            if (numbersOverWords[i] > 0 && field.scalar().isText() && !table.inIndex(chosen[i]) && !Columns.isIdName(field.name())) {
+                throw table.input()
+                        .bad("column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
+                                + " with a numeric type, or name all columns of labels with --label-columns.");
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+package dsvd.formats.columnar;
+
+import dsvd.formats.columnar.ColumnFile.Cursor;
+import dsvd.formats.columnar.ColumnFile.Field;
+import dsvd.formats.columnar.Scalar.Type;
+import dsvd.matrix.parquet.Leaf;
+import dsvd.matrix.parquet.ParquetFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.apache.parquet.format.LogicalType;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.TimeUnit;
+
+/** A Parquet file as a {@link ColumnFile}. */
+final class ParquetColumns {
+    private ParquetColumns() {}
+
+    static ColumnFile open(Path file, LongConsumer memory) throws IOException {
+        ParquetFile footer = ParquetFile.read(file, memory);
+        List<Field> fields = footer.leaves().stream()
+                .map(leaf -> new Field(
+                        leaf.name(),
+                        leaf.maxRepetition() > 1 ? Scalar.of(Type.OTHER) : scalar(leaf.element()),
+                        leaf.maxRepetition() > 0))
+                .toList();
+        List<Group> groups = footer.groups().stream()
+                .map(group -> new Group(file, group.rows(), footer.leaves(), group.chunks()))
+                .toList();
+        return new ColumnFile(fields, groups, footer.metadata().getOrDefault("pandas", ""));
+    }
+
+    static Scalar scalar(SchemaElement element) {
+        boolean bytes = element.getType() == org.apache.parquet.format.Type.BYTE_ARRAY
+                || element.getType() == org.apache.parquet.format.Type.FIXED_LEN_BYTE_ARRAY;
+        LogicalType logical = element.isSetLogicalType() ? element.getLogicalType() : new LogicalType();
+        if (decimalPlaces(element) >= 0) {
+            return bytes ? Scalar.of(Type.DOUBLE) : new Scalar(Type.DECIMAL, decimalPlaces(element));
+        }
+        if (logical.isSetTIMESTAMP()) {
+            TimeUnit unit = logical.getTIMESTAMP().getUnit();
+            return new Scalar(Type.INSTANT, unit.isSetMILLIS() ? 3 : unit.isSetMICROS() ? 6 : 9);
+        }
+        if (logical.isSetFLOAT16() || logical.isSetTIME() || logical.isSetUNKNOWN()) {
+            return Scalar.of(logical.isSetFLOAT16() ? Type.HALF : Type.OTHER);
+        }
+        if (logical.isSetINTEGER()) {
+            return Scalar.of(logical.getINTEGER().isIsSigned() ? Type.SIGNED : Type.UNSIGNED);
+        }
+        if (logical.isSetSTRING() || logical.isSetUUID() || logical.isSetDATE()) {
+            return Scalar.of(logical.isSetDATE() ? Type.DAY : Type.TEXT);
+        }
+        return switch (element.getConverted_type()) {
+            case null -> unannotated(element);
+            case UTF8, ENUM, JSON -> Scalar.of(Type.TEXT);
+            case UINT_8, UINT_16, UINT_32, UINT_64 -> Scalar.of(Type.UNSIGNED);
+            case INT_8, INT_16, INT_32, INT_64 -> Scalar.of(Type.SIGNED);
+            case DATE -> Scalar.of(Type.DAY);
+            case TIMESTAMP_MILLIS -> new Scalar(Type.INSTANT, 3);
+            case TIMESTAMP_MICROS -> new Scalar(Type.INSTANT, 6);
+            default -> Scalar.of(Type.OTHER);
+        };
+    }
+
+    /** The scale of a decimal, or -1 for any other type. */
+    static int decimalPlaces(SchemaElement element) {
+        if (element.isSetLogicalType() && element.getLogicalType().isSetDECIMAL()) {
+            return element.getLogicalType().getDECIMAL().getScale();
+        }
+        return element.getConverted_type() == org.apache.parquet.format.ConvertedType.DECIMAL ? element.getScale() : -1;
+    }
+
+    private static Scalar unannotated(SchemaElement element) {
+        return switch (element.getType()) {
+            case BOOLEAN, INT32, INT64 -> Scalar.of(Type.SIGNED);
+            case FLOAT -> Scalar.of(Type.FLOAT);
+            case DOUBLE -> Scalar.of(Type.DOUBLE);
+            case INT96 -> new Scalar(Type.INSTANT, 6);
+            case BYTE_ARRAY, FIXED_LEN_BYTE_ARRAY -> Scalar.of(Type.BYTES);
+        };
+    }
+
+    private record Group(Path file, long rows, List<Leaf> leaves, List<ParquetFile.Chunk> chunks)
+            implements ColumnFile.Piece {
+        @Override
+        public long cursorBytes(int field) {
+            ParquetFile.Chunk chunk = chunks.get(field);
+            return chunk.end() - chunk.start() + Math.clamp(chunk.expandedBytes(), 0, Integer.MAX_VALUE);
+        }
+
+        @Override
+        public Cursor open(int field, LongConsumer memory) throws IOException {
+            return new ParquetCursor(file, leaves.get(field), chunks.get(field), memory);
+        }
+    }
+}
