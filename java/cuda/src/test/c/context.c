@@ -115,8 +115,9 @@ static bool finish(CUcontext context) {
     sim_trace(context, "end peak=%zu leaks=%ld", context->peak, blocks + context->objects);
     if (context->trace) fclose(context->trace);
     context->trace = NULL;
-    REQUIRE(blocks + context->objects == 0, false, "leak of %ld memory blocks and %ld handles",
-            blocks, context->objects);
+    /* After a fault of the device nothing can be freed one by one. */
+    REQUIRE(context->sticky_error || blocks + context->objects == 0, false,
+            "leak of %ld memory blocks and %ld handles", blocks, context->objects);
     return true;
 }
 

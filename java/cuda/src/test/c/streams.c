@@ -38,6 +38,16 @@ bool sim_owns_stream(CUcontext context, const char *call, CUstream stream) {
     return true;
 }
 
+/* `after` lists, stream by stream, the last operation that is known to come before this one. */
+static void trace_operation(CUcontext context, CUstream stream, const Operation *operation) {
+    char after[MAX_STREAMS * 11 + 1] = "", *end = after;
+    for (int s = 0; s < MAX_STREAMS && context->streams[s].open; s++)
+        end += sprintf(end, "%s%u", s ? "," : "", operation->after.count[s]);
+    sim_trace(context, "%s stream=%d number=%u bytes=%zu digest=%lu after=%s", operation->name,
+              index_of(context, stream), operation->number,
+              operation->spans[0].width * operation->spans[0].height, operation->digest, after);
+}
+
 CUresult sim_enqueue(CUcontext context, CUstream stream, Operation operation, const void *arguments,
                      size_t argument_bytes) {
     if (context->sticky_error) return context->sticky_error;
@@ -60,9 +70,7 @@ CUresult sim_enqueue(CUcontext context, CUstream stream, Operation operation, co
     else stream->oldest = queued;
     if (!stream->due) stream->due = queued;
     stream->newest = queued;
-    sim_trace(context, "%s stream=%d number=%u bytes=%zu", operation.name,
-              index_of(context, stream), queued->number,
-              operation.spans[0].width * operation.spans[0].height);
+    if (context->trace) trace_operation(context, stream, queued);
     return CUDA_SUCCESS;
 }
 

@@ -16,6 +16,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import jcuda.driver.JCudaDriver;
+import org.assertj.core.api.Assertions;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
@@ -127,6 +129,20 @@ class DoubleTest {
             device.stream().await();
             assertThat(pinned.segment().get(JAVA_FLOAT, 0)).isZero();
         }
+    }
+
+    @Test
+    void aFaultOfTheDeviceIsExitSeventyFiveEvenWhereCublasMeetsIt() {
+        TestGpus.set("FAULT", "ecc:1");
+        CudaDevice device = new CudaDevice(0, false);
+        Panel some = device.smallBuffer().panel(FLOAT32, 1, 2);
+        ThrowingCallable product = () -> device.addGram(some.columns(0, 1), some.columns(1, 1));
+        assertThat(Stream.<ThrowingCallable>of(device.stream()::await, product, device::close)
+                        .map(Assertions::catchThrowable))
+                .allSatisfy(thrown -> assertThat(thrown)
+                        .isInstanceOfSatisfying(
+                                Failure.class,
+                                failure -> assertThat(failure.exitCode()).isEqualTo(Failure.PASSING)));
     }
 
     @ParameterizedTest
