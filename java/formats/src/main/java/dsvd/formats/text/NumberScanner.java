@@ -53,44 +53,49 @@ public final class NumberScanner {
 
     /** The number that starts at {@code from} and ends by {@code limit}; NaN, ending at {@code from}, if none does. */
     public double scan(byte[] bytes, int from, int limit) {
-        if (from > bytes.length - Chunk.SLACK) {
-            return scanAny(bytes, from, limit);
-        }
-        // Most numbers have a few digits on each side of the point. Their lengths vary at random, so they are read by
-        // words and not by loops, whose ends the processor would mispredict.
-        int negative = bytes[from] == '-' ? 1 : 0;
+        double value = from <= bytes.length - Chunk.SLACK ? scanUsual(bytes, from, limit) : Double.NaN;
+        return Double.isNaN(value) ? scanAny(bytes, from, limit) : value;
+    }
+
+    /**
+     * A number of up to 6 digits before the point and 19 in all, or else NaN. Lengths vary at random, so digits are read
+     * by words and not by loops, whose ends the processor would mispredict.
+     */
+    private double scanUsual(byte[] bytes, int from, int limit) {
+        int negative = (((bytes[from] & 0xff) ^ '-') - 1) >>> 31;
         int at = from + negative;
         long word = Words.at(bytes, at);
         int digits = Words.leadingDigits(word);
-        long value = Words.value(word, digits);
+        long value = digits == 1 ? word & 0xf : Words.value(word, digits);
+        if (digits == 0 || digits > 6) {
+            return Double.NaN;
+        }
         int places = 0;
         at += digits;
-        if (digits < 7 && bytes[at] == point) {
+        if (bytes[at] == point) {
             word = Words.at(bytes, ++at);
             places = Words.leadingDigits(word);
-            value = value * TENS[places] + Words.value(word, places);
             if (places == 8) {
-                long second = Words.at(bytes, at + 8);
-                long third = Words.at(bytes, at + 16);
-                int inSecond = Words.leadingDigits(second);
-                int inThird = Words.leadingDigits(third) & -(inSecond >> 3);
-                value = (value * TENS[inSecond] + Words.value(second, inSecond)) * TENS[inThird]
-                        + Words.value(third, inThird);
-                places += inSecond + inThird;
+                value = value * 100_000_000 + Words.value(word, 8);
+                word = Words.at(bytes, at + 8);
+                places += Words.leadingDigits(word);
+                value = value * TENS[places - 8] + Words.value(word, places - 8);
+                // After a shorter run this byte is no digit.
+                for (int digit; (digit = (bytes[at + places] - '0') & 0xff) <= 9 && places < EXACT_DIGITS; places++) {
+                    value = 10 * value + digit;
+                }
+            } else {
+                value = value * TENS[places] + Words.value(word, places);
             }
             at += places;
-        } else if (digits >= 7) {
-            return scanAny(bytes, from, limit);
         }
-        if (digits == 0 || digits + places > EXACT_DIGITS || at > limit) {
-            return scanAny(bytes, from, limit);
+        if (digits + places > EXACT_DIGITS || at > limit) {
+            return Double.NaN;
         }
         end = at;
         int exponent = at < limit && (bytes[at] | 0x20) == 'e' ? exponent(bytes, at + 1, limit) : 0;
         double magnitude = rounding.nearest(value, exponent - places, places > 8);
-        return Double.isNaN(magnitude)
-                ? scanAny(bytes, from, limit)
-                : Double.longBitsToDouble(Double.doubleToRawLongBits(magnitude) | (long) negative << 63);
+        return Double.longBitsToDouble(Double.doubleToRawLongBits(magnitude) | (long) negative << 63);
     }
 
     private double scanAny(byte[] bytes, int from, int limit) {
