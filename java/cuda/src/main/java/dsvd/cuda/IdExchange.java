@@ -23,6 +23,8 @@ final class IdExchange implements AutoCloseable {
     private final Path folder;
     private final boolean answering;
     private final Path question;
+    /** A launcher ends the waiting ranks when one of the others fails. */
+    private final Thread onExit = new Thread(this::removeFiles);
 
     IdExchange(Path folder, int rank) {
         this.folder = folder;
@@ -36,6 +38,7 @@ final class IdExchange implements AutoCloseable {
         } catch (IOException e) {
             throw Failure.of(folder, e);
         }
+        Runtime.getRuntime().addShutdownHook(onExit);
     }
 
     /** On rank 0: answers the ranks that have asked by now. */
@@ -67,9 +70,18 @@ final class IdExchange implements AutoCloseable {
         }
     }
 
-    /** Rank 0 removes all questions and answers, and another rank its own. The last one removes the folder. */
     @Override
     public void close() {
+        removeFiles();
+        try {
+            Runtime.getRuntime().removeShutdownHook(onExit);
+        } catch (IllegalStateException _) {
+            // The process is ending already.
+        }
+    }
+
+    /** Rank 0 removes all questions and answers, and another rank its own. The last one removes the folder. */
+    private void removeFiles() {
         String names = answering ? "*{" + ASK + "," + ANSWER + "}" : question.getFileName() + "*";
         try {
             try (DirectoryStream<Path> files = Files.newDirectoryStream(folder, names)) {

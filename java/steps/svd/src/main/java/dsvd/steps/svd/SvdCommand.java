@@ -79,9 +79,9 @@ final class SvdCommand implements Callable<Integer> {
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
         int threads = resources.threads(launch.localRanks());
-        try (Hardware hardware = Hardware.open(hardwareOptions, launch, threads, out, progress);
+        long memory = resources.memory(launch.localRanks());
+        try (Hardware hardware = Hardware.open(hardwareOptions, launch, threads, memory, out, progress);
                 LazyScratch scratch = new LazyScratch(out)) {
-            long memory = resources.memory(launch.localRanks());
             Resources given = new Resources(
                     hardware.device(),
                     hardware.communicator(),
