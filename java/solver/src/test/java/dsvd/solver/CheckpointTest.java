@@ -1,0 +1,156 @@
+package dsvd.solver;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dsvd.matrix.Precision;
+import dsvd.matrix.Progress;
+import dsvd.matrix.Storage;
+import dsvd.solver.checkpoint.Checkpoints;
+import dsvd.solver.plan.Method;
+import dsvd.solver.testing.Job;
+import dsvd.solver.testing.Matrices;
+import dsvd.solver.testing.Result;
+import dsvd.solver.testing.Sample;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class CheckpointTest {
+    @TempDir
+    Path folder;
+
+    private static final class Stopped extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+    }
+
+    /** Ends the run at once after it has saved so many checkpoints. */
+    private static void stopAfter(Job job, int checkpoints) {
+        int[] saved = {0};
+        job.progress = new Progress() {
+            @Override
+            public void note(String line) {}
+
+            @Override
+            public void update(Supplier<String> line) {
+                if (line.get().startsWith("checkpoint saved") && ++saved[0] == checkpoints) {
+                    throw new Stopped();
+                }
+            }
+        };
+        assertThatThrownBy(job::run).isInstanceOf(Stopped.class);
+        job.progress = Progress.SILENT;
+    }
+
+    private Job job(double[][] a, Storage storage, Method method) {
+        Job job = new Job(Sample.of(folder, a, storage, Precision.FLOAT64), 4).with(same -> same.method = method);
+        job.iterations = method == Method.POWER ? Integer.valueOf(4) : null;
+        job.batches = 12;
+        return job;
+    }
+
+    private Job saving(Job job) {
+        return job.with(same -> same.saving = new Checkpoints.Settings(folder.resolve("checkpoints"), 0.0));
+    }
+
+    private Path onlyCheckpoint() throws IOException {
+        try (Stream<Path> files = Files.list(folder.resolve("checkpoints"))) {
+            return files.reduce((_, _) -> folder.resolve("more than one")).orElseThrow();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"LANCZOS, SPARSE, 300", "GRAM, DENSE, 100", "GRAM, DENSE, 520", "GRAM, SPARSE, 60", "RANDOMIZED, DENSE, 100", "POWER, SPARSE, 100", "POWER, DENSE, 60"})
+    void aRunGoesOnToTheSameBitsOrOnOtherRanks(Method method, Storage storage, int cols) throws IOException {
+        Job job = job(Matrices.decaying(600, cols, storage == Storage.DENSE ? 1 : 0.2, 1), storage, method);
+        job.center = storage == Storage.SPARSE;
+        Result whole = job.run();
+
+        stopAfter(saving(job), 2);
+        stopAfter(job, 1);
+        Result resumed = job.run();
+        resumed.assertSameAs(whole, 0);
+        if (method != Method.GRAM) {
+            assertThat(resumed.outcome().resumedFromPass()).isPositive();
+            assertThat(resumed.outcome().history()).hasSameSizeAs(whole.outcome().history());
+        }
+        if (method != Method.POWER || storage == Storage.SPARSE) {
+            assertThat(resumed.outcome().bytesRead()).isLessThan(whole.outcome().bytesRead());
+        }
+
+        Files.delete(onlyCheckpoint());
+        stopAfter(job.with(same -> same.ranks = 3), 2);
+        stopAfter(job.with(same -> same.ranks = 2).with(same -> same.batches = 5), 1);
+        job.with(same -> same.ranks = 4).with(same -> same.batches = null).run().assertSameAs(whole, 1e-7);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"LANCZOS, 200", "LANCZOS, 12", "GRAM, 200"})
+    void everyCheckpointOfARunThatLocksLeadsToTheSameBits(Method method, int cols) throws IOException {
+        Job job = job(Matrices.planted(220, cols, i -> Math.pow(1e-3, i), 2), Storage.DENSE, method);
+        job.batches = 2;
+        Result whole = job.run().assertConverged();
+        for (int checkpoints = 1; checkpoints <= (cols == 12 ? 2 : 7); checkpoints++) {
+            stopAfter(saving(job), checkpoints);
+            job.run().assertSameAs(whole, 0);
+            Files.delete(onlyCheckpoint());
+        }
+    }
+
+    @Test
+    void aTornOrForeignCheckpointIsNeverUsed() throws IOException {
+        Job other = saving(job(Matrices.decaying(300, 200, 1, 4), Storage.DENSE, Method.LANCZOS));
+        stopAfter(other, 2);
+        byte[] foreign = Files.readAllBytes(onlyCheckpoint());
+        Files.delete(onlyCheckpoint());
+
+        Job job = saving(job(Matrices.decaying(300, 200, 1, 3), Storage.DENSE, Method.LANCZOS));
+        stopAfter(job, 2);
+        Path file = onlyCheckpoint();
+        byte[] good = Files.readAllBytes(file);
+        byte[] flipped = good.clone();
+        flipped[good.length - 100] ^= 4;
+        for (byte[] bad : new byte[][] {new byte[0], Arrays.copyOf(good, 40), Arrays.copyOf(good, good.length - 1), flipped, foreign}) {
+            Files.write(file, bad);
+            Outcome outcome = job.run().assertConverged().outcome();
+            assertThat(outcome.resumedFromPass()).isZero();
+            assertThat(outcome.warnings()).singleElement().asString().contains(file.toString(), "was not used");
+        }
+        Files.write(file, good);
+        assertThat(job.with(same -> same.seed = 1).run().outcome().resumedFromPass()).isZero();
+    }
+
+    /** The samples are of format version 1, and are never made anew: later releases must go on from them as they are. */
+    @ParameterizedTest
+    @CsvSource({"LANCZOS", "GRAM", "RANDOMIZED", "POWER"})
+    void checkpointsOfVersion1StillWork(Method method) throws IOException {
+        Path kept = Path.of("src/test/resources/format-1");
+        double[][] a = Matrices.decaying(90, 40, 0.3, 5);
+        Path shards = Files.createDirectories(folder.resolve("shards"));
+        copyFiles(kept.resolve("shards"), shards);
+        Job job = new Job(new Sample(a, Precision.FLOAT64, shards), 2).with(same -> same.method = method);
+        job.batches = 4;
+        Result whole = job.run();
+        copyFiles(kept.resolve("checkpoints"), Files.createDirectories(folder.resolve("checkpoints")));
+        Result resumed = saving(job).run();
+        assertThat(resumed.outcome().warnings()).isEmpty();
+        assertThat(resumed.outcome().bytesRead()).isLessThan(whole.outcome().bytesRead());
+        resumed.assertSameAs(whole, 1e-7);
+    }
+
+    private static void copyFiles(Path from, Path to) throws IOException {
+        try (Stream<Path> files = Files.list(from)) {
+            for (Path file : files.toList()) {
+                Files.copy(file, to.resolve(file.getFileName()), StandardCopyOption.REPLACE_EXISTING);
+            }
+        }
+    }
+}

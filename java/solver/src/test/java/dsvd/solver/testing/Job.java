@@ -1,0 +1,115 @@
+package dsvd.solver.testing;
+
+import dsvd.compute.Communicator;
+import dsvd.compute.Device;
+import dsvd.compute.cpu.CpuDevice;
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Progress;
+import dsvd.matrix.Shards;
+import dsvd.solver.Outcome;
+import dsvd.solver.Resources;
+import dsvd.solver.Solver;
+import dsvd.solver.checkpoint.Checkpoints;
+import dsvd.solver.plan.Batching;
+import dsvd.solver.plan.Method;
+import dsvd.solver.plan.Request;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
+import java.util.function.IntFunction;
+
+/** The settings of one solve, which a test changes field by field. */
+public final class Job {
+    public int k;
+    public Double tol;
+    public Method method = Method.AUTO;
+    public Integer iterations;
+    public Double epsilon;
+    public long maxPasses = Request.DEFAULT_MAX_PASSES;
+    public long seed;
+    public boolean center;
+    public boolean scale;
+    public Integer batches;
+    public Integer streams;
+    public Batching batching = Batching.COLLINEAR;
+    public int ranks = 1;
+    public int threads = 1;
+    public long memory = 4 * ByteSize.GB;
+    public long deviceMemory = 256 * ByteSize.MB;
+    public IntFunction<Device> devices = _ -> new CpuDevice(threads);
+    public Checkpoints.Settings saving = Checkpoints.Settings.NONE;
+    public Progress progress = Progress.SILENT;
+
+    private final Sample sample;
+
+    public Job(Sample sample, int k) {
+        this.sample = sample;
+        this.k = k;
+    }
+
+    public Job with(Consumer<Job> change) {
+        change.accept(this);
+        return this;
+    }
+
+    public Request request() {
+        double tolerance = tol != null ? tol : sample.precision().defaultTolerance();
+        return new Request(k, tolerance, method, iterations, epsilon, maxPasses, seed, center, scale, batches, streams, batching);
+    }
+
+    /** The least {@link #memory} or {@link #deviceMemory} that the refusal of this job names. */
+    public long leastMemory() {
+        try {
+            var _ = run();
+        } catch (Failure refusal) {
+            return ByteSize.parse(refusal.getMessage().replaceFirst(".*-memory (\\S+)\\.$", "$1"));
+        }
+        throw new AssertionError("the job was not refused");
+    }
+
+    public Result run() {
+        Path folder = Sample.fresh(sample.shards().getParent());
+        ThreadRanks world = new ThreadRanks(ranks);
+        List<CompletableFuture<Outcome>> runs = new ArrayList<>();
+        for (int index = 0; index < ranks; index++) {
+            int rank = index;
+            runs.add(CompletableFuture.supplyAsync(() -> runRank(world, rank, folder), Thread.ofPlatform()::start));
+        }
+        Throwable failure = null;
+        for (CompletableFuture<Outcome> run : runs) {
+            try {
+                run.join();
+            } catch (CompletionException e) {
+                boolean echo = e.getCause() instanceof Failure other && other.exitCode() == Failure.PASSING;
+                failure = failure == null || !echo ? e.getCause() : failure;
+            }
+        }
+        if (failure instanceof RuntimeException cause) {
+            throw cause;
+        }
+        if (failure != null) {
+            throw new AssertionError(failure);
+        }
+        return Result.read(sample, request(), folder, runs.getFirst().join());
+    }
+
+    private Outcome runRank(ThreadRanks world, int rank, Path folder) {
+        try (Device device = devices.apply(rank);
+                Shards shards = Shards.open(sample.shards())) {
+            Communicator communicator = ranks == 1 ? Communicator.alone(device) : world.communicator(rank, device);
+            Path scratch = Sample.fresh(folder);
+            Resources resources = new Resources(device, communicator, threads, memory, 0, deviceMemory, () -> scratch);
+            try {
+                return new Solver(shards, request(), resources, saving, rank == 0 ? progress : Progress.SILENT)
+                        .solve(rank == 0 ? folder : null);
+            } catch (RuntimeException | Error e) {
+                communicator.abort(1);
+                throw e;
+            }
+        }
+    }
+}
