@@ -4,6 +4,8 @@ include { keepingExit3 ; words } from './lib/shell'
 process SVD {
     tag "${job.id}"
     label 'solver'
+    // For the profiles. One that selected `solver` too would replace the resources, not add to them.
+    label 'ranks'
     container { job.srun ? null : step.image }
     containerOptions { job.container_options }
     // For conf/, where the strict parser of Nextflow 25.04 does not know a task's inputs.
