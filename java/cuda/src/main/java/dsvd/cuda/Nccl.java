@@ -13,6 +13,8 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
 
 /** The calls of libnccl that dsvd makes. Constants and signatures are those of {@code nccl.h} in NCCL 2. */
 final class Nccl {
@@ -28,6 +30,7 @@ final class Nccl {
     static final int NCCL_FLOAT32 = 7;
     static final int NCCL_FLOAT64 = 8;
 
+    private static final Duration ECHO_DELAY = Duration.ofSeconds(2);
     private static final MemoryLayout UNIQUE_ID =
             MemoryLayout.structLayout(MemoryLayout.sequenceLayout(NCCL_UNIQUE_ID_BYTES, JAVA_BYTE));
 
@@ -66,7 +69,12 @@ final class Nccl {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment code = arena.allocate(JAVA_INT);
             call("ncclCommGetAsyncError", communicator, code.address());
-            check(code.get(JAVA_INT, 0), collective);
+            int health = code.get(JAVA_INT, 0);
+            if (health != NCCL_SUCCESS && health != NCCL_IN_PROGRESS) {
+                // A launcher kills all ranks when the first one exits. That should be the one that knows the cause.
+                LockSupport.parkNanos(ECHO_DELAY.toNanos());
+            }
+            check(health, collective);
         }
     }
 
