@@ -2,7 +2,6 @@ package dsvd.formats;
 
 import dsvd.formats.columnar.ColumnarReader;
 import dsvd.formats.csv.CsvReader;
-
 import dsvd.formats.harwell.HarwellBoeingReader;
 import dsvd.formats.hdf5.Hdf5Reader;
 import dsvd.formats.libsvm.LibsvmReader;
@@ -43,7 +42,6 @@ public enum Format {
             case NPY -> new NpyReader();
             case NPZ -> new NpzReader();
             case TENX -> new TenxReader();
-
             case TABLE -> new CsvReader();
             case PARQUET -> ColumnarReader.parquet();
             case ARROW -> ColumnarReader.arrow();

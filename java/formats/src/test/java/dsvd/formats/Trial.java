@@ -7,6 +7,7 @@ import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.partition.Partition;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
+import dsvd.matrix.Labels;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Scratch;
@@ -23,6 +24,10 @@ import java.util.List;
 /** Runs of partition in a temporary folder, with options that a test sets as fields. */
 public final class Trial implements AutoCloseable {
     public final List<String> notes = new ArrayList<>();
+    public ReadOptions.Arrangement layout;
+    public List<String> labelColumns = List.of();
+    public List<String> columns = List.of();
+    public TextHints text = TextHints.NONE;
     public boolean transpose;
     public Precision precision;
     public Missing missing = Missing.ERROR;
@@ -42,8 +47,7 @@ public final class Trial implements AutoCloseable {
     }
 
     public ReadOptions options() {
-        return new ReadOptions(
-                null, transpose, precision, missing, List.of(), List.of(), dataset, shards, ShardFormat.ARROW, memory, threads);
+        return new ReadOptions(layout, transpose, precision, missing, labelColumns, columns, dataset, shards, ShardFormat.ARROW, memory, threads, text);
     }
 
     public Path file(String name, String content) {
@@ -66,6 +70,29 @@ public final class Trial implements AutoCloseable {
     public double[][] read(Path input) {
         partition(input);
         return TestShards.read(out());
+    }
+
+    /** The labels of the rows that were last read, each with its parts joined by a bar. */
+    public List<String> rowLabels() {
+        Manifest manifest = Manifest.read(out());
+        return labels(manifest.rowLabels(), manifest.rows());
+    }
+
+    public List<String> columnLabels() {
+        Manifest manifest = Manifest.read(out());
+        return labels(manifest.columnLabels(), manifest.cols());
+    }
+
+    private List<String> labels(Labels labels, long count) {
+        List<String> all = new ArrayList<>();
+        if (labels != null) {
+            try (Labels.Reader reader = labels.open(out())) {
+                while (all.size() < count) {
+                    all.add(String.join("|", reader.next()));
+                }
+            }
+        }
+        return all;
     }
 
     /** The message with which {@code input} is refused as bad. */

@@ -18,6 +18,9 @@ final class Cells {
     private final int markLength;
     private final byte blank;
     private final boolean runs;
+    /** Whether a number ends at a separator by itself, which it does not if that is also the decimal mark. */
+    private final boolean scansAhead;
+
     private final NumberScanner scanner;
 
     private byte[] bytes = new byte[0];
@@ -36,6 +39,7 @@ final class Cells {
         this.markLength = separator.text().length();
         this.blank = (byte) (separator == Separator.TAB ? ' ' : '\t');
         this.runs = separator == Separator.SPACE;
+        this.scansAhead = point != mark;
         this.scanner = new NumberScanner(point);
     }
 
@@ -90,7 +94,7 @@ final class Cells {
         double value = scanner.scan(bytes, at, limit);
         int end = scanner.end();
         byte after = bytes[end];
-        if (end > at && (after == '\n' || (after == mark && markLength == 1))) {
+        if (end > at && scansAhead && (after == '\n' || (after == mark && markLength == 1))) {
             from = at;
             to = end;
             quoted = false;

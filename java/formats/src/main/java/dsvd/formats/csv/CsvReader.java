@@ -62,8 +62,8 @@ public final class CsvReader implements MatrixReader {
             }
         }
         if (skipped.get() > 0) {
-            sink.note("Skipped " + skipped + (skipped.get() == 1 ? " line that is" : " lines that are")
-                    + " blank or a comment.");
+            sink.note("skipped " + skipped + (skipped.get() == 1 ? " line that is" : " lines that are")
+                    + " blank or a comment");
         }
     }
 }

@@ -100,19 +100,19 @@ final class Head {
 
     private void note(Sample sample, Heading.Found found, byte[] head, MatrixSink sink) {
         List<Line> lines = sample.lines();
-        sink.note("Separator: " + dialect.separator() + (dialect.point() == ',' ? "; decimal comma" : "")
+        sink.note("separator: " + dialect.separator() + (dialect.point() == ',' ? "; decimal comma" : "")
                 + (found.header() < 0
-                        ? "; no header."
-                        : "; header on line " + sample.lineNumber(lines.get(found.header())) + "."));
+                        ? "; no header"
+                        : "; header on line " + sample.lineNumber(lines.get(found.header()))));
         int titles = found.header() < 0 ? found.data() : found.header();
         if (titles > 0) {
-            sink.note("Skipped " + titles + (titles == 1 ? " line" : " lines") + " above the table, from "
-                    + sample.quoted(lines.getFirst()) + " on.");
+            sink.note("skipped " + titles + (titles == 1 ? " line" : " lines") + " above the table, from "
+                    + sample.quoted(lines.getFirst()) + " on");
         }
         try {
             StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(head, 0, Math.min(head.length, wholeLines(head))));
         } catch (CharacterCodingException _) {
-            sink.note("Warning: some text is not UTF-8, and is read as Windows-1252. Numbers are not affected; if labels"
+            sink.note("warning: some text is not UTF-8, and is read as Windows-1252. Numbers are not affected; if labels"
                     + " come out wrong, save the file as UTF-8.");
         }
     }

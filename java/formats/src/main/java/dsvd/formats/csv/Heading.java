@@ -29,6 +29,7 @@ final class Heading {
     private final int width;
     private final boolean list;
     private final List<Line> body;
+    private final boolean endsEmpty;
     /** The columns in which a word speaks for a header. */
     private final int[] numeric;
 
@@ -44,7 +45,8 @@ final class Heading {
                 .toList();
         List<Line> judged = withNumbers.isEmpty() || 4 * withNumbers.size() < rows.size() - 8 ? rows : withNumbers;
         this.body = judged.subList(judged.size() > 1 ? 1 : 0, judged.size());
-        this.numeric = IntStream.range(0, width)
+        this.endsEmpty = body.stream().allMatch(row -> row.kind(width - 1) == Kind.EMPTY);
+ this.numeric = IntStream.range(0, width)
                 .filter(column -> {
                     Census census = Census.of(body, column);
                     return census.numbers() > 0 && census.numbers() >= census.words();
@@ -99,24 +101,25 @@ final class Heading {
 
     /** Whether a line could be the header by its width. R leaves out the cell above the row names. */
     private boolean fits(Line line) {
-        return line.width() >= width - 1 && line.filledWidth() <= width;
+        if (line.width() == width - 1) {
+            return endsEmpty || Census.of(body, 0).words() > 0 || firstColumnCounts();
+        }
+        return line.width() >= width && line.filledWidth() <= width;
     }
 
     /** The cell above a column, if the line is the header. */
     private Kind kind(Line line, int column) {
-        int shifted = line.width() == width - 1 && !endsEmpty() ? column - 1 : column;
+        int shifted = line.width() == width - 1 && !endsEmpty ? column - 1 : column;
         return shifted < 0 ? Kind.EMPTY : line.kind(shifted);
     }
 
-    private boolean endsEmpty() {
-        return body.stream().allMatch(row -> row.kind(width - 1) == Kind.EMPTY);
-    }
+    
 
     private int count(Line line, Kind wanted) {
-        int shift = line.width() == width - 1 && !endsEmpty() ? 1 : 0;
+        
         int count = 0;
         for (int column : numeric) {
-            count += (column < shift ? Kind.EMPTY : line.kind(column - shift)) == wanted ? 1 : 0;
+            count += kind(line, column) == wanted ? 1 : 0;
         }
         return count;
     }
@@ -155,7 +158,7 @@ final class Heading {
         if (line.kind(0) == Kind.EMPTY && (labelled || firstColumnCounts())) {
             return true;
         }
-        if (line.width() == width - 1 && !endsEmpty()) {
+        if (line.width() == width - 1 && !endsEmpty) {
             return labelled && line.kinds().stream().allMatch(Kind::isNumber);
         }
         if (list) {
@@ -186,9 +189,9 @@ final class Heading {
             }
             return false;
         }
-        boolean years = whole && labelled && cells.length > 1 && cells[0] >= 1800 && cells[cells.length - 1] <= 2200;
+        boolean years = whole && labelled && areYears(cells) && body.stream().noneMatch(row -> areYears(values(row)));
         boolean steps = isLadder(cells) && (cells.length >= 8 || (cells.length >= 4 && cells[0] >= 100));
-        if (odd && (steps || (years && isRising(cells)))) {
+        if (years || (odd && steps)) {
             throw doubt(line, "rises like a header of years or wavelengths, but could be data");
         }
         return false;
@@ -199,6 +202,10 @@ final class Heading {
         return IntStream.of(numeric)
                 .mapToDouble(column -> column < all.length ? all[column] : Double.NaN)
                 .toArray();
+    }
+
+    private static boolean areYears(double[] cells) {
+        return cells.length > 1 && isRising(cells) && cells[0] >= 1800 && cells[cells.length - 1] <= 2200;
     }
 
     private static boolean isRising(double[] cells) {

@@ -13,6 +13,7 @@ import io.jhdf.api.Dataset;
 import io.jhdf.api.Group;
 import io.jhdf.api.Node;
 import io.jhdf.exceptions.HdfException;
+import io.jhdf.filter.FilterManager;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
@@ -26,12 +27,13 @@ public final class Hdf5Reader implements MatrixReader {
 
     @Override
     public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
+        FilterManager.addFilter(new Fletcher32());
         try (HdfFile file = new HdfFile(input.path())) {
             if (file.size() < file.getHdfBackingStorage().getSuperblock().getEndOfFileAddress()) {
                 throw input.bad("the file is cut short.");
             }
             Node matrix = choose(input, file, options.dataset());
-            sink.note("Reading " + Text.quoted(matrix.getPath()) + ".");
+            sink.note("reading " + Text.quoted(matrix.getPath()));
             long[] shape = matrix instanceof Dataset data ? dense(input, data, sink) : sparse(input, matrix, sink);
             rowNames(file, matrix).handTo(sink::rowLabels, shape[0], sink);
             columnNames(file, matrix).handTo(sink::columnLabels, shape[1], sink);
@@ -39,7 +41,7 @@ public final class Hdf5Reader implements MatrixReader {
             throw e;
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
             // jHDF believes what it reads, so damage surfaces as any of these.
-            throw input.bad("it is damaged, or uses a part of HDF5 that dsvd does not read" + reason(e) + ".");
+            throw input.bad("it is damaged, or uses a part of HDF5 that dsvd does not read" + reason(e) + ". If h5py opens it, save it again with the default libver and gzip or no compression.");
         }
     }
 

@@ -51,8 +51,8 @@ record Names(List<String> names, List<Dataset> sources) {
         }
         for (Dataset source : sources) {
             if (source.getSize() != count) {
-                sink.note("Skipped the labels in " + source.getPath() + ": there are " + source.getSize() + " for "
-                        + count + " lines of the matrix.");
+                sink.note("skipped the labels in " + source.getPath() + ": there are " + source.getSize() + " for "
+                        + count + " lines of the matrix");
                 return;
             }
             sink.requireMemory(source.getPath(), 4L * SLICE * source.getDataType().getSize());

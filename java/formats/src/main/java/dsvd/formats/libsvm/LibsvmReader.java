@@ -24,6 +24,10 @@ import java.util.regex.Pattern;
  * label of the row. Indices count from 1 unless a 0 occurs, which only the whole file can tell, so it is read twice.
  */
 public final class LibsvmReader implements MatrixReader {
+    /** The name of the column labels, which are the indices as the file has them. */
+    public static final String INDEX_LABEL = "libsvm_index";
+
+    private static final long MOST_LABELLED = 1 << 26;
     private static final Pattern TARGET = Pattern.compile("[-+.,\\deE]+");
     private static final Pattern PAIR = Pattern.compile("(\\d+|qid):[^:,;]+");
 
@@ -76,6 +80,13 @@ public final class LibsvmReader implements MatrixReader {
             rows.targets.forEach(target -> labels.add(List.of(target)));
             firstRow[0] += rows.targets.size();
         });
+        // A file of new rows may lack index 0 or the highest one, so only the indices as written can match its columns.
+        if (extent.highest <= MOST_LABELLED) {
+            MatrixSink.LabelList indices = sink.columnLabels(List.of(INDEX_LABEL));
+            for (long index = base; index <= extent.highest; index++) {
+                indices.add(List.of(Long.toString(index)));
+            }
+        }
         sink.note("indices count from " + base + "; targets are labels and not part of the matrix");
     }
 

@@ -128,10 +128,10 @@ public final class Columns {
         int[] labels = having(roles, Role.LABEL);
         int[] skipped = having(roles, Role.SKIPPED);
         if (labels.length > 0) {
-            lines.add("Label columns: " + titles(labels) + ".");
+            lines.add("label columns: " + titles(labels));
         }
         if (skipped.length > 0) {
-            lines.add("Skipped columns: " + titles(skipped) + ".");
+            lines.add("skipped columns: " + titles(skipped));
         }
         return lines;
     }

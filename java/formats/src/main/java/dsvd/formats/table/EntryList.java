@@ -115,11 +115,11 @@ public final class EntryList implements Closeable {
         String values = chosen.length == 2 ? "each counts 1" : "values from column " + columns.title(chosen[2]);
         sink.note(written / ENTRY_BYTES + (edges ? " edges from column " : " entries with row ids in column ")
                 + columns.title(chosen[0]) + (edges ? " to column " : " and column ids in column ")
-                + columns.title(chosen[1]) + "; " + values + ", and repeats are summed.");
+                + columns.title(chosen[1]) + "; " + values + ", and repeats are summed");
         sink.note(
                 edges
-                        ? "Nodes: " + order(rows) + ". An edge fills one entry: none is mirrored."
-                        : "Rows: " + order(rows) + ". Columns: " + order(cols) + ".");
+                        ? "nodes: " + order(rows) + "; an edge fills one entry, and is not mirrored"
+                        : "rows: " + order(rows) + "; columns: " + order(cols));
     }
 
     private static String order(Ids ids) {

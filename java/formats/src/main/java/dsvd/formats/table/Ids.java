@@ -38,7 +38,7 @@ public final class Ids implements AutoCloseable {
     private int size;
 
     /** {@code memory} is told of each change in the bytes held, before it happens. */
-    Ids(LongConsumer memory) {
+    public Ids(LongConsumer memory) {
         this.memory = memory;
         slots.resize(4L << slotBits, 0);
     }
@@ -59,20 +59,19 @@ public final class Ids implements AutoCloseable {
         return value;
     }
 
-    int size() {
+    public int size() {
         return size;
     }
 
     public int indexOf(long number) {
-        for (long slot = home(number); ; slot = next(slot)) {
-            int index = slots.bytes.getAtIndex(JAVA_INT, slot) - 1;
-            if (index < 0) {
-                return add(slot, number);
-            }
-            if (key(index) == number) {
-                return index;
-            }
-        }
+        long slot = slotOf(number);
+        return indexIn(slot) >= 0 ? indexIn(slot) : add(slot, number);
+    }
+
+    /** The index of text that is not a {@link #number}. */
+    public int indexOf(byte[] bytes, int from, int to) {
+        long slot = slotOf(bytes, from, to);
+        return indexIn(slot) >= 0 ? indexIn(slot) : add(slot, ~store(hash(bytes, from, to), bytes, from, to));
     }
 
     public int indexOf(String id) {
@@ -81,23 +80,44 @@ public final class Ids implements AutoCloseable {
         return number >= 0 ? indexOf(number) : indexOf(bytes, 0, bytes.length);
     }
 
-    /** The index of text that is not a {@link #number}. */
-    public int indexOf(byte[] bytes, int from, int to) {
+    /** The index of an id that has been seen, or -1. */
+    public int find(String id) {
+        byte[] bytes = id.getBytes(StandardCharsets.UTF_8);
+        long number = number(bytes, 0, bytes.length);
+        return indexIn(number >= 0 ? slotOf(number) : slotOf(bytes, 0, bytes.length));
+    }
+
+    /** The slot that holds the id, or the free one where it belongs. */
+    private long slotOf(long number) {
+        long slot = home(number);
+        while (indexIn(slot) >= 0 && key(indexIn(slot)) != number) {
+            slot = next(slot);
+        }
+        return slot;
+    }
+
+    private long slotOf(byte[] bytes, int from, int to) {
+        int hash = hash(bytes, from, to);
+        long slot = home(hash);
+        for (; indexIn(slot) >= 0; slot = next(slot)) {
+            long at = ~key(indexIn(slot));
+            if (at >= 0 && textInt(at + 4) == hash && textInt(at) == to - from && holds(at + 8, bytes, from, to)) {
+                break;
+            }
+        }
+        return slot;
+    }
+
+    private int indexIn(long slot) {
+        return slots.bytes.getAtIndex(JAVA_INT, slot) - 1;
+    }
+
+    private static int hash(byte[] bytes, int from, int to) {
         long mixed = 0;
         for (int at = from; at < to; at++) {
             mixed = (mixed + bytes[at]) * GOLDEN;
         }
-        int hash = Long.hashCode(mixed);
-        for (long slot = home(hash); ; slot = next(slot)) {
-            int index = slots.bytes.getAtIndex(JAVA_INT, slot) - 1;
-            if (index < 0) {
-                return add(slot, ~store(hash, bytes, from, to));
-            }
-            long at = ~key(index);
-            if (at >= 0 && textInt(at + 4) == hash && textInt(at) == to - from && holds(at + 8, bytes, from, to)) {
-                return index;
-            }
-        }
+        return Long.hashCode(mixed);
     }
 
     /**
@@ -175,7 +195,7 @@ public final class Ids implements AutoCloseable {
         for (int index = 0; index < size; index++) {
             long key = key(index);
             long slot = home(key >= 0 ? key : textInt(~key + 4));
-            while (slots.bytes.getAtIndex(JAVA_INT, slot) != 0) {
+            while (indexIn(slot) >= 0) {
                 slot = next(slot);
             }
             slots.bytes.setAtIndex(JAVA_INT, slot, index + 1);

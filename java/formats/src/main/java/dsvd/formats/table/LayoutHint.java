@@ -66,7 +66,7 @@ public final class LayoutHint {
                     + " ids." + CURE);
         }
         if (possible) {
-            sink.note("Warning: this is read as a table, but its first two columns could be ids." + CURE);
+            sink.note("warning: this is read as a table, but its first two columns could be ids." + CURE);
         }
     }
 

@@ -28,9 +28,9 @@ public final class Parts {
         if (parts.isEmpty()) {
             throw input.bad("the folder holds no part of a table.");
         }
-        sink.note("Reading " + parts.size() + " parts, in the order of their names.");
+        sink.note("reading " + parts.size() + " parts, in the order of their names");
         if (parts.stream().anyMatch(part -> input.path().relativize(part).toString().matches(".*=.*/.*"))) {
-            sink.note("The values in folder names such as key=value are not read as columns.");
+            sink.note("the values in folder names such as key=value are not read as columns");
         }
         return parts;
     }
