@@ -1,11 +1,12 @@
 package dsvd.steps.svd;
 
 import dsvd.steps.cli.Commands;
+import dsvd.steps.svd.project.ProjectCommand;
 import java.util.Map;
 
 /** The entry point of the svd step. */
 public final class Svd {
-    static final Commands COMMANDS = new Commands(Map.of("svd", SvdCommand::new, "plan", PlanCommand::new));
+    static final Commands COMMANDS = new Commands(Map.of("svd", SvdCommand::new, "plan", PlanCommand::new, "project", ProjectCommand::new));
 
     private Svd() {}
 

@@ -1,0 +1,219 @@
+package dsvd.steps.svd.project;
+
+import dsvd.formats.libsvm.LibsvmReader;
+import dsvd.formats.table.Ids;
+import dsvd.formats.text.Text;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.Summary;
+import java.nio.file.Path;
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/** Matches the columns of new rows with those of a result, and explains where they differ. */
+final class ColumnMatcher {
+    private static final String WORK = "Matching the columns by label";
+    /** Joins the parts of a label; no text has it. */
+    private static final String JOINT = "\u001f";
+
+    private final Path result;
+    private final Summary summary;
+    private final NewRows rows;
+    private final Manifest manifest;
+    private final Room room;
+    private final Consumer<String> warnings;
+
+    ColumnMatcher(Path result, Summary summary, NewRows rows, Room room, Consumer<String> warnings) {
+        this.result = result;
+        this.summary = summary;
+        this.rows = rows;
+        this.manifest = rows.manifest();
+        this.room = room;
+        this.warnings = warnings;
+    }
+
+    ColumnMatch match() {
+        Labels ours = manifest.columnLabels();
+        Labels theirs = summary.columnLabels();
+        if (ours == null || theirs == null || isNumbering(ours) != isNumbering(theirs)) {
+            return byPosition();
+        }
+        Side fresh = new Side(rows.folder(), ours, parts(ours, theirs), manifest.cols());
+        Side stored = new Side(result, theirs, parts(theirs, ours), summary.cols());
+        return sameOrder(fresh, stored) ? new ColumnMatch.InOrder(summary.cols(), "label") : byLabel(fresh, stored);
+    }
+
+    private static boolean isNumbering(Labels labels) {
+        return labels.names().equals(List.of(LibsvmReader.INDEX_LABEL));
+    }
+
+    /** The parts of a label that identify a column: those that both sides name alike, or else the first. */
+    private static List<Integer> parts(Labels side, Labels other) {
+        List<Integer> shared = side.names().stream()
+                .filter(other.names()::contains)
+                .distinct()
+                .sorted()
+                .map(side.names()::indexOf)
+                .toList();
+        return shared.isEmpty() ? List.of(0) : shared;
+    }
+
+    private ColumnMatch byPosition() {
+        Labels labels = manifest.columnLabels();
+        boolean numbered = labels == null || isNumbering(labels);
+        boolean padded = manifest.cols() < summary.cols() && rows.lacksZeroColumns() && numbered;
+        if (manifest.cols() != summary.cols() && !padded) {
+            String cure = manifest.rows() == summary.cols()
+                    ? "Its rows are as many: " + (rows.options().transpose() ? "leave out" : "give") + " --transpose."
+                    : "Without labels on both sides they are matched by position: choose them with --columns or"
+                            + " --label-columns." + howItWasRead();
+            throw rows.input()
+                    .bad("it has " + manifest.cols() + " columns, and the result is of a matrix with " + summary.cols()
+                            + ". " + cure);
+        }
+        if (padded) {
+            warnings.accept("the last " + (summary.cols() - manifest.cols()) + " columns of the result do not occur in "
+                    + rows.input() + ", and are read as 0");
+        }
+        return new ColumnMatch.InOrder(manifest.cols(), "position");
+    }
+
+    private static boolean sameOrder(Side fresh, Side stored) {
+        try (Labels.Reader ours = fresh.open();
+                Labels.Reader theirs = stored.open()) {
+            boolean same = fresh.count == stored.count;
+            for (long column = 0; same && column < fresh.count; column++) {
+                same = fresh.next(ours).equals(stored.next(theirs));
+            }
+            return same;
+        }
+    }
+
+    /** Holds the labels of the new rows, which are often far fewer, and streams those of the result past them. */
+    private ColumnMatch byLabel(Side fresh, Side stored) {
+        if (Math.max(fresh.count, stored.count) > Ids.MAX_IDS) {
+            throw rows.input().bad("past " + Ids.MAX_IDS + " columns, both sides need the same ones in the same order.");
+        }
+        room.take(WORK, 8 * fresh.count + stored.count / 8);
+        int[] targets = new int[(int) fresh.count];
+        Arrays.fill(targets, ColumnMatch.IGNORED);
+        BitSet present = new BitSet((int) stored.count);
+        Examples absent = new Examples();
+        try (Ids ids = new Ids(bytes -> room.take(WORK, bytes));
+                Labels.Reader ours = fresh.open();
+                Labels.Reader theirs = stored.open()) {
+            int[] columnOf = new int[targets.length];
+            for (int column = 0; column < targets.length; column++) {
+                int known = ids.size();
+                int id = ids.indexOf(fresh.next(ours));
+                columnOf[id] = id < known ? -1 : column;
+            }
+            for (int column = 0; column < stored.count; column++) {
+                String label = stored.next(theirs);
+                int id = ids.find(label);
+                if (id < 0) {
+                    absent.add(label);
+                    continue;
+                }
+                if (columnOf[id] < 0 || targets[columnOf[id]] != ColumnMatch.IGNORED) {
+                    throw rows.input()
+                            .bad("several columns of " + (columnOf[id] < 0 ? "it" : "the result") + " are labelled "
+                                    + Examples.quoted(label) + ". Give it the same columns as the result, in order.");
+                }
+                targets[columnOf[id]] = column;
+                present.set(column);
+            }
+        }
+        explain(absent, ignored(fresh, targets), present.isEmpty());
+        return new ColumnMatch.Rearranged(targets, present);
+    }
+
+    private static Examples ignored(Side fresh, int[] targets) {
+        Examples ignored = new Examples();
+        try (Labels.Reader labels = fresh.open()) {
+            for (int target : targets) {
+                String label = fresh.next(labels);
+                if (target == ColumnMatch.IGNORED) {
+                    ignored.add(label);
+                }
+            }
+        }
+        return ignored;
+    }
+
+    private void explain(Examples absent, Examples ignored, boolean none) {
+        if (none) {
+            throw mismatch("none of its columns is a column of the result. It has " + ignored + "; the result has "
+                    + absent + ". Rename them, or check --transpose and the header." + howItWasRead());
+        }
+        if (absent.count > 0 && !rows.lacksZeroColumns() && !rows.options().missingIsZero()) {
+            throw mismatch("it lacks " + absent.count + " of the result's " + summary.cols() + " columns: " + absent + "."
+                    + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
+                    + " Add or rename them, or use --missing zero to read them as 0.");
+        }
+        if (absent.count > 0 && !rows.lacksZeroColumns()) {
+            warnings.accept("columns of the result that are absent, and read as 0: " + absent);
+        }
+        if (ignored.count > 0) {
+            warnings.accept("columns that the result does not have are ignored: " + ignored);
+        }
+    }
+
+    private Failure mismatch(String cause) {
+        return rows.input().bad(cause);
+    }
+
+    private String howItWasRead() {
+        String flags = summary.origin().options().entrySet().stream()
+                .filter(option -> summary.origin().command().equals("partition"))
+                .map(option -> " --" + option.getKey() + (option.getValue().equals(true) ? "" : " " + option.getValue()))
+                .sorted()
+                .collect(Collectors.joining());
+        return flags.isEmpty() ? "" : " The result's own matrix was read with" + flags + ".";
+    }
+
+    /** The column labels of one side, and the parts of them that are compared. */
+    private record Side(Path folder, Labels labels, List<Integer> parts, long count) {
+        Labels.Reader open() {
+            return labels.open(folder);
+        }
+
+        /** macOS stores an accent as a letter of its own, and that is still the same label. */
+        String next(Labels.Reader reader) {
+            List<String> label = reader.next();
+            String joined = parts.size() == 1
+                    ? label.get(parts.getFirst())
+                    : parts.stream().map(label::get).collect(Collectors.joining(JOINT));
+            return Normalizer.normalize(joined, Normalizer.Form.NFC);
+        }
+    }
+
+    /** Counts labels, and keeps the first few for a message. */
+    private static final class Examples {
+        private static final int MOST = 5;
+
+        private final List<String> first = new ArrayList<>();
+        private long count;
+
+        static String quoted(String label) {
+            return Text.quoted(label.replace(JOINT, ", "));
+        }
+
+        void add(String label) {
+            if (count++ < MOST) {
+                first.add(quoted(label));
+            }
+        }
+
+        @Override
+        public String toString() {
+            return String.join(", ", first) + (count > MOST ? " and " + (count - MOST) + " more" : "");
+        }
+    }
+}

@@ -1,0 +1,88 @@
+package dsvd.steps.svd.project;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Summary;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a result says about each column of its matrix, read from disk as it is asked for. One thread uses it. */
+final class Loadings implements AutoCloseable {
+    private static final long WINDOW_BYTES = 1 << 13;
+
+    private final Arena arena = Arena.ofConfined();
+    private final List<Npy> opened = new ArrayList<>();
+    private final long columns;
+    private final Window vectors;
+    private final @Nullable Window means;
+    private final @Nullable Window scales;
+
+    Loadings(Path result, Summary summary) {
+        this.columns = summary.cols();
+        try {
+            this.vectors = new Window(result.resolve("V.npy"), summary.k());
+            this.means = summary.center() ? new Window(result.resolve(Summary.MEAN_FILE), 1) : null;
+            this.scales = summary.scale() ? new Window(result.resolve(Summary.SCALE_FILE), 1) : null;
+        } catch (Failure e) {
+            close();
+            throw e;
+        }
+    }
+
+    long columns() {
+        return columns;
+    }
+
+    boolean centred() {
+        return means != null;
+    }
+
+    double mean(long column) {
+        return means == null ? 0 : means.get(column, 0);
+    }
+
+    /** Puts {@code count} entries of the column's row of V, from {@code first} on and over its scale, at {@code at}. */
+    void weights(long column, int first, int count, double[] to, int at) {
+        double scale = scales == null ? 1 : scales.get(column, 0);
+        for (int i = 0; i < count; i++) {
+            to[at + i] = vectors.get(column, first + i) / scale;
+        }
+    }
+
+    @Override
+    public void close() {
+        opened.forEach(Npy::close);
+        arena.close();
+    }
+
+    /** A few rows of a file, around the last one asked for. */
+    private final class Window {
+        private final Npy npy;
+        private final long rows;
+        private final MemorySegment held;
+        private long first;
+
+        Window(Path file, int width) {
+            this.npy = Npy.open(file);
+            opened.add(npy);
+            if (npy.rows() != columns || npy.cols() != width) {
+                throw Failure.badInput(file + " does not have the shape that " + Summary.FILE + " states.");
+            }
+            this.rows = Math.max(1, WINDOW_BYTES / npy.rowBytes());
+            this.held = arena.allocate(rows * npy.rowBytes());
+            this.first = -rows;
+        }
+
+        double get(long row, int col) {
+            if (row < first || row >= first + rows) {
+                first = row - row % rows;
+                npy.read(first, held.asSlice(0, Math.min(rows, columns - first) * npy.rowBytes()));
+            }
+            return npy.precision().get(held, (row - first) * npy.cols() + col);
+        }
+    }
+}
