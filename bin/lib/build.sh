@@ -41,7 +41,34 @@ jars_are_stale() {
 # stamp_build ROOT COMMAND...: the stamp bears the time at which the build began, so an edit made during it is not missed.
 stamp_build() {
     mkdir -p "$1/.build" && touch "$1/.build/building" && "${@:2}" &&
-        mv "$1/.build/building" "$1/java/steps/svd/target/built"
+        mv "$1/.build/building" "$1/java/steps/svd/target/built" || return
+    archive_classes "$1" prepare partition "$1/test-data/sparse.mtx" &
+    archive_classes "$1" svd svd "$1/test-data/sparse.mtx" --k 4 --device cpu --threads 2 || true
+    wait $! || true
+}
+
+# archive_classes ROOT STEP ARGUMENT...: saves the classes that one small run loads, parsed and verified, so that later
+# runs start sooner. A step runs without its archive too, so a failure here is no error.
+archive_classes() (
+    target=$1/java/steps/$2/target
+    cd "$target" && rm -rf classes.jsa training && mkdir training && cd training || exit 0
+    export DSVD_NO_BUILD=1
+    # A rank that happens to be the one to build trains alone.
+    unset "${!SLURM_@}" "${!OMPI_@}" "${!PMI_@}" "${!PMIX_@}" "${!DSVD_RANK@}"
+    DSVD_JAVA_OPTS=-XX:DumpLoadedClassList=loaded "$1/bin/dsvd" "${@:3}" --out out &&
+        # Linking picocli's old class files while the archive is made would keep them out of it.
+        grep -Ev '^@.* (picocli|dsvd/steps/cli)/' loaded >classes &&
+        DSVD_JAVA_OPTS='-Xshare:dump -XX:SharedClassListFile=classes -XX:SharedArchiveFile=classes.jsa' "$1/bin/dsvd" "$3" &&
+        mv classes.jsa "$target"
+    rm -rf "$target/training"
+) >/dev/null 2>&1 </dev/null
+
+# archive_is_current TARGET. The JVM would refuse a stale archive, but would then go without its own as well.
+archive_is_current() {
+    local file
+    for file in "$1"/dsvd-*.jar "$1"/lib/dsvd-*.jar "$JAVA_HOME/release"; do
+        [[ $1/classes.jsa -nt $file ]] || return 1
+    done
 }
 
 build_jars_if_stale() {
