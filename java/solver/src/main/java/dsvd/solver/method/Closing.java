@@ -48,7 +48,10 @@ public final class Closing {
         Lapack.Svd svd = algebra.svd(ofY.root().times(ofV));
         Small left = ofY.inverse().times(svd.left().columns(0, k));
         Small right = ofV.times(svd.right().columns(0, k));
-        return measured(v, left, Arrays.copyOf(svd.values(), k), right, true);
+        double[] values = Arrays.copyOf(svd.values(), k);
+        // A·v − σ·u, in the orthonormal coordinates of A·V. It is what the small SVD leaves.
+        Small forward = ofY.root().times(right).add(svd.left().columns(0, k).scaleColumns(values).scaled(-1));
+        return measured(v, left, values, right, forward, true);
     }
 
     /** The triplets {@code σ = ‖A·v‖, u = A·v / σ} of each vector as it is, as in the paper's Algorithm 1. */
@@ -74,7 +77,7 @@ public final class Closing {
                 GramFactor.scaled(gram, norms).distanceFromIdentity(),
                 algebra.innerProducts(v, v).distanceFromIdentity());
         Small left = sorting.copy().scaleColumns(GramFactor.power(values, -1));
-        return measured(v, left, values, sorting, distance <= 90 * problem.epsilon);
+        return measured(v, left, values, sorting, new Small(0, k), distance <= 90 * problem.epsilon);
     }
 
     /** A factor R of what Y was, such that what Y now is, times the inverse, is orthonormal. */
@@ -97,13 +100,15 @@ public final class Closing {
         return GramFactor.symmetric(algebra.eigen(GramFactor.scaled(gram, norms), norms.length), norms);
     }
 
-    /** U is made from the measured A·V, so {@code A·v − σ·u} is rounding error, and {@code Aᵀ·u − σ·v} is the residual. */
-    private Triplets measured(Tall v, Small left, double[] values, Small right, boolean orthonormal) {
+    /** Measures {@code Aᵀ·u − σ·v}. The columns of {@code forward} are as long as {@code A·v − σ·u}. */
+    private Triplets measured(Tall v, Small left, double[] values, Small right, Small forward, boolean orthonormal) {
         Tall difference = z.columns(0, k);
         algebra.combine(z, left, difference);
         algebra.addCombination(v, right.scaled(-1).scaleColumns(values), difference);
         double[] residuals =
                 GramFactor.power(algebra.innerProducts(difference, difference).diagonalEntries(), 0.5);
+        Arrays.setAll(residuals, i -> Math.max(residuals[i], forward.columnNorm(i)));
+        algebra.team().agree(residuals);
         boolean within = orthonormal;
         double worst = 0;
         int converged = 0;
