@@ -63,8 +63,9 @@ public final class CompressedLines {
         long pointer = pointers.next();
         line++;
         if (pointer < end + base || pointer > entries + base) {
-            throw input.bad("the " + side + " pointers " + (pointer < end + base ? "fall" : "run past the " + entries + " entries")
-                    + ": " + side + " " + (line + 1) + " (counting from 1) goes from " + (end + base) + " to " + pointer + ".");
+            throw input.bad("the " + side + " pointers "
+                    + (pointer < end + base ? "fall" : "run past the " + entries + " entries") + ": " + side + " "
+                    + (line + 1) + " (counting from 1) goes from " + (end + base) + " to " + pointer + ".");
         }
         end = pointer - base;
     }

@@ -56,7 +56,9 @@ enum MatrixFile {
             case COORDINATE ->
                 text(
                         "%%MatrixMarket matrix coordinate real general\n" + m + " " + n + " " + shuffled.size() + "\n",
-                        shuffled.stream().map(e -> (e.row + 1) + " " + (e.col + 1) + " " + e.value).toList());
+                        shuffled.stream()
+                                .map(e -> (e.row + 1) + " " + (e.col + 1) + " " + e.value)
+                                .toList());
             case ARRAY ->
                 text(
                         "%%MatrixMarket matrix array real general\n% a remark\n" + m + " " + n + "\n",
@@ -87,7 +89,8 @@ enum MatrixFile {
 
     private static double[] pointers(double[] lines, int count) {
         return IntStream.rangeClosed(0, count)
-                .mapToDouble(line -> (double) Arrays.stream(lines).filter(at -> at < line).count())
+                .mapToDouble(line ->
+                        (double) Arrays.stream(lines).filter(at -> at < line).count())
                 .toArray();
     }
 
@@ -115,8 +118,16 @@ enum MatrixFile {
         List<String> lines = new ArrayList<>();
         cards(lines, n + 1, 16, i -> format("%5d", (int) pointers[i] + 1));
         cards(lines, entries.size(), 40, i -> format("%2d", entries.get(i).row + 1));
-        cards(lines, entries.size(), 3, i -> format("%24.16E", entries.get(i).value).replace('E', 'D'));
-        return text(format("A title\n%14d 0 0 0\nRUA %24d%14d%14d%14d\n(16I5)  (40I2)  (1P,3D24.16)\n", lines.size(), m, n, entries.size(), 0), lines);
+        cards(
+                lines,
+                entries.size(),
+                3,
+                i -> format("%24.16E", entries.get(i).value).replace('E', 'D'));
+        return text(
+                format(
+                        "A title\n%14d 0 0 0\nRUA %24d%14d%14d%14d\n(16I5)  (40I2)  (1P,3D24.16)\n",
+                        lines.size(), m, n, entries.size(), 0),
+                lines);
     }
 
     private static String format(String pattern, Object... values) {
@@ -125,7 +136,11 @@ enum MatrixFile {
 
     private static void cards(List<String> lines, int count, int perLine, IntFunction<String> field) {
         for (int at = 0; at < count; at += perLine) {
-            lines.add(String.join("", IntStream.range(at, Math.min(count, at + perLine)).mapToObj(field).toList()));
+            lines.add(String.join(
+                    "",
+                    IntStream.range(at, Math.min(count, at + perLine))
+                            .mapToObj(field)
+                            .toList()));
         }
     }
 
@@ -158,8 +173,10 @@ enum MatrixFile {
     }
 
     static byte[] npy(String type, boolean fortran, String shape, byte[] body) {
-        String header = "{'descr': '" + type + "', 'fortran_order': " + (fortran ? "True" : "False") + ", 'shape': (" + shape + "), }\n";
-        return ("\u0093NUMPY\1\0" + (char) header.length() + "\0" + header + new String(body, ISO_8859_1)).getBytes(ISO_8859_1);
+        String header = "{'descr': '" + type + "', 'fortran_order': " + (fortran ? "True" : "False") + ", 'shape': ("
+                + shape + "), }\n";
+        return ("\u0093NUMPY\1\0" + (char) header.length() + "\0" + header + new String(body, ISO_8859_1))
+                .getBytes(ISO_8859_1);
     }
 
     static byte[] zip(Map<String, byte[]> arrays) throws IOException {

@@ -129,7 +129,8 @@ class MatrixFilesTest {
             <f4, 000020c0, -2.5, FLOAT32
             """)
     void readsEachTypeOfNumPy(String type, String bytes, double value, Precision precision) {
-        Path file = trial.file("a.npy", MatrixFile.npy(type, false, "1L, 1L", HexFormat.of().parseHex(bytes)));
+        Path file = trial.file(
+                "a.npy", MatrixFile.npy(type, false, "1L, 1L", HexFormat.of().parseHex(bytes)));
         assertThat(trial.read(file)).isDeepEqualTo(new double[][] {{value}});
         assertThat(Manifest.read(trial.out()).precision()).isEqualTo(precision);
     }
@@ -142,18 +143,35 @@ class MatrixFilesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0, 2, 1, 1, fall", "0, -1, 2, 1, fall", "-1, 1, 2, 1, start at -1", "0, 1, 3, 1, run past", "0, 1, 1, 1, cover only", "0, 1, 2, 3, outside", "0, 1, 2, -1, outside"})
+    @CsvSource({
+        "0, 2, 1, 1, fall",
+        "0, -1, 2, 1, fall",
+        "-1, 1, 2, 1, start at -1",
+        "0, 1, 3, 1, run past",
+        "0, 1, 1, 1, cover only",
+        "0, 1, 2, 3, outside",
+        "0, 1, 2, -1, outside"
+    })
     void refusesBadPointersAndIndices(int first, int second, int third, int index, String cause) throws IOException {
         byte[] npz = MatrixFile.npz(
-                "csr", 2, 3, new double[] {1, 2}, "indptr", new double[] {first, second, third}, "indices", new double[] {0, index});
+                "csr",
+                2,
+                3,
+                new double[] {1, 2},
+                "indptr",
+                new double[] {first, second, third},
+                "indices",
+                new double[] {0, index});
         assertThat(trial.refusal(trial.file("a.npz", npz))).contains(cause);
     }
 
     @Test
     void oneOfSeveralDenseArraysIsChosenByName() throws IOException {
-        Path file = trial.file("a.npz", MatrixFile.zip(Map.of(
-                "train", MatrixFile.npy("<f8", false, "1, 1", new double[] {1}),
-                "test", MatrixFile.npy("<f8", false, "1, 1", new double[] {2}))));
+        Path file = trial.file(
+                "a.npz",
+                MatrixFile.zip(Map.of(
+                        "train", MatrixFile.npy("<f8", false, "1, 1", new double[] {1}),
+                        "test", MatrixFile.npy("<f8", false, "1, 1", new double[] {2}))));
         assertThat(trial.refusal(file)).contains("\"train\"", "\"test\"", "--dataset");
         trial.dataset = "test";
         assertThat(trial.read(file)).isDeepEqualTo(new double[][] {{2}});
@@ -163,8 +181,10 @@ class MatrixFilesTest {
     @Test
     void anArchiveThatExpandsWithoutEndIsRefused() throws IOException {
         ByteArrayOutputStream bomb = new ByteArrayOutputStream();
-        bomb.write(MatrixFile.packed("zstd", (REAL + "1 1 1|").replace('|', '\n').getBytes(StandardCharsets.UTF_8)));
-        byte[] frame = MatrixFile.packed("zstd", (" ".repeat(4095) + "\n").repeat(2048).getBytes(StandardCharsets.UTF_8));
+        bomb.write(
+                MatrixFile.packed("zstd", (REAL + "1 1 1|").replace('|', '\n').getBytes(StandardCharsets.UTF_8)));
+        byte[] frame =
+                MatrixFile.packed("zstd", (" ".repeat(4095) + "\n").repeat(2048).getBytes(StandardCharsets.UTF_8));
         bomb.write(MatrixFile.packed("zstd", "1 1 1\n".getBytes(StandardCharsets.UTF_8)));
         for (int copies = 0; copies < 20_000; copies++) {
             bomb.write(frame);

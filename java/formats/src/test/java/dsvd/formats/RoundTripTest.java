@@ -40,7 +40,8 @@ class RoundTripTest {
         } else {
             for (int count = random.nextInt(1, 4); count > 0; count--) {
                 int at = random.nextInt(random.nextBoolean() ? bytes.length : Math.min(bytes.length, 160));
-                bytes[at] = (byte) (random.nextBoolean() ? random.nextInt(256) : "09-.e: \n%(".charAt(random.nextInt(10)));
+                bytes[at] =
+                        (byte) (random.nextBoolean() ? random.nextInt(256) : "09-.e: \n%(".charAt(random.nextInt(10)));
             }
         }
         try (Trial trial = new Trial()) {
@@ -61,14 +62,19 @@ class RoundTripTest {
         double[][] a = new double[random.nextInt(1, 20)][random.nextInt(1, 20)];
         double density = random.nextInt(4) / 3.0;
         for (double[] row : a) {
-            Arrays.setAll(row, _ -> random.nextDouble() < density ? random.nextGaussian() * Math.pow(10, random.nextInt(-30, 30)) : 0);
+            Arrays.setAll(
+                    row,
+                    _ -> random.nextDouble() < density
+                            ? random.nextGaussian() * Math.pow(10, random.nextInt(-30, 30))
+                            : 0);
         }
         return a;
     }
 
     private static double[][] transposed(double[][] a) {
         double[][] turned = new double[a[0].length][];
-        Arrays.setAll(turned, col -> Arrays.stream(a).mapToDouble(row -> row[col]).toArray());
+        Arrays.setAll(
+                turned, col -> Arrays.stream(a).mapToDouble(row -> row[col]).toArray());
         return turned;
     }
 
@@ -77,7 +83,8 @@ class RoundTripTest {
         if (!format.isText()) {
             return bytes;
         }
-        String text = new String(bytes, ISO_8859_1).replace("\n", new String[] {"\n", "\r\n", "\r", " \n"}[random.nextInt(4)]);
+        String text = new String(bytes, ISO_8859_1)
+                .replace("\n", new String[] {"\n", "\r\n", "\r", " \n"}[random.nextInt(4)]);
         text = random.nextInt(4) == 0 ? text.stripTrailing() : text;
         bytes = switch (random.nextInt(8)) {
             case 0 -> text.getBytes(UTF_16);

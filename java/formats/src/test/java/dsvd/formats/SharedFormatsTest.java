@@ -52,10 +52,16 @@ class SharedFormatsTest {
         try (Trial trial = new Trial()) {
             switch (expected) {
                 case "refuse" -> {
-                    String cause = CAUSES.stream().filter(entry -> why.contains(entry.getKey())).findFirst().orElseThrow().getValue();
+                    String cause = CAUSES.stream()
+                            .filter(entry -> why.contains(entry.getKey()))
+                            .findFirst()
+                            .orElseThrow()
+                            .getValue();
                     String message = trial.refusal(file);
                     assertThat(message).contains(file.toString());
-                    assertThat(message.replace(file.toString(), "")).as(file.toString()).containsPattern(cause);
+                    assertThat(message.replace(file.toString(), ""))
+                            .as(file.toString())
+                            .containsPattern(cause);
                 }
                 case "either" -> {
                     try {
@@ -65,7 +71,9 @@ class SharedFormatsTest {
                     }
                 }
                 default -> {
-                    double[] truth = Arrays.stream(values.split(" ", -1)).mapToDouble(Double::parseDouble).toArray();
+                    double[] truth = Arrays.stream(values.split(" ", -1))
+                            .mapToDouble(Double::parseDouble)
+                            .toArray();
                     assertThat(Arrays.copyOf(singularValues(trial.read(file)), truth.length))
                             .as(file.toString())
                             .containsExactly(truth, within(1e-10 * truth[0]));
@@ -87,7 +95,11 @@ class SharedFormatsTest {
                 }
             }
         }
-        return Arrays.stream(columns).mapToDouble(x -> -Math.sqrt(dot(x, x))).sorted().map(x -> -x).toArray();
+        return Arrays.stream(columns)
+                .mapToDouble(x -> -Math.sqrt(dot(x, x)))
+                .sorted()
+                .map(x -> -x)
+                .toArray();
     }
 
     private static void rotate(double[] x, double[] y) {

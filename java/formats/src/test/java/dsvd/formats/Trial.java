@@ -47,7 +47,19 @@ public final class Trial implements AutoCloseable {
     }
 
     public ReadOptions options() {
-        return new ReadOptions(layout, transpose, precision, missing, labelColumns, columns, dataset, shards, ShardFormat.ARROW, memory, threads, text);
+        return new ReadOptions(
+                layout,
+                transpose,
+                precision,
+                missing,
+                labelColumns,
+                columns,
+                dataset,
+                shards,
+                ShardFormat.ARROW,
+                memory,
+                threads,
+                text);
     }
 
     public Path file(String name, String content) {

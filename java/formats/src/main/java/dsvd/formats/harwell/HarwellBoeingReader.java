@@ -22,7 +22,8 @@ import java.util.regex.Pattern;
  */
 public final class HarwellBoeingReader implements MatrixReader {
     private static final Pattern TYPE_LINE = Pattern.compile(
-            "\\s*([rcpiq][suhzr][ae])\\s+(\\d{1,14})\\s+(\\d{1,14})\\s+(\\d{1,14})(\\s+\\d+)?\\s*", Pattern.CASE_INSENSITIVE);
+            "\\s*([rcpiq][suhzr][ae])\\s+(\\d{1,14})\\s+(\\d{1,14})\\s+(\\d{1,14})(\\s+\\d+)?\\s*",
+            Pattern.CASE_INSENSITIVE);
     private static final Pattern IN_BRACKETS = Pattern.compile("\\(([^)]*)\\)");
 
     /** Whether the third and fourth lines of a text are those of a header. */
@@ -56,7 +57,8 @@ public final class HarwellBoeingReader implements MatrixReader {
             for (long left = header.entries; left > 0; left--) {
                 long row = indices.nextInteger();
                 if (row < 1 || row > header.rows) {
-                    throw indices.bad("the row index " + row + " is out of range. It must be from 1 to " + header.rows + ".");
+                    throw indices.bad(
+                            "the row index " + row + " is out of range. It must be from 1 to " + header.rows + ".");
                 }
                 header.symmetry.add(entries, row - 1, columns.next(), values == null ? 1 : values.nextReal());
                 if (entries.size() >= Entries.BATCH || left == 1) {
@@ -86,7 +88,10 @@ public final class HarwellBoeingReader implements MatrixReader {
             String typeLine = line(text);
             Matcher sizes = TYPE_LINE.matcher(typeLine);
             if (!sizes.matches()) {
-                throw text.bad(3, Text.quoted(typeLine) + " is not the type and size of a Harwell-Boeing matrix, like \"RUA 5 5 13 0\".");
+                throw text.bad(
+                        3,
+                        Text.quoted(typeLine)
+                                + " is not the type and size of a Harwell-Boeing matrix, like \"RUA 5 5 13 0\".");
             }
             String type = sizes.group(1).toLowerCase(Locale.ROOT);
             if (type.charAt(0) == 'c') {
@@ -110,8 +115,12 @@ public final class HarwellBoeingReader implements MatrixReader {
             if (symmetry != Symmetry.GENERAL && rows != cols) {
                 throw text.bad(3, "a symmetric matrix is square, and this one is " + rows + " x " + cols + ".");
             }
-            List<String> formats =
-                    IN_BRACKETS.matcher(line(text)).results().limit(3).map(found -> found.group(1)).toList();
+            List<String> formats = IN_BRACKETS
+                    .matcher(line(text))
+                    .results()
+                    .limit(3)
+                    .map(found -> found.group(1))
+                    .toList();
             if (formats.size() < (pattern ? 2 : 3)) {
                 throw text.bad(4, "it needs the Fortran formats of the pointers, indices and values, like (16I5).");
             }

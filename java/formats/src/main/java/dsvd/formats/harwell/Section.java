@@ -41,7 +41,8 @@ final class Section {
         this.scale = group(parts, 1, group(parts, 3, 0));
         this.perLine = group(parts, 2, 1);
         this.width = group(parts, 4, 0);
-        this.decimals = Character.toUpperCase(format.replaceAll("[^A-Za-z]", "").charAt(0)) == 'I' ? 0 : group(parts, 5, 0);
+        this.decimals =
+                Character.toUpperCase(format.replaceAll("[^A-Za-z]", "").charAt(0)) == 'I' ? 0 : group(parts, 5, 0);
         this.size = size;
         this.unread = size;
         this.words = new String[perLine];
@@ -118,7 +119,8 @@ final class Section {
             throw bad("the line is truncated: it needs " + inLine + " " + what + " of " + width + " characters.");
         }
         for (int word = 0; word < inLine; word++) {
-            words[word] = fixed ? line.substring(word * width, (word + 1) * width).strip() : tokens.nextToken();
+            words[word] =
+                    fixed ? line.substring(word * width, (word + 1) * width).strip() : tokens.nextToken();
             if (words[word].isEmpty() || words[word].length() > WIDEST) {
                 throw bad("field " + (word + 1) + " is not one of the " + what + ": " + Text.quoted(words[word]) + ".");
             }

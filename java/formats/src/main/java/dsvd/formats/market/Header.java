@@ -37,9 +37,11 @@ record Header(
         if (banner.get(3).equals("complex")) {
             throw text.bad(line, "the matrix is complex, and dsvd takes real matrices only.");
         }
-        boolean pattern = choose(text, "field", banner.get(3), "pattern", "real", "double", "integer", "unsigned-integer") == 0;
+        boolean pattern =
+                choose(text, "field", banner.get(3), "pattern", "real", "double", "integer", "unsigned-integer") == 0;
         Symmetry symmetry =
-                switch (choose(text, "symmetry", banner.get(4), "general", "skew-symmetric", "symmetric", "hermitian")) {
+                switch (choose(
+                        text, "symmetry", banner.get(4), "general", "skew-symmetric", "symmetric", "hermitian")) {
                     case 0 -> Symmetry.GENERAL;
                     case 1 -> Symmetry.SKEW;
                     default -> Symmetry.SYMMETRIC;
@@ -53,7 +55,8 @@ record Header(
         return sized(text, vector, coordinate, pattern, symmetry);
     }
 
-    private static Header sized(TextInput text, boolean vector, boolean coordinate, boolean pattern, Symmetry symmetry) {
+    private static Header sized(
+            TextInput text, boolean vector, boolean coordinate, boolean pattern, Symmetry symmetry) {
         List<String> words = nextWords(text, true);
         long line = text.nextLine() - 1;
         if (words.size() != (vector ? 1 : 2) + (coordinate ? 1 : 0)) {
@@ -71,7 +74,10 @@ record Header(
             return new Header(vector, true, pattern, symmetry, rows, cols, size(text, words.getLast()));
         }
         if ((double) rows * (double) cols / 4 > text.mostBytes()) {
-            throw text.bad(line, "the file is truncated, or its size line is wrong: it is too short for " + rows + " x " + cols + " values.");
+            throw text.bad(
+                    line,
+                    "the file is truncated, or its size line is wrong: it is too short for " + rows + " x " + cols
+                            + " values.");
         }
         long entries =
                 switch (symmetry) {

@@ -54,7 +54,8 @@ public final class MatrixMarketReader implements MatrixReader {
                 Chunks.parse(text, options.threads(), sink, () -> new ArrayParser(columns));
             }
             if (found < header.entries()) {
-                throw input.bad("the file is truncated: it declares " + header.entries() + " entries and holds " + found + ".");
+                throw input.bad(
+                        "the file is truncated: it declares " + header.entries() + " entries and holds " + found + ".");
             }
             if (anyAbove && anyBelow) {
                 sink.note("the file is declared symmetric and has entries on both sides of the diagonal. Each was"
@@ -120,7 +121,8 @@ public final class MatrixMarketReader implements MatrixReader {
                     return at;
                 }
                 if (!fields.endsLine(bytes[at])) {
-                    throw chunk.bad(at, chunk.quotedWord(at) + " is one field more than the banner allows for an entry.");
+                    throw chunk.bad(
+                            at, chunk.quotedWord(at) + " is one field more than the banner allows for an entry.");
                 }
                 return chunk.endOfLine(at);
             }

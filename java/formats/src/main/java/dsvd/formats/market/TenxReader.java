@@ -42,8 +42,9 @@ public final class TenxReader implements MatrixReader {
         features = features != null ? features : named(files, prefix + "genes.tsv");
         Input barcodes = named(files, prefix + "barcodes.tsv");
         if (features == null || barcodes == null) {
-            throw input.bad("a 10x Genomics folder needs " + (features == null ? "features.tsv or genes.tsv" : "barcodes.tsv")
-                    + " beside its matrix. To read the matrix without labels, name " + matrix + ".");
+            throw input.bad(
+                    "a 10x Genomics folder needs " + (features == null ? "features.tsv or genes.tsv" : "barcodes.tsv")
+                            + " beside its matrix. To read the matrix without labels, name " + matrix + ".");
         }
         Header header;
         try (TextInput text = matrix.text()) {
@@ -58,7 +59,11 @@ public final class TenxReader implements MatrixReader {
     }
 
     private static void labels(
-            Input file, List<String> names, long expected, String side, Function<List<String>, MatrixSink.LabelList> start)
+            Input file,
+            List<String> names,
+            long expected,
+            String side,
+            Function<List<String>, MatrixSink.LabelList> start)
             throws IOException {
         MatrixSink.LabelList list = null;
         int width = 0;
@@ -81,8 +86,9 @@ public final class TenxReader implements MatrixReader {
             }
         }
         if (count != expected) {
-            throw file.bad("it has " + (count > expected ? "more than " + expected : count) + " lines, and the matrix has "
-                    + expected + " " + side + ". It needs one line for each, with no header.");
+            throw file.bad(
+                    "it has " + (count > expected ? "more than " + expected : count) + " lines, and the matrix has "
+                            + expected + " " + side + ". It needs one line for each, with no header.");
         }
     }
 
@@ -101,6 +107,9 @@ public final class TenxReader implements MatrixReader {
     }
 
     private static @Nullable Input named(List<Input> files, String name) {
-        return files.stream().filter(file -> file.name().equals(name)).findFirst().orElse(null);
+        return files.stream()
+                .filter(file -> file.name().equals(name))
+                .findFirst()
+                .orElse(null);
     }
 }

@@ -125,8 +125,9 @@ final class NpyArray {
                 switch (type.kind()) {
                     case 'c' -> "the array is complex, and dsvd takes real matrices only.";
                     case 'V' -> "the array has a structured (record) dtype. Save a plain array of numbers.";
-                    case 'O' -> "the array holds pickled Python objects. Save it with astype(float), or a sparse"
-                            + " matrix with scipy.sparse.save_npz.";
+                    case 'O' ->
+                        "the array holds pickled Python objects. Save it with astype(float), or a sparse"
+                                + " matrix with scipy.sparse.save_npz.";
                     default -> "its dtype " + Text.quoted("" + type.kind() + type.bytes()) + " is not a real number.";
                 });
     }

@@ -48,7 +48,8 @@ final class Dealer implements AutoCloseable {
             return;
         }
         if (thread == null) {
-            thread = Executors.newSingleThreadExecutor(Thread.ofPlatform().name("deal").daemon().factory());
+            thread = Executors.newSingleThreadExecutor(
+                    Thread.ofPlatform().name("deal").daemon().factory());
         }
         pending.add(CompletableFuture.supplyAsync(
                 () -> {

@@ -60,7 +60,8 @@ record Job(Input input, ReadOptions options, Budget budget, Path folder, Path sc
 
     /** The refusal of the value at a row and column of the file, both from 0. */
     Failure badValue(long row, long col, String cause) {
-        return Failure.badInput(input + ", row " + (row + 1) + ", column " + (col + 1) + " (counting from 1): " + cause);
+        return Failure.badInput(
+                input + ", row " + (row + 1) + ", column " + (col + 1) + " (counting from 1): " + cause);
     }
 
     /** Refuses a value that is not finite, unless the user has asked to read such values as 0. */

@@ -41,7 +41,8 @@ public final class Partition {
         Budget budget = new Budget(options.memory());
         try (StagedFolder folder = StagedFolder.forShards(out)) {
             Job job = new Job(input, options, budget, folder.path(), folder.scratch(), progress);
-            try (ShardSink sink = new ShardSink(job, Files.createDirectory(job.scratch().resolve("reader")))) {
+            try (ShardSink sink =
+                    new ShardSink(job, Files.createDirectory(job.scratch().resolve("reader")))) {
                 reader.read(input, options, sink);
                 Intake.Written written = sink.finish();
                 Layout layout = written.layout();
@@ -112,7 +113,8 @@ public final class Partition {
     private static void describe(Progress progress, String side, @Nullable Labels labels) {
         if (labels != null) {
             progress.note(side + " labels: "
-                    + String.join(", ", labels.names().stream().map(Text::quoted).toList()));
+                    + String.join(
+                            ", ", labels.names().stream().map(Text::quoted).toList()));
         }
     }
 }

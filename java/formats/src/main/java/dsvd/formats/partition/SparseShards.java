@@ -49,7 +49,8 @@ final class SparseShards {
         }
         cuts[count] = layout.length();
         long perThread = ShardWriter.MAX_TILE_BYTES + ROW_BYTES_PER_ENTRY * Math.min(entries(), layout.width());
-        int threads = Math.clamp(job.budget().buffers() / 4 / perThread, 1, job.options().threads());
+        int threads = Math.clamp(
+                job.budget().buffers() / 4 / perThread, 1, job.options().threads());
         Shard[] shards = new Shard[count];
         Crew.run(threads, count, (_, index) -> {
             int shard = (int) index;

@@ -171,7 +171,8 @@ public final class Chunks {
                 return;
             }
             if (wanted == MAX_LINE) {
-                throw text.bad(text.nextLine(), "the line is longer than the limit of " + ByteSize.format(MAX_LINE) + ".");
+                throw text.bad(
+                        text.nextLine(), "the line is longer than the limit of " + ByteSize.format(MAX_LINE) + ".");
             }
         }
     }

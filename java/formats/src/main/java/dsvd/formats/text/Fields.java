@@ -74,7 +74,8 @@ public final class Fields {
         if (index < 1 || index > (double) most) {
             throw chunk.bad(
                     from,
-                    "the " + side + " index " + chunk.quotedWord(from) + " is out of range. It must be from 1 to " + most + ".");
+                    "the " + side + " index " + chunk.quotedWord(from) + " is out of range. It must be from 1 to "
+                            + most + ".");
         }
         end = chunk.skipBlanks(stop);
         return (long) index;
@@ -100,7 +101,8 @@ public final class Fields {
             throw chunk.bad(from, chunk.quotedWord(from) + " is not a number.");
         }
         if (!missingIsZero) {
-            String cause = Double.isNaN(value) ? " is not a finite number." : " overflows float64, so it is not finite.";
+            String cause =
+                    Double.isNaN(value) ? " is not a finite number." : " overflows float64, so it is not finite.";
             throw chunk.bad(from, chunk.quotedWord(from) + cause + " Use --missing zero to read it as 0.");
         }
         return Double.NaN;

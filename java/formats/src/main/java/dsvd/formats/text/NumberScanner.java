@@ -15,8 +15,26 @@ public final class NumberScanner {
     private static final int HUGE_EXPONENT = 100_000_000;
     private static final int LONGEST_MISSING = 12;
     private static final Set<String> MISSING = Set.of(
-            "", "na", "n/a", "#n/a", "#na", "<na>", "nan", "null", "none", "nil", "?", ".", "\\n", "missing", "inf",
-            "infinity", "1.#inf", "1.#ind", "1.#qnan", "nan(ind)");
+            "",
+            "na",
+            "n/a",
+            "#n/a",
+            "#na",
+            "<na>",
+            "nan",
+            "null",
+            "none",
+            "nil",
+            "?",
+            ".",
+            "\\n",
+            "missing",
+            "inf",
+            "infinity",
+            "1.#inf",
+            "1.#ind",
+            "1.#qnan",
+            "nan(ind)");
 
     private final byte point;
     private final Rounding rounding = new Rounding();

@@ -31,7 +31,8 @@ class PartitionTest {
     private Manifest run(long memory, int threads, MatrixReader reader) {
         trial.memory = memory;
         trial.threads = threads;
-        return Partition.run(new Input(trial.path("in")), "test", reader, trial.out(), trial.options(), Progress.SILENT);
+        return Partition.run(
+                new Input(trial.path("in")), "test", reader, trial.out(), trial.options(), Progress.SILENT);
     }
 
     private void assertHolds(double[][] expected) {
@@ -129,7 +130,8 @@ class PartitionTest {
     void tooLittleMemoryNamesTheLeastThatWorks() {
         MatrixReader reader = (_, _, sink) -> sink.rows(1, 1, Precision.FLOAT64).add(new double[] {1}, 0, 1);
         assertThatThrownBy(() -> run(100 * ByteSize.MB, 1, reader))
-                .isInstanceOfSatisfying(Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.NO_RESOURCES))
+                .isInstanceOfSatisfying(
+                        Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.NO_RESOURCES))
                 .hasMessageContaining("--memory 160MB");
         assertThat(run(160 * ByteSize.MB, 1, reader).nnz()).isEqualTo(1);
     }

@@ -28,17 +28,39 @@ class NumberScannerTest {
         SplittableRandom random = new SplittableRandom(1);
         for (int trial = 0; trial < 15_000; trial++) {
             double value = Math.abs(Double.longBitsToDouble(random.nextLong() >>> random.nextInt(3)));
-            value = trial % 2 == 0 && Double.isFinite(value) ? value : Math.scalb(random.nextDouble(), random.nextInt(-20, 70));
+            value = trial % 2 == 0 && Double.isFinite(value)
+                    ? value
+                    : Math.scalb(random.nextDouble(), random.nextInt(-20, 70));
             BigDecimal tie = new BigDecimal(value).add(new BigDecimal(Math.ulp(value) / 2));
             BigDecimal near = tie.round(new MathContext(random.nextInt(1, 23)));
-            for (String word : new String[] {"" + value, "-" + near, near.toPlainString(), near.toEngineeringString()}) {
+            for (String word :
+                    new String[] {"" + value, "-" + near, near.toPlainString(), near.toEngineeringString()}) {
                 assertParses(word, Double.parseDouble(word));
             }
         }
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"0", "-0", "+1", ".5", "-.5e1", "5.", "5.e-3", "1e999", "1e-999", "4.9e-324", "1E+0005", "9007199254740993", "9.007199254740993e15", "0.50000000000000000", "0.00000000000000000000000001", "1e99999999999", "999999.9999999999999"})
+    @ValueSource(
+            strings = {
+                "0",
+                "-0",
+                "+1",
+                ".5",
+                "-.5e1",
+                "5.",
+                "5.e-3",
+                "1e999",
+                "1e-999",
+                "4.9e-324",
+                "1E+0005",
+                "9007199254740993",
+                "9.007199254740993e15",
+                "0.50000000000000000",
+                "0.00000000000000000000000001",
+                "1e99999999999",
+                "999999.9999999999999"
+            })
     void readsTheEdges(String word) {
         assertParses(word, Double.parseDouble(word));
     }
