@@ -5,23 +5,15 @@
   <property name="written" location="src/main/java/dsvd/compute/cpu"/>
   <property name="derived" location="target/generated-sources/kernels/dsvd/compute/cpu"/>
 
-  <macrodef name="width">
-    <attribute name="bits"/>
-    <sequential>
-      <copy todir="${derived}" encoding="UTF-8">
-        <fileset dir="${written}" includes="Float32*256.java"/>
-        <globmapper from="*256.java" to="*@{bits}.java"/>
-        <filterchain>
-          <replacestring from="256" to="@{bits}"/>
-        </filterchain>
-      </copy>
-    </sequential>
-  </macrodef>
-
   <target name="derive">
     <mkdir dir="${derived}"/>
-    <width bits="128"/>
-    <width bits="512"/>
+    <copy todir="${derived}" encoding="UTF-8">
+      <fileset dir="${written}" includes="Float32*256.java"/>
+      <globmapper from="*256.java" to="*128.java"/>
+      <filterchain>
+        <replacestring from="256" to="128"/>
+      </filterchain>
+    </copy>
     <copy todir="${derived}" encoding="UTF-8">
       <fileset dir="${written}" includes="Float32*.java"/>
       <fileset dir="${derived}" includes="Float32*.java"/>
@@ -29,6 +21,7 @@
       <filterchain>
         <replacestring from="Float32" to="Float64"/>
         <replacestring from="float32" to="float64"/>
+        <replacestring from="JAVA_FLOAT" to="JAVA_DOUBLE"/>
         <replaceregex pattern="Float(?!64)" replace="Double" flags="g"/>
         <replaceregex pattern="\bfloat\b" replace="double" flags="g"/>
       </filterchain>

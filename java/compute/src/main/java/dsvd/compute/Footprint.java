@@ -13,4 +13,9 @@ public interface Footprint {
 
     /** The device memory of {@link Device#products}. */
     long productsBytes(Products.Size size);
+
+    /** The device memory that {@link Products#keep} takes for tiles of {@code tileBytes} in all. */
+    default long keptBytes(Products.Size size, long tileBytes) {
+        return 0;
+    }
 }

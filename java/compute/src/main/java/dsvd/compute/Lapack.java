@@ -64,8 +64,24 @@ public final class Lapack {
                         case DIVIDE_AND_CONQUER -> run("dsyevd", IntegerWork.QUERIED, 0, 'V', 'L', n, matrix, values);
                         case QR_ITERATION -> run("dsyev", IntegerWork.NONE, 0, 'V', 'L', n, matrix, values);
                         case SELECTED ->
-                            run("dsyevr", IntegerWork.QUERIED, 0, 'V', 'I', 'L', n, matrix, 0.0, 0.0, n - count + 1, n,
-                                    Double.MIN_NORMAL, found, values, vectors, arena.allocate(JAVA_INT, 2L * n));
+                            run(
+                                    "dsyevr",
+                                    IntegerWork.QUERIED,
+                                    0,
+                                    'V',
+                                    'I',
+                                    'L',
+                                    n,
+                                    matrix,
+                                    0.0,
+                                    0.0,
+                                    n - count + 1,
+                                    n,
+                                    Double.MIN_NORMAL,
+                                    found,
+                                    values,
+                                    vectors,
+                                    arena.allocate(JAVA_INT, 2L * n));
                     };
             int last = found.get(JAVA_INT, 0) - 1;
             if (!done || last != vectors.cols() - 1) {
@@ -103,7 +119,10 @@ public final class Lapack {
             boolean done = divide
                     ? run("dgesdd", IntegerWork.FIXED, 8 * rank, 'S', m, n, matrix, values, left, right)
                     : run("dgesvd", IntegerWork.NONE, 0, 'S', 'S', m, n, matrix, values, left, right);
-            return done ? new Svd(read(left), values.toArray(JAVA_DOUBLE), read(right).transposed()) : null;
+            return done
+                    ? new Svd(
+                            read(left), values.toArray(JAVA_DOUBLE), read(right).transposed())
+                    : null;
         }
     }
 
@@ -141,7 +160,12 @@ public final class Lapack {
     }
 
     private static Object[] arguments(
-            Object[] leading, IntegerWork kind, MemorySegment work, int size, MemorySegment integers, int count,
+            Object[] leading,
+            IntegerWork kind,
+            MemorySegment work,
+            int size,
+            MemorySegment integers,
+            int count,
             MemorySegment info) {
         Object[] trailing =
                 switch (kind) {

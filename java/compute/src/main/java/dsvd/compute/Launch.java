@@ -47,20 +47,32 @@ public record Launch(Launcher launcher, int rank, int ranks, int localRank, int 
         Variables env = new Variables(environment);
         // Inside an allocation mpirun starts its daemons with srun, so SLURM's variables count last.
         if (env.has("DSVD_RANKS")) {
-            return env.launch(Launcher.FORK, "DSVD_RANK", "DSVD_RANKS", "DSVD_RANK", env.number("DSVD_RANKS"), env.text("DSVD_LAUNCH"));
+            return env.launch(
+                    Launcher.FORK,
+                    "DSVD_RANK",
+                    "DSVD_RANKS",
+                    "DSVD_RANK",
+                    env.number("DSVD_RANKS"),
+                    env.text("DSVD_LAUNCH"));
         }
         if (env.has("OMPI_COMM_WORLD_SIZE")) {
             return env.launch(
-                    Launcher.OPEN_MPI, "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_LOCAL_RANK",
+                    Launcher.OPEN_MPI,
+                    "OMPI_COMM_WORLD_RANK",
+                    "OMPI_COMM_WORLD_SIZE",
+                    "OMPI_COMM_WORLD_LOCAL_RANK",
                     env.number("OMPI_COMM_WORLD_LOCAL_SIZE"),
                     env.text("PMIX_NAMESPACE") + env.text("OMPI_MCA_orte_precondition_transports"));
         }
         if (env.has("PMI_SIZE") && env.has("MPI_LOCALNRANKS")) {
-            return env.launch(Launcher.HYDRA, "PMI_RANK", "PMI_SIZE", "MPI_LOCALRANKID", env.number("MPI_LOCALNRANKS"), "");
+            return env.launch(
+                    Launcher.HYDRA, "PMI_RANK", "PMI_SIZE", "MPI_LOCALRANKID", env.number("MPI_LOCALNRANKS"), "");
         }
         if (env.startedBySrun()) {
-            Launcher launcher = env.has("PMIX_RANK") ? Launcher.SRUN_PMIX : env.has("PMI_RANK") ? Launcher.SRUN_PMI : Launcher.SRUN;
-            String id = env.text("SLURM_JOB_ID") + "." + env.text("SLURM_STEP_ID") + "." + env.text("SLURM_RESTART_COUNT");
+            Launcher launcher =
+                    env.has("PMIX_RANK") ? Launcher.SRUN_PMIX : env.has("PMI_RANK") ? Launcher.SRUN_PMI : Launcher.SRUN;
+            String id =
+                    env.text("SLURM_JOB_ID") + "." + env.text("SLURM_STEP_ID") + "." + env.text("SLURM_RESTART_COUNT");
             return env.launch(launcher, "SLURM_PROCID", "SLURM_STEP_NUM_TASKS", "SLURM_LOCALID", env.tasksOnNode(), id);
         }
         return ALONE;
@@ -72,8 +84,9 @@ public record Launch(Launcher launcher, int rank, int ranks, int localRank, int 
             return this;
         }
         if (launcher == Launcher.NONE) {
-            throw Failure.noResources("--ranks is " + wanted + ", but this process was started alone. Start the ranks with"
-                    + " mpirun -n " + wanted + " or srun -n " + wanted + "; in a container, pass the launcher's variables in.");
+            throw Failure.noResources("--ranks is " + wanted
+                    + ", but this process was started alone. Start the ranks with" + " mpirun -n " + wanted
+                    + " or srun -n " + wanted + "; in a container, pass the launcher's variables in.");
         }
         throw Failure.noResources("--ranks is " + wanted + ", but " + launcher + " started " + ranks
                 + ". Give the launcher and --ranks the same number.");
@@ -116,7 +129,8 @@ public record Launch(Launcher launcher, int rank, int ranks, int localRank, int 
         /** From a list such as {@code 4(x2),3}. */
         int tasksOnNode() {
             long node = number("SLURM_NODEID");
-            Matcher item = Pattern.compile("(\\d{1,9})(?:\\(x(\\d{1,9})\\))?").matcher(text("SLURM_STEP_TASKS_PER_NODE"));
+            Matcher item =
+                    Pattern.compile("(\\d{1,9})(?:\\(x(\\d{1,9})\\))?").matcher(text("SLURM_STEP_TASKS_PER_NODE"));
             while (item.find()) {
                 node -= item.group(2) == null ? 1 : Integer.parseInt(item.group(2));
                 if (node < 0) {

@@ -51,20 +51,34 @@ public final class OpenBlas {
             }
         }
 
-        static NativeFunction routine(String name) {
+        static NativeFunction function(String name) {
             if (SYMBOLS == null) {
                 throw Failure.noResources(FILE + " is missing, or is not for this machine. Run bin/dsvd build here.");
             }
+            return NativeFunction.of(SYMBOLS, name);
+        }
+
+        static NativeFunction routine(String name) {
             NativeFunction routine = ROUTINES.get(name);
             if (routine == null) {
-                routine = NativeFunction.of(SYMBOLS, name + "_");
+                routine = function(name + "_");
                 ROUTINES.put(name, routine);
             }
             return routine;
         }
     }
 
+    /** Where a thread keeps the arguments that go by reference. */
+    private static final ThreadLocal<MemorySegment> CELLS =
+            ThreadLocal.withInitial(() -> Arena.ofAuto().allocate(JAVA_LONG, 32));
+
     private OpenBlas() {}
+
+    /** The name that OpenBLAS has for the kernels it has chosen, such as {@code Haswell}. */
+    public static String core() {
+        long name = Library.function("openblas_get_corename").call();
+        return MemorySegment.ofAddress(name).reinterpret(Long.MAX_VALUE).getString(0);
+    }
 
     /** {@code Out = op(A)·op(B)}, or {@code Out +=} that if {@code add}. */
     public static void gemm(Panel a, boolean transposeA, Panel b, boolean transposeB, Panel out, boolean add) {
@@ -109,29 +123,27 @@ public final class OpenBlas {
     static void call(String routine, Object... arguments) {
         long[] words = new long[2 * arguments.length];
         long[] cells = new long[arguments.length];
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment memory = arena.allocate(JAVA_LONG, cells.length);
-            int count = 0;
-            int letters = 0;
-            for (int i = 0; i < arguments.length; i++) {
-                Object argument = arguments[i];
-                if (argument instanceof MemorySegment array) {
-                    words[count++] = array.address();
-                    continue;
-                }
-                if (argument instanceof Panel panel) {
-                    words[count++] = panel.address();
-                } else if (argument instanceof Character) {
-                    letters++;
-                }
-                cells[i] = bits(argument);
-                words[count++] = memory.address() + (long) Long.BYTES * i;
+        MemorySegment memory = CELLS.get();
+        int count = 0;
+        int letters = 0;
+        for (int i = 0; i < arguments.length; i++) {
+            Object argument = arguments[i];
+            if (argument instanceof MemorySegment array) {
+                words[count++] = array.address();
+                continue;
             }
-            // Fortran takes the length of each string after all the declared arguments.
-            Arrays.fill(words, count, count + letters, 1);
-            MemorySegment.copy(cells, 0, memory, JAVA_LONG, 0, cells.length);
-            Library.routine(routine).call(Arrays.copyOf(words, count + letters));
+            if (argument instanceof Panel panel) {
+                words[count++] = panel.address();
+            } else if (argument instanceof Character) {
+                letters++;
+            }
+            cells[i] = bits(argument);
+            words[count++] = memory.address() + (long) Long.BYTES * i;
         }
+        // Fortran takes the length of each string after all the declared arguments.
+        Arrays.fill(words, count, count + letters, 1);
+        MemorySegment.copy(cells, 0, memory, JAVA_LONG, 0, cells.length);
+        Library.routine(routine).call(Arrays.copyOf(words, count + letters));
     }
 
     /** A value in the low bytes of a word. Not a switch on types, whose bootstrap would slow every start. */

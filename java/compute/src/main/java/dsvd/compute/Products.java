@@ -24,6 +24,12 @@ public interface Products extends AutoCloseable {
      */
     record Size(Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean) {}
 
+    /**
+     * Offers a batch that will stay where it is, and that many passes will be given as this very object. The workspace may
+     * make its own copy in a faster order, which takes {@link Footprint#keptBytes}.
+     */
+    default void keep(Batch a) {}
+
     /** Starts a pass that reads {@code x}, sums into {@code z}, or both. They do not overlap. Z starts from zero. */
     void begin(@Nullable Panel x, @Nullable Panel z);
 

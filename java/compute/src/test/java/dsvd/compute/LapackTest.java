@@ -23,11 +23,16 @@ class LapackTest {
         Random random = new Random(rows);
         Arrays.setAll(v.values(), _ -> random.nextGaussian());
         double factor = -2 / Math.pow(v.columnNorm(0), 2);
-        return product(v, v.transposed()).scaled(factor).add(Small.identity(rows)).columns(0, cols);
+        return product(v, v.transposed())
+                .scaled(factor)
+                .add(Small.identity(rows))
+                .columns(0, cols);
     }
 
     private static Small planted(int rows, int cols) {
-        return product(orthonormal(rows, 7).scaleColumns(SPECTRUM), orthonormal(cols, 7).transposed());
+        return product(
+                orthonormal(rows, 7).scaleColumns(SPECTRUM),
+                orthonormal(cols, 7).transposed());
     }
 
     @ParameterizedTest
@@ -48,7 +53,8 @@ class LapackTest {
         Small a = planted(rows, cols);
         Lapack.Svd svd = Lapack.svd(a, divide);
         assertThat(svd.values()).containsExactly(SPECTRUM, within(1e-13));
-        assertClose(svd.left().copy().scaleColumns(svd.values()).times(svd.right().transposed()), a, FLOAT64);
+        assertClose(
+                svd.left().copy().scaleColumns(svd.values()).times(svd.right().transposed()), a, FLOAT64);
     }
 
     @Test

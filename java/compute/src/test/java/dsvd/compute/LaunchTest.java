@@ -14,7 +14,8 @@ import org.junit.jupiter.api.Test;
 
 class LaunchTest {
     private static final String JOB = "SLURM_JOB_ID=9 SLURM_NTASKS=11 SLURM_PROCID=0 SLURM_LOCALID=0 SLURM_NODEID=0";
-    private static final String STEP = JOB + " SLURM_STEP_ID=2 SLURM_STEP_NUM_TASKS=11 SLURM_STEP_TASKS_PER_NODE=4(x2),3";
+    private static final String STEP =
+            JOB + " SLURM_STEP_ID=2 SLURM_STEP_NUM_TASKS=11 SLURM_STEP_TASKS_PER_NODE=4(x2),3";
 
     private static Launch launch(String variables) {
         Map<String, String> environment = new HashMap<>();
@@ -27,7 +28,8 @@ class LaunchTest {
     private static void assertRefused(ThrowingCallable call, String words) {
         assertThatThrownBy(call)
                 .hasMessageContaining(words)
-                .isInstanceOfSatisfying(Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.NO_RESOURCES));
+                .isInstanceOfSatisfying(
+                        Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.NO_RESOURCES));
     }
 
     @Test

@@ -18,7 +18,7 @@ public final class CpuDevice implements Device {
 
     /** A device of at least one thread, the caller's included. */
     public CpuDevice(int threads) {
-        this(threads, new Kernels());
+        this(threads, new Kernels(Kernels.Choice.ofProperty()));
     }
 
     CpuDevice(int threads, Kernels kernels) {
@@ -31,9 +31,14 @@ public final class CpuDevice implements Device {
         return new CpuFootprint(threads);
     }
 
-    /** Starts to load the libraries and compile the kernels for such a matrix in the background, and returns at once. */
+    /** Starts to load the libraries in the background, and returns at once. */
+    public static void warmUp() {
+        WarmUp.start(WarmUp::libraries);
+    }
+
+    /** The same, and compiles the kernels for such a matrix, which is worth it from about a million entries. */
     public static void warmUp(Storage storage, Precision precision) {
-        Thread.ofPlatform().daemon().name("warm-up").start(() -> Small.identity(1).times(Small.identity(1)));
+        WarmUp.start(() -> WarmUp.kernels(storage, precision));
     }
 
     @Override
@@ -64,8 +69,10 @@ public final class CpuDevice implements Device {
     @Override
     public void copy(Panel from, Panel to) {
         PanelAlgebra.require(from.rows() == to.rows() && from.cols() == to.cols(), from, to);
-        algebra.forRuns(from.rows(), 2L * from.cols(), (first, count) ->
-                Memory.copy(from.rows(first, count), to.rows(first, count)));
+        algebra.forRuns(
+                from.rows(),
+                2L * from.cols(),
+                (first, count) -> Memory.copy(from.rows(first, count), to.rows(first, count)));
     }
 
     @Override

@@ -37,6 +37,11 @@ record CpuFootprint(int threads) implements Footprint {
         return sharesSums(size) ? LeanSparseProducts.bytes(size, threads) : SparseProducts.bytes(size, threads);
     }
 
+    @Override
+    public long keptBytes(Products.Size size, long tileBytes) {
+        return size.storage() == Storage.SPARSE && !sharesSums(size) && SparseProducts.keeps(size) ? tileBytes : 0;
+    }
+
     /** Whether the threads of a sparse pass sum into one Z. */
     boolean sharesSums(Products.Size size) {
         return size.lean() || (threads > 8 && SparseProducts.bytes(size, threads) > MOST_PRIVATE_BYTES);

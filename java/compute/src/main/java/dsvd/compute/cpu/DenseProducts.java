@@ -51,7 +51,8 @@ final class DenseProducts extends Pass {
     }
 
     private static long cachedElements(Size size) {
-        long most = (size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES) / size.precision().bytes();
+        long most = (size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES)
+                / size.precision().bytes();
         return Math.min(most, (long) size.width() * size.cols());
     }
 
@@ -60,7 +61,8 @@ final class DenseProducts extends Pass {
     }
 
     private static long recentBytes(Size size) {
-        return aligned((cachedElements(size) + 32L * size.cols()) * size.precision().bytes());
+        return aligned(
+                (cachedElements(size) + 32L * size.cols()) * size.precision().bytes());
     }
 
     /** A group's Y, the recent sums, and their totals. */
@@ -97,12 +99,18 @@ final class DenseProducts extends Pass {
             Memory.zero(totals(partsUsed));
             rowsSinceDrain[partsUsed] = 0;
         }
-        DenseKernel kernel = kernels.dense(size.precision(), width, 1, size.batchRows() * width);
-        int group = Math.clamp(GROUP_BYTES / (Math.max(1, width) * size.precision().bytes()), 4, RUN) & -4;
+        DenseKernel kernel = kernels.dense(size.precision(), width, cols, size.batchRows() * width);
+        int group =
+                Math.clamp(GROUP_BYTES / (Math.max(1, width) * size.precision().bytes()), 4, RUN) & -4;
         workers.run(parts, part -> {
             long first = batch.rows() * part / parts;
             long end = batch.rows() * (part + 1) / parts;
-            forRows(batch, first, end, group, (a, row) -> fused(kernel, part, a, x, rowsOf(y, row, a.cols()), z != null));
+            forRows(
+                    batch,
+                    first,
+                    end,
+                    group,
+                    (a, row) -> fused(kernel, part, a, x, rowsOf(y, row, a.cols()), z != null));
         });
     }
 
@@ -129,8 +137,10 @@ final class DenseProducts extends Pass {
             algebra.combine(a, product, z, true);
             if (dueForDrain(0, a.cols()) && sharedTotalsBytes(size) > 0) {
                 Panel totals = sharedTotals();
-                algebra.forRuns(width, 8L * cols, (first, count) ->
-                        elements.drainWidening(z.rows(first, count), totals.rows(first, count)));
+                algebra.forRuns(
+                        width,
+                        8L * cols,
+                        (first, count) -> elements.drainWidening(z.rows(first, count), totals.rows(first, count)));
             }
         }
     }
@@ -178,7 +188,8 @@ final class DenseProducts extends Pass {
         for (Batch.Placed tile : batch.tiles()) {
             long top = tile.shape().firstRow() - batch.firstRow();
             long stop = Math.min(end, top + tile.shape().rows());
-            Panel all = new Panel(size.precision(), true, tile.address(), width, tile.shape().rows(), Math.max(1, width));
+            Panel all = new Panel(
+                    size.precision(), true, tile.address(), width, tile.shape().rows(), Math.max(1, width));
             for (long row = Math.max(first, top); row < stop; row += most) {
                 group.on(all.columns((int) (row - top), (int) Math.min(most, stop - row)), row);
             }

@@ -5,7 +5,7 @@ import static dsvd.compute.cpu.Memory.setFloat;
 
 import dsvd.compute.Panel;
 
-/** The float32 kernels as plain loops: the twin that the vector kernels are tested against, and that does their tails. */
+/** The float32 kernels as plain loops: the twin that the vector kernels are tested against. It also does sparse products that have one column, or are too small to be worth compiling a vector kernel. */
 final class Float32Scalar implements DenseKernel, SparseKernel {
     private static final long BYTES = Float.BYTES;
 
@@ -23,7 +23,8 @@ final class Float32Scalar implements DenseKernel, SparseKernel {
     public void addCombination(Panel a, Panel c, Panel out) {
         for (int j = 0; j < c.cols(); j++) {
             for (int i = 0; i < a.cols(); i++) {
-                axpy(getFloat(c.columnAddress(j) + i * BYTES), a.columnAddress(i), out.columnAddress(j), (int) a.rows());
+                axpy(getFloat(c.columnAddress(j) + i * BYTES), a.columnAddress(i), out.columnAddress(j), (int)
+                        a.rows());
             }
         }
     }
@@ -43,44 +44,52 @@ final class Float32Scalar implements DenseKernel, SparseKernel {
     }
 
     @Override
-    public int lanes() {
-        return 1;
-    }
-
-    @Override
     public void gather(Rows a, Lines x, Lines y) {
         for (int row = 0; row < a.count(); row++) {
-            int start = Memory.getInt(a.starts() + 4L * row);
-            int end = Memory.getInt(a.ends() + 4L * row);
+            int start = a.start(row);
+            int end = a.end(row);
             for (int lane = 0; lane < y.length(); lane++) {
-                setFloat(y.line(row) + lane * BYTES, gatherRow(a, start, end, x.address() + lane * BYTES, x.step()));
+                setFloat(y.line(row) + lane * BYTES, gatherLoop(a, start, end, x.address() + lane * BYTES, x.step()));
             }
         }
     }
 
-    private static float gatherRow(Rows a, int start, int end, long x, long step) {
-        double sum = 0;
+    private static float gatherLoop(Rows a, int start, int end, long x, long step) {
+        float sum = 0;
         for (int entry = start; entry < end; entry++) {
-            sum += getFloat(a.values() + entry * BYTES) * getFloat(x + Memory.getInt(a.indices() + 4L * entry) * step);
+            long source = x + Memory.getInt(a.indices() + 4L * entry) * step;
+            sum = Math.fma(getFloat(a.values() + entry * BYTES), getFloat(source), sum);
         }
-        return (float) sum;
+        return sum;
     }
 
     @Override
     public void scatter(Rows a, Lines y, Lines z) {
         for (int row = 0; row < a.count(); row++) {
-            int start = Memory.getInt(a.starts() + 4L * row);
-            int end = Memory.getInt(a.ends() + 4L * row);
+            int start = a.start(row);
+            int end = a.end(row);
             for (int lane = 0; lane < y.length(); lane++) {
-                scatterRow(a, start, end, getFloat(y.line(row) + lane * BYTES), z.address() + lane * BYTES, z.step());
+                scatterLoop(a, start, end, getFloat(y.line(row) + lane * BYTES), z.address() + lane * BYTES, z.step());
             }
         }
     }
 
-    private static void scatterRow(Rows a, int start, int end, float factor, long z, long step) {
+    private static void scatterLoop(Rows a, int start, int end, float factor, long z, long step) {
         for (int entry = start; entry < end; entry++) {
             long target = z + Memory.getInt(a.indices() + 4L * entry) * step;
-            setFloat(target, getFloat(target) + factor * getFloat(a.values() + entry * BYTES));
+            setFloat(target, Math.fma(factor, getFloat(a.values() + entry * BYTES), getFloat(target)));
+        }
+    }
+
+    @Override
+    public void spread(long entries, int count, int inField, Lines in, int outField, Lines out) {
+        for (long lane = 0; lane < in.length() * BYTES; lane += BYTES) {
+            for (int i = 0; i < count; i++) {
+                long entry = entries + i * (Band.VALUE_AT + BYTES);
+                long source = in.line(Memory.getChar(entry + inField)) + lane;
+                long target = out.line(Memory.getChar(entry + outField)) + lane;
+                setFloat(target, Math.fma(getFloat(entry + Band.VALUE_AT), getFloat(source), getFloat(target)));
+            }
         }
     }
 }

@@ -1,27 +1,86 @@
 package dsvd.compute.cpu;
 
+import dsvd.compute.OpenBlas;
+import dsvd.matrix.Failure;
 import dsvd.matrix.Precision;
+import java.util.Locale;
+import java.util.Set;
 
-/** Chooses the kernel for a piece of work. The choice follows from sizes alone, never from timing, so runs repeat. */
-record Kernels() {
+/** Chooses a device's kernel for each piece of work. The choice follows from sizes, never from timing, so runs repeat. */
+final class Kernels {
+    /** Which kernels run. Tests and benchmarks force a kind with the system property {@code dsvd.kernels}. */
+    enum Choice {
+        AUTO,
+        VECTOR,
+        SCALAR;
+
+        static Choice ofProperty() {
+            String name = System.getProperty("dsvd.kernels", "auto");
+            try {
+                return valueOf(name.toUpperCase(Locale.ROOT));
+            } catch (IllegalArgumentException _) {
+                throw Failure.badInput("-Ddsvd.kernels is \"" + name + "\". Give auto, vector or scalar.");
+            }
+        }
+    }
+
+    /** A vector kernel crawls until it is compiled, so small runs do without. These are elements of A in one call. */
+    private static final long WORTH_COMPILING = 1 << 20;
+    /** The sparse multiplications that take the scalar twin about as long as compiling takes. */
+    private static final long SCALAR_ALLOWANCE = 1 << 27;
+    /** With more columns or shorter vectors than these, packing pays. */
+    private static final int MOST_COLUMNS = 32;
+
+    private static final int LEAST_LENGTH = 256;
+
+    private static final class Core {
+        static final boolean HAS_UNPACKED_GEMM =
+                Set.of("SkylakeX", "Cooperlake", "SapphireRapids").contains(OpenBlas.core());
+    }
+
+    private final Choice choice;
+    private long sparseWork;
+
+    Kernels(Choice choice) {
+        this.choice = choice;
+    }
+
     Elements elements(Precision precision) {
         return precision == Precision.FLOAT32 ? new Float32Elements() : new Float64Elements();
     }
 
-    DenseKernel dense(Precision precision, long length, int cols, long work) {
-        return DenseKernel.BLAS;
-    }
-
-    SparseKernel sparse(Precision precision, int cols) {
-        return precision == Precision.FLOAT32 ? new Float32Scalar() : new Float64Scalar();
-    }
-
-    /** The elements in a line of {@code cols} columns: whole vectors at any width, and no cache line is straddled. */
-    static int lineLength(Precision precision, int cols) {
-        int perCacheLine = 64 / precision.bytes();
-        if (cols >= perCacheLine) {
-            return Math.ceilDiv(cols, perCacheLine) * perCacheLine;
+    /** For a panel of {@code length} rows and {@code elements} in all, with {@code cols} columns on the other side. */
+    DenseKernel dense(Precision precision, long length, int cols, long elements) {
+        boolean single = precision == Precision.FLOAT32;
+        if (choice == Choice.SCALAR) {
+            return single ? new Float32Scalar() : new Float64Scalar();
         }
-        return cols == 1 ? 1 : Math.max(perCacheLine / 4, Integer.highestOneBit(2 * cols - 1));
+        if (choice == Choice.AUTO) {
+            if (length < LEAST_LENGTH || cols > MOST_COLUMNS) {
+                return DenseKernel.BLAS;
+            }
+            if (Core.HAS_UNPACKED_GEMM) {
+                // As fast as our own, and there is nothing to compile.
+                return new UnpackedBlas();
+            }
+            if (elements < WORTH_COMPILING) {
+                return DenseKernel.BLAS;
+            }
+        }
+        return single ? new Float32Dense() : new Float64Dense();
+    }
+
+    /** For lines of {@code length} elements, and {@code work} multiplications. */
+    SparseKernel sparse(Precision precision, int length, long work) {
+        boolean single = precision == Precision.FLOAT32;
+        sparseWork += work;
+        boolean small = choice == Choice.AUTO && work < 4 * WORTH_COMPILING && sparseWork < SCALAR_ALLOWANCE;
+        if (length == 1 || choice == Choice.SCALAR || small) {
+            return single ? new Float32Scalar() : new Float64Scalar();
+        }
+        if (length * precision.bytes() == 16 || Vectors.BYTES < 32) {
+            return single ? new Float32Sparse128() : new Float64Sparse128();
+        }
+        return single ? new Float32Sparse256() : new Float64Sparse256();
     }
 }

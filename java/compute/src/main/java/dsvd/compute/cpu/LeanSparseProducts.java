@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class LeanSparseProducts extends Pass {
     private static final int SLAB = 4096;
-    private static final int RUN = SparseProducts.RUN;
+    private static final int RUN = SparseRuns.RUN;
     private static final long BOUNDS_BYTES = 2L * Integer.BYTES * RUN;
 
     private final Workers workers;
@@ -34,16 +34,16 @@ final class LeanSparseProducts extends Pass {
     }
 
     static long bytes(Size size, int threads) {
-        return SparseProducts.linesBytes(size, SLAB) + threads * BOUNDS_BYTES + 2 * copyBytes(size);
+        return Lines.bytes(size, SLAB) + threads * BOUNDS_BYTES + 2 * copyBytes(size);
     }
 
     private static long copyBytes(Size size) {
-        return size.cols() == 1 ? 0 : SparseProducts.linesBytes(size, size.width());
+        return size.cols() == 1 ? 0 : Lines.bytes(size, size.width());
     }
 
     @Override
     void start() {
-        length = Kernels.lineLength(size.precision(), cols);
+        length = Lines.length(size.precision(), cols);
         Panel source = x;
         Panel sums = z;
         algebra.forRuns(width, 8L * cols, (first, count) -> {
@@ -60,24 +60,30 @@ final class LeanSparseProducts extends Pass {
 
     @Override
     void apply(Batch batch, @Nullable Panel x, @Nullable Panel y, @Nullable Panel z) {
-        SparseKernel kernel = kernels.sparse(size.precision(), cols);
+        SparseKernel kernel = kernels.sparse(size.precision(), length, SparseRuns.work(batch) * cols);
         long slabs = Math.max(1, Math.ceilDiv(batch.rows(), SLAB));
-        int parts = workers.parts(SparseRuns.work(batch) * cols / slabs, SparseProducts.GRAIN / 2);
+        int parts = workers.parts(SparseRuns.work(batch) * cols / slabs, SparseRuns.GRAIN / 2);
         for (long top = 0; top < batch.rows(); top += SLAB) {
             long first = top;
             long count = Math.min(SLAB, batch.rows() - top);
             Lines slab = lines(workspace.address()).from(-first);
-            workers.run(parts, part -> SparseRuns.forEach(
-                    batch, first + count * part / parts, first + count * (part + 1) / parts, RUN, (rows, row) -> {
-                        if (x != null) {
-                            kernel.gather(rows, copy(x, 0), slab.from(row));
-                            if (y != null) {
-                                elements.unpack(slab.from(row), y.rows(row, rows.count()));
-                            }
-                        } else if (y != null) {
-                            elements.pack(y.rows(row, rows.count()), slab.from(row));
-                        }
-                    }));
+            workers.run(
+                    parts,
+                    part -> SparseRuns.forEach(
+                            batch,
+                            first + count * part / parts,
+                            first + count * (part + 1) / parts,
+                            RUN,
+                            (rows, row) -> {
+                                if (x != null) {
+                                    kernel.gather(rows, copy(x, 0), slab.from(row));
+                                    if (y != null) {
+                                        elements.unpack(slab.from(row), y.rows(row, rows.count()));
+                                    }
+                                } else if (y != null) {
+                                    elements.pack(y.rows(row, rows.count()), slab.from(row));
+                                }
+                            }));
             if (z != null) {
                 workers.run(parts, part -> {
                     int left = (int) Workers.start(width, part, parts);
@@ -85,35 +91,30 @@ final class LeanSparseProducts extends Pass {
                     SparseRuns.forEach(batch, first, first + count, RUN, (rows, row) -> {
                         Rows mine = parts == 1 ? rows : SparseRuns.within(rows, left, right, bounds(part));
                         kernel.scatter(mine, slab.from(row), copy(z, 1));
-                        drain(mine, SparseRuns.sampledRow(batch.firstRow() + row, rows.count()), z);
+                        if (size.cols() > 1) {
+                            SparseRuns.forSampledColumns(
+                                    mine,
+                                    batch.firstRow() + row,
+                                    column -> elements.drain(copy(z, 1).from(column), z.rows(column, 1)));
+                        }
                     });
                 });
             }
         }
     }
 
-    private void drain(Rows rows, int row, Panel z) {
-        if (row < 0 || size.cols() == 1) {
-            return;
-        }
-        Lines recent = copy(z, 1);
-        int end = Memory.getInt(rows.ends() + 4L * row);
-        for (int entry = Memory.getInt(rows.starts() + 4L * row); entry < end; entry++) {
-            int column = Memory.getInt(rows.indices() + 4L * entry);
-            elements.drain(recent.from(column), z.rows(column, 1));
-        }
-    }
-
     @Override
     void complete(Panel z) {
         if (size.cols() > 1) {
-            algebra.forRuns(width, 8L * cols, (first, count) ->
-                    elements.drain(copy(z, 1).from(first), z.rows(first, count)));
+            algebra.forRuns(
+                    width,
+                    8L * cols,
+                    (first, count) -> elements.drain(copy(z, 1).from(first), z.rows(first, count)));
         }
     }
 
     private long bounds(int part) {
-        return workspace.address() + SparseProducts.linesBytes(size, SLAB) + part * BOUNDS_BYTES;
+        return workspace.address() + Lines.bytes(size, SLAB) + part * BOUNDS_BYTES;
     }
 
     /** The lines that stand for X (0) or Z (1). */

@@ -1,5 +1,6 @@
 package dsvd.compute.cpu;
 
+import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
@@ -11,30 +12,42 @@ import java.lang.foreign.MemorySegment;
 final class Memory {
     static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
+    /** Changes no address, but proves to the JIT that it is in bounds, so that the check costs nothing. */
+    static final long IN_RANGE = Long.MAX_VALUE >> 2;
+
     private Memory() {}
 
+    static char getChar(long address) {
+        return ALL.get(JAVA_CHAR_UNALIGNED, address & IN_RANGE);
+    }
+
     static int getInt(long address) {
-        return ALL.get(JAVA_INT_UNALIGNED, address);
+        return ALL.get(JAVA_INT_UNALIGNED, address & IN_RANGE);
     }
 
     static void setInt(long address, int value) {
-        ALL.set(JAVA_INT_UNALIGNED, address, value);
+        ALL.set(JAVA_INT_UNALIGNED, address & IN_RANGE, value);
     }
 
     static float getFloat(long address) {
-        return ALL.get(JAVA_FLOAT_UNALIGNED, address);
+        return ALL.get(JAVA_FLOAT_UNALIGNED, address & IN_RANGE);
     }
 
     static void setFloat(long address, float value) {
-        ALL.set(JAVA_FLOAT_UNALIGNED, address, value);
+        ALL.set(JAVA_FLOAT_UNALIGNED, address & IN_RANGE, value);
     }
 
     static double getDouble(long address) {
-        return ALL.get(JAVA_DOUBLE_UNALIGNED, address);
+        return ALL.get(JAVA_DOUBLE_UNALIGNED, address & IN_RANGE);
     }
 
     static void setDouble(long address, double value) {
-        ALL.set(JAVA_DOUBLE_UNALIGNED, address, value);
+        ALL.set(JAVA_DOUBLE_UNALIGNED, address & IN_RANGE, value);
+    }
+
+    /** The address of a column, or of the last one where there is none so far out. */
+    static long column(Panel panel, int column) {
+        return panel.columnAddress(Math.min(column, panel.cols() - 1));
     }
 
     static void zero(long address, long bytes) {

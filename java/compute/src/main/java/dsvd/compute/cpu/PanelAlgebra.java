@@ -69,7 +69,8 @@ final class PanelAlgebra implements AutoCloseable {
         Small sum = new Small(a.cols(), b.cols());
         Small term = new Small(a.cols(), b.cols());
         for (int part = 0; part < parts; part++) {
-            MemorySegment totals = square(part, 1, Precision.FLOAT64, a.cols(), b.cols()).segment();
+            MemorySegment totals =
+                    square(part, 1, Precision.FLOAT64, a.cols(), b.cols()).segment();
             MemorySegment.copy(totals, JAVA_DOUBLE, 0, term.values(), 0, term.values().length);
             sum.add(term);
         }
@@ -119,9 +120,17 @@ final class PanelAlgebra implements AutoCloseable {
         require(out.rows() == (transposeA ? a.cols() : a.rows()), a, out);
         require(out.cols() == (transposeB ? b.rows() : b.cols()), b, out);
         if (out.rows() <= SIDE && out.cols() <= SIDE && depth > RUN) {
-            sumOverDepth(depth, out, false, (first, count, partial) -> OpenBlas.gemm(
-                    slice(a, !transposeA, first, count), transposeA,
-                    slice(b, transposeB, first, count), transposeB, partial, true));
+            sumOverDepth(
+                    depth,
+                    out,
+                    false,
+                    (first, count, partial) -> OpenBlas.gemm(
+                            slice(a, !transposeA, first, count),
+                            transposeA,
+                            slice(b, transposeB, first, count),
+                            transposeB,
+                            partial,
+                            true));
             return;
         }
         boolean byRows = out.rows() >= out.cols();
@@ -136,7 +145,12 @@ final class PanelAlgebra implements AutoCloseable {
             for (int col = 0; col < target.cols(); col += STRIP) {
                 int cols = Math.min(STRIP, target.cols() - col);
                 OpenBlas.gemm(
-                        left, transposeA, slice(right, !transposeB, col, cols), transposeB, target.columns(col, cols), true);
+                        left,
+                        transposeA,
+                        slice(right, !transposeB, col, cols),
+                        transposeB,
+                        target.columns(col, cols),
+                        true);
             }
         });
     }
@@ -146,7 +160,11 @@ final class PanelAlgebra implements AutoCloseable {
         int n = out.cols();
         require(a.rows() == n && out.rows() == n, a, out);
         if (n <= SIDE) {
-            sumOverDepth(a.cols(), out, true, (first, count, partial) -> OpenBlas.syrk(slice(a, true, first, count), partial));
+            sumOverDepth(
+                    a.cols(),
+                    out,
+                    true,
+                    (first, count, partial) -> OpenBlas.syrk(slice(a, true, first, count), partial));
             return;
         }
         int parts = parts(n, a.elements() / 2);
@@ -157,7 +175,8 @@ final class PanelAlgebra implements AutoCloseable {
                 int below = col + cols;
                 Panel strip = out.columns(col, cols);
                 OpenBlas.syrk(a.rows(col, cols), strip.rows(col, cols));
-                OpenBlas.gemm(a.rows(below, n - below), false, a.rows(col, cols), true, strip.rows(below, n - below), true);
+                OpenBlas.gemm(
+                        a.rows(below, n - below), false, a.rows(col, cols), true, strip.rows(below, n - below), true);
             }
         });
     }

@@ -10,8 +10,12 @@ import org.jspecify.annotations.Nullable;
 /** The state of a pass, and the checks that stand between a wrong call and kernels that check nothing. */
 abstract class Pass implements Products {
     final Size size;
-    @Nullable Panel x;
-    @Nullable Panel z;
+
+    @Nullable
+    Panel x;
+
+    @Nullable
+    Panel z;
     /** The rows of X and Z. */
     long width;
     /** The columns of X, Y and Z. */

@@ -1,6 +1,6 @@
 package dsvd.compute.cpu;
 
-/** The two products of a run of sparse rows, on one thread. */
+/** The products of sparse rows, on one thread. All implementations give the same bits. */
 interface SparseKernel {
     /**
      * Consecutive rows of a tile.
@@ -8,14 +8,34 @@ interface SparseKernel {
      * @param starts the address of each row's first entry number, as int32
      * @param ends the same for one past its last
      */
-    record Rows(int count, long starts, long ends, long indices, long values) {}
+    record Rows(int count, long starts, long ends, long indices, long values) {
+        int start(int row) {
+            return Memory.getInt(starts + 4L * row);
+        }
 
-    /** The elements that it handles at once. The lines of its operands are a multiple of this long. */
-    int lanes();
+        /** Of rows that are whole. */
+        int entries() {
+            return end(count - 1) - start(0);
+        }
+
+        Rows part(int first, int rows) {
+            return new Rows(rows, starts + 4L * first, ends + 4L * first, indices, values);
+        }
+
+        int end(int row) {
+            return Memory.getInt(ends + 4L * row);
+        }
+    }
 
     /** {@code Y = A·X}. */
     void gather(Rows a, Lines x, Lines y);
 
     /** {@code Z += Aᵀ·Y}. */
     void scatter(Rows a, Lines y, Lines z);
+
+    /**
+     * For each of at most {@link Band#CHUNK} entries of a band, adds its value times one line to another. Two fields of the
+     * entry name the lines, which are one or two vectors long and have no gaps.
+     */
+    void spread(long entries, int count, int inField, Lines in, int outField, Lines out);
 }

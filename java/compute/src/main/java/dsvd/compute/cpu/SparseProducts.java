@@ -3,25 +3,36 @@ package dsvd.compute.cpu;
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.compute.cpu.SparseKernel.Rows;
-import java.util.BitSet;
+import dsvd.matrix.TileShape;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Passes over sparse tiles in which each part takes its own rows and sums into its own Z. */
+/**
+ * Passes over sparse tiles in which each part takes its own rows and sums into its own Z. Rows of a wide matrix are sorted
+ * into {@link Band}s: once if their batch is kept, and otherwise in every pass that has enough columns to repay it.
+ */
 final class SparseProducts extends Pass {
-    /** The rows that are multiplied by X before they are added to Z. */
-    static final int RUN = 64;
-    /** The products of an entry and a column that are worth waking a thread for. */
-    static final long GRAIN = 1 << 17;
+    /** Up to this width a slice of X and of Z stays in a core's cache, and row order is as good. */
+    private static final int CACHED_WIDTH = 1 << 13;
+    /** From this width on, sorting pays within a pass of several slices. */
+    private static final int UNCACHED_WIDTH = 1 << 16;
+    /** Room for the entries of a tile as partition writes it. */
+    private static final long SORTED_BYTES = 4 << 20;
 
     private final Workers workers;
     private final Kernels kernels;
     private final PanelAlgebra algebra;
     private final Elements elements;
-    /** X, then for each part its Y and the two levels of its Z. The levels are zero between passes. */
+    /** X, then each part's own memory, then each part's band. */
     private final HostBlock workspace;
 
-    private final BitSet[] drained;
-    private int length;
+    private final List<SparsePart> parts = new ArrayList<>();
+    /** For each kept batch, the bands of each part. */
+    private final IdentityHashMap<Batch, List<List<Band>>> kept = new IdentityHashMap<>();
+
+    private final List<HostBlock> keptBlocks = new ArrayList<>();
     private int partsUsed;
 
     SparseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
@@ -31,124 +42,140 @@ final class SparseProducts extends Pass {
         this.algebra = algebra;
         elements = kernels.elements(size.precision());
         workspace = new HostBlock(bytes(size, workers.count()));
-        drained = new BitSet[workers.count()];
-        for (int part = 0; part < drained.length; part++) {
-            drained[part] = new BitSet();
+        for (int part = 0; part < workers.count(); part++) {
+            parts.add(new SparsePart(size, elements, partAddress(part)));
         }
     }
 
     static long bytes(Size size, int threads) {
-        return linesBytes(size, size.width()) + threads * partBytes(size);
+        return Lines.bytes(size, size.width()) + threads * (SparsePart.bytes(size) + sortedBytes(size));
     }
 
-    static long linesBytes(Size size, long count) {
-        return aligned(count * Kernels.lineLength(size.precision(), size.cols()) * size.precision().bytes());
+    static boolean keeps(Size size) {
+        return size.width() > CACHED_WIDTH;
     }
 
-    private static long partBytes(Size size) {
-        return linesBytes(size, RUN) + 2 * linesBytes(size, size.width());
+    private static long sortedBytes(Size size) {
+        return sortsInPassing(Slices.of(0, size.precision(), size.width(), size.cols())) ? SORTED_BYTES : 0;
+    }
+
+    private static boolean sortsInPassing(Slices slices) {
+        return slices.width() >= UNCACHED_WIDTH && slices.count() > 1;
+    }
+
+    private long partAddress(int part) {
+        return workspace.address() + Lines.bytes(size, size.width()) + part * SparsePart.bytes(size);
+    }
+
+    private Slices slices() {
+        return Slices.of(workspace.address(), size.precision(), width, cols);
+    }
+
+    @Override
+    public void keep(Batch batch) {
+        if (!keeps(size) || kept.containsKey(batch)) {
+            return;
+        }
+        int count = workers.parts(SparseRuns.work(batch) * size.cols(), SparseRuns.GRAIN);
+        long entryBytes = Band.entryBytes(size.precision());
+        long[] next = new long[count + 1];
+        List<List<Band>> bands = new ArrayList<>();
+        for (int part = 0; part < count; part++) {
+            int following = part + 1;
+            next[following] = next[part];
+            SparseRuns.forShare(
+                    batch,
+                    part,
+                    count,
+                    TileShape.MAX_ROWS,
+                    (rows, _) -> next[following] += rows.entries() * entryBytes);
+            bands.add(new ArrayList<>());
+        }
+        HostBlock block = new HostBlock(next[count]);
+        keptBlocks.add(block);
+        workers.run(
+                count,
+                part -> SparseRuns.forShare(batch, part, count, TileShape.MAX_ROWS, (rows, row) -> {
+                    bands.get(part)
+                            .add(Band.sort(rows, row, size.width(), size.precision(), block.address() + next[part]));
+                    next[part] += rows.entries() * entryBytes;
+                }));
+        kept.put(batch, bands);
     }
 
     @Override
     void start() {
-        for (int part = 0; part < partsUsed; part++) {
-            // A pass was abandoned.
-            Memory.zero(product(part).address(), partBytes(size));
-            drained[part].clear();
+        for (; partsUsed > 0; partsUsed--) {
+            parts.get(partsUsed - 1).reset();
         }
-        partsUsed = 0;
-        length = Kernels.lineLength(size.precision(), cols);
+        Slices slices = slices();
         Panel source = x;
         if (source != null) {
-            algebra.forRuns(width, 8L * cols, (first, count) ->
-                    elements.pack(source.rows(first, count), lines(0).from(first)));
+            algebra.forRuns(width, 8L * cols, (first, count) -> {
+                for (int slice = 0; slice < slices.count(); slice++) {
+                    elements.pack(
+                            slices.of(source, slice).rows(first, count),
+                            slices.x(slice).from(first));
+                }
+            });
         }
     }
 
     @Override
     void apply(Batch batch, @Nullable Panel x, @Nullable Panel y, @Nullable Panel z) {
-        long work = SparseRuns.work(batch);
-        int parts = workers.parts(work * cols, GRAIN);
-        partsUsed = z != null ? Math.max(partsUsed, parts) : partsUsed;
-        SparseKernel kernel = kernels.sparse(size.precision(), cols);
-        Lines packed = lines(0);
-        workers.run(parts, part -> {
-            Lines product = product(part);
-            Lines recent = recent(part);
-            long first = SparseRuns.rowAt(batch, work * part / parts);
-            long end = SparseRuns.rowAt(batch, work * (part + 1) / parts);
-            SparseRuns.forEach(batch, first, end, RUN, (rows, row) -> {
-                if (x != null) {
-                    kernel.gather(rows, packed, product);
-                    if (y != null) {
-                        elements.unpack(product, y.rows(row, rows.count()));
-                    }
-                } else if (y != null) {
-                    elements.pack(y.rows(row, rows.count()), product);
+        long work = SparseRuns.work(batch) * cols;
+        List<List<Band>> bands = kept.get(batch);
+        int count = bands != null ? bands.size() : workers.parts(work, SparseRuns.GRAIN);
+        partsUsed = z != null ? Math.max(partsUsed, count) : partsUsed;
+        Slices slices = slices();
+        SparseKernel kernel = kernels.sparse(size.precision(), slices.length(), work);
+        SparsePart.Task task = new SparsePart.Task(kernel, slices, x != null, y, z != null, batch.firstRow());
+        workers.run(count, part -> {
+            if (bands != null) {
+                for (Band band : bands.get(part)) {
+                    parts.get(part).add(task, band);
                 }
-                if (z != null) {
-                    kernel.scatter(rows, product, recent);
-                    drain(part, rows, SparseRuns.sampledRow(batch.firstRow() + row, rows.count()));
-                }
-            });
+            } else {
+                SparseRuns.forShare(
+                        batch, part, count, TileShape.MAX_ROWS, (rows, row) -> inPassing(part, task, rows, row));
+            }
         });
     }
 
-    private void drain(int part, Rows rows, int row) {
-        if (row < 0) {
-            return;
-        }
-        Lines recent = recent(part);
-        Lines totals = totals(part);
-        int end = Memory.getInt(rows.ends() + 4L * row);
-        for (int entry = Memory.getInt(rows.starts() + 4L * row); entry < end; entry++) {
-            int column = Memory.getInt(rows.indices() + 4L * entry);
-            elements.drain(recent.line(column), totals.line(column), length);
-            drained[part].set(column);
+    private void inPassing(int part, SparsePart.Task task, Rows rows, long row) {
+        if (sortsInPassing(task.slices())
+                && (long) rows.entries() * Band.entryBytes(size.precision()) <= SORTED_BYTES) {
+            long address = partAddress(workers.count()) + part * SORTED_BYTES;
+            parts.get(part).add(task, Band.sort(rows, row, (int) width, size.precision(), address));
+        } else {
+            parts.get(part).add(task, rows, row);
         }
     }
 
     @Override
     void complete(Panel z) {
-        int parts = Math.max(1, partsUsed);
-        workers.run(parts, part -> {
-            Lines recent = recent(part);
-            Lines totals = totals(part);
-            BitSet columns = drained[part];
-            for (int column = columns.nextSetBit(0); column >= 0; column = columns.nextSetBit(column + 1)) {
-                elements.drain(totals.line(column), recent.line(column), length);
+        Slices slices = slices();
+        int used = Math.max(1, partsUsed);
+        workers.run(used, part -> parts.get(part).settle(slices));
+        algebra.forRuns(width, 8L * cols * used, (first, count) -> {
+            for (int slice = 0; slice < slices.count(); slice++) {
+                Lines sum = parts.getFirst().sums(slices, slice).from(first);
+                for (int part = 1; part < used; part++) {
+                    elements.drain(
+                            parts.get(part).sums(slices, slice).line(first), sum.address(), count * sum.length());
+                }
+                elements.unpack(sum, slices.of(z, slice).rows(first, count));
+                Memory.zero(sum.address(), count * sum.step());
             }
-            columns.clear();
-        });
-        algebra.forRuns(width, 8L * cols * parts, (first, count) -> {
-            Lines sum = recent(0).from(first);
-            for (int part = 1; part < parts; part++) {
-                elements.drain(recent(part).line(first), sum.address(), count * length);
-            }
-            elements.unpack(sum, z.rows(first, count));
-            Memory.zero(sum.address(), count * sum.step());
         });
         partsUsed = 0;
-    }
-
-    private Lines product(int part) {
-        return lines(linesBytes(size, size.width()) + part * partBytes(size));
-    }
-
-    private Lines recent(int part) {
-        return lines(product(part).address() - workspace.address() + linesBytes(size, RUN));
-    }
-
-    private Lines totals(int part) {
-        return lines(recent(part).address() - workspace.address() + linesBytes(size, size.width()));
-    }
-
-    private Lines lines(long offset) {
-        return new Lines(workspace.address() + offset, length, (long) length * size.precision().bytes());
     }
 
     @Override
     public void close() {
         workspace.close();
+        for (HostBlock block : keptBlocks) {
+            block.close();
+        }
     }
 }

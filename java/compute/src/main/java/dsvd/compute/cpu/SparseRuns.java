@@ -3,9 +3,14 @@ package dsvd.compute.cpu;
 import dsvd.compute.Batch;
 import dsvd.compute.cpu.SparseKernel.Rows;
 import dsvd.matrix.TileShape;
+import java.util.function.IntConsumer;
 
 /** Cuts the rows of a sparse batch into parts of equal work, and those into runs. */
 final class SparseRuns {
+    /** The rows that are multiplied by X before they are added to Z, in row order. */
+    static final int RUN = 64;
+    /** The products of an entry and a column that are worth waking a thread for. */
+    static final long GRAIN = 1 << 17;
     /** What a row costs by itself, in entries. */
     private static final int ROW_WORK = 4;
 
@@ -24,8 +29,14 @@ final class SparseRuns {
         return work;
     }
 
+    /** Visits one of {@code parts} shares of a batch's work, at most {@code most} rows at a time. */
+    static void forShare(Batch batch, int part, int parts, int most, Run run) {
+        long work = work(batch);
+        forEach(batch, rowAt(batch, work * part / parts), rowAt(batch, work * (part + 1) / parts), most, run);
+    }
+
     /** The first row, counted within the batch, that has at least {@code work} before it. */
-    static long rowAt(Batch batch, long work) {
+    private static long rowAt(Batch batch, long work) {
         long left = work;
         for (Batch.Placed tile : batch.tiles()) {
             long whole = workBefore(tile, tile.shape().rows());
@@ -74,8 +85,8 @@ final class SparseRuns {
     static Rows within(Rows rows, int first, int end, long scratch) {
         long ends = scratch + 4L * rows.count();
         for (int row = 0; row < rows.count(); row++) {
-            int stop = Memory.getInt(rows.ends() + 4L * row);
-            int start = entryAt(rows.indices(), Memory.getInt(rows.starts() + 4L * row), stop, first);
+            int stop = rows.end(row);
+            int start = entryAt(rows.indices(), rows.start(row), stop, first);
             Memory.setInt(scratch + 4L * row, start);
             Memory.setInt(ends + 4L * row, entryAt(rows.indices(), start, stop, end));
         }
@@ -100,15 +111,24 @@ final class SparseRuns {
     }
 
     /**
-     * The row of a run whose columns move to the second level of their sums, or -1.
+     * Which of a run's rows or entries has its columns moved to the second level of their sums; none if it is past the run.
      *
      * <p>Draining all of Z often would cost more than the pass. But only columns with many entries need it, and those are
-     * the ones that a sample of rows meets: with one row in 256, any column gathers about 256 terms between two drains.
+     * the ones that a sample meets: with one in {@code period}, any column gathers about so many terms between two drains.
      * The choice is hashed, so that no period in the matrix can hide a column.
      */
-    static int sampledRow(long firstRow, int count) {
-        long hash = (firstRow + 1) * 0x9E3779B97F4A7C15L;
-        int row = (int) (((hash ^ (hash >>> 32)) * 0xD6E8FEB86659FD93L) >>> 56);
-        return row < count ? row : -1;
+    static int sampled(long position, int period) {
+        long hash = (position + 1) * 0x9E3779B97F4A7C15L;
+        return (int) (((((hash ^ (hash >>> 32)) * 0xD6E8FEB86659FD93L) >>> 32) * period) >>> 32);
+    }
+
+    /** Visits the columns of the sampled row of a run, if it has one. */
+    static void forSampledColumns(Rows rows, long firstRow, IntConsumer column) {
+        int row = sampled(firstRow, 256);
+        if (row < rows.count()) {
+            for (int entry = rows.start(row), end = rows.end(row); entry < end; entry++) {
+                column.accept(Memory.getInt(rows.indices() + 4L * entry));
+            }
+        }
     }
 }

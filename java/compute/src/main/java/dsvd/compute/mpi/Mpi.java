@@ -53,7 +53,8 @@ final class Mpi {
         this.symbols = symbols;
         boolean open = symbols.find(Handle.WORLD.symbol).isPresent();
         for (Handle handle : Handle.values()) {
-            handles[handle.ordinal()] = open ? symbols.findOrThrow(handle.symbol).address() : handle.constant;
+            handles[handle.ordinal()] =
+                    open ? symbols.findOrThrow(handle.symbol).address() : handle.constant;
         }
     }
 
@@ -65,8 +66,9 @@ final class Mpi {
                     case HYDRA, SRUN_PMI -> MPICH;
                     case SRUN_PMIX -> List.of(OPEN_MPI.getFirst(), MPICH.get(0), MPICH.get(1));
                     case SRUN ->
-                        throw Failure.noResources("srun started several processes with no MPI plugin, so each would"
-                                + " think that it is alone. Use srun --mpi=pmix for Open MPI, or --mpi=pmi2 for MPICH.");
+                        throw Failure.noResources(
+                                "srun started several processes with no MPI plugin, so each would"
+                                        + " think that it is alone. Use srun --mpi=pmix for Open MPI, or --mpi=pmi2 for MPICH.");
                     case NONE, FORK ->
                         throw Failure.noResources("Ranks on the CPU need MPI. Start them with mpirun or srun.");
                 };
@@ -106,7 +108,8 @@ final class Mpi {
         if (code != 0) {
             try (Arena arena = Arena.ofConfined()) {
                 MemorySegment text = arena.allocate(MAX_ERROR_STRING);
-                function("MPI_Error_string").call(code, text.address(), arena.allocate(JAVA_INT).address());
+                function("MPI_Error_string")
+                        .call(code, text.address(), arena.allocate(JAVA_INT).address());
                 throw Failure.passing(function + " failed: " + text.getString(0).replace('\n', ' ')
                         + ". A rank or the network was probably lost; run the job again.");
             }

@@ -105,7 +105,8 @@ final class World {
     /** Ends the job as this process exits, which leaves it the time to say why. */
     void abort(int exitCode) {
         if (!aborted && !ended && System.getenv(SUPERVISED) == null) {
-            Runtime.getRuntime().addShutdownHook(new Thread(() -> mpi.call("MPI_Abort", mpi.of(Handle.WORLD), exitCode)));
+            Runtime.getRuntime()
+                    .addShutdownHook(new Thread(() -> mpi.call("MPI_Abort", mpi.of(Handle.WORLD), exitCode)));
         }
         aborted = true;
     }

@@ -1,11 +1,93 @@
 package dsvd.compute.cpu;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dsvd.compute.Batch;
 import dsvd.compute.Device;
+import dsvd.compute.Footprint;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.compute.Small;
 import dsvd.compute.testing.DeviceSuite;
+import dsvd.compute.testing.Operands;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class CpuDeviceTest extends DeviceSuite {
     @Override
     protected Device open() {
         return new CpuDevice(3);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void sortsWideSparseTilesIntoBands(Precision precision) {
+        checkCases(Storage.SPARSE, precision, false, new int[] {12, 66_000, 30, 9});
+    }
+
+    @Test
+    void longSumsStayAccurateInBands() {
+        Precision precision = Precision.FLOAT32;
+        int rows = 64;
+        int repeats = 4096;
+        Small a = new Small(rows, 9000);
+        for (int row = 0; row < rows; row++) {
+            a.set(row, 8999, precision.round(0.7));
+        }
+        try (Operands on = new Operands(device, precision);
+                Products products =
+                        device.products(new Products.Size(Storage.SPARSE, precision, 9000, 1, rows, false))) {
+            Batch batch = on.batch(a, Storage.SPARSE, 0, rows, rows);
+            products.keep(batch);
+            Small y = on.random(rows, 1).add(a.columns(8999, 1).scaled(2));
+            Panel onDevice = on.upload(y);
+            Panel z = on.undefined(9000, 1);
+            products.begin(null, z);
+            for (int i = 0; i < repeats; i++) {
+                products.addTransposed(batch, onDevice);
+            }
+            products.finish();
+            on.assertHolds(z, Operands.product(a.transposed(), y).scaled(repeats));
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void devicesSideBySideGiveTheSameBits(Storage storage) {
+        List<CompletableFuture<double[]>> runs = List.of(
+                CompletableFuture.supplyAsync(() -> normal(storage)),
+                CompletableFuture.supplyAsync(() -> normal(storage)));
+        assertThat(runs.getFirst().join()).isEqualTo(runs.getLast().join()).isEqualTo(normal(storage));
+    }
+
+    private static double[] normal(Storage storage) {
+        Precision precision = Precision.FLOAT32;
+        try (Device own = new CpuDevice(4);
+                Operands on = new Operands(own, precision);
+                Products products = own.products(new Products.Size(storage, precision, 300, 5, 1000, false))) {
+            Panel z = on.undefined(300, 5);
+            Batch batch = on.batch(on.random(1000, 300, 0.4), storage, 0, 1000, 170);
+            products.begin(on.upload(on.random(300, 5)), z);
+            products.addNormal(batch, null);
+            products.finish();
+            return on.download(z).values();
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aLeanWorkspaceDoesNotGrowWithTheThreads(Storage storage) {
+        Footprint many = CpuDevice.footprint(64);
+        int width = 30_000_000;
+        long column = 4L * width;
+        assertThat(many.productsBytes(new Products.Size(storage, Precision.FLOAT32, width, 8, 1 << 20, true)))
+                .isLessThan(17 * column);
+        assertThat(many.productsBytes(new Products.Size(storage, Precision.FLOAT32, width, 1, 1 << 20, true)))
+                .isLessThan(column / 10);
     }
 }

@@ -101,7 +101,11 @@ public final class CollectiveChecks {
 
     private static void expect(String what, Panel panel, LongToDoubleFunction truth) {
         for (long i = 0; i < panel.rows(); i++) {
-            expect(what, i, panel.precision().get(panel.segment(), i), panel.precision().round(truth.applyAsDouble(i)));
+            expect(
+                    what,
+                    i,
+                    panel.precision().get(panel.segment(), i),
+                    panel.precision().round(truth.applyAsDouble(i)));
         }
     }
 

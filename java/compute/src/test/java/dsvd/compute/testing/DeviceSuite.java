@@ -30,7 +30,15 @@ import org.junit.jupiter.params.provider.MethodSource;
 public abstract class DeviceSuite {
     /** Rows, depth and columns: empty, single, off every vector width, and past the sizes at which work is cut up. */
     private static final int[][] SHAPES = {
-        {0, 3, 2}, {5, 0, 2}, {5, 3, 0}, {1, 1, 1}, {17, 5, 3}, {131, 9, 7}, {4501, 31, 13}, {290, 7, 270}, {9, 2300, 60}
+        {0, 3, 2},
+        {5, 0, 2},
+        {5, 3, 0},
+        {1, 1, 1},
+        {17, 5, 3},
+        {131, 9, 7},
+        {4501, 31, 13},
+        {290, 7, 270},
+        {9, 2300, 60}
     };
 
     protected Device device;
@@ -93,10 +101,12 @@ public abstract class DeviceSuite {
     @ParameterizedTest
     @EnumSource
     protected void formsInnerProducts(Precision precision) {
-        forShapes(precision, (on, abc) -> assertClose(
-                device.innerProducts(on.upload(abc[0]), on.upload(abc[2])),
-                product(abc[0].transposed(), abc[2]),
-                precision));
+        forShapes(
+                precision,
+                (on, abc) -> assertClose(
+                        device.innerProducts(on.upload(abc[0]), on.upload(abc[2])),
+                        product(abc[0].transposed(), abc[2]),
+                        precision));
     }
 
     @ParameterizedTest
@@ -165,16 +175,21 @@ public abstract class DeviceSuite {
     @ParameterizedTest
     @MethodSource("workspaces")
     protected void multipliesTiles(Storage storage, Precision precision, boolean lean) {
-        // Rows, width, entries in a thousand if sparse, and the columns of the workspace.
         int[][] cases = {{3, 1, 500, 1}, {40, 7, 0, 3}, {4700, 50, 400, 8}, {350, 531, 300, 33}, {11, 9001, 300, 1}};
+        checkCases(storage, precision, lean, cases);
+    }
+
+    /** Each case is the rows, the width, the entries in a thousand if sparse, and the columns of the workspace. */
+    protected void checkCases(Storage storage, Precision precision, boolean lean, int[]... cases) {
         for (int[] shape : cases) {
             Products.Size size = new Products.Size(storage, precision, shape[1], shape[3], shape[0], lean);
             try (Operands on = new Operands(device, precision);
                     Products products = device.products(size)) {
                 Small a = on.random(shape[0], shape[1], storage == Storage.DENSE ? 1 : shape[2] / 1000.0);
                 int cut = shape[0] / 10 + 1;
-                List<Batch> batches =
-                        List.of(on.batch(a, storage, 0, cut, cut), on.batch(a, storage, cut, shape[0], shape[0] / 3 + 1));
+                List<Batch> batches = List.of(
+                        on.batch(a, storage, 0, cut, cut), on.batch(a, storage, cut, shape[0], shape[0] / 3 + 1));
+                products.keep(batches.getLast());
                 for (int cols : new int[] {shape[3], 1, (shape[3] + 1) / 2}) {
                     checkPasses(on, products, a, batches, cols);
                 }

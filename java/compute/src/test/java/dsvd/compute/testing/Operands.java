@@ -80,7 +80,8 @@ public final class Operands implements AutoCloseable {
     public Batch batch(Small a, Storage storage, int first, int end, int tileRows) {
         List<Batch.Placed> tiles = new ArrayList<>();
         for (int top = first; top < end; top += tileRows) {
-            Small rows = a.block(top, Math.min(tileRows, end - top), 0, a.cols()).transposed();
+            Small rows =
+                    a.block(top, Math.min(tileRows, end - top), 0, a.cols()).transposed();
             long entries = 0;
             for (double value : rows.values()) {
                 entries += storage == Storage.DENSE || value != 0 ? 1 : 0;
@@ -151,7 +152,11 @@ public final class Operands implements AutoCloseable {
             if (!(Math.abs(actual.values()[i] - expected.values()[i]) <= 50 * precision.epsilon() * largest)) {
                 fail(
                         "entry (%d, %d) of %d x %d is %s, not %s",
-                        i % actual.rows(), i / actual.rows(), actual.rows(), actual.cols(), actual.values()[i],
+                        i % actual.rows(),
+                        i / actual.rows(),
+                        actual.rows(),
+                        actual.cols(),
+                        actual.values()[i],
                         expected.values()[i]);
             }
         }

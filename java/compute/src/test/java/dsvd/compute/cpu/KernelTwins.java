@@ -1,0 +1,94 @@
+package dsvd.compute.cpu;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Device;
+import dsvd.compute.Panel;
+import dsvd.compute.Products;
+import dsvd.compute.Small;
+import dsvd.compute.cpu.Kernels.Choice;
+import dsvd.compute.testing.Operands;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Compares the vector kernels with their scalar twins. As a program, it does so in a JVM with other vectors. */
+final class KernelTwins {
+    private static final int[] COLUMNS = {1, 2, 3, 4, 5, 7, 8, 9, 17};
+    private static final int[] LENGTHS = {1, 3, 4, 15, 16, 17, 63, 1043};
+
+    private KernelTwins() {}
+
+    public static void main(String[] arguments) {
+        assertThat(8 * Vectors.BYTES).isLessThanOrEqualTo(Integer.parseInt(arguments[0]));
+        for (Precision precision : Precision.values()) {
+            compareDense(precision);
+            compareSparse(precision);
+        }
+    }
+
+    static void compareDense(Precision precision) {
+        List<Small> expected = dense(Choice.SCALAR, precision);
+        List<Small> actual = dense(Choice.VECTOR, precision);
+        for (int i = 0; i < expected.size(); i++) {
+            Operands.assertClose(actual.get(i), expected.get(i), precision);
+        }
+    }
+
+    static void compareSparse(Precision precision) {
+        List<Small> expected = sparse(Choice.SCALAR, precision);
+        List<Small> actual = sparse(Choice.VECTOR, precision);
+        for (int i = 0; i < expected.size(); i++) {
+            assertThat(actual.get(i).values()).isEqualTo(expected.get(i).values());
+        }
+    }
+
+    private static List<Small> dense(Choice choice, Precision precision) {
+        List<Small> results = new ArrayList<>();
+        try (Device device = new CpuDevice(1, new Kernels(choice));
+                Operands on = new Operands(device, precision)) {
+            for (int length : LENGTHS) {
+                for (int cols : COLUMNS) {
+                    Panel a = on.upload(on.random(length, 2 + (length + 5 * cols) % 19));
+                    Panel b = on.upload(on.random(length, cols));
+                    results.add(device.innerProducts(a, b));
+                    device.addCombination(a, on.random(a.cols(), cols), b);
+                    results.add(on.download(b));
+                }
+            }
+        }
+        return results;
+    }
+
+    /** In row order with short lines and with long ones, and in bands. */
+    private static List<Small> sparse(Choice choice, Precision precision) {
+        List<Small> results = new ArrayList<>();
+        int rows = 70;
+        int width = 8200;
+        try (Device device = new CpuDevice(1, new Kernels(choice));
+                Operands on = new Operands(device, precision)) {
+            Batch batch = on.batch(on.random(rows, width, 0.002), Storage.SPARSE, 0, rows, rows);
+            for (int cols : new int[] {2, 3, 8, 9}) {
+                Panel x = on.upload(on.random(width, cols));
+                Panel y = on.undefined(rows, cols);
+                Panel z = on.undefined(width, cols);
+                for (int way = 0; way < 3; way++) {
+                    try (Products products = device.products(
+                            new Products.Size(Storage.SPARSE, precision, width, cols, rows, way == 1))) {
+                        if (way == 2) {
+                            products.keep(batch);
+                        }
+                        products.begin(x, z);
+                        products.addNormal(batch, y);
+                        products.finish();
+                        results.add(on.download(y));
+                        results.add(on.download(z));
+                    }
+                }
+            }
+        }
+        return results;
+    }
+}
