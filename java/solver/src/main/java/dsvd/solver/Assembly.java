@@ -119,6 +119,9 @@ final class Assembly {
     private Sweep sweep(BatchStream batches) {
         Products products = workspace.device().products(plan.buffers().products(plan.work()));
         workspace.onClose(products::close);
+        if (plan.keptBytes() > 0) {
+            batches.run((batch, _) -> products.keep(batch));
+        }
         int columns = plan.buffers().passColumns();
         if (!request.orthogonal()) {
             Panel staging = workspace.panel(plan.buffers().batchRows(), columns);

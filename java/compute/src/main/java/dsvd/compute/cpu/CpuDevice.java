@@ -12,6 +12,9 @@ import dsvd.matrix.Storage;
 
 /** The CPU as a device. The same calls on the same number of threads give the same bits. */
 public final class CpuDevice implements Device {
+    /** The entries from which a matrix repays {@link #warmUp(Storage, Precision)}. */
+    public static final long WORTH_WARMING = 1 << 20;
+
     private final Workers workers;
     private final Kernels kernels;
     private final PanelAlgebra algebra;
@@ -36,7 +39,7 @@ public final class CpuDevice implements Device {
         WarmUp.start(WarmUp::libraries);
     }
 
-    /** The same, and compiles the kernels for such a matrix, which is worth it from about a million entries. */
+    /** The same, and compiles the kernels for such a matrix. */
     public static void warmUp(Storage storage, Precision precision) {
         WarmUp.start(() -> WarmUp.kernels(storage, precision));
     }

@@ -58,7 +58,15 @@ final class Ledger {
         host += cached;
         Place products = place(productBytes);
         Place longFactor = place(longBytes);
-        return new Plan(work, scheme, buffers, basis, products, longFactor, inPlace, resident, cached, buffer, host, device);
+        long kept = allResident ? keptBytes() : 0;
+        spend(kept);
+        return new Plan(work, scheme, buffers, basis, products, longFactor, inPlace, resident, kept, cached, buffer, host, device);
+    }
+
+    /** The last claim on memory, and only for a method with many passes to repay the copy. */
+    private long keptBytes() {
+        long bytes = machine.footprint().keptBytes(buffers.products(work), work.bytes());
+        return scheme.gramGrid() == 0 && !request.orthogonal() && bytes <= deviceLeft() ? bytes : 0;
     }
 
     private long smallBytes() {

@@ -8,6 +8,7 @@ package dsvd.solver.plan;
  * @param longFactor where the closing keeps A·V
  * @param inPlace whether the products work on the method's vectors where they are, with no copy of X and Z
  * @param residentBytes the tiles that stay on the device
+ * @param keptBytes the products' own copy of the resident tiles, in a faster order
  * @param cachedBytes the other tiles that stay in pinned host memory; the rest comes from disk in every pass
  * @param bufferBytes the ring of batches on the device
  * @param hostBytes the peak resident set
@@ -22,6 +23,7 @@ public record Plan(
         Place longFactor,
         boolean inPlace,
         long residentBytes,
+        long keptBytes,
         long cachedBytes,
         long bufferBytes,
         long hostBytes,

@@ -75,6 +75,7 @@ final class SvdCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         method.check();
+        CpuDevice.warmUp();
         Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
@@ -105,7 +106,7 @@ final class SvdCommand implements Callable<Integer> {
                 Shards shards = Shards.open(shardsOfInput(given, progress))) {
             Manifest manifest = shards.manifest();
             Request request = method.request(manifest.layout());
-            if (given.device().footprint().sharesHostMemory()) {
+            if (given.device().footprint().sharesHostMemory() && manifest.nnz() >= CpuDevice.WORTH_WARMING) {
                 CpuDevice.warmUp(manifest.storage(), manifest.precision());
             }
             Solver solver = new Solver(shards, request, given, saving, progress);
