@@ -9,6 +9,8 @@ import dsvd.formats.market.TenxReader;
 import dsvd.formats.text.Compression;
 import dsvd.formats.text.TextInput;
 import dsvd.matrix.Failure;
+import dsvd.matrix.Shard;
+import dsvd.matrix.ShardFormat;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -32,7 +34,7 @@ public final class Detection {
     public static Format of(Input input, ReadOptions options) {
         try {
             boolean ids = options.layout() != null && options.layout() != Arrangement.TABLE;
-            Format format = input.isFolder() ? ofFolder(input) : ofFile(input, ids);
+            Format format = input.isFolder() ? ofFolder(input) : ofFile(input, options.layout() != null);
             checkOptions(input, format, ids, options);
             return format;
         } catch (IOException e) {
@@ -51,6 +53,8 @@ public final class Detection {
             flag = "--columns";
         } else if (!table && !options.labelColumns().isEmpty()) {
             flag = "--label-columns";
+        } else if (!table && hinted(options.text())) {
+            flag = "--header, --decimal or --separator";
         } else if (options.dataset() != null && format != Format.HDF5 && format != Format.NPZ) {
             flag = "--dataset";
         }
@@ -59,11 +63,23 @@ public final class Detection {
         }
     }
 
+    private static boolean hinted(TextHints hints) {
+        return hints.header() != null || hints.decimal() != null || hints.separator() != null;
+    }
+
     private static Format ofFolder(Input input) throws IOException {
+        if (Files.exists(input.path().resolve(Shard.fileName(0, ShardFormat.ARROW)))
+                || Files.exists(input.path().resolve(Shard.fileName(0, ShardFormat.PARQUET)))) {
+            throw input.bad("the folder holds shards already. Give it to dsvd svd, or name the original file.");
+        }
         if (TenxReader.recognises(input.path())) {
             return Format.TENX;
         }
         Path part = firstPart(input.path(), DEEPEST_PART);
+        Path holder = part == null ? null : part.getParent();
+        if (holder != null && TenxReader.recognises(holder)) {
+            throw input.bad("its 10x Genomics matrix lies further down. Name " + holder + ".");
+        }
         Format format = part == null ? null : ofFile(new Input(part), false);
         if (format != Format.TABLE && format != Format.PARQUET && format != Format.ARROW) {
             throw input.bad("the folder holds neither the parts of a table nor a 10x Genomics matrix. Name a file.");
@@ -90,7 +106,7 @@ public final class Detection {
         return null;
     }
 
-    private static Format ofFile(Input input, boolean ids) throws IOException {
+    private static Format ofFile(Input input, boolean table) throws IOException {
         if (Files.exists(input.path()) && !Files.isRegularFile(input.path())) {
             throw input.bad("it is a pipe or a device, which cannot be read twice. Save it to a file first.");
         }
@@ -114,7 +130,7 @@ public final class Detection {
             throw input.bad(advice);
         }
         try (TextInput text = input.text()) {
-            return ofText(input, new String(text.peek(SAMPLE_BYTES), ISO_8859_1), ids);
+            return ofText(input, new String(text.peek(SAMPLE_BYTES), ISO_8859_1), table);
         }
     }
 
@@ -156,7 +172,7 @@ public final class Detection {
                 : null;
     }
 
-    private static Format ofText(Input input, String sample, boolean ids) {
+    private static Format ofText(Input input, String sample, boolean table) {
         String name = input.name();
         String suffix = name.substring(name.lastIndexOf('.') + 1);
         String start = sample.stripLeading();
@@ -168,11 +184,11 @@ public final class Detection {
             throw input.bad("it is neither text nor a binary format that dsvd reads"
                     + " (.npy, .npz, Parquet, Arrow, HDF5), or its start is damaged.");
         }
-        if (ids) {
-            return Format.TABLE;
-        }
         if (HarwellBoeingReader.recognises(sample)) {
             return Format.HARWELL_BOEING;
+        }
+        if (table) {
+            return Format.TABLE;
         }
         if (LibsvmReader.recognises(sample)) {
             return Format.LIBSVM;

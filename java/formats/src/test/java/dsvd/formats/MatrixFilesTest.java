@@ -1,9 +1,11 @@
 package dsvd.formats;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dsvd.formats.ReadOptions.Missing;
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Precision;
@@ -73,8 +75,8 @@ class MatrixFilesTest {
             a.mtx = %%MatrixMarket matrix array real general|100000000 100000000|1 = too short for
             a.mtx = %%MatrixMarket matrix coordinate real symmetric|2 3 1|1 1 3 = square
             a.mtx = 1 1 3|2 2 4 = --layout triplets
-            a = 1 1:2|1 3 4:1 = line 2: "3" is not an index:value pair
-            a = 1 1:2|1 3: = line 2: the entry is truncated
+            a.svm = 1 1:2|1 3 4:1 = line 2: "3" is not an index:value pair
+            a.svm = 1 1:2|1 3: = line 2: the entry is truncated
             a = 1 99999999999999999:2 = past the limits
             a = t|1|CUA 1 1 1|(2I2) (1I2) (2E9.2)| = complex
             a = t|1|RSE 1 1 1|(2I2) (1I2) (2E9.2)| = elemental
@@ -193,6 +195,27 @@ class MatrixFilesTest {
     }
 
     @Test
+    void aLineThatDoesNotFitNamesAMemoryThatWorks() {
+        Path file = text("a.mtx", REAL + "1 1 1|1 1" + " ".repeat(9 << 20) + "7|");
+        trial.memory = 160 * ByteSize.MB;
+        assertThatThrownBy(() -> trial.partition(file)).hasMessageContainingAll("line 3", "--memory 384MB");
+        trial.memory = 384 * ByteSize.MB;
+        assertThat(trial.read(file)).isDeepEqualTo(new double[][] {{7}});
+    }
+
+    @Test
+    void aHeaderOfGenomicPositionsIsNotLibsvm() {
+        Path file = text("a.txt", "1:100\t1:250|0\t2|1\t0|");
+        assertThat(Detection.of(new Input(file), trial.options())).isEqualTo(Format.TABLE);
+    }
+
+    @Test
+    void shardsAreNotTakenForThePartsOfATable() {
+        trial.partition(text("a.mtx", REAL + "1 1 0"));
+        assertThat(trial.refusal(trial.out())).contains("holds shards already");
+    }
+
+    @Test
     void labelsOfATenxFolderFollowTheirSide() {
         text("run/GSM1_matrix.mtx", REAL + "2 3 1|2 3 5");
         text("run/GSM1_genes.tsv", "g1\tA|g2\tB|");
@@ -200,6 +223,7 @@ class MatrixFilesTest {
         text("run/GSM1_barcodes.tsv", "c1|c2|");
         assertThat(trial.refusal(trial.path("run"))).contains("2 lines", "3 columns");
         text("run/GSM1_barcodes.tsv", "c1|c2|c3|");
+        assertThat(trial.refusal(trial.path(""))).contains("Name " + trial.path("run"));
         trial.transpose = true;
         Manifest manifest = trial.partition(trial.path("run"));
         assertThat(manifest.rows()).isEqualTo(3);

@@ -31,13 +31,14 @@ public final class LibsvmReader implements MatrixReader {
     private static final Pattern TARGET = Pattern.compile("[-+.,\\deE]+");
     private static final Pattern PAIR = Pattern.compile("(\\d+|qid):[^:,;]+");
 
-    /** Whether the start of a text has pairs, and nothing but a target before them on each line. */
+    /** Whether a text has pairs, and nothing but a target before them. One line is no proof: it may be a header. */
     public static boolean recognises(String sample) {
-        boolean pairs = false;
+        int linesWithPairs = 0;
         int lastWordEnd = Math.max(sample.lastIndexOf(' '), sample.lastIndexOf('\n'));
         for (StringTokenizer lines = new StringTokenizer(sample.substring(0, lastWordEnd + 1), "\n");
                 lines.hasMoreTokens(); ) {
             String line = lines.nextToken();
+            boolean pairs = false;
             int comment = line.indexOf('#');
             StringTokenizer words = new StringTokenizer(comment < 0 ? line : line.substring(0, comment));
             for (boolean first = true; words.hasMoreTokens(); first = false) {
@@ -48,11 +49,11 @@ public final class LibsvmReader implements MatrixReader {
                     return false;
                 }
             }
-            if (pairs) {
+            if (pairs && ++linesWithPairs == 2) {
                 return true;
             }
         }
-        return false;
+        return linesWithPairs > 0;
     }
 
     @Override

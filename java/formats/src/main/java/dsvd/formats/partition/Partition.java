@@ -67,29 +67,26 @@ public final class Partition {
 
     private static Manifest.Origin origin(Input input, ReadOptions options) {
         Map<String, Object> given = new LinkedHashMap<>();
-        if (options.layout() != null) {
-            given.put("layout", options.layout().toString());
-        }
+        put(given, "layout", options.layout());
         if (options.transpose()) {
             given.put("transpose", true);
         }
-        if (options.precision() != null) {
-            given.put("precision", options.precision().toString());
-        }
-        if (options.missingIsZero()) {
-            given.put("missing", options.missing().toString());
-        }
-        if (!options.labelColumns().isEmpty()) {
-            given.put("label-columns", String.join(",", options.labelColumns()));
-        }
-        if (!options.columns().isEmpty()) {
-            given.put("columns", String.join(",", options.columns()));
-        }
-        if (options.dataset() != null) {
-            given.put("dataset", options.dataset());
-        }
+        put(given, "precision", options.precision());
+        put(given, "missing", options.missingIsZero() ? options.missing() : null);
+        put(given, "label-columns", String.join(",", options.labelColumns()));
+        put(given, "columns", String.join(",", options.columns()));
+        put(given, "dataset", options.dataset());
+        put(given, "header", options.text().header());
+        put(given, "decimal", options.text().decimal());
+        put(given, "separator", options.text().separator());
         Path name = input.path().toAbsolutePath().normalize().getFileName();
         return new Manifest.Origin("partition", String.valueOf(name), given, null);
+    }
+
+    private static void put(Map<String, Object> given, String flag, @Nullable Object value) {
+        if (value != null && !value.toString().isEmpty()) {
+            given.put(flag, value.toString());
+        }
     }
 
     private static void describe(Job job, String format, Intake.Written written, Manifest manifest) {

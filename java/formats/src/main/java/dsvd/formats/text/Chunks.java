@@ -2,6 +2,7 @@ package dsvd.formats.text;
 
 import dsvd.formats.MatrixSink;
 import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -159,9 +160,9 @@ public final class Chunks {
             if (chunk.bytes.length < wanted + 2 * Chunk.SLACK) {
                 int size = wanted + 2 * Chunk.SLACK;
                 held += (long) (size - chunk.bytes.length) * HELD_PER_BYTE;
-                sink.requireMemory(
-                        text.file() + ", line " + text.nextLine() + ": a line of over " + ByteSize.format(length),
-                        (long) size * HELD_PER_BYTE / 2);
+                if (memoryFor(wanted) > sink.readerMemory()) {
+                    refuseLine(chunk, length, wanted);
+                }
                 chunk.bytes = Arrays.copyOf(chunk.bytes, size);
             }
             length = text.take(chunk.bytes, length, wanted - length);
@@ -171,9 +172,36 @@ public final class Chunks {
                 return;
             }
             if (wanted == MAX_LINE) {
-                throw text.bad(
-                        text.nextLine(), "the line is longer than the limit of " + ByteSize.format(MAX_LINE) + ".");
+                throw tooLong();
             }
         }
+    }
+
+    private static long memoryFor(long chunkBytes) {
+        return chunkBytes * HELD_PER_BYTE / 2;
+    }
+
+    /** Reads on to the end of a line that does not fit, to tell one past the limit from one that more memory cures. */
+    private void refuseLine(Chunk chunk, int taken, int wanted) {
+        long length = taken;
+        for (boolean ended = false; !ended && !text.exhausted(); ) {
+            int count = text.take(chunk.bytes, 0, CHUNK_BYTES);
+            int end = 0;
+            while (end < count && chunk.bytes[end] != '\n') {
+                end++;
+            }
+            ended = end < count;
+            length += end;
+            if (length >= MAX_LINE) {
+                throw tooLong();
+            }
+        }
+        sink.requireMemory(
+                text.file() + ", line " + text.nextLine() + ": a line of " + ByteSize.format((double) length),
+                memoryFor(Math.max(wanted, 2 * Long.highestOneBit(length))));
+    }
+
+    private Failure tooLong() {
+        return text.bad(text.nextLine(), "the line is longer than the limit of " + ByteSize.format(MAX_LINE) + ".");
     }
 }
