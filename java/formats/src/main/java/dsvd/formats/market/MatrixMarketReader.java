@@ -57,6 +57,9 @@ public final class MatrixMarketReader implements MatrixReader {
                 throw input.bad(
                         "the file is truncated: it declares " + header.entries() + " entries and holds " + found + ".");
             }
+            if (text.unterminated()) {
+                sink.note("the last line has no line end. If the file was cut short, so may its last value be.");
+            }
             if (anyAbove && anyBelow) {
                 sink.note("the file is declared symmetric and has entries on both sides of the diagonal. Each was"
                         + " mirrored; if it holds the whole matrix, change its banner to general.");

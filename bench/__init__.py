@@ -1,0 +1,1 @@
+"""Benchmarks of whole dsvd processes. bench/run NAME starts one."""
