@@ -118,8 +118,9 @@ final class ResultSection {
             facts.put(
                     "Memory plan",
                     summary.plan().entrySet().stream()
+                            .filter(item -> !(item.getValue() instanceof Number n && n.doubleValue() == 0))
                             .map(ResultSection::planItem)
-                            .collect(Collectors.joining(", ")));
+                            .collect(Collectors.joining("; ")));
         }
         facts.put("Version, seed", "dsvd " + summary.version() + ", seed " + summary.seed());
         facts.put("Input checksum", summary.inputChecksum());
@@ -129,8 +130,8 @@ final class ResultSection {
     private static String planItem(Map.Entry<String, Object> item) {
         String name = item.getKey().replace('_', ' ');
         return name.contains("bytes") && item.getValue() instanceof Number bytes
-                ? name.replaceAll(" ?bytes", "").strip() + " " + size(bytes.longValue())
-                : name + " " + item.getValue();
+                ? name.replaceAll(" ?bytes", "").strip() + ": " + size(bytes.longValue())
+                : name + ": " + item.getValue();
     }
 
     /** The run's own command, after the one that makes its shards unless it was given the file itself. */

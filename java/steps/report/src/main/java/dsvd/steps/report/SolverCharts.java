@@ -21,7 +21,9 @@ record SolverCharts(int most) {
                 .anyMatch(values -> values.stream().anyMatch(value -> value > 0 && value < values.getFirst() / 100));
         Chart chart = new Chart(
                 "Spectrum",
-                steep ? "The singular values on a logarithmic scale, which leaves out zeros." : "The singular values.",
+                steep
+                        ? "The singular values on a logarithmic scale, which leaves out zeros."
+                        : "The singular values, largest first.",
                 TRIPLET,
                 new Axis("Singular value", steep ? Scale.LOG : Scale.FROM_ZERO));
         for (Result result : results) {

@@ -44,7 +44,7 @@ record Budget(int workers, int group, int columnWorkers) {
         for (int workers = 1; workers <= Math.min(threads, tiles.size()); workers++) {
             long group = (free - workers * perWorker) / (vector * (workers + 1));
             group = Math.min(group, Math.min(claim.k(), LONGEST_ARRAY / width));
-            if (workers * Math.min(group, SATURATING_GROUP) >= bestWorkers * Math.min(bestGroup, SATURATING_GROUP)) {
+            if (workers * Math.min(group, SATURATING_GROUP) > bestWorkers * Math.min(bestGroup, SATURATING_GROUP)) {
                 bestWorkers = workers;
                 bestGroup = group;
             }

@@ -106,11 +106,11 @@ function option(chart) {
   return {
     animation: false,
     textStyle: { fontFamily: FONT },
-    grid: { left: 68, right: 18, top: series.length > 1 ? 36 : 18, bottom: 48 },
+    grid: { left: 76, right: 18, top: series.length > 1 ? 36 : 18, bottom: 48 },
     legend: { show: series.length > 1, type: "scroll", top: 6, itemWidth: 18, itemHeight: 9, textStyle: { color: MUTED } },
     tooltip: { confine: true, extraCssText: "max-width: 320px; white-space: normal", formatter: (item) => tooltip(chart, item) },
     xAxis: axisOption(chart.x, x, 28),
-    yAxis: axisOption(chart.y, y, 52),
+    yAxis: axisOption(chart.y, y, 60),
     series,
   };
 }
