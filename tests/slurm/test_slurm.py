@@ -1,0 +1,72 @@
+"""The pipeline through Nextflow's SLURM executor, on a private cluster of two nodes."""
+
+import re
+import subprocess
+
+import pytest
+from nextflow import DATA, DENSE_VALUES, Nextflow
+
+DENSE = ["--input", DATA / "dense.npy", "--k", 5, "--method", "lanczos", "--threads", 1]
+
+
+def job_of(task, slurm):
+    """What SLURM granted the task, as the fields of `scontrol show job`."""
+    jobs = subprocess.check_output(["scontrol", "--oneliner", "show", "job"], env=slurm, text=True).splitlines()
+    (job,) = [line for line in jobs if f"WorkDir={task.folder} " in line]
+    return dict(re.findall(r"(\S+?)=(\S*)", job))
+
+
+def test_the_ranks_of_the_svd_run_on_two_nodes(tmp_path, slurm):
+    options = ["--queue", "main", "--time", "10m", "--account", "physics", "--cluster_options=--comment=mine"]
+    run = Nextflow(tmp_path, slurm)(
+        "-profile", "slurm", *DENSE, "--nodes", 2, "--ranks", 4, "--memory", "400MB", *options
+    )
+    assert run.checked_summary(DENSE_VALUES)["ranks"] == 4
+    (svd,) = run.of("SVD")
+    granted = {"NodeList": "node[1-2]", "NumTasks": "4", "MinMemoryNode": "800M", "TimeLimit": "00:10:00"}
+    assert granted.items() <= job_of(svd, slurm).items()
+    assert "--memory 400MB --threads 1" in svd.text(".command.sh")
+    for task in run.tasks:
+        assert {"Account": "physics", "Comment": "mine"}.items() <= job_of(task, slurm).items()
+
+
+def test_after_a_rank_is_killed_the_retry_goes_on_from_the_checkpoint(tmp_path, slurm):
+    nextflow = Nextflow(tmp_path, slurm)
+    # A flat spectrum, which takes many passes.
+    matrix = ["--kind", "sparse", "--rows", 30_000, "--cols", 20_000, "--density", 0.001]
+    solve = ["--k", 8, "--method", "lanczos", "--checkpoint_every", 0.2, "--nodes", 2, "--threads", 1]
+    kill = nextflow.kill_when("checkpoints/result/*.checkpoint", SLURMD_NODENAME="node2")
+    run = nextflow("-profile", "slurm", *matrix, *solve, meanwhile=kill)
+    assert [task.exit for task in run.of("SVD")] == ["75", "0"]
+    summary = run.checked_summary()
+    assert 0 < summary["resumed_from_pass"] < summary["passes"]
+    assert [file for file in (tmp_path / "work" / "checkpoints").rglob("*") if file.is_file()] == []
+    assert nextflow.step_processes() == {}
+
+
+def test_processes_that_each_think_they_are_alone_exit_4_and_are_not_retried(tmp_path, slurm):
+    run = Nextflow(tmp_path, slurm)("-profile", "slurm", *DENSE, "--nodes", 2, "--srun_mpi", "none", ok=False)
+    assert [task.exit for task in run.of("SVD")] == ["4"]
+    assert "--mpi" in run.of("SVD")[0].text(".command.err")
+    assert not run.outdir.exists()
+
+
+@pytest.fixture(scope="module")
+def double(root, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("double")
+    subprocess.run(["make", "-s", "-C", root / "java/cuda/src/test/c", f"OUT={folder}"], check=True)
+    return {"LD_LIBRARY_PATH": str(folder)}
+
+
+def test_gpu_ranks_on_two_nodes_with_the_cuda_test_double(tmp_path, slurm, double):
+    arguments = ["-profile", "slurm,gpu", *DENSE, "--nodes", 2, "--gpus_per_node", 2, "--memory", "1GB"]
+    run = Nextflow(tmp_path, slurm | double)(*arguments)
+    assert {"device": "gpu", "test_double": True, "ranks": 4}.items() <= run.checked_summary(DENSE_VALUES).items()
+    assert {"NodeList": "node[1-2]", "TresPerNode": "gres:gpu:2"}.items() <= job_of(run.of("SVD")[0], slurm).items()
+    assert "TresPerNode" not in job_of(run.of("VALIDATE")[0], slurm)
+
+
+def test_gpu_ranks_on_one_machine_need_no_scheduler_and_no_mpi(tmp_path, double):
+    run = Nextflow(tmp_path, double)("-profile", "gpu", *DENSE, "--ranks", 2, "--memory", "1GB")
+    assert {"device": "gpu", "ranks": 2}.items() <= run.checked_summary(DENSE_VALUES).items()
+    assert "mpirun" not in run.of("SVD")[0].text(".command.sh")
