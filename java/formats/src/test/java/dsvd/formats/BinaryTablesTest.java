@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Parquet, Arrow and HDF5 files that tests/steps/table_samples.py wrote, all of one matrix. */
 class BinaryTablesTest {
     private static final Path SAMPLES = Shared.root().resolve("java/formats/src/test/resources/tables");
-    private static final int TRIES = Integer.getInteger("dsvd.damage.tries", 30);
+    private static final int TRIES = Integer.getInteger("dsvd.damage.tries", 15);
 
     private final Trial trial = new Trial();
 

@@ -1,6 +1,7 @@
 package dsvd.formats.csv;
 
 import dsvd.formats.ReadOptions;
+import dsvd.formats.table.Columns.Role;
 import dsvd.formats.table.EntryList;
 import dsvd.formats.table.Ids;
 import dsvd.formats.text.Chunk;
@@ -12,7 +13,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /** Parses text under {@code --layout triplets} or edges: each record is one entry of the matrix. */
 final class EntryRows extends Records {
     private static final double EXACT_WHOLES = 0x1p53;
-    /** Stands for an id whose text is not its bytes, and is in {@link #unescaped}. */
+    /** Stands for an id whose text is not just its bytes, and is in {@link #unescaped}. */
     private static final long ESCAPED = Long.MIN_VALUE;
 
     private final EntryList list;
@@ -20,6 +21,9 @@ final class EntryRows extends Records {
     private final int colColumn;
     private final int valueColumn;
     private final int needed;
+    /** Whether a column holds numbers. Among names, NA can be one too. */
+    private final boolean[] numbered;
+
     private final List<String> unescaped = new ArrayList<>();
     /** Two for each entry: a number, or the complement of the start and end of text in the chunk. */
     private long[] ids = new long[2048];
@@ -35,6 +39,10 @@ final class EntryRows extends Records {
         this.colColumn = chosen[1];
         this.valueColumn = chosen.length > 2 ? chosen[2] : -1;
         this.needed = Math.max(valueColumn, Math.max(rowColumn, colColumn)) + 1;
+        this.numbered = new boolean[needed];
+        for (int column : chosen) {
+            numbered[column] = column == 0 ? !head.firstIsText() : head.guessed()[column] == Role.VALUE;
+        }
     }
 
     @Override
@@ -78,11 +86,22 @@ final class EntryRows extends Records {
             // NumPy and pandas write whole numbers as 7.0 once the array is of floats.
             return (long) value;
         }
-        if (cells.escaped()) {
+        if (Double.isNaN(value) && numbered[column] && Kind.isMissing(cells, bytes)) {
+            throw bad(chunk, cells.from(), column, "the id is missing (" + cells.text() + "). Fill it in, or remove the line.");
+        }
+        if (cells.escaped() || !isAscii(bytes)) {
             unescaped.add(cells.text());
             return ESCAPED;
         }
         return ~((long) cells.from() << Integer.SIZE | cells.to());
+    }
+
+    private boolean isAscii(byte[] bytes) {
+        int all = 0;
+        for (int at = cells.from(); at < cells.to(); at++) {
+            all |= bytes[at];
+        }
+        return all >= 0;
     }
 
     private boolean hasDecimalMark(byte[] bytes) {

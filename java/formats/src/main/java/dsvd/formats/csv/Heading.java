@@ -9,7 +9,10 @@ import dsvd.formats.csv.Sample.Line;
 import dsvd.formats.table.Columns;
 import dsvd.formats.table.LayoutHint;
 import dsvd.matrix.Failure;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
@@ -136,7 +139,8 @@ final class Heading {
         long words = line.kinds().stream().filter(Kind.WORD::equals).count();
         long numbers = line.kinds().stream().filter(Kind::isNumber).count();
         if (line.width() == width) {
-            return width > 2 && line.filledWidth() == 1 && words == 1 && numeric.length > 0 && numeric[0] == 0;
+            boolean padded = width > 1 && line.filledWidth() == 1 && words == 1;
+            return padded && (list || (width > 2 && numeric.length > 0 && numeric[0] == 0));
         }
         boolean shortRow = line.width() < width && numbers > 0 && count(line, Kind.WORD) == 0 && words < width - numeric.length + 1;
         return words > numbers && !shortRow;
@@ -144,15 +148,15 @@ final class Heading {
 
     /** Judges a first line that is not plainly a header. */
     private boolean isHeader(Line line) {
-        if (!fits(line) || lines.getLast().equals(line)) {
-            return numeric.length == 0 && !list;
-        }
         List<String> texts = sample.texts(line);
         if (list && width > 1 && texts.size() > 1 && LayoutHint.areIdNames(texts.get(0), texts.get(1))) {
             return isUsedOnce(texts.get(0), line);
         }
+        if (!fits(line) || lines.getLast().equals(line) || (list && width == 2 && line.kind(0) == Kind.EMPTY)) {
+            return numeric.length == 0 && !list;
+        }
         if (numeric.length == 0) {
-            return !list || line.kind(0) == Kind.EMPTY;
+            return !list || line.kind(0) == Kind.EMPTY || isHeaderOfNames(line);
         }
         boolean labelled = numeric[0] > 0 && !Census.of(body, 0).empty();
         if (line.kind(0) == Kind.EMPTY && (labelled || firstColumnCounts())) {
@@ -172,6 +176,18 @@ final class Heading {
                     + " that is not a number");
         }
         return isNumberedHeader(line, labelled);
+    }
+
+    /** In a list of text alone, only the use of its ids tells the first line from the others. */
+    private boolean isHeaderOfNames(Line line) {
+        Map<String, Integer> uses = new HashMap<>();
+        List<List<String>> rows = sample.rowsFrom(0).stream().map(sample::texts).toList();
+        rows.forEach(row -> row.forEach(id -> uses.merge(id, 1, Integer::sum)));
+        Predicate<List<String>> alone = row -> row.stream().allMatch(id -> uses.getOrDefault(id, 0) == 1);
+        if (rows.size() >= 4 && alone.test(sample.texts(line)) && rows.stream().filter(alone).count() <= 1 + rows.size() / 20) {
+            throw doubt(line, "shares no id with the lines below it, so it could be a header as well as an entry");
+        }
+        return false;
     }
 
     /** Headers of numbers: the 0, 1, 2... of pandas, and years or wavelengths. */

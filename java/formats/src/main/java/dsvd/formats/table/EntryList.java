@@ -9,6 +9,7 @@ import dsvd.formats.Input;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
+import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
 import dsvd.matrix.FileRange;
 import dsvd.matrix.Precision;
@@ -90,6 +91,7 @@ public final class EntryList implements Closeable {
             throw input.bad("the list has no entries.");
         }
         note(columns, chosen);
+(edges ? List.of(rows) : List.of(rows, cols)).forEach(this::warnOfStrayText);
         MatrixSink.LabelList rowLabels = sink.rowLabels(List.of(edges ? "node" : name(columns, chosen[0], "row")));
         MatrixSink.LabelList columnLabels =
                 sink.columnLabels(List.of(edges ? "node" : name(columns, chosen[1], "column")));
@@ -120,6 +122,13 @@ public final class EntryList implements Closeable {
                 edges
                         ? "nodes: " + order(rows) + "; an edge fills one entry, and is not mirrored"
                         : "rows: " + order(rows) + "; columns: " + order(cols));
+    }
+
+    private void warnOfStrayText(Ids ids) {
+        String stray = ids.strayText();
+        if (!stray.isEmpty()) {
+            sink.note("warning: most ids are whole numbers, but " + Text.quoted(stray) + " is not, and is an id too");
+        }
     }
 
     private static String order(Ids ids) {

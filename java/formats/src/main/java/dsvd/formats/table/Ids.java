@@ -11,6 +11,7 @@ import dsvd.matrix.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.charset.StandardCharsets;
+import java.text.Normalizer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
@@ -68,23 +69,28 @@ public final class Ids implements AutoCloseable {
         return indexIn(slot) >= 0 ? indexIn(slot) : add(slot, number);
     }
 
-    /** The index of text that is not a {@link #number}. */
+    /** The index of ASCII text that is not a {@link #number}. */
     public int indexOf(byte[] bytes, int from, int to) {
         long slot = slotOf(bytes, from, to);
         return indexIn(slot) >= 0 ? indexIn(slot) : add(slot, ~store(hash(bytes, from, to), bytes, from, to));
     }
 
     public int indexOf(String id) {
-        byte[] bytes = id.getBytes(StandardCharsets.UTF_8);
+        byte[] bytes = bytesOf(id);
         long number = number(bytes, 0, bytes.length);
         return number >= 0 ? indexOf(number) : indexOf(bytes, 0, bytes.length);
     }
 
     /** The index of an id that has been seen, or -1. */
     public int find(String id) {
-        byte[] bytes = id.getBytes(StandardCharsets.UTF_8);
+        byte[] bytes = bytesOf(id);
         long number = number(bytes, 0, bytes.length);
         return indexIn(number >= 0 ? slotOf(number) : slotOf(bytes, 0, bytes.length));
+    }
+
+    /** macOS stores an accent as a letter of its own, and that is still the same id. */
+    private static byte[] bytesOf(String id) {
+        return Normalizer.normalize(id, Normalizer.Form.NFC).getBytes(StandardCharsets.UTF_8);
     }
 
     /** The slot that holds the id, or the free one where it belongs. */
@@ -143,6 +149,17 @@ public final class Ids implements AutoCloseable {
             labels.add(List.of(label(sorted[place])));
         }
         return places;
+    }
+
+    /** The first id that is text, where few are: such an id is more often a mistake than a name. Otherwise nothing. */
+    String strayText() {
+        int count = 0;
+        long first = 0;
+        for (int index = size - 1; index >= 0; index--) {
+            count += key(index) < 0 ? 1 : 0;
+            first = key(index) < 0 ? key(index) : first;
+        }
+        return count > 0 && count <= size / 4 ? label(first) : "";
     }
 
     boolean allNumbers() {

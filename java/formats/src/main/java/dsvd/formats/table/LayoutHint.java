@@ -36,7 +36,7 @@ public final class LayoutHint {
 
     /** Whether these are the usual names of two columns of ids. */
     public static boolean areIdNames(String first, String second) {
-        return FIRST.matcher(first).matches() && SECOND.matcher(second).matches();
+        return (FIRST.matcher(first).matches() && SECOND.matcher(second).matches()) || (SECOND.matcher(first).matches() && FIRST.matcher(second).matches());
     }
 
     /**

@@ -7,6 +7,7 @@ import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.Trial;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
@@ -54,7 +55,7 @@ class CsvEntriesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"a,b/b,c", "source,target/a,b/b,c", "a b 1/b c 1", "Notes/# From\tTo/a\tb/b\tc"})
+    @ValueSource(strings = {"a,b/b,c", "source,target/a,b/b,c", "a b 1/b c 1", "Links,/,/to,from/a,b/b,c", "Notes/# From\tTo/a\tb/b\tc"})
     void edgesShareOneSpaceOfIds(String text) {
         assertThat(trial.read(file(Arrangement.EDGES, text)))
                 .isDeepEqualTo(new double[][] {{0, 1, 0}, {0, 0, 1}, {0, 0, 0}});
@@ -74,6 +75,21 @@ class CsvEntriesTest {
         assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/1,,4/2,2,3"))).contains("line 2", "id is empty");
         assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/2,2,3/2,1"))).contains("line 3", "2 cells");
         assertThat(trial.refusal(file(Arrangement.EDGES, "1 2/2 3/3 1 0.5/4 1"))).contains("line 3", "3 cells");
+    }
+
+    @Test
+    void oneIdInTwoEncodingsIsOneId() {
+        trial.layout = Arrangement.TRIPLETS;
+        byte[] bytes = "Zo\u00c3\u00ab,a,1\nZo\u00eb,a,2\nZoe\u00cc\u0088,a,4\n".getBytes(StandardCharsets.ISO_8859_1);
+        assertThat(trial.read(trial.file("list", bytes))).isDeepEqualTo(new double[][] {{7}});
+    }
+
+    @Test
+    void doubtfulIdsAreNotPassedOver() {
+        assertThat(trial.refusal(file(Arrangement.EDGES, "1,2/NaN,3/3,1"))).contains("line 2", "id is missing");
+        assertThat(trial.refusal(file(Arrangement.EDGES, "bait,prey/a,b/b,c/c,a"))).contains("--header yes");
+        trial.partition(file(Arrangement.EDGES, "1,2/2,3/3,4/4,five/1,3"));
+        assertThat(trial.notes).anyMatch(note -> note.startsWith("warning") && note.contains("five"));
     }
 
     @Test

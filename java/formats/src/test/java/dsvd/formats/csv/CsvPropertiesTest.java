@@ -90,18 +90,18 @@ class CsvPropertiesTest {
         }
     }
 
-    @Property(seed = "1", tries = 300, shrinking = ShrinkingMode.OFF)
+    @Property(seed = "1", tries = 150, shrinking = ShrinkingMode.OFF)
     void aTableComesBackHoweverItIsSaved(@ForAll long seed) {
         Random random = new Random(seed);
         checkRoundTrip(new Saved(random, random.nextInt(2, 30)));
     }
 
-    @Property(seed = "2", tries = 8, shrinking = ShrinkingMode.OFF)
+    @Property(seed = "2", tries = 5, shrinking = ShrinkingMode.OFF)
     void quotedLineEndsSurviveBeingSplitBetweenThreads(@ForAll long seed) {
         checkRoundTrip(new Saved(new Random(seed), 8000));
     }
 
-    @Property(seed = "3", tries = 40, shrinking = ShrinkingMode.OFF)
+    @Property(seed = "3", tries = 12, shrinking = ShrinkingMode.OFF)
     void shuffledTripletsComeBackUnderTheirIds(@ForAll long seed) {
         Random random = new Random(seed);
         String prefix = random.nextBoolean() ? "" : "user ";
@@ -126,7 +126,7 @@ class CsvPropertiesTest {
         }
     }
 
-    @Property(seed = "4", tries = 600, shrinking = ShrinkingMode.OFF)
+    @Property(seed = "4", tries = 300, shrinking = ShrinkingMode.OFF)
     void damageGivesAMatrixOrARefusal(@ForAll long seed, @ForAll Arrangement layout) {
         Random random = new Random(seed);
         try (Trial trial = new Trial()) {

@@ -8,7 +8,7 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Summary;
 import java.nio.file.Path;
-import java.text.Normalizer;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -184,13 +184,13 @@ final class ColumnMatcher {
             return labels.open(folder);
         }
 
-        /** macOS stores an accent as a letter of its own, and that is still the same label. */
+        
         String next(Labels.Reader reader) {
             List<String> label = reader.next();
-            String joined = parts.size() == 1
+            return parts.size() == 1
                     ? label.get(parts.getFirst())
                     : parts.stream().map(label::get).collect(Collectors.joining(JOINT));
-            return Normalizer.normalize(joined, Normalizer.Form.NFC);
+            
         }
     }
 
