@@ -85,5 +85,16 @@
       <type>test-jar</type>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-solver</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-solver</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -24,6 +24,11 @@ import java.util.function.IntFunction;
 
 /** The settings of one solve, which a test changes field by field. */
 public final class Job {
+    /** Makes the communicator of one rank. All ranks of a run are given the same new name for a folder. */
+    public interface Joining {
+        Communicator join(Device device, int rank, Path meetingPlace);
+    }
+
     public int k;
     public Double tol;
     public Method method = Method.AUTO;
@@ -41,6 +46,9 @@ public final class Job {
     public long memory = 4 * ByteSize.GB;
     public long deviceMemory = 256 * ByteSize.MB;
     public IntFunction<Device> devices = _ -> new CpuDevice(threads);
+    /** Without one, the ranks meet in {@link ThreadRanks}. */
+    public Joining joining;
+
     public Checkpoints.Settings saving = Checkpoints.Settings.NONE;
     public Progress progress = Progress.SILENT;
 
@@ -97,10 +105,17 @@ public final class Job {
         return Result.read(sample, request(), folder, runs.getFirst().join());
     }
 
+    private Communicator join(ThreadRanks world, Device device, int rank, Path folder) {
+        if (ranks == 1) {
+            return Communicator.alone(device);
+        }
+        return joining == null ? world.communicator(rank, device) : joining.join(device, rank, folder.resolve("meeting"));
+    }
+
     private Outcome runRank(ThreadRanks world, int rank, Path folder) {
         try (Device device = devices.apply(rank);
-                Shards shards = Shards.open(sample.shards())) {
-            Communicator communicator = ranks == 1 ? Communicator.alone(device) : world.communicator(rank, device);
+                Shards shards = Shards.open(sample.shards());
+                Communicator communicator = join(world, device, rank, folder)) {
             Path scratch = Sample.fresh(folder);
             Resources resources = new Resources(device, communicator, threads, memory, 0, deviceMemory, () -> scratch);
             try {

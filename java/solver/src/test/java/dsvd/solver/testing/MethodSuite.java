@@ -26,6 +26,11 @@ public abstract class MethodSuite {
     /** The device of one rank, made on that rank's thread. */
     protected abstract Device open(int rank);
 
+    /** Moves a job to the devices under test. */
+    protected void place(Job job) {
+        job.devices = this::open;
+    }
+
     /** The two precisions take turns, so that each method meets both on both storages. */
     static List<Arguments> kinds() {
         List<Arguments> kinds = new ArrayList<>();
@@ -46,12 +51,13 @@ public abstract class MethodSuite {
         Result plain = job(sample, method).run();
         assertRight(plain, method);
         List<Consumer<Job>> splits = List.of(
+                job -> job.ranks = 1,
                 job -> job.ranks = 2,
                 job -> job.with(same -> same.ranks = 4).batches = 3,
                 job -> job.with(same -> same.batches = 5).streams = 2,
                 job -> job.with(same -> same.ranks = 3).batching = Batching.ORTHOGONAL);
         for (Consumer<Job> split : splits) {
-            Result result = job(sample, method).with(job -> job.devices = this::open).with(split).run();
+            Result result = job(sample, method).with(this::place).with(split).run();
             assertRight(result, method);
             result.assertSameAs(plain, 20 * precision.defaultTolerance());
         }
@@ -78,7 +84,7 @@ public abstract class MethodSuite {
                 job -> job.with(same -> same.center = same.scale = true).ranks = 3,
                 job -> job.with(same -> same.center = same.scale = true).batching = Batching.ORTHOGONAL);
         for (Consumer<Job> variant : variants) {
-            Result result = job(sample, method).with(job -> job.devices = this::open).with(variant).run();
+            Result result = job(sample, method).with(this::place).with(variant).run();
             assertRight(result, method);
             double squares = 0;
             for (double[] row : result.matrix()) {

@@ -1,0 +1,75 @@
+package dsvd.cuda;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dsvd.compute.Device;
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
+import dsvd.solver.plan.Method;
+import dsvd.solver.plan.Place;
+import dsvd.solver.plan.Plan;
+import dsvd.solver.testing.Job;
+import dsvd.solver.testing.Matrices;
+import dsvd.solver.testing.MethodSuite;
+import dsvd.solver.testing.Result;
+import dsvd.solver.testing.Sample;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+@GpuTests
+class GpuMethodsTest extends MethodSuite {
+    private static final int STREAM_ORDERS = 3;
+
+    private int placed;
+
+    @Override
+    protected Device open(int rank) {
+        return new CudaDevice(rank % TestGpus.count(), false);
+    }
+
+    /** Each job runs under another order of streams. Ranks meet in NCCL unless they have to share GPUs. */
+    @Override
+    protected void place(Job job) {
+        super.place(job);
+        TestGpus.set("SEED", placed++ % STREAM_ORDERS);
+        job.joining = TestGpus.count() < 4
+                ? null
+                : (device, rank, place) -> new NcclCommunicator((CudaDevice) device, rank, job.ranks, place, Duration.ofMinutes(2));
+    }
+
+    /** The budgets go from one that holds everything down to one that leaves the factors on the host. */
+    @ParameterizedTest
+    @CsvSource({
+        "LANCZOS, DENSE, 1", "LANCZOS, SPARSE, 2", "GRAM, DENSE, 2", "GRAM, SPARSE, 1",
+        "RANDOMIZED, DENSE, 4", "RANDOMIZED, SPARSE, 1", "POWER, DENSE, 1", "POWER, SPARSE, 4"
+    })
+    void everyBudgetIsKeptAndGivesTheAnswerOfTheCpu(Method method, Storage storage, int ranks) {
+        double[][] a = Matrices.decaying(6000, 200, storage == Storage.DENSE ? 1 : 0.4, 3);
+        Job job = new Job(Sample.of(folder, a, storage, Precision.FLOAT64), 3);
+        job.method = method;
+        job.iterations = method == Method.POWER ? Integer.valueOf(6) : null;
+        Result onCpu = job.run();
+        job.ranks = ranks;
+        long fixed = new CudaFootprint().deviceBytes();
+        List<Plan> plans = new ArrayList<>();
+        for (long spare : new long[] {64 * ByteSize.MB, 5 * ByteSize.MB / ranks, 900 * ByteSize.KB}) {
+            job.deviceMemory = fixed + spare;
+            Result result = job.with(this::place).run();
+            result.assertSameAs(onCpu, 1e-6);
+            Plan plan = result.outcome().plan();
+            long peak = result.outcome().peakMemory().device();
+            assertThat(peak).isLessThanOrEqualTo(job.deviceMemory);
+            // Without the fixed part, which at these sizes would hide any error.
+            assertThat(peak - fixed).isCloseTo(plan.deviceBytes() - fixed, withinPercentage(10));
+            plans.add(plan);
+        }
+        assertThat(plans.getFirst().degree()).isZero();
+        assertThat(plans.getLast().movedBytes()).isPositive();
+        assertThat(plans).extracting(Plan::longFactor).contains(Place.HOST);
+    }
+}
