@@ -86,7 +86,9 @@ public final class Planner {
         Integer asked = request.streams();
         for (long grain : GRAINS) {
             long free = batches == null ? grain : 0;
-            long batchBytes = Math.max(work.unitBytes(), Math.min(free, work.bytes()));
+            // Whole tiles, or the plan would count the part of every batch that stays empty.
+            long unit = Math.max(1, work.unitBytes());
+            long batchBytes = Math.max(work.unitBytes(), free >= work.bytes() ? work.bytes() : free / unit * unit);
             long batchRows = Math.max(work.unitRows(), Math.min(free / 256, work.rows()));
             long window = windowBytes(scheme, grain);
             for (int offered : asked == null ? STREAMS : new int[] {asked}) {
