@@ -35,7 +35,7 @@ final class Memory {
         CUdeviceptr pointer = new CUdeviceptr();
         Status.driver(
                 JCudaDriver.cuMemAlloc(pointer, bytes),
-                "allocating " + ByteSize.format(bytes) + " on top of " + ByteSize.format(held));
+                "allocating " + ByteSize.format((double) bytes) + " on top of " + ByteSize.format((double) held));
         held += bytes;
         peak = Math.max(peak, held);
         return new Allocation(Pointers.valueOf(pointer), bytes, false, () -> {
@@ -53,7 +53,7 @@ final class Memory {
         if (status != CUresult.CUDA_SUCCESS) {
             pages.close();
             if (status == CUresult.CUDA_ERROR_OUT_OF_MEMORY || status == CUresult.CUDA_ERROR_OPERATING_SYSTEM) {
-                throw Failure.noResources("The driver cannot pin " + ByteSize.format(bytes)
+                throw Failure.noResources("The driver cannot pin " + ByteSize.format((double) bytes)
                         + " of host memory. Give a smaller --memory, or raise the limit on locked memory (ulimit -l).");
             }
             Status.driver(status, "cuMemHostRegister");

@@ -39,7 +39,8 @@ class GpuMethodsTest extends MethodSuite {
         TestGpus.set("SEED", placed++ % STREAM_ORDERS);
         job.joining = TestGpus.count() < 4
                 ? null
-                : (device, rank, place) -> new NcclCommunicator((CudaDevice) device, rank, job.ranks, place, Duration.ofMinutes(2));
+                : (device, rank, place) ->
+                        new NcclCommunicator((CudaDevice) device, rank, job.ranks, place, Duration.ofMinutes(2));
     }
 
     /** The budgets go from one that holds everything down to one that leaves the factors on the host. */
