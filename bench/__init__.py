@@ -1,1 +1,1 @@
-"""Benchmarks of whole dsvd processes. bench/run NAME starts one."""
+"""Benchmarks. bench/run starts them."""

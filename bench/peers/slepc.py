@@ -1,0 +1,46 @@
+"""SLEPc as a whole process on each rank. It runs under the system's Python, which has Debian's slepc4py."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+from slepc4py import SLEPc
+
+
+def save(file: Path, vectors: list[Any]) -> None:
+    """Each rank writes its own rows of a file in Fortran order."""
+    shape = (vectors[0].getSize(), len(vectors))
+    if PETSc.COMM_WORLD.rank == 0:
+        np.lib.format.open_memmap(file, "w+", np.float64, shape, fortran_order=True)
+    PETSc.COMM_WORLD.barrier()
+    factor = np.load(file, mmap_mode="r+")
+    for column, vector in enumerate(vectors):
+        factor[slice(*vector.getOwnershipRange()), column] = vector.array
+
+
+def main() -> None:
+    file, count, text, out = sys.argv[1:]
+    k, settings = int(count), json.loads(text)
+    matrix = PETSc.Mat().create()
+    matrix.setType(settings["storage"])
+    matrix.load(PETSc.Viewer().createBinary(file))
+    solver = SLEPc.SVD().create()
+    solver.setOperator(matrix)
+    solver.setType(settings["type"])
+    solver.setImplicitTranspose(True)
+    solver.setDimensions(k)
+    solver.setTolerances(settings["tol"], 100_000)
+    solver.solve()
+    right, left = zip(*(matrix.createVecs() for _ in range(k)), strict=True)
+    values = [solver.getSingularTriplet(i, left[i], right[i]) for i in range(k)]
+    save(Path(out) / "U.npy", list(left))
+    save(Path(out) / "V.npy", list(right))
+    if PETSc.COMM_WORLD.rank == 0:
+        np.save(Path(out) / "S.npy", values)
+
+
+if __name__ == "__main__":
+    main()
