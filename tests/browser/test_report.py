@@ -43,7 +43,8 @@ def test_draws_a_real_result(open_report, digits):
     page = open_report(digits / "report.html")
     assert page.locator(".notice strong").all_inner_texts() == ["Converged and validated"]
     assert page.locator("figure").count() == 6
-    assert figure(page, "Rows in").locator("svg path").count() > 1797
+    assert figure(page, "Rows in").locator("svg path").count() > len(np.load(digits / "result/U.npy"))
+    assert {f"digit{i}" for i in range(10)} <= set(figure(page, "Rows in").locator("svg text").all_text_contents())
     assert f"Singular value: {np.load(digits / 'result/S.npy')[2]:.6g}" in hover(figure(page, "Spectrum"), 2)
     assert hover(figure(page, "Rows in"), 0).startswith("digit")
     assert (digits / "report.html").stat().st_size < 1_000_000

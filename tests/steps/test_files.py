@@ -104,7 +104,7 @@ def test_a_version_1_result_opens_whole(dsvd, as_documented):
 
 def test_a_version_1_part_joins_one_of_today(dsvd, as_documented):
     """A seed must give the same matrix in every release."""
-    options = "generate --kind sparse --rows 8 --cols 5 --density 0.5 --shards 2".split()
+    options = ["generate", "--kind", "sparse", "--rows", "8", "--cols", "5", "--density", "0.5", "--shards", "2"]
     dsvd(*options, "--shard", 1, "--out", "part-1")
     dsvd("assemble", VERSION_1 / "part-0", "part-1", "--out", "joined")
     dsvd(*options, "--out", "shards")

@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows or the columns of the matrix in the first two components. */
 final class ComponentChart {
-    private static final int MOST_GROUPS = 10;
     private static final int MOST_LABELS = 4;
 
     private ComponentChart() {}
@@ -41,22 +40,20 @@ final class ComponentChart {
             @Nullable Labels labels,
             List<Double> weights) {
         boolean plane = summary.k() > 1;
-        int grouping = groupingLabel(sample.rows());
+        Grouping grouping = Grouping.find(sample.rows());
         Map<String, List<Point>> groups = new TreeMap<>();
         for (Sample.Row row : sample.rows()) {
             List<String> names = row.labels().stream().limit(MOST_LABELS).toList();
             String label = names.isEmpty() ? noun + " " + (row.index() + 1) : String.join(" · ", names);
             // More digits than these would only make the page larger.
             double first = Figures.rounded(row.first() * weights.getFirst(), 5);
-            groups.computeIfAbsent(grouping < 0 ? noun + "s" : row.labels().get(grouping), _ -> new ArrayList<>())
+            groups.computeIfAbsent(grouping == null ? noun + "s" : grouping.classOf(row), _ -> new ArrayList<>())
                     .add(
                             plane
                                     ? new Point(first, Figures.rounded(row.second() * weights.get(1), 5), label)
                                     : new Point(row.index() + 1.0, first, label));
         }
-        String coloured = grouping < 0 || labels == null
-                ? ""
-                : " Coloured by " + labels.names().get(grouping) + ".";
+        String coloured = grouping == null || labels == null ? "" : " Coloured by " + grouping.name(labels) + ".";
         Chart chart = new Chart(
                 noun + "s in the first " + (plane ? "two components" : "component"),
                 meaning + ": " + coverage(sample) + coloured,
@@ -77,18 +74,5 @@ final class ComponentChart {
     private static Axis axis(Summary summary, int component) {
         String share = Wording.percent(summary.explainedVarianceRatio().get(component));
         return new Axis("Component " + (component + 1) + " (" + share + ")", Scale.LINEAR);
-    }
-
-    /** The first label that sorts the rows into a few classes, or −1. */
-    private static int groupingLabel(List<Sample.Row> rows) {
-        for (int i = 0; i < rows.getFirst().labels().size(); i++) {
-            int label = i;
-            long classes =
-                    rows.stream().map(row -> row.labels().get(label)).distinct().count();
-            if (classes > 1 && classes <= MOST_GROUPS && 2 * classes <= rows.size()) {
-                return label;
-            }
-        }
-        return -1;
     }
 }
