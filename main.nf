@@ -8,15 +8,32 @@ include { SVD } from './modules/svd'
 include { VALIDATE } from './modules/validate'
 include { REPORT } from './modules/report'
 include { PROJECT } from './modules/project'
-include { checkedSettings ; flags ; helpText } from './modules/lib/parameters'
+include { COLLATE } from './modules/collate'
+include { checkedSettings ; flags ; helpText ; refuse } from './modules/lib/parameters'
 include { matrixSource ; stagedInput } from './modules/lib/inputs'
 include { solverJob } from './modules/lib/job'
-include { installedSteps } from './modules/lib/steps'
+include { buildJars ; installedSteps } from './modules/lib/steps'
 include { checkOutdir ; publishWhole ; announce } from './modules/lib/publish'
+include { readCampaign } from './modules/campaign/definition'
+include { campaignPoints } from './modules/campaign/points'
+include { forecastText } from './modules/campaign/forecast'
+include { allEnded ; announceCampaign ; awaitEnd ; dropFactors ; forgetFailures ; gatherRecords ; keepValidation ; keptValidation } from './modules/campaign/records'
 
 workflow {
     if (params.help.toString() == 'true') {
         log.info(helpText())
+    }
+    else if (params.campaign) {
+        def settings = checkedSettings(params)
+        def campaign = readCampaign(settings)
+        def points = campaignPoints(campaign, settings, { id, given -> matrixSource(id, given) }, { id, given -> solverJob(id, given) })
+        if (settings.dry_run) {
+            buildJars()
+            println(forecastText(campaign, points))
+        }
+        else {
+            CAMPAIGN(settings, campaign, points)
+        }
     }
     else {
         DECOMPOSE(checkedSettings(params))
@@ -28,6 +45,7 @@ workflow DECOMPOSE {
     settings
 
     main:
+    refuse(settings.dry_run ? ['--dry_run needs --campaign. For one matrix, bin/dsvd plan shows the memory plan.'] : [])
     def outdir = checkOutdir(settings)
     def job = solverJob('result', settings)
     def matrix = matrixSource('matrix', settings)
@@ -52,5 +70,68 @@ workflow DECOMPOSE {
     if (new_rows) {
         PROJECT(accepted.map { result -> [job.id, result, new_rows.path, new_rows.stamp, flags(settings, 'project')] }, steps.svd)
         PROJECT.out.map { _id, projection -> publishWhole(projection.listFiles().toList(), outdir.resolve('projection')) }
+    }
+}
+
+workflow CAMPAIGN {
+    take:
+    settings
+    campaign
+    points
+
+    main:
+    def outdir = checkOutdir(settings)
+    def steps = installedSteps(settings + (points.any { point -> point.job.gpus } ? [device: 'gpu'] : [:]))
+    // A point whose factors are gone must be solved again to be validated again, or to have them kept.
+    def fate = "${steps.validate.digest} ${campaign.keep_factors}".toString()
+    forgetFailures(points)
+
+    def sources = points.collect { point -> point.source }.unique { source -> source.id }
+    PREPARE(channel.fromList(sources), steps.prepare)
+    // No point starts before the last matrix is ready, or before the one before it has ended. So nothing of this run
+    // shares cores, disks or the network with a timed solve, and the factors of only one point exist at a time.
+    def ended = new java.util.concurrent.Semaphore(0)
+    def solves = PREPARE.out
+        .buffer(size: sources.size())
+        .flatMap { prepared ->
+            def shards = prepared.collectEntries { id, folder, stamp -> [id, [folder, stamp]] }
+            points.withIndex().collect { point, index -> [index ? points[index - 1] : null, point.job + [fate: fate]] + shards[point.source.id] }
+        }
+        .map { previous, job, shards, stamp ->
+            awaitEnd(previous, ended)
+            [job, shards, stamp]
+        }
+    SVD(solves, steps.solve)
+
+    def solved = SVD.out.map { job, result, _status -> [job.id, result] }
+    def stages = solved.branch { _id, result ->
+        validated: keptValidation(result).exists()
+        waiting: true
+    }
+    VALIDATE(solves.map { job, shards, _stamp -> [job.id, shards] }.join(stages.waiting), steps.validate)
+
+    def records = solved
+        .join(VALIDATE.out)
+        .map { id, result, validation, _status ->
+            keepValidation(result, validation)
+            [id, result]
+        }
+        .mix(stages.validated)
+        .map { id, result ->
+            if (!campaign.keep_factors) {
+                dropFactors(result)
+            }
+            ended.release()
+            [id, result]
+        }
+        .toList()
+        .map { results -> results.collectEntries() }
+        .filter { results -> allEnded(points, results) }
+        .map { results -> gatherRecords(campaign, points, results) }
+
+    COLLATE(records, steps.report)
+    COLLATE.out.map { folder, failed ->
+        publishWhole(folder.listFiles().toList(), outdir)
+        announceCampaign(outdir, points, failed.text)
     }
 }

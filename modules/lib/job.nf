@@ -14,7 +14,7 @@ def solverJob(id, settings) {
     def gpus = gpu ? (settings.gpus_per_node ?: ranks_per_node) as int : 0
     def problems = [
         '--k is required: the number of singular triplets, or all.': !settings.k,
-        '--nodes above 1 needs -profile slurm.': nodes > 1 && !slurm,
+        '--nodes above 1 needs -profile slurm.': nodes > 1 && !slurm && !settings.dry_run,
         '--ranks must be at least --nodes.': ranks < nodes,
         '--gpus_per_node needs -profile gpu or --device gpu.': settings.gpus_per_node && !gpu,
         'Each rank needs a GPU of its own: --ranks must be at most --nodes times --gpus_per_node.': gpu && gpus < ranks_per_node,
@@ -23,10 +23,12 @@ def solverJob(id, settings) {
     refuse(problems.findAll { _problem, found -> found }.keySet())
 
     // Every attempt has a new task folder, so checkpoints live beside them. A bucket cannot hold them.
-    def checkpoint = settings.checkpoint ? file(settings.checkpoint, glob: false) : workDir.scheme == 'file' ? workDir.resolve("checkpoints/${id}") : null
-    if (settings.checkpoint && checkpoint.scheme != 'file') {
+    def folder = settings.checkpoint ? file(settings.checkpoint, glob: false) : workDir.scheme == 'file' ? workDir.resolve("checkpoints/${id}") : null
+    if (settings.checkpoint && folder.scheme != 'file') {
         refuse(['--checkpoint must be a folder that the SVD task has mounted, not a bucket.'])
     }
+    // They would count in the time of a campaign's point, which therefore has none unless it asks.
+    def checkpoint = settings.timed && (settings.checkpoint_every == null || settings.dry_run) ? null : folder
     if (workflow.containerEngine) {
         checkpoint?.mkdirs()
     }
@@ -45,7 +47,7 @@ def solverJob(id, settings) {
         srun: slurm && ranks > 1,
         // SLURM takes the CPUs of one rank, the other executors those of all.
         ranks_on_cpus: slurm ? 1 : ranks,
-        sbatch: slurm ? sbatchOptions(nodes, ranks, gpus, settings.gpu_type) : null,
+        sbatch: slurm ? sbatchOptions(nodes, ranks, gpus, settings.gpu_type) + (settings.timed ? ' --exclusive' : '') : null,
         srun_mpi: settings.srun_mpi ?: gpu ? 'none' : 'pmix',
         launcher_options: settings.launcher_options ?: '',
         container_options: containerOptions(checkpoint, gpu),

@@ -25,6 +25,7 @@ def helpText() {
         |
         |  ./nfw run . --input FILE --k K --outdir DIR [-profile NAME,...] [-resume]
         |  ./nfw run . --kind KIND --rows M --cols N --k K --outdir DIR
+        |  ./nfw run . --campaign FILE.yml --outdir DIR [--dry_run]
         |
         |Profiles: test, slurm, gpu, docker, podman, apptainer, singularity, awsbatch, googlebatch, k8s
         |

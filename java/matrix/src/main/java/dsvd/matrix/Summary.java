@@ -53,6 +53,7 @@ public record Summary(
         boolean testDouble,
         int ranks,
         int threads,
+        @Nullable Processors processors,
         int batches,
         int streams,
         long passes,
@@ -91,6 +92,14 @@ public record Summary(
      * @param write writing the factors
      */
     public record Seconds(double total, double solve, double copy, double collectives, double write) {}
+
+    /**
+     * The CPUs that the ranks ran on.
+     *
+     * @param model that of rank 0
+     * @param cores those that any rank could use, each counted once
+     */
+    public record Processors(String model, int cores) {}
 
     /** The largest peak of any rank. */
     public record PeakMemory(long host, long device) {}

@@ -97,6 +97,7 @@ public final class TestResult {
                 false,
                 1,
                 1,
+                null,
                 1,
                 1,
                 1,

@@ -8,6 +8,6 @@ public final class Report {
     private Report() {}
 
     public static void main(String[] arguments) {
-        System.exit(new Commands(Map.of("report", ReportCommand::new)).run(arguments));
+        System.exit(new Commands(Map.of("report", ReportCommand::new, "collate", CollateCommand::new)).run(arguments));
     }
 }

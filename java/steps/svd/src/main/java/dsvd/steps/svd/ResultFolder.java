@@ -26,7 +26,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Adds to the factors that the solver wrote what makes them a result: labels, tables and the summary. */
-record ResultFolder(Path folder, Shards shards, Request request, Outcome outcome) {
+record ResultFolder(Path folder, Shards shards, Request request, Outcome outcome, Summary.Processors processors) {
     Summary complete(List<ResultFormat> formats, Resources given, Map<String, Object> options, List<String> command) {
         long start = System.nanoTime();
         Manifest manifest = shards.manifest();
@@ -62,6 +62,7 @@ record ResultFolder(Path folder, Shards shards, Request request, Outcome outcome
                 device.testDouble(),
                 given.communicator().size(),
                 given.threads(),
+                processors,
                 outcome.batches(),
                 outcome.plan().buffers().streams(),
                 outcome.passes(),

@@ -112,9 +112,10 @@ final class SvdCommand implements Callable<Integer> {
             Solver solver = new Solver(shards, request, given, saving, progress);
             Outcome outcome = solver.solve(staged == null ? null : staged.path());
             boolean done = outcome.converged() || request.ownStoppingRule();
+            Summary.Processors processors = Census.of(ranks);
             if (staged != null) {
                 Map<String, Object> flags = flags(request, given);
-                Summary summary = new ResultFolder(staged.path(), shards, request, outcome)
+                Summary summary = new ResultFolder(staged.path(), shards, request, outcome, processors)
                         .complete(formats, given, flags, command(flags));
                 staged.commit();
                 tell(summary, progress);

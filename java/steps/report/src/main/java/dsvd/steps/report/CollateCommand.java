@@ -1,0 +1,74 @@
+package dsvd.steps.report;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Host;
+import dsvd.matrix.StagedFolder;
+import dsvd.steps.cli.ResourceOptions;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code dsvd collate}. */
+@Command(description = "Write the table and the report of a campaign, and print one line for each point that failed.")
+final class CollateCommand implements Callable<Integer> {
+    private static final String CSV = "campaign.csv";
+    private static final String PARQUET = "campaign.parquet";
+    private static final String REPORT = "report.html";
+    private static final long PAGE_BYTES = 16 * ByteSize.MB;
+    private static final long BYTES_A_POINT = 32 * ByteSize.KB;
+
+    @Spec
+    CommandSpec command;
+
+    @Parameters(paramLabel = "RECORDS", description = "The folder that a run with --campaign gathered, under work/campaigns.")
+    Path records;
+
+    @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder to write.")
+    Path out;
+
+    @Mixin
+    ResourceOptions resources;
+
+    @Override
+    public Integer call() {
+        Campaign campaign = Campaign.read(records);
+        long least = Host.RUNTIME_BYTES + PAGE_BYTES + BYTES_A_POINT * campaign.points().size();
+        if (resources.memory() < least) {
+            throw Failure.tooLittleMemory("This report", resources.memory(), least);
+        }
+        List<Trial> trials = campaign.trials(records);
+        try (StagedFolder staged = StagedFolder.create(out, CSV, _ -> List.of(PARQUET, REPORT))) {
+            CampaignTable table = new CampaignTable(trials);
+            table.writeCsv(staged.path().resolve(CSV));
+            table.writeParquet(staged.path().resolve(PARQUET));
+            CampaignPage.of(campaign, trials).write(staged.path().resolve(REPORT));
+            staged.commit();
+        } catch (IOException e) {
+            throw Failure.of(out, e);
+        }
+        listFailures(trials);
+        return 0;
+    }
+
+    private void listFailures(List<Trial> trials) {
+        PrintWriter printed = command.commandLine().getOut();
+        for (Setting setting : Grid.of(trials).settings()) {
+            for (Trial trial : setting.repeats()) {
+                if (!trial.passed()) {
+                    String cause = trial.text("message").replaceAll("\\R", " ");
+                    printed.println(setting.label() + ", repeat " + trial.point().repeat() + ": " + cause);
+                }
+            }
+        }
+        printed.flush();
+    }
+}

@@ -1,0 +1,56 @@
+package dsvd.steps.report;
+
+import dsvd.steps.report.page.Chart.Point;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/**
+ * One matrix with one set of options, and its repeats.
+ *
+ * @param number its place in the campaign, from 1
+ * @param values those of its options in which the campaign's settings differ
+ */
+record Setting(int number, Map<String, String> values, List<Trial> repeats) {
+    Campaign.Point point() {
+        return repeats.getFirst().point();
+    }
+
+    /** The repeats whose figures the charts may use. */
+    List<Trial> passed() {
+        return repeats.stream().filter(Trial::passed).toList();
+    }
+
+    boolean oversubscribed() {
+        return passed().stream().anyMatch(trial -> trial.flag("oversubscribed"));
+    }
+
+    String label() {
+        return (point().matrix() + " " + labelWithout(List.of())).strip();
+    }
+
+    String labelWithout(List<String> options) {
+        return values.entrySet().stream()
+                .filter(value -> !options.contains(value.getKey()))
+                .map(value -> value.getKey() + "=" + value.getValue())
+                .collect(Collectors.joining(" "));
+    }
+
+    /** NaN where no repeat passed. */
+    double median(String column) {
+        double[] sorted = sorted(column);
+        return sorted.length == 0 ? Double.NaN : (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+    }
+
+    /** The median of a column in units of {@code unit}, with a whisker over the repeats. */
+    Point at(double x, String column, double unit) {
+        double[] sorted = sorted(column);
+        return sorted.length < 2 || Double.isNaN(sorted[sorted.length - 1])
+                ? new Point(x, median(column) / unit, label())
+                : new Point(x, median(column) / unit, label(), sorted[0] / unit, sorted[sorted.length - 1] / unit);
+    }
+
+    private double[] sorted(String column) {
+        return passed().stream().mapToDouble(trial -> trial.number(column)).sorted().toArray();
+    }
+}
