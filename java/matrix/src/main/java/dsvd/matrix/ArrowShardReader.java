@@ -29,7 +29,8 @@ final class ArrowShardReader implements ShardFile.Reader {
         try {
             Footer footer = Footer.getRootAsFooter(ByteBuffer.wrap(bytes));
             KeyValue table = footer.customMetadata(0);
-            if (footer.recordBatchesLength() > bytes.length || table.valueAsByteBuffer().remaining() > bytes.length) {
+            if (footer.recordBatchesLength() > bytes.length
+                    || table.valueAsByteBuffer().remaining() > bytes.length) {
                 throw new IOException("its Arrow footer is damaged");
             }
             this.tileTable = table.value();

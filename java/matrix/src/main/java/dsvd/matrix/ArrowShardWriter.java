@@ -32,7 +32,8 @@ final class ArrowShardWriter implements ShardFile.Writer {
         begin();
         long offset = position;
         appendMessage(ArrowMetadata.batchMessage(tile.shape()));
-        batches.add(new ArrowMetadata.Place(offset, (int) (position - offset), tile.shape().bytes()));
+        batches.add(new ArrowMetadata.Place(
+                offset, (int) (position - offset), tile.shape().bytes()));
         append(tile.body());
     }
 
@@ -42,7 +43,7 @@ final class ArrowShardWriter implements ShardFile.Writer {
         byte[] footer = ArrowMetadata.footer(layout, batches, tileTable);
         ByteBuffer tail = littleEndian(8 + footer.length + 4 + ArrowMetadata.MAGIC.length);
         tail.putInt(CONTINUATION).putInt(0).put(footer).putInt(footer.length).put(ArrowMetadata.MAGIC);
-        append(MemorySegment.ofArray(tail.array()));
+        append(MemorySegment.ofBuffer(tail.clear()));
     }
 
     private void begin() throws IOException {
@@ -54,8 +55,9 @@ final class ArrowShardWriter implements ShardFile.Writer {
 
     private void appendMessage(byte[] message) throws IOException {
         int padded = (int) (TileShape.align(position + 8 + message.length) - position);
-        ByteBuffer frame = littleEndian(padded).putInt(CONTINUATION).putInt(padded - 8).put(message);
-        append(MemorySegment.ofArray(frame.array()));
+        ByteBuffer frame =
+                littleEndian(padded).putInt(CONTINUATION).putInt(padded - 8).put(message);
+        append(MemorySegment.ofBuffer(frame.clear()));
     }
 
     private void append(MemorySegment bytes) throws IOException {

@@ -3,6 +3,7 @@ package dsvd.matrix;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /** Threads that share numbered jobs. Each job has a fixed worker, so that sums come out the same on every run. */
 public final class Crew {
@@ -16,7 +17,7 @@ public final class Crew {
 
     /** Runs job {@code i} on worker {@code i % workers}. The first fault ends the work, and is thrown here. */
     public static void run(int workers, long jobs, Job job) {
-        AtomicReference<Throwable> fault = new AtomicReference<>();
+        AtomicReference<@Nullable Throwable> fault = new AtomicReference<>();
         List<Thread> threads = new ArrayList<>();
         for (int other = 1; other < Math.min(workers, jobs); other++) {
             int worker = other;
@@ -39,7 +40,7 @@ public final class Crew {
         }
     }
 
-    private static void work(int worker, int workers, long jobs, Job job, AtomicReference<Throwable> fault) {
+    private static void work(int worker, int workers, long jobs, Job job, AtomicReference<@Nullable Throwable> fault) {
         try {
             for (long index = worker; index < jobs && fault.get() == null; index += workers) {
                 job.run(worker, index);

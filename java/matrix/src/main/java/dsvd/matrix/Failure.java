@@ -42,8 +42,8 @@ public final class Failure extends RuntimeException {
 
     /** The refusal of a {@code --memory} budget, naming the least that would do. */
     public static Failure tooLittleMemory(String work, long budget, long least) {
-        return noResources(work + " does not fit in " + ByteSize.format(budget) + ". The least that works is --memory "
-                + ByteSize.atLeast(least) + ".");
+        return noResources(work + " does not fit in " + ByteSize.format((double) budget)
+                + ". The least that works is --memory " + ByteSize.atLeast(least) + ".");
     }
 
     /** What an I/O error on {@code file} means to the user. */

@@ -63,7 +63,8 @@ public final class Json {
             throw e;
         } catch (RuntimeException | ReflectiveOperationException e) {
             Throwable cause = e.getCause() == null ? e : e.getCause();
-            String reason = String.valueOf(cause.getMessage()).lines().findFirst().orElse("");
+            String reason =
+                    String.valueOf(cause.getMessage()).lines().findFirst().orElse("");
             throw Failure.badInput(file + " is damaged: " + reason.substring(0, Math.min(200, reason.length())));
         }
     }

@@ -37,8 +37,8 @@ public record Labels(String file, List<String> names) {
         public Writer(Path path) {
             this.path = path;
             try {
-                this.out = new BufferedWriter(new OutputStreamWriter(
-                        Files.newOutputStream(path), StandardCharsets.UTF_8));
+                this.out =
+                        new BufferedWriter(new OutputStreamWriter(Files.newOutputStream(path), StandardCharsets.UTF_8));
             } catch (IOException e) {
                 throw Failure.of(path, e);
             }

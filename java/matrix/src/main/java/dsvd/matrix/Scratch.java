@@ -65,8 +65,12 @@ public final class Scratch implements AutoCloseable {
     private static void removeAbandoned(Path parent) throws IOException {
         try (DirectoryStream<Path> earlier = Files.newDirectoryStream(parent, PREFIX + "*")) {
             for (Path folder : earlier) {
-                String pid = folder.getFileName().toString().substring(PREFIX.length()).replaceFirst("-.*", "");
-                if (pid.matches("\\d{1,10}") && ProcessHandle.of(Long.parseLong(pid)).isEmpty()) {
+                String pid = folder.getFileName()
+                        .toString()
+                        .substring(PREFIX.length())
+                        .replaceFirst("-.*", "");
+                if (pid.matches("\\d{1,10}")
+                        && ProcessHandle.of(Long.parseLong(pid)).isEmpty()) {
                     remove(folder);
                 }
             }

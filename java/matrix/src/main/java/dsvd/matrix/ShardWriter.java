@@ -88,8 +88,8 @@ public final class ShardWriter implements AutoCloseable {
     public void addRow(int[] columns, double[] rowValues, int from, int to) {
         int count = to - from;
         if (count > Layout.MAX_ROW_ENTRIES) {
-            throw Failure.badInput("One row or column has " + count + " non-zeros, past the limit of "
-                    + Layout.MAX_ROW_ENTRIES + ".");
+            throw Failure.badInput(
+                    "One row or column has " + count + " non-zeros, past the limit of " + Layout.MAX_ROW_ENTRIES + ".");
         }
         if (rows == TileShape.MAX_ROWS || (count > 0 && entries > 0 && entries + count > tileEntries)) {
             flush();

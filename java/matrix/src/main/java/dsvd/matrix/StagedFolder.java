@@ -55,9 +55,11 @@ public final class StagedFolder implements AutoCloseable {
     }
 
     public static StagedFolder forResult(Path target) {
-        return create(target, Summary.FILE, folder -> Stream.concat(
-                        Summary.read(folder).files().stream(), Stream.of(Summary.VALIDATION_FILE))
-                .toList());
+        return create(
+                target,
+                Summary.FILE,
+                folder -> Stream.concat(Summary.read(folder).files().stream(), Stream.of(Summary.VALIDATION_FILE))
+                        .toList());
     }
 
     /** Where the output's files are written. */
@@ -98,7 +100,10 @@ public final class StagedFolder implements AutoCloseable {
         }
         // The journal names what is ours while the marker is away, so that a step killed here can run again.
         Path journal = journal();
-        StagedFile.write(journal, file -> Files.write(file, Stream.concat(earlier.stream(), fresh.stream()).toList()));
+        StagedFile.write(
+                journal,
+                file -> Files.write(
+                        file, Stream.concat(earlier.stream(), fresh.stream()).toList()));
         Files.deleteIfExists(target.resolve(marker));
         for (String name : earlier) {
             Files.deleteIfExists(target.resolve(name));

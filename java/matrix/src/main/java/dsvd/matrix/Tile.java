@@ -23,7 +23,8 @@ public record Tile(TileShape shape, MemorySegment body) {
     }
 
     public MemorySegment values() {
-        return body.asSlice(shape.valuesAt(), shape.entries() * shape.precision().bytes());
+        return body.asSlice(
+                shape.valuesAt(), shape.entries() * shape.precision().bytes());
     }
 
     /** The first entry of {@code row}, counted within the tile; {@code row} may be one past the last. */

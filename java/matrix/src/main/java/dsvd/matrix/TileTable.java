@@ -20,7 +20,8 @@ final class TileTable {
         TileTable table = new TileTable();
         long row = firstRow;
         for (StringTokenizer fields = new StringTokenizer(text, ",;"); fields.hasMoreTokens(); ) {
-            TileShape shape = layout.tile(row, Integer.parseInt(fields.nextToken()), Long.parseLong(fields.nextToken()));
+            TileShape shape =
+                    layout.tile(row, Integer.parseInt(fields.nextToken()), Long.parseLong(fields.nextToken()));
             table.add(shape, Integer.parseUnsignedInt(fields.nextToken(), 16));
             row = shape.endRow();
         }

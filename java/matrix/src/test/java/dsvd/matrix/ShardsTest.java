@@ -37,7 +37,14 @@ class ShardsTest {
 
     @ParameterizedTest
     @CsvSource({
-        "1,1,1,1", "1,9,1,3", "9,1,1,12", "300,17,0.3,1", "17,300,0.3,7", "50,50,0,2", "40000,2,0.001,1", "700,600,1,2"
+        "1,1,1,1",
+        "1,9,1,3",
+        "9,1,1,12",
+        "300,17,0.3,1",
+        "17,300,0.3,7",
+        "50,50,0,2",
+        "40000,2,0.001,1",
+        "700,600,1,2"
     })
     void givesBackWhatWasWritten(int rows, int cols, double density, int shards) {
         double[][] a = random(rows, cols, density);
@@ -53,7 +60,8 @@ class ShardsTest {
                 assertThat(manifest.maxAbs())
                         .isEqualTo(Arrays.stream(entries).map(Math::abs).max().orElseThrow());
                 assertThat(manifest.norm())
-                        .isCloseTo(Math.sqrt(Arrays.stream(entries).map(x -> x * x).sum()), withinPercentage(1e-10));
+                        .isCloseTo(
+                                Math.sqrt(Arrays.stream(entries).map(x -> x * x).sum()), withinPercentage(1e-10));
             }
         }
     }

@@ -53,7 +53,9 @@ class StagedFolderTest {
     @Test
     void runsAgainAfterAKillInTheMiddleOfReplacing() throws IOException {
         Path folder = write(temp.resolve("out"), 2);
-        Files.write(folder.resolve(".dsvd-replacing-manifest.json"), Manifest.read(folder).files());
+        Files.write(
+                folder.resolve(".dsvd-replacing-manifest.json"),
+                Manifest.read(folder).files());
         Files.delete(folder.resolve(Manifest.FILE));
         assertThatThrownBy(() -> Shards.open(folder)).hasMessageContaining("not a folder of shards");
         assertThat(write(folder, 1).toFile().list()).containsExactlyInAnyOrder(Manifest.FILE, "shard-00000.arrow");

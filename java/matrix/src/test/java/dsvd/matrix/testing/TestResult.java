@@ -89,7 +89,9 @@ public final class TestResult {
                 Arrays.stream(s).boxed().toList(),
                 Arrays.stream(residuals).boxed().toList(),
                 null,
-                Arrays.stream(s).mapToObj(x -> norm == 0 ? 0 : Math.pow(x / norm, 2)).toList(),
+                Arrays.stream(s)
+                        .mapToObj(x -> norm == 0 ? 0 : Math.pow(x / norm, 2))
+                        .toList(),
                 norm,
                 "lanczos",
                 "cpu",

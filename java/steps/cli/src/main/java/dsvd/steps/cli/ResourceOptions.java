@@ -58,7 +58,9 @@ public final class ResourceOptions {
 
     /** Progress on standard error. */
     public Progress progress() {
-        return quiet ? Progress.SILENT : new ConsoleProgress(command.name(), command.commandLine().getErr());
+        return quiet
+                ? Progress.SILENT
+                : new ConsoleProgress(command.name(), command.commandLine().getErr());
     }
 
     /** A line on standard error that {@code --quiet} does not hide. */

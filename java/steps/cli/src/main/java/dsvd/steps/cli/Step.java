@@ -21,8 +21,15 @@ public final class Step {
      */
     public static CommandLine of(String name, Object command) {
         CommandLine line = new CommandLine(command);
-        line.getCommandSpec().name("dsvd " + name).mixinStandardHelpOptions(true).version("dsvd " + version());
-        line.getCommandSpec().usageMessage().sortOptions(false).abbreviateSynopsis(true).width(100);
+        line.getCommandSpec()
+                .name("dsvd " + name)
+                .mixinStandardHelpOptions(true)
+                .version("dsvd " + version());
+        line.getCommandSpec()
+                .usageMessage()
+                .sortOptions(false)
+                .abbreviateSynopsis(true)
+                .width(100);
         return line.setCaseInsensitiveEnumValuesAllowed(true)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler((e, _) -> refuse(e))
