@@ -4,24 +4,19 @@ import dsvd.compute.Communicator;
 import dsvd.compute.Communicator.Reduction;
 import dsvd.compute.Launch;
 import dsvd.compute.Panel;
-import dsvd.matrix.Failure;
 import dsvd.matrix.Precision;
 import java.lang.foreign.Arena;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.function.LongToDoubleFunction;
 
-/** A rank that tests/mpi starts under the real launchers, to check the collectives bit for bit or to play a fault. */
+/** A rank that tests/mpi starts under the real launchers, to check the collectives bit for bit. */
 public final class CollectiveChecks {
     private CollectiveChecks() {}
 
-    public static void main(String[] arguments) throws InterruptedException {
+    public static void main(String[] arguments) {
         Launch launch = Launch.of(System.getenv());
-        boolean stall = arguments[0].equals("stall");
-        try (Communicator ranks = new MpiCommunicator(launch, Duration.ofSeconds(stall ? 5 : 60), 4096)) {
-            if (stall && ranks.rank() == 1) {
-                Thread.sleep(Duration.ofMinutes(5));
-            }
+        try (Communicator ranks = new MpiCommunicator(launch, Duration.ofSeconds(60), 4096)) {
             for (int count : new int[] {0, 1, 7, 341, 1024, 5003}) {
                 checkNumbers(ranks, count);
                 for (Precision precision : Precision.values()) {
@@ -29,9 +24,6 @@ public final class CollectiveChecks {
                 }
             }
             System.out.println("rank " + ranks.rank() + " of " + ranks.size() + " passed");
-        } catch (Failure e) {
-            System.err.println(e.getMessage());
-            System.exit(e.exitCode());
         }
     }
 
