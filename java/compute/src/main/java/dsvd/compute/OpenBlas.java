@@ -8,6 +8,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.SymbolLookup;
 import java.net.URISyntaxException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
@@ -43,6 +44,11 @@ public final class OpenBlas {
 
         private static @Nullable SymbolLookup open() {
             try {
+                // The Fortran runtime beside OpenBLAS needs this, and would look for it in the system's folders alone.
+                Path quadmath = FILE.resolveSibling("libquadmath.so.0");
+                if (Files.exists(quadmath)) {
+                    var _ = SymbolLookup.libraryLookup(quadmath, Arena.global());
+                }
                 SymbolLookup symbols = SymbolLookup.libraryLookup(FILE, Arena.global());
                 NativeFunction.of(symbols, "openblas_set_num_threads").call(1);
                 return symbols;
