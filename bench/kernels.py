@@ -8,14 +8,16 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
+from bench import record
+from bench.measure import ROOT
+
 TARGET = ROOT / "java/compute/target"
 # What a benchmark counts: the benchmark that measures its limit, and the unit of a billion a second.
 LIMITS = {"bytes": ("memory", "GB/s"), "flops": ("gemm", "GFLOP/s"), "visits": ("cache", "G visits/s")}
 
 
 def parse() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="bench/run kernels", description=__doc__)
+    parser = record.parser("kernels", __doc__)
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--precision", choices=["float32", "float64"], default="float32")
     parser.add_argument("--workloads", default="dense,zipf,flat", help="any of dense, narrow, wide, zipf and flat")
@@ -46,7 +48,7 @@ def measure(options: argparse.Namespace) -> list[dict[str, Any]]:
     parameters = {name: getattr(options, name) for name in ("threads", "columns", "scale", "tiles")}
     parameters |= {"precision": options.precision.upper(), "workload": options.workloads}
     classpath = f"{TARGET}/jmh/classes:{TARGET}/classes:{(TARGET / 'jmh/classpath').read_text()}"
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         results = Path(folder) / "results.json"
         jmh = f"-f 1 -wi 2 -w 1 -i {options.seconds} -r 1 -foe true -v SILENT -rf json".split()
         jmh += [word for name, value in parameters.items() for word in ("-p", f"{name}={value}")]
@@ -62,21 +64,25 @@ def main() -> None:
         run["rates"] = {count: run["secondaryMetrics"][count]["score"] for count in LIMITS}
     limits = {count: run["rates"][count] for run in runs for count in LIMITS if run["name"] == LIMITS[count][0]}
 
-    print(f"{options.threads} threads, {options.precision}, {options.kernels} kernels\n")
-    print("| Limit | Rate |\n|---|---|")
-    for count, (name, unit) in LIMITS.items():
-        print(f"| {name} | {limits[count] / 1e9:.1f} {unit} |")
-    print("\n| Kernel | Columns | ms a call | Binding limit | Share of it |\n|---|---|---|---|---|")
-    for run in runs:
-        parameters = run["params"]
-        if "columns" in parameters:
-            shares = {count: run["rates"][count] / limits[count] for count in LIMITS}
-            binding = max(shares, key=shares.__getitem__)
-            name = run["name"]
-            if "workload" in parameters:
-                name += " over {workload} × {scale}, {tiles}".format_map(parameters)
-            cells = [name, parameters["columns"], f"{1e3 / run['primaryMetric']['score']:.1f}", LIMITS[binding][0]]
-            print(f"| {' | '.join(cells)} | {shares[binding]:.0%} |")
+    rates = [(name, f"{limits[count] / 1e9:.1f} {unit}") for count, (name, unit) in LIMITS.items()]
+    kernels = [row(run, limits) for run in runs if "columns" in run["params"]]
+    held = ", held to AVX2" if options.avx == "2" else ""
+    parts = [
+        f"{record.hardware()}{held}; {options.threads} threads, {options.precision}, {options.kernels} kernels.",
+        record.table(["Limit", "Rate"], rates),
+        record.table(["Kernel", "Columns", "ms a call", "Binding limit", "Share of it"], kernels),
+    ]
+    record.publish("kernels", "\n\n".join(parts), options.record)
+
+
+def row(run: dict[str, Any], limits: dict[str, float]) -> list[str]:
+    shares = {count: run["rates"][count] / limits[count] for count in LIMITS}
+    binding = max(shares, key=shares.__getitem__)
+    name = run["name"]
+    if "workload" in run["params"]:
+        name += " over {workload} × {scale}, {tiles}".format_map(run["params"])
+    milliseconds = 1e3 / run["primaryMetric"]["score"]
+    return [name, run["params"]["columns"], f"{milliseconds:.1f}", LIMITS[binding][0], f"{shares[binding]:.0%}"]
 
 
 if __name__ == "__main__":

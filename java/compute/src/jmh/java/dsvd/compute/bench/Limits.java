@@ -79,7 +79,9 @@ public class Limits {
     /** The first 16 bytes of each line: a heap array is not aligned, and a straddled cache line would lower the limit. */
     private void visit(float[] own) {
         for (int place : places) {
-            FloatVector.fromArray(FloatVector.SPECIES_128, own, 8 * place).add(1).intoArray(own, 8 * place);
+            FloatVector.fromArray(FloatVector.SPECIES_128, own, 8 * place)
+                    .add(1)
+                    .intoArray(own, 8 * place);
         }
     }
 }

@@ -36,7 +36,12 @@ public class Passes {
         x = Workload.panel(machine.device, machine.precision, matrix.width(), columns);
         z = Workload.panel(machine.device, machine.precision, matrix.width(), columns);
         products = machine.device.products(new Products.Size(
-                matrix.storage(), machine.precision, matrix.width(), columns, matrix.batch().rows(), tiles.equals("lean")));
+                matrix.storage(),
+                machine.precision,
+                matrix.width(),
+                columns,
+                matrix.batch().rows(),
+                tiles.equals("lean")));
         if (tiles.equals("kept")) {
             products.keep(matrix.batch());
         }
