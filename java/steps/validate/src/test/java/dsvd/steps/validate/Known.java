@@ -38,7 +38,8 @@ final class Known {
             for (int j = 0; j < 2 * i; j++) {
                 add(-dot(basis[j % i], x), basis[j % i], x);
             }
-            add(1 / Math.sqrt(dot(x, x)), x, basis[i] = new double[length]);
+            basis[i] = new double[length];
+            add(1 / Math.sqrt(dot(x, x)), x, basis[i]);
         }
         return basis;
     }

@@ -36,8 +36,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ValidateTest {
-    private static final IntToDoubleFunction DECAYING = i -> 1 / Math.sqrt(i + 1.0);
-
     @TempDir
     Path temp;
 
@@ -48,6 +46,10 @@ class ValidateTest {
         Known known(IntToDoubleFunction spectrum) {
             return new Known(rows, cols, 1, i -> size * spectrum.applyAsDouble(i));
         }
+    }
+
+    private static double decaying(int triplet) {
+        return 1 / Math.sqrt(triplet + 1.0);
     }
 
     static Stream<Form> forms() {
@@ -96,13 +98,13 @@ class ValidateTest {
     @ParameterizedTest
     @MethodSource("forms")
     void passesARightAnswerAndMeasuresItsError(Form form) {
-        Known known = store(form, DECAYING);
+        Known known = store(form, ValidateTest::decaying);
         Validation validation = validate(known.result(form.precision, range(0, 37)), "--threads", "3");
         assertThat(validation.passed()).as(errors::toString).isTrue();
         assertThat(validation.measured().relativeFrobeniusError())
                 .isCloseTo(known.tail(37) / known.tail(0), within(1e-6));
         assertThat(validation.probe().conclusive()).isTrue();
-        assertThat(form.size * DECAYING.applyAsDouble(37))
+        assertThat(form.size * decaying(37))
                 .isBetween(
                         validation.probe().largestFound() * (1 - 1e-6),
                         validation.probe().upperBound() * (1 + 1e-6));
@@ -111,7 +113,7 @@ class ValidateTest {
     @ParameterizedTest
     @MethodSource("forms")
     void failsAPerturbedVector(Form form) {
-        Known known = store(form, DECAYING);
+        Known known = store(form, ValidateTest::decaying);
         TestResult result = known.result(form.precision, range(0, 5));
         // A turn towards a vector beyond the cut keeps U orthonormal, so only the residuals can see it.
         double angle = 3 * form.precision.defaultTolerance();
@@ -119,8 +121,7 @@ class ValidateTest {
         assertThat(failures(result)).contains("residuals").doesNotContain("orthonormality");
         Validation.Measured measured = validate(result).measured();
         assertThat(measured.leftResiduals().get(3)).isCloseTo(angle * result.s[3], withinPercentage(1));
-        assertThat(measured.rightResiduals().get(3))
-                .isCloseTo(angle * form.size * DECAYING.applyAsDouble(9), withinPercentage(1));
+        assertThat(measured.rightResiduals().get(3)).isCloseTo(angle * form.size * decaying(9), withinPercentage(1));
 
         result = known.result(form.precision, range(0, 5));
         result.v[1][7] = Double.NaN;
@@ -130,7 +131,7 @@ class ValidateTest {
     @ParameterizedTest
     @MethodSource("forms")
     void failsAWrongValueADoubledTripletAndAWrongOrder(Form form) {
-        Known known = store(form, DECAYING);
+        Known known = store(form, ValidateTest::decaying);
         TestResult result = known.result(form.precision, range(0, 5));
         result.s[4] *= 1 + 2 * form.precision.defaultTolerance();
         assertThat(failures(result)).contains("residuals");
@@ -143,7 +144,8 @@ class ValidateTest {
     @ParameterizedTest
     @MethodSource("forms")
     void failsASkippedTriplet(Form form) {
-        for (IntToDoubleFunction spectrum : List.of(DECAYING, i -> 1 - 1e-3 * i, i -> Math.pow(0.3, i))) {
+        for (IntToDoubleFunction spectrum :
+                List.<IntToDoubleFunction>of(ValidateTest::decaying, i -> 1 - 1e-3 * i, i -> Math.pow(0.3, i))) {
             Known known = store(form, spectrum);
             for (int skipped : new int[] {0, 3, 5}) {
                 assertThat(failures(known.result(form.precision, range(0, 7).filter(i -> i != skipped))))
@@ -178,10 +180,10 @@ class ValidateTest {
 
     @Test
     void failsTheResultOfAnotherMatrix() {
-        store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), DECAYING);
-        assertThat(failures(new Known(50, 20, 2, DECAYING).result(FLOAT64, range(0, 4))))
+        store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), ValidateTest::decaying);
+        assertThat(failures(new Known(50, 20, 2, ValidateTest::decaying).result(FLOAT64, range(0, 4))))
                 .contains("residuals");
-        assertThat(failures(new Known(20, 50, 1, DECAYING).result(FLOAT64, range(0, 4))))
+        assertThat(failures(new Known(20, 50, 1, ValidateTest::decaying).result(FLOAT64, range(0, 4))))
                 .containsExactly("shape");
     }
 
@@ -195,7 +197,7 @@ class ValidateTest {
 
     @Test
     void aRunWithItsOwnRuleMustTellTheTruth() {
-        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), DECAYING);
+        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), ValidateTest::decaying);
         TestResult result = known.result(FLOAT64, range(0, 4));
         result.s[3] -= 0.01;
         result.converged = false;
@@ -236,7 +238,7 @@ class ValidateTest {
     @MethodSource("standardisations")
     void checksCentredAndScaledResults(Form form, boolean center, boolean scale) {
         double size = Math.scalb(1.0, Math.getExponent(form.size));
-        double[][] a = new Known(form.rows, form.cols, 1, DECAYING).a;
+        double[][] a = new Known(form.rows, form.cols, 1, ValidateTest::decaying).a;
         for (double[] row : a) {
             Arrays.setAll(row, j -> j == 0 ? (center ? 3 : 0) : j == 1 && center ? row[j] + 500 : Math.max(0, row[j]));
             Arrays.setAll(row, j -> form.precision.round(row[j]));
@@ -281,7 +283,7 @@ class ValidateTest {
     @ParameterizedTest
     @CsvSource({"DENSE", "SPARSE"})
     void theLeastBudgetTakesMorePassesAndMeasuresTheSame(Storage storage) {
-        Known known = store(new Form(60, 40, storage, FLOAT64, 1), DECAYING);
+        Known known = store(new Form(60, 40, storage, FLOAT64, 1), ValidateTest::decaying);
         TestResult result = known.result(FLOAT64, range(0, 7));
         result.s[5] -= 0.01;
         Validation roomy = validate(result, "--threads", "1");
@@ -310,7 +312,7 @@ class ValidateTest {
 
     @Test
     void saysWhatAShortProbeLeavesOpen() {
-        Known known = store(new Form(90, 60, Storage.DENSE, FLOAT64, 1), DECAYING);
+        Known known = store(new Form(90, 60, Storage.DENSE, FLOAT64, 1), ValidateTest::decaying);
         Validation validation = validate(known.result(FLOAT64, range(0, 20)), "--probe-passes", "2");
         assertThat(validation.probe().conclusive()).isFalse();
         assertThat(validation.checks().getLast().detail()).contains("leave open");
@@ -318,7 +320,7 @@ class ValidateTest {
 
     @Test
     void refusesDamagedFilesAndNeverWritesOverAnInput() throws IOException {
-        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), DECAYING);
+        Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), ValidateTest::decaying);
         Path result = known.result(FLOAT64, range(0, 4)).write(temp.resolve("result"));
         assertThat(run("--out", result.resolve("S.npy").toString())).isEqualTo(Failure.BAD_INPUT);
         Files.write(result.resolve("U.npy"), Files.readAllBytes(result.resolve("V.npy")));

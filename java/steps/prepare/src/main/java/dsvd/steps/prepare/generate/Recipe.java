@@ -13,10 +13,17 @@ import org.jspecify.annotations.Nullable;
 /** Everything that decides a generated matrix. */
 final class Recipe {
     enum Kind {
-        DENSE,
-        SPARSE,
-        PLANTED,
-        ZIPF;
+        DENSE(0),
+        SPARSE(1),
+        PLANTED(2),
+        ZIPF(3);
+
+        /** Gives each kind random numbers of its own. Changing it would change the matrices. */
+        private final int stream;
+
+        Kind(int stream) {
+            this.stream = stream;
+        }
 
         @Override
         public String toString() {
@@ -83,7 +90,7 @@ final class Recipe {
     }
 
     private long key() {
-        return Draws.at(seed, kind.ordinal());
+        return Draws.at(seed, kind.stream);
     }
 
     /** About the size of all tiles. */
