@@ -8,6 +8,7 @@ import dsvd.matrix.parquet.ParquetFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.LongConsumer;
 import org.apache.parquet.format.LogicalType;
 import org.apache.parquet.format.SchemaElement;
@@ -34,12 +35,12 @@ final class ParquetColumns {
     static Scalar scalar(SchemaElement element) {
         boolean bytes = element.getType() == org.apache.parquet.format.Type.BYTE_ARRAY
                 || element.getType() == org.apache.parquet.format.Type.FIXED_LEN_BYTE_ARRAY;
-        LogicalType logical = element.isSetLogicalType() ? element.getLogicalType() : new LogicalType();
+        LogicalType logical = logicalType(element);
         if (decimalPlaces(element) >= 0) {
             return bytes ? Scalar.of(Type.DOUBLE) : new Scalar(Type.DECIMAL, decimalPlaces(element));
         }
         if (logical.isSetTIMESTAMP()) {
-            TimeUnit unit = logical.getTIMESTAMP().getUnit();
+            TimeUnit unit = Objects.requireNonNull(logical.getTIMESTAMP().getUnit());
             return new Scalar(Type.INSTANT, unit.isSetMILLIS() ? 3 : unit.isSetMICROS() ? 6 : 9);
         }
         if (logical.isSetFLOAT16() || logical.isSetTIME() || logical.isSetUNKNOWN()) {
@@ -63,16 +64,20 @@ final class ParquetColumns {
         };
     }
 
+    static LogicalType logicalType(SchemaElement element) {
+        return Objects.requireNonNullElseGet(element.getLogicalType(), LogicalType::new);
+    }
+
     /** The scale of a decimal, or -1 for any other type. */
     static int decimalPlaces(SchemaElement element) {
-        if (element.isSetLogicalType() && element.getLogicalType().isSetDECIMAL()) {
-            return element.getLogicalType().getDECIMAL().getScale();
+        if (logicalType(element).isSetDECIMAL()) {
+            return logicalType(element).getDECIMAL().getScale();
         }
         return element.getConverted_type() == org.apache.parquet.format.ConvertedType.DECIMAL ? element.getScale() : -1;
     }
 
     private static Scalar unannotated(SchemaElement element) {
-        return switch (element.getType()) {
+        return switch (Objects.requireNonNull(element.getType())) {
             case BOOLEAN, INT32, INT64 -> Scalar.of(Type.SIGNED);
             case FLOAT -> Scalar.of(Type.FLOAT);
             case DOUBLE -> Scalar.of(Type.DOUBLE);

@@ -6,6 +6,7 @@ import dsvd.matrix.parquet.Runs;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.function.LongConsumer;
 import org.apache.parquet.bytes.ByteBufferInputStream;
@@ -30,7 +31,9 @@ final class ParquetValues {
     private static final long MICROS_A_DAY = 86_400_000_000L;
 
     private final SchemaElement element;
-    private final Scalar scalar;
+    private final Type physical;
+ private final boolean uuid;
+ private final Scalar scalar;
     private final LongConsumer memory;
     private final long intMask;
     private final int[] ids = new int[Batch.CAPACITY];
@@ -44,6 +47,8 @@ final class ParquetValues {
 
     ParquetValues(SchemaElement element, LongConsumer memory) {
         this.element = element;
+ this.physical = Objects.requireNonNull(element.getType());
+ this.uuid = ParquetColumns.logicalType(element).isSetUUID();
         this.scalar = ParquetColumns.scalar(element);
         this.memory = memory;
         this.intMask = scalar.type() == Scalar.Type.UNSIGNED ? 0xffffffffL : -1L;
@@ -94,7 +99,7 @@ final class ParquetValues {
             }
             memory.accept(16 * count + plain.remaining());
         }
-        String name = element.getType() == Type.BYTE_ARRAY ? "BINARY" : element.getType().name();
+        String name = physical == Type.BYTE_ARRAY ? "BINARY" : physical.name();
         PrimitiveType type = new PrimitiveType(
                 PrimitiveType.Repetition.REQUIRED, PrimitiveTypeName.valueOf(name), element.getType_length(), "value");
         ValuesReader opened = org.apache.parquet.column.Encoding.valueOf(page.encoding().name())
@@ -105,7 +110,7 @@ final class ParquetValues {
 
     /** The bytes of a plain value that is read in bulk, or 0. */
     private int width() {
-        return switch (element.getType()) {
+        return switch (physical) {
             case INT32, FLOAT -> Integer.BYTES;
             case INT64, DOUBLE -> Long.BYTES;
             default -> 0;
@@ -141,7 +146,7 @@ final class ParquetValues {
     }
 
     private long readRaw(ValuesReader from) {
-        return switch (element.getType()) {
+        return switch (physical) {
             case BOOLEAN -> from.readBoolean() ? 1 : 0;
             case INT32 -> from.readInteger() & intMask;
             case INT64 -> from.readLong();
@@ -161,7 +166,7 @@ final class ParquetValues {
     }
 
     private String text(ByteBuffer bytes) {
-        if (element.isSetLogicalType() && element.getLogicalType().isSetUUID()) {
+        if (uuid) {
             return new UUID(bytes.order(ByteOrder.BIG_ENDIAN).getLong(), bytes.getLong()).toString();
         }
         byte[] text = copy(bytes);

@@ -3,6 +3,7 @@ package dsvd.formats.csv;
 import dsvd.formats.TextHints.Separator;
 import dsvd.formats.text.NumberScanner;
 import dsvd.formats.text.Text;
+import dsvd.formats.text.Words;
 import java.nio.charset.StandardCharsets;
 
 /**
@@ -187,16 +188,10 @@ final class Cells {
 
     /** The offset past the last whole record; see {@link dsvd.formats.text.Chunks.Boundary}. */
     int lastRecordEnd(byte[] text, int lastLineEnd) {
-        int quote = lastLineEnd - 1;
-        while (quote >= 0 && text[quote] != '"') {
-            quote--;
-        }
+        
         bytes = text;
         limit = lastLineEnd;
-        for (int offset = 0; offset <= quote; offset++) {
-            while (text[offset] != '"') {
-                offset++;
-            }
+        for (int offset = Words.indexOf(text, 0, limit, '"'); offset < limit; offset = Words.indexOf(text, offset + 1, limit, '"')) {
             if (startsCell(offset)) {
                 int close = closingQuote(offset);
                 if (close < 0 && limit - offset <= MAX_QUOTED) {

@@ -5,7 +5,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
 /** Eight bytes of text at a time, with the first in the low bits. */
-final class Words {
+public final class Words {
     private static final VarHandle WORD = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final long EACH = 0x0101010101010101L;
 
@@ -19,6 +19,18 @@ final class Words {
     static long matches(long word, char wanted) {
         long differences = word ^ (wanted * EACH);
         return ~(((differences & 0x7f * EACH) + 0x7f * EACH) | differences) & 0x80 * EACH;
+    }
+
+    /** The first offset from {@code from} on that holds {@code wanted}, or {@code to} if none before it does. */
+    public static int indexOf(byte[] bytes, int from, int to, char wanted) {
+        int at = from;
+        while (at < to - 7 && matches(at(bytes, at), wanted) == 0) {
+            at += 8;
+        }
+        while (at < to && bytes[at] != wanted) {
+            at++;
+        }
+        return at;
     }
 
     /** How many digits the word starts with. */

@@ -1,5 +1,7 @@
 package dsvd.matrix.parquet;
 
+import static dsvd.matrix.parquet.Thrift.stated;
+
 import dsvd.matrix.FileRange;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -56,11 +58,11 @@ public final class Pages {
             PageHeader header = readHeader();
             readBody(header);
             Page page =
-                    switch (header.getType()) {
-                        case DATA_PAGE -> firstVersion(header.getData_page_header(), expand(header, 0, true));
+                    switch (stated(header.getType())) {
+                        case DATA_PAGE -> firstVersion(stated(header.getData_page_header()), expand(header, 0, true));
                         case DATA_PAGE_V2 -> secondVersion(header);
                         case DICTIONARY_PAGE -> {
-                            int count = header.getDictionary_page_header().getNum_values();
+                            int count = stated(header.getDictionary_page_header()).getNum_values();
                             Runs none = runs(NO_LEVELS, 0);
                             yield new Page(true, count, Encoding.PLAIN, none, none, expand(header, 0, true));
                         }
@@ -125,20 +127,20 @@ public final class Pages {
     }
 
     private Page firstVersion(DataPageHeader header, ByteBuffer body) throws IOException {
-        Runs repetition = levels(body, leaf.maxRepetition(), header.getRepetition_level_encoding());
-        Runs definition = levels(body, leaf.maxDefinition(), header.getDefinition_level_encoding());
+        Runs repetition = levels(body, leaf.maxRepetition(), stated(header.getRepetition_level_encoding()));
+        Runs definition = levels(body, leaf.maxDefinition(), stated(header.getDefinition_level_encoding()));
         ByteBuffer values = body.slice().order(ByteOrder.LITTLE_ENDIAN);
-        return new Page(false, header.getNum_values(), header.getEncoding(), repetition, definition, values);
+        return new Page(false, header.getNum_values(), stated(header.getEncoding()), repetition, definition, values);
     }
 
     private Page secondVersion(PageHeader page) throws IOException {
-        DataPageHeaderV2 header = page.getData_page_header_v2();
+        DataPageHeaderV2 header = stated(page.getData_page_header_v2());
         int repetition = header.getRepetition_levels_byte_length();
         int definition = header.getDefinition_levels_byte_length();
         return new Page(
                 false,
                 header.getNum_values(),
-                header.getEncoding(),
+                stated(header.getEncoding()),
                 runs(ByteBuffer.wrap(stored, 0, repetition), leaf.maxRepetition()),
                 runs(ByteBuffer.wrap(stored, repetition, definition), leaf.maxDefinition()),
                 expand(page, repetition + definition, header.isIs_compressed()));

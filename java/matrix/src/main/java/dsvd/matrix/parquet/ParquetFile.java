@@ -1,5 +1,7 @@
 package dsvd.matrix.parquet;
 
+import static dsvd.matrix.parquet.Thrift.stated;
+
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.FileRange;
 import java.io.ByteArrayInputStream;
@@ -23,6 +25,7 @@ import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.FieldRepetitionType;
 import org.apache.parquet.format.FileMetaData;
 import org.apache.parquet.format.KeyValue;
+import org.apache.parquet.format.LogicalType;
 import org.apache.parquet.format.RowGroup;
 import org.apache.parquet.format.SchemaElement;
 
@@ -62,22 +65,22 @@ public record ParquetFile(List<Leaf> leaves, List<Group> groups, Map<String, Str
 
     private static ParquetFile of(FileMetaData footer, long fileBytes) throws IOException {
         List<Leaf> leaves = new ArrayList<>();
-        Iterator<SchemaElement> schema = footer.getSchemaIterator();
+        Iterator<SchemaElement> schema = stated(footer.getSchemaIterator());
         descend(schema, new Leaf(next(schema), List.of(), 0, 0, 0, 0), leaves);
         List<Group> groups = new ArrayList<>();
-        for (RowGroup group : footer.getRow_groups()) {
+        for (RowGroup group : stated(footer.getRow_groups())) {
             if (group.getColumnsSize() != leaves.size() || group.getNum_rows() < 0) {
                 throw new IOException("a row group does not match the schema");
             }
             List<Chunk> chunks = new ArrayList<>(leaves.size());
-            for (ColumnChunk chunk : group.getColumns()) {
+            for (ColumnChunk chunk : stated(group.getColumns())) {
                 chunks.add(chunk(chunk, fileBytes));
             }
             groups.add(new Group(group.getNum_rows(), chunks));
         }
         Map<String, String> metadata = new HashMap<>();
         if (footer.isSetKey_value_metadata()) {
-            for (KeyValue entry : footer.getKey_value_metadata()) {
+            for (KeyValue entry : stated(footer.getKey_value_metadata())) {
                 metadata.put(entry.getKey(), entry.isSetValue() ? entry.getValue() : "");
             }
         }
@@ -96,17 +99,17 @@ public record ParquetFile(List<Leaf> leaves, List<Group> groups, Map<String, Str
         if (start < 0 || bytes < 0 || bytes > fileBytes - start || meta.getNum_values() < 0) {
             throw new IOException("a column lies outside the file");
         }
-        return new Chunk(start, start + bytes, meta.getTotal_uncompressed_size(), meta.getNum_values(), meta.getCodec());
+        return new Chunk(start, start + bytes, meta.getTotal_uncompressed_size(), meta.getNum_values(), stated(meta.getCodec()));
     }
 
     private static void descend(Iterator<SchemaElement> schema, Leaf parent, List<Leaf> leaves) throws IOException {
         if (parent.path().size() > MAX_DEPTH) {
             throw new IOException("its schema is nested more than " + MAX_DEPTH + " deep");
         }
+        LogicalType logical = parent.element().getLogicalType();
         boolean inList = parent.maxRepetition() > 0
                 || parent.element().getConverted_type() == ConvertedType.LIST
-                || (parent.element().isSetLogicalType()
-                        && parent.element().getLogicalType().isSetLIST());
+                || (logical != null && logical.isSetLIST());
         for (int child = 0; child < parent.element().getNum_children(); child++) {
             SchemaElement element = next(schema);
             boolean repeated = element.getRepetition_type() == FieldRepetitionType.REPEATED;

@@ -42,6 +42,7 @@ public final class ParquetOutput implements Closeable {
     private long position = MAGIC.length;
     private long chunkStart = position;
     private long savedBytes;
+    private long groupBytes;
     private long rows;
 
     public ParquetOutput(Path file, CompressionCodec codec) throws IOException {
@@ -82,15 +83,13 @@ public final class ParquetOutput implements Closeable {
                 .setMeta_data(new ColumnMetaData(
                         type, encodings, path, codec, values, stored + savedBytes, stored, chunkStart)));
         chunkStart = position;
+ groupBytes += stored + savedBytes;
         savedBytes = 0;
     }
 
     public void endRowGroup(long groupRows) {
-        long bytes = 0;
-        for (ColumnChunk chunk : chunks) {
-            bytes += chunk.getMeta_data().getTotal_uncompressed_size();
-        }
-        groups.add(new RowGroup(chunks, bytes, groupRows));
+        groups.add(new RowGroup(chunks, groupBytes, groupRows));
+        groupBytes = 0;
         chunks = new ArrayList<>();
         rows += groupRows;
     }

@@ -15,6 +15,8 @@ public record Commands(Map<String, Supplier<Object>> byName) {
             System.err.println("dsvd: the first argument must be one of " + new TreeSet<>(byName.keySet()) + ".");
             return Failure.BAD_INPUT;
         }
-        return Step.run(Step.of(arguments[0], command.get()), Arrays.copyOfRange(arguments, 1, arguments.length));
+        try (HeapWatch _ = new HeapWatch()) {
+            return Step.run(Step.of(arguments[0], command.get()), Arrays.copyOfRange(arguments, 1, arguments.length));
+        }
     }
 }
