@@ -19,7 +19,7 @@ final class ArrowBuffer implements Closeable {
 
     boolean nextBit() throws IOException {
         // A 1 above the bits that are left marks their end.
-        bits = bits == 1 ? 0x100 | (int) next(1) & 0xff : bits;
+        bits = bits == 1 ? 0x100 | ((int) next(1) & 0xff) : bits;
         boolean set = (bits & 1) == 1;
         bits >>>= 1;
         return set;

@@ -2,7 +2,8 @@ package dsvd.formats.columnar;
 
 import dsvd.formats.columnar.ColumnFile.Cursor;
 import dsvd.formats.columnar.ColumnFile.Field;
-import dsvd.formats.columnar.Scalar.Type;
+import org.apache.parquet.format.ConvertedType;
+import org.apache.parquet.format.Type;
 import dsvd.matrix.parquet.Leaf;
 import dsvd.matrix.parquet.ParquetFile;
 import java.io.IOException;
@@ -23,7 +24,7 @@ final class ParquetColumns {
         List<Field> fields = footer.leaves().stream()
                 .map(leaf -> new Field(
                         leaf.name(),
-                        leaf.maxRepetition() > 1 ? Scalar.of(Type.OTHER) : scalar(leaf.element()),
+                        leaf.maxRepetition() > 1 ? Scalar.of(Scalar.Type.OTHER) : scalar(leaf.element()),
                         leaf.maxRepetition() > 0))
                 .toList();
         List<Group> groups = footer.groups().stream()
@@ -33,34 +34,34 @@ final class ParquetColumns {
     }
 
     static Scalar scalar(SchemaElement element) {
-        boolean bytes = element.getType() == org.apache.parquet.format.Type.BYTE_ARRAY
-                || element.getType() == org.apache.parquet.format.Type.FIXED_LEN_BYTE_ARRAY;
+        boolean bytes = element.getType() == Type.BYTE_ARRAY
+                || element.getType() == Type.FIXED_LEN_BYTE_ARRAY;
         LogicalType logical = logicalType(element);
         if (decimalPlaces(element) >= 0) {
-            return bytes ? Scalar.of(Type.DOUBLE) : new Scalar(Type.DECIMAL, decimalPlaces(element));
+            return bytes ? Scalar.of(Scalar.Type.DOUBLE) : new Scalar(Scalar.Type.DECIMAL, decimalPlaces(element));
         }
         if (logical.isSetTIMESTAMP()) {
             TimeUnit unit = Objects.requireNonNull(logical.getTIMESTAMP().getUnit());
-            return new Scalar(Type.INSTANT, unit.isSetMILLIS() ? 3 : unit.isSetMICROS() ? 6 : 9);
+            return new Scalar(Scalar.Type.INSTANT, unit.isSetMILLIS() ? 3 : unit.isSetMICROS() ? 6 : 9);
         }
         if (logical.isSetFLOAT16() || logical.isSetTIME() || logical.isSetUNKNOWN()) {
-            return Scalar.of(logical.isSetFLOAT16() ? Type.HALF : Type.OTHER);
+            return Scalar.of(logical.isSetFLOAT16() ? Scalar.Type.HALF : Scalar.Type.OTHER);
         }
         if (logical.isSetINTEGER()) {
-            return Scalar.of(logical.getINTEGER().isIsSigned() ? Type.SIGNED : Type.UNSIGNED);
+            return Scalar.of(logical.getINTEGER().isIsSigned() ? Scalar.Type.SIGNED : Scalar.Type.UNSIGNED);
         }
         if (logical.isSetSTRING() || logical.isSetUUID() || logical.isSetDATE()) {
-            return Scalar.of(logical.isSetDATE() ? Type.DAY : Type.TEXT);
+            return Scalar.of(logical.isSetDATE() ? Scalar.Type.DAY : Scalar.Type.TEXT);
         }
         return switch (element.getConverted_type()) {
             case null -> unannotated(element);
-            case UTF8, ENUM, JSON -> Scalar.of(Type.TEXT);
-            case UINT_8, UINT_16, UINT_32, UINT_64 -> Scalar.of(Type.UNSIGNED);
-            case INT_8, INT_16, INT_32, INT_64 -> Scalar.of(Type.SIGNED);
-            case DATE -> Scalar.of(Type.DAY);
-            case TIMESTAMP_MILLIS -> new Scalar(Type.INSTANT, 3);
-            case TIMESTAMP_MICROS -> new Scalar(Type.INSTANT, 6);
-            default -> Scalar.of(Type.OTHER);
+            case UTF8, ENUM, JSON -> Scalar.of(Scalar.Type.TEXT);
+            case UINT_8, UINT_16, UINT_32, UINT_64 -> Scalar.of(Scalar.Type.UNSIGNED);
+            case INT_8, INT_16, INT_32, INT_64 -> Scalar.of(Scalar.Type.SIGNED);
+            case DATE -> Scalar.of(Scalar.Type.DAY);
+            case TIMESTAMP_MILLIS -> new Scalar(Scalar.Type.INSTANT, 3);
+            case TIMESTAMP_MICROS -> new Scalar(Scalar.Type.INSTANT, 6);
+            default -> Scalar.of(Scalar.Type.OTHER);
         };
     }
 
@@ -73,16 +74,16 @@ final class ParquetColumns {
         if (logicalType(element).isSetDECIMAL()) {
             return logicalType(element).getDECIMAL().getScale();
         }
-        return element.getConverted_type() == org.apache.parquet.format.ConvertedType.DECIMAL ? element.getScale() : -1;
+        return element.getConverted_type() == ConvertedType.DECIMAL ? element.getScale() : -1;
     }
 
     private static Scalar unannotated(SchemaElement element) {
         return switch (Objects.requireNonNull(element.getType())) {
-            case BOOLEAN, INT32, INT64 -> Scalar.of(Type.SIGNED);
-            case FLOAT -> Scalar.of(Type.FLOAT);
-            case DOUBLE -> Scalar.of(Type.DOUBLE);
-            case INT96 -> new Scalar(Type.INSTANT, 6);
-            case BYTE_ARRAY, FIXED_LEN_BYTE_ARRAY -> Scalar.of(Type.BYTES);
+            case BOOLEAN, INT32, INT64 -> Scalar.of(Scalar.Type.SIGNED);
+            case FLOAT -> Scalar.of(Scalar.Type.FLOAT);
+            case DOUBLE -> Scalar.of(Scalar.Type.DOUBLE);
+            case INT96 -> new Scalar(Scalar.Type.INSTANT, 6);
+            case BYTE_ARRAY, FIXED_LEN_BYTE_ARRAY -> Scalar.of(Scalar.Type.BYTES);
         };
     }
 

@@ -67,7 +67,7 @@ record Scalar(Type type, int scale) {
             case DOUBLE -> Double.longBitsToDouble(raw);
             case FLOAT -> Float.intBitsToFloat((int) raw);
             case HALF -> Float.float16ToFloat((short) raw);
-            case UNSIGNED -> raw >= 0 ? (double) raw : 2.0 * (double) (raw >>> 1 | (raw & 1));
+            case UNSIGNED -> raw >= 0 ? (double) raw : 2.0 * (double) ((raw >>> 1) | (raw & 1));
             case DECIMAL ->
                 raw > -EXACT_WHOLES && raw < EXACT_WHOLES && scale >= 0 && scale <= EXACT_PLACES
                         ? (double) raw / Math.pow(10, scale)

@@ -93,7 +93,7 @@ final class EntryRows extends Records {
             unescaped.add(cells.text());
             return ESCAPED;
         }
-        return ~((long) cells.from() << Integer.SIZE | cells.to());
+        return ~(((long) cells.from() << Integer.SIZE) | cells.to());
     }
 
     private boolean isAscii(byte[] bytes) {

@@ -27,7 +27,7 @@ final class Fletcher32 implements Filter {
         long low = 0;
         long high = 0;
         for (int at = 0; at < chunk.length; at += 2) {
-            low += (chunk[at] & 0xff) << 8 | (at + 1 < chunk.length ? chunk[at + 1] & 0xff : 0);
+            low += ((chunk[at] & 0xff) << 8) | (at + 1 < chunk.length ? chunk[at + 1] & 0xff : 0);
             high += low;
             if ((at & MODULUS) == 0) {
                 low %= MODULUS;

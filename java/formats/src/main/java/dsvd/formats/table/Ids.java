@@ -221,7 +221,7 @@ public final class Ids implements AutoCloseable {
 
     private long home(long hash) {
         long mixed = hash * GOLDEN;
-        return (mixed ^ (mixed >>> 32)) * GOLDEN >>> (Long.SIZE - slotBits);
+        return ((mixed ^ (mixed >>> 32)) * GOLDEN) >>> (Long.SIZE - slotBits);
     }
 
     private long next(long slot) {
