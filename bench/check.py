@@ -1,4 +1,4 @@
-"""The one checker of every solver's answer, dsvd's too. It works in float64, from the matrix and the factors on disk."""
+"""The one checker of every solver's answer, dsvd's too. It works in float64, from the files on disk."""
 
 from pathlib import Path
 

@@ -39,7 +39,7 @@ def dense_blocks(recipe: Recipe) -> Iterator[NDArray[np.float32]]:
 
 
 def zipf(recipe: Recipe) -> Any:
-    """24 draws a row. Rows and columns are drawn by a power of their rank and shuffled; counts are summed, then log1p."""
+    """24 draws a row. Places are drawn by a power of their rank and shuffled; counts are summed, then log1p."""
     random = np.random.default_rng(recipe.seed)
     draws = 24 * recipe.rows
 
