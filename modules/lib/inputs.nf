@@ -69,7 +69,7 @@ def defaultShards(settings) {
     def cells = settings.rows.toBigDecimal() * settings.cols
     def sparse = settings.kind in ['sparse', 'zipf']
     def entries = settings.density ? cells * settings.density.toBigDecimal() : sparse ? settings.rows * 32 : cells
-    return Math.clamp(Math.ceil(entries / 268435456d) as long, 1, 1024)
+    return Math.max(1L, Math.min(1024L, Math.ceil(entries / 268435456d) as long))
 }
 
 // An option that no step would receive is a mistake, not something to drop in silence.

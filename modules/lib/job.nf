@@ -10,7 +10,7 @@ def solverJob(id, settings) {
     def slurm = executorName() == 'slurm'
     def nodes = (settings.nodes ?: 1) as int
     def ranks = (settings.ranks ?: nodes * (settings.gpus_per_node ?: 1)) as int
-    def ranks_per_node = Math.ceilDiv(ranks, nodes)
+    def ranks_per_node = (ranks + nodes - 1).intdiv(nodes)
     def gpus = gpu ? (settings.gpus_per_node ?: ranks_per_node) as int : 0
     def problems = [
         '--k is required: the number of singular triplets, or all.': !settings.k,
