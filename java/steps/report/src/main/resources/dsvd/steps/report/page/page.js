@@ -88,6 +88,7 @@ function option(chart) {
   const points = chart.series.flatMap((series) => series.points);
   const x = placement(chart.x, points.map((point) => point.x));
   const y = placement(chart.y, points.flatMap((point) => [point.y, point.low ?? point.y, point.high ?? point.y]));
+  const dots = chart.series.filter(({ mark }) => mark === "DOTS").flatMap((series) => series.points).length;
   let colours = 0;
   const series = chart.series.map(({ name, mark, points }) => {
     const color = mark === "REFERENCE" ? "#7b8594" : COLOURS[colours++ % COLOURS.length];
@@ -98,7 +99,7 @@ function option(chart) {
     return {
       name,
       color,
-      ...markOption(mark, points.length),
+      ...markOption(mark, mark === "DOTS" ? dots : points.length),
       data: points.map((point) => ({ value: at(point, point.y), point })).filter(({ value }) => !value.includes(null)),
       markLine: { data: whiskers, silent: true, symbol: "none", precision: 12, lineStyle: { type: "solid", color } },
     };
