@@ -168,6 +168,14 @@ class MatrixFilesTest {
     }
 
     @Test
+    void anArrayThatDoesNotMatchItsChecksumIsRefused() throws IOException {
+        byte[] npz = MatrixFile.zip(Map.of("a", MatrixFile.npy("<f8", false, "1, 1", new double[] {1})));
+        int directory = new String(npz, StandardCharsets.ISO_8859_1).indexOf("PK\1\2");
+        npz[directory + 16]++;
+        assertThat(trial.refusal(trial.file("a.npz", npz))).contains("does not match its checksum");
+    }
+
+    @Test
     void oneOfSeveralDenseArraysIsChosenByName() throws IOException {
         Path file = trial.file(
                 "a.npz",

@@ -49,12 +49,12 @@ final class Archive implements Closeable {
         // ZipFile leaves the checksum to its caller.
         CheckedInputStream checked = new CheckedInputStream(zip.getInputStream(entry), new CRC32()) {
             @Override
-            public int read() throws IOException {
-                int next = super.read();
-                if (next < 0 && getChecksum().getValue() != entry.getCrc()) {
+            public int read(byte[] to, int offset, int length) throws IOException {
+                int count = super.read(to, offset, length);
+                if (count < 0 && getChecksum().getValue() != entry.getCrc()) {
                     throw new ZipException("the array " + Text.quoted(name) + " does not match its checksum");
                 }
-                return next;
+                return count;
             }
         };
         return new NpyArray(input + ", array " + Text.quoted(name), checked, entry.getSize());

@@ -173,7 +173,7 @@ final class NpyArray {
 
     /** Reads the end of the stream, where an archive tests its checksum. */
     void finish() throws IOException {
-        if (in.read() >= 0) {
+        if (in.readNBytes(1).length > 0) {
             throw bad("more data follows the " + size + " values that its header declares. Save one array to a file.");
         }
     }

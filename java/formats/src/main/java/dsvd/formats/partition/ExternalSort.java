@@ -45,7 +45,7 @@ final class ExternalSort implements AutoCloseable {
                     .bad("a matrix of " + layout.rows() + " x " + layout.cols()
                             + " is past the limit of 63 bits for a row and a column index together.");
         }
-        long pageEntries = (job.budget().buffers() / 4 >> FAN_BITS) / Pages.ENTRY_BYTES;
+        long pageEntries = (job.budget().buffers() >> FAN_BITS) / 4 / Pages.ENTRY_BYTES;
         this.spool = job.spool("entries", residentBytes);
         this.store = new Pages(spool, (int) Long.highestOneBit(Math.min(pageEntries, MOST_PAGE_ENTRIES)));
         this.piles = new Piles(store, keyBits, FAN_BITS);

@@ -55,7 +55,7 @@ final class Rounding {
                 return Double.NaN;
             }
         }
-        long biased = 1023 + 52 + 129 + dropped + twos[slot] - shift;
+        long biased = 1023L + 52 + 129 + dropped + twos[slot] - shift;
         // A significand that rounds up to 2^53 carries into the exponent by itself.
         return biased < 1 || biased > 2045
                 ? Double.NaN

@@ -8,6 +8,7 @@ import java.nio.ByteOrder;
 public final class Words {
     private static final VarHandle WORD = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final long EACH = 0x0101010101010101L;
+    private static final long TOPS = EACH << 7;
 
     private Words() {}
 
@@ -18,7 +19,7 @@ public final class Words {
     /** The top bit of each byte that equals {@code wanted}. */
     static long matches(long word, char wanted) {
         long differences = word ^ (wanted * EACH);
-        return ~(((differences & 0x7f * EACH) + 0x7f * EACH) | differences) & 0x80 * EACH;
+        return ~(((differences & 0x7f * EACH) + 0x7f * EACH) | differences) & TOPS;
     }
 
     /** The first offset from {@code from} on that holds {@code wanted}, or {@code to} if none before it does. */
@@ -35,14 +36,14 @@ public final class Words {
 
     /** How many digits the word starts with. */
     static int leadingDigits(long word) {
-        return Long.numberOfTrailingZeros(((word + 0x46 * EACH) | (word - '0' * EACH)) & 0x80 * EACH) >>> 3;
+        return Long.numberOfTrailingZeros(((word + 0x46 * EACH) | (word - '0' * EACH)) & TOPS) >>> 3;
     }
 
     /** The number that the first {@code digits} bytes spell, for 0 to 8 digits. */
     static long value(long word, int digits) {
         long ones = (word & 0x0f * EACH) << (32 - 4 * digits) << (32 - 4 * digits);
-        long pairs = (ones * (1 + (10 << 8)) >>> 8) & 0x00ff00ff00ff00ffL;
-        long fours = (pairs * (1 + (100 << 16)) >>> 16) & 0x0000ffff0000ffffL;
-        return fours * (1 + (10_000L << 32)) >>> 32;
+        long pairs = ((ones * (1 + (10 << 8))) >>> 8) & 0x00ff00ff00ff00ffL;
+        long fours = ((pairs * (1 + (100 << 16))) >>> 16) & 0x0000ffff0000ffffL;
+        return (fours * (1 + (10_000L << 32))) >>> 32;
     }
 }
