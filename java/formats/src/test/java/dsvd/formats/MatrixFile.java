@@ -116,22 +116,23 @@ enum MatrixFile {
     private static byte[] harwellBoeing(int m, int n, List<Entry> entries) {
         double[] pointers = pointers(indices(entries, false), n);
         List<String> lines = new ArrayList<>();
-        cards(lines, n + 1, 16, i -> format("%5d", (int) pointers[i] + 1));
-        cards(lines, entries.size(), 40, i -> format("%2d", entries.get(i).row + 1));
+        cards(lines, n + 1, 16, i -> String.format(Locale.ROOT, "%5d", (int) pointers[i] + 1));
+        cards(lines, entries.size(), 40, i -> String.format(Locale.ROOT, "%2d", entries.get(i).row + 1));
         cards(
                 lines,
                 entries.size(),
                 3,
-                i -> format("%24.16E", entries.get(i).value).replace('E', 'D'));
+                i -> String.format(Locale.ROOT, "%24.16E", entries.get(i).value).replace('E', 'D'));
         return text(
-                format(
+                String.format(
+                        Locale.ROOT,
                         "A title\n%14d 0 0 0\nRUA %24d%14d%14d%14d\n(16I5)  (40I2)  (1P,3D24.16)\n",
-                        lines.size(), m, n, entries.size(), 0),
+                        lines.size(),
+                        m,
+                        n,
+                        entries.size(),
+                        0),
                 lines);
-    }
-
-    private static String format(String pattern, Object... values) {
-        return String.format(Locale.ROOT, pattern, values);
     }
 
     private static void cards(List<String> lines, int count, int perLine, IntFunction<String> field) {
