@@ -58,7 +58,7 @@ public final class MatrixMarketReader implements MatrixReader {
                         "the file is truncated: it declares " + header.entries() + " entries and holds " + found + ".");
             }
             if (text.unterminated()) {
-                sink.note("the last line has no line end. If the file was cut short, so may its last value be.");
+                sink.note("the last line has no line end. If the file was cut short, its last value may be wrong.");
             }
             if (anyAbove && anyBelow) {
                 sink.note("the file is declared symmetric and has entries on both sides of the diagonal. Each was"
