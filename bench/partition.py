@@ -3,21 +3,21 @@
 Each side is a whole process on all cores. partition also writes its shards; the peers only load the matrix.
 """
 
-import argparse
+import math
 import shutil
-import statistics
 import sys
 import tempfile
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import scipy.io
 import scipy.sparse
 
-from bench.measure import DSVD, Measurement, measure
+from bench import record
+from bench.measure import MB, Measurement, dsvd, measure
 
-MB = 1 << 20
 ENTRY_BYTES = 33
 BUDGET_MB = 512
 MMREAD = "import sys, scipy.io; scipy.io.mmread(sys.argv[1]).tocsr()"
@@ -51,69 +51,61 @@ def write_wide(file: Path, size: int, seed: int) -> None:
 
 def partition(file: Path, *options: str) -> Measurement:
     shards = file.with_name("shards")
-    taken = measure([DSVD, "partition", file, "--out", shards, "--quiet", *options])
+    taken = dsvd("partition", file, "--out", shards, *options)
     shutil.rmtree(shards)
     return taken
 
 
-def seconds(runs: Sequence[Measurement]) -> float:
-    return statistics.median(run.seconds for run in runs)
+def peak(runs: Sequence[Measurement]) -> int:
+    return math.ceil(max(run.peak_bytes for run in runs) / MB)
 
 
-def cell(runs: Sequence[Measurement]) -> str:
-    times = [run.seconds for run in runs]
-    peak = max(run.peak_bytes for run in runs) // MB
-    return f"{seconds(runs):.2f} s ({min(times):.2f} to {max(times):.2f}), {peak} MB"
-
-
-def race(title: str, file: Path, peer: str, repeats: int) -> bool:
+def race(title: str, file: Path, peer: str, repeats: int) -> tuple[list[object], bool]:
     pairs = [(partition(file), measure([sys.executable, "-c", peer, file])) for _ in range(repeats)]
     ours, theirs = zip(*pairs, strict=True)
-    ratio = seconds(theirs) / seconds(ours)
-    print(f"| {title} | {file.stat().st_size // MB} MB | {cell(ours)} | {cell(theirs)} | {ratio:.2f} |", flush=True)
+    ratio = record.median(theirs) / record.median(ours)
+    row: list[object] = [title, file.stat().st_size // MB, record.spread(ours), record.spread(theirs), f"{ratio:.2f}"]
     file.unlink()
-    return ratio >= 1
+    return row, ratio >= 1
 
 
-def within_budget(title: str, file: Path, repeats: int) -> list[Measurement]:
+def bounded(title: str, file: Path, repeats: int) -> tuple[list[object], list[Measurement]]:
     runs = [partition(file, "--memory", f"{BUDGET_MB}MB") for _ in range(repeats)]
-    print(f"| {title} | {file.stat().st_size // MB} MB | {cell(runs)} |", flush=True)
+    row: list[object] = [title, file.stat().st_size // MB, record.spread(runs), peak(runs)]
     file.unlink()
-    return runs
+    return row, runs
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="bench/run partition", description=__doc__)
-    parser.add_argument("--megabytes", type=int, default=1024, help="size of a file; the largest is twice that")
+    parser = record.parser("partition", __doc__)
+    parser.add_argument("--megabytes", type=int, default=1024, help="size of a file; the disk needs six times that")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--folder", type=Path, help="where the files go; needs six times the size")
     arguments = parser.parse_args()
     size, repeats, seed = arguments.megabytes * MB, arguments.repeats, arguments.seed
-    met = {}
+    races, limited = [], []
     with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
         market, table, wide = (Path(name) / file for file in ("a.mtx", "a.csv", "a.npy"))
-        print("| Input | Size | partition | Peer | Times as fast |\n|---|---|---|---|---|")
         for order in ("by row", "by column", "unordered"):
             write_market(market, size, order, seed)
-            met[f"as fast as SciPy, {order}"] = race(f"Matrix Market {order}; mmread, tocsr", market, MMREAD, repeats)
+            races.append(race(f"Matrix Market {order}, against `mmread` and `tocsr`", market, MMREAD, repeats))
         write_csv(table, size, seed)
-        met["as fast as pandas"] = race("CSV; read_csv", table, READ_CSV, repeats)
-
-        print(f"\n| Input | Size | partition --memory {BUDGET_MB}MB |\n|---|---|---|")
-        write_market(market, size // 5, "unordered", seed)
-        small = within_budget("Matrix Market unordered", market, repeats)
-        write_market(market, 2 * size, "unordered", seed)
-        large = within_budget("Matrix Market unordered", market, repeats)
+        races.append(race("CSV, against `read_csv`", table, READ_CSV, repeats))
+        for length in (size // 5, 2 * size):
+            write_market(market, length, "unordered", seed)
+            limited.append(bounded("Matrix Market unordered", market, repeats))
         write_wide(wide, 2 * size, seed)
-        dense = within_budget("dense .npy of 50 rows", wide, 1)
-    growth = seconds(large) / seconds(small)
-    print(f"\nTen times the input takes {growth:.1f} times as long.")
-    met["at most twelve times as long"] = growth <= 12
-    met["within the budget"] = all(run.peak_bytes <= BUDGET_MB * MB for run in small + large + dense)
-    for target in (target for target, holds in met.items() if not holds):
-        print(f"Missed: {target}")
-    return 0 if all(met.values()) else 1
+        limited.append(bounded("Dense `.npy` of 50 rows", wide, 1))
+    growth = record.median(limited[1][1]) / record.median(limited[0][1])
+    parts = [
+        record.table(["Input", "MB", "partition, s", "Peer, s", "Times as fast"], (row for row, _ in races)),
+        record.table([f"With `--memory {BUDGET_MB}MB`", "MB", "Seconds", "Peak, MB"], (row for row, _ in limited)),
+        f"Ten times the input takes {growth:.1f} times as long. Medians and ranges of {repeats} runs, against SciPy"
+        f" {version('scipy')} and pandas {version('pandas')}, on {record.hardware()}.",
+    ]
+    record.publish("partition", "\n\n".join(parts), arguments.record)
+    met = all(fast for _, fast in races) and growth <= 12 and all(peak(runs) <= BUDGET_MB for _, runs in limited)
+    return 0 if met else 1
 
 
 if __name__ == "__main__":
