@@ -78,7 +78,7 @@ class ProjectCommandTest {
         Random random = new Random(rows);
         double[][] a = new double[rows][cols];
         for (double[] row : a) {
-            Arrays.setAll(row, j -> j % 3 == 0 ? mean + random.nextGaussian() : random.nextInt(3) / 2 * random.nextDouble());
+            Arrays.setAll(row, j -> j % 3 == 0 ? mean + random.nextGaussian() : Math.max(0, 3 * random.nextDouble() - 2));
         }
         return a;
     }
