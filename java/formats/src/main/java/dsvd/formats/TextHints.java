@@ -4,7 +4,10 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** What the user said about the dialect of a text table. Null means that it is found from the content. */
-public record TextHints(@Nullable Header header, @Nullable Decimal decimal, @Nullable Separator separator) {
+public record TextHints(
+        @Nullable Header header,
+        @Nullable Decimal decimal,
+        @Nullable Separator separator) {
     public static final TextHints NONE = new TextHints(null, null, null);
 
     /** The values of {@code --header}. */

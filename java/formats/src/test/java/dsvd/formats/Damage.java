@@ -16,8 +16,8 @@ public final class Damage {
     public static void check(Trial trial, byte[] whole, Random random) {
         byte[] bytes = Arrays.copyOf(whole, random.nextInt(5) == 0 ? random.nextInt(whole.length) : whole.length);
         for (int count = random.nextInt(1, 4); bytes.length == whole.length && count > 0; count--) {
-            bytes[random.nextInt(bytes.length)] =
-                    (byte) (random.nextBoolean() ? random.nextInt(256) : TELLING.charAt(random.nextInt(TELLING.length())));
+            bytes[random.nextInt(bytes.length)] = (byte)
+                    (random.nextBoolean() ? random.nextInt(256) : TELLING.charAt(random.nextInt(TELLING.length())));
         }
         Path file = trial.file("damaged", bytes);
         try {

@@ -43,11 +43,15 @@ final class ParquetShardReader implements ShardFile.Reader {
 
     private Pages pages(FileChannel channel, int group, int leaf, Tile tile) {
         long mostBytes = 4 * tile.shape().bytes() + ByteSize.MB;
-        return new Pages(channel, footer.leaves().get(leaf), footer.groups().get(group).chunks().get(leaf), bytes -> {
-            if (bytes > mostBytes) {
-                throw new IllegalArgumentException("a page is larger than its tile");
-            }
-        });
+        return new Pages(
+                channel,
+                footer.leaves().get(leaf),
+                footer.groups().get(group).chunks().get(leaf),
+                bytes -> {
+                    if (bytes > mostBytes) {
+                        throw new IllegalArgumentException("a page is larger than its tile");
+                    }
+                });
     }
 
     /** Copies the values of a column, and works the row offsets out from its levels if {@code offsets} has room. */

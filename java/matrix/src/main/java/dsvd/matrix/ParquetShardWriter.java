@@ -95,7 +95,8 @@ final class ParquetShardWriter implements ShardFile.Writer {
     /** The only annotation in a shard's schema is that of its list. */
     private static void describe(org.apache.parquet.schema.Type node, List<SchemaElement> elements) {
         SchemaElement element = new SchemaElement(node.getName())
-                .setRepetition_type(FieldRepetitionType.valueOf(node.getRepetition().name()));
+                .setRepetition_type(
+                        FieldRepetitionType.valueOf(node.getRepetition().name()));
         elements.add(element);
         if (node.isPrimitive()) {
             element.setType(physical(node));
@@ -169,7 +170,14 @@ final class ParquetShardWriter implements ShardFile.Writer {
 
         @Override
         public void writePageV2(
-                int rows, int nulls, int values, BytesInput r, BytesInput d, Encoding v, BytesInput b, Statistics<?> s) {
+                int rows,
+                int nulls,
+                int values,
+                BytesInput r,
+                BytesInput d,
+                Encoding v,
+                BytesInput b,
+                Statistics<?> s) {
             throw new UnsupportedOperationException(PLAIN_ONLY);
         }
 

@@ -29,14 +29,16 @@ class ParquetShardsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"DENSE, FLOAT32, 9, 70", "DENSE, FLOAT64, 900, 90", "SPARSE, FLOAT32, 2, 1", "SPARSE, FLOAT64, 2000, 90"})
+    @CsvSource({"DENSE, FLOAT32, 9, 70", "DENSE, FLOAT64, 900, 90", "SPARSE, FLOAT32, 2, 1", "SPARSE, FLOAT64, 2000, 90"
+    })
     void theyHoldTheSameTilesAsArrowShards(Storage storage, Precision precision, int rows, int cols) {
         double[][] a = matrix(rows, cols);
         Layout layout = new Layout(rows, cols, storage, precision);
         Path parquet = TestShards.write(folder.resolve("parquet"), a, layout, ShardFormat.PARQUET, 2, ByteSize.MB);
         Path arrow = TestShards.write(folder.resolve("arrow"), a, layout, ShardFormat.ARROW, 2, ByteSize.MB);
         assertThat(Arrays.deepEquals(TestShards.read(parquet), a)).isTrue();
-        assertThat(Manifest.read(parquet).checksum()).isEqualTo(Manifest.read(arrow).checksum());
+        assertThat(Manifest.read(parquet).checksum())
+                .isEqualTo(Manifest.read(arrow).checksum());
     }
 
     @ParameterizedTest

@@ -79,7 +79,9 @@ record ArrowBody(Path file, RecordBatch batch, long start, long bytes) {
                     .setInputStream(Channels.newInputStream(channel.position(start + buffer.offset())))
                     .setMaxCount(buffer.length())
                     .get();
-            return batch.compression() == null ? stored : expand(stored, batch.compression().codec());
+            return batch.compression() == null
+                    ? stored
+                    : expand(stored, batch.compression().codec());
         } catch (IOException | RuntimeException e) {
             channel.close();
             throw e;

@@ -10,7 +10,8 @@ import java.nio.ByteOrder;
 final class ArrowBuffer implements Closeable {
     private final InputStream in;
     private final byte[] array = new byte[1 << 14];
-    private final ByteBuffer held = ByteBuffer.wrap(array).order(ByteOrder.LITTLE_ENDIAN).limit(0);
+    private final ByteBuffer held =
+            ByteBuffer.wrap(array).order(ByteOrder.LITTLE_ENDIAN).limit(0);
     private int bits = 1;
 
     ArrowBuffer(InputStream in) {

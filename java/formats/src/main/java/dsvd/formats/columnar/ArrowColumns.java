@@ -121,7 +121,8 @@ final class ArrowColumns {
                 ArrowBody buffers = new ArrowBody(file, batch.data(), body, message.bodyLength());
                 dictionaries = new HashMap<>(dictionaries);
                 dictionaries.put(
-                        batch.id(), new ArrowDictionary(batch.isDelta() ? dictionaries.get(batch.id()) : null, buffers));
+                        batch.id(),
+                        new ArrowDictionary(batch.isDelta() ? dictionaries.get(batch.id()) : null, buffers));
             }
             default -> throw new IOException("it holds something other than a table");
         }

@@ -70,7 +70,8 @@ record ArrowType(Form form, Scalar scalar, int bytes, long parameter, int buffer
         if (encoding == null) {
             return type;
         }
-        int bytes = encoding.indexType() == null ? 4 : width(encoding.indexType().bitWidth());
+        int bytes =
+                encoding.indexType() == null ? 4 : width(encoding.indexType().bitWidth());
         return new ArrowType(Form.DICTIONARY, type.scalar, bytes, encoding.id(), 2, List.of(type));
     }
 

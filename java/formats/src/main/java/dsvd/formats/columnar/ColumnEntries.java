@@ -28,13 +28,15 @@ final class ColumnEntries {
         this.chosen = chosen;
         this.options = options;
         this.batches = IntStream.of(chosen).mapToObj(_ -> new Batch()).toList();
-        this.scalars = IntStream.of(chosen).mapToObj(i -> table.field(i).scalar()).toList();
+        this.scalars =
+                IntStream.of(chosen).mapToObj(i -> table.field(i).scalar()).toList();
         for (int i = 0; i < chosen.length; i++) {
             Scalar scalar = scalars.get(i);
             if (table.field(chosen[i]).list() || (i < 2 ? scalar.type() == Scalar.Type.OTHER : !scalar.isNumber())) {
                 throw table.input()
                         .bad("column " + table.columns().title(chosen[i]) + " does not have the type of "
-                                + (i < 2 ? "an id" : "a number") + ". Choose the two ids and the value with --columns.");
+                                + (i < 2 ? "an id" : "a number")
+                                + ". Choose the two ids and the value with --columns.");
             }
         }
     }

@@ -47,7 +47,8 @@ final class ColumnValues {
     }
 
     void read() {
-        boolean narrow = IntStream.of(chosen).allMatch(column -> table.field(column).scalar().isNarrow());
+        boolean narrow = IntStream.of(chosen)
+                .allMatch(column -> table.field(column).scalar().isNarrow());
         Precision precision = narrow ? Precision.FLOAT32 : Precision.FLOAT64;
         long width = lists ? firstListLength() : chosen.length;
         table.checkSize(width);
@@ -66,8 +67,10 @@ final class ColumnValues {
         List<Decoder> decoders = IntStream.range(0, threads)
                 .mapToObj(_ -> new Decoder(values, width, ahead))
                 .toList();
-        Crew.run(threads, (long) chosen.length * pieces, (worker, job) -> decoders.get(worker)
-                .run(job, chosen[(int) (job / pieces)], (int) (job % pieces)));
+        Crew.run(
+                threads,
+                (long) chosen.length * pieces,
+                (worker, job) -> decoders.get(worker).run(job, chosen[(int) (job / pieces)], (int) (job % pieces)));
     }
 
     private long firstListLength() {
@@ -203,7 +206,8 @@ final class ColumnValues {
                         piece,
                         row,
                         column,
-                        "the list has length " + items + " where the first has " + width + ". All must be equally long.");
+                        "the list has length " + items + " where the first has " + width
+                                + ". All must be equally long.");
             }
         }
 

@@ -39,7 +39,8 @@ public final class ColumnarReader implements MatrixReader {
         table.checkSize(1);
         Columns columns = table.columns();
         // pandas writes its index last, and a user thinks of it as first.
-        int[] used = IntStream.concat(all(table).filter(table::inIndex), all(table).filter(i -> !table.inIndex(i)))
+        int[] used = IntStream.concat(
+                        all(table).filter(table::inIndex), all(table).filter(i -> !table.inIndex(i)))
                 .filter(column -> !columns.isIndex(column))
                 .toArray();
         if (options.layout() != null && options.layout() != Arrangement.TABLE) {
@@ -68,8 +69,13 @@ public final class ColumnarReader implements MatrixReader {
     }
 
     private static Role[] guess(Table table) {
-        boolean embeddings = all(table).mapToObj(table::field).anyMatch(f -> f.list() && f.scalar().isNumber());
-        boolean several = all(table).filter(column -> table.field(column).scalar().isNumber()).count() > 1;
+        boolean embeddings = all(table)
+                .mapToObj(table::field)
+                .anyMatch(f -> f.list() && f.scalar().isNumber());
+        boolean several = all(table)
+                        .filter(column -> table.field(column).scalar().isNumber())
+                        .count()
+                > 1;
         Role[] roles = new Role[table.columns().count()];
         Arrays.setAll(roles, column -> {
             Field field = table.field(column);
@@ -77,7 +83,8 @@ public final class ColumnarReader implements MatrixReader {
             if (field.list() || scalar.type() == Scalar.Type.OTHER || scalar.type() == Scalar.Type.BYTES) {
                 return scalar.isNumber() ? Role.VALUE : Role.SKIPPED;
             }
-            boolean ids = scalar.isWhole() && (embeddings || (column == 0 && several && Columns.isIdName(field.name())));
+            boolean ids =
+                    scalar.isWhole() && (embeddings || (column == 0 && several && Columns.isIdName(field.name())));
             if (ids || table.inIndex(column) || !scalar.isNumber()) {
                 return Role.LABEL;
             }
@@ -99,12 +106,15 @@ public final class ColumnarReader implements MatrixReader {
             }
             Batch batch = new Batch();
             table.scan(0, new int[] {column}, List.of(batch), () -> false);
-            ids.add(IntStream.range(0, batch.size).mapToObj(i -> batch.label(i, scalar)).toList());
+            ids.add(IntStream.range(0, batch.size)
+                    .mapToObj(i -> batch.label(i, scalar))
+                    .toList());
             if (scalar.isWhole() && ids.getLast().stream().anyMatch(id -> id.isEmpty() || id.startsWith("-"))) {
                 return;
             }
         }
-        boolean text = used.length < 4 && IntStream.of(pair).allMatch(i -> table.field(i).scalar().isText());
+        boolean text = used.length < 4
+                && IntStream.of(pair).allMatch(i -> table.field(i).scalar().isText());
         List<String> names = IntStream.of(pair).mapToObj(table.columns()::name).toList();
         LayoutHint.check(table.input(), sink, names, ids.get(0), ids.get(1), text);
     }
@@ -129,7 +139,8 @@ public final class ColumnarReader implements MatrixReader {
                 for (int slot = 0; slot < batches.getFirst().size; slot++) {
                     List<String> row = new ArrayList<>(chosen.length);
                     for (int i = 0; i < chosen.length; i++) {
-                        row.add(batches.get(i).label(slot, table.field(chosen[i]).scalar()));
+                        row.add(batches.get(i)
+                                .label(slot, table.field(chosen[i]).scalar()));
                         byte[] bytes = row.getLast().getBytes(StandardCharsets.UTF_8);
                         boolean number = !Double.isNaN(scanner.parse(bytes, 0, bytes.length));
                         numbersOverWords[i] += number ? 1 : bytes.length == 0 ? 0 : -1;
@@ -141,7 +152,10 @@ public final class ColumnarReader implements MatrixReader {
         }
         for (int i = 0; suspicious && i < chosen.length; i++) {
             Field field = table.field(chosen[i]);
-            if (numbersOverWords[i] > 0 && field.scalar().isText() && !table.inIndex(chosen[i]) && !Columns.isIdName(field.name())) {
+            if (numbersOverWords[i] > 0
+                    && field.scalar().isText()
+                    && !table.inIndex(chosen[i])
+                    && !Columns.isIdName(field.name())) {
                 throw table.input()
                         .bad("column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
                                 + " with a numeric type, or name all columns of labels with --label-columns.");

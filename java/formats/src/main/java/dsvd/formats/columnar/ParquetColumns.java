@@ -2,8 +2,6 @@ package dsvd.formats.columnar;
 
 import dsvd.formats.columnar.ColumnFile.Cursor;
 import dsvd.formats.columnar.ColumnFile.Field;
-import org.apache.parquet.format.ConvertedType;
-import org.apache.parquet.format.Type;
 import dsvd.matrix.parquet.Leaf;
 import dsvd.matrix.parquet.ParquetFile;
 import java.io.IOException;
@@ -11,9 +9,11 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.LongConsumer;
+import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.LogicalType;
 import org.apache.parquet.format.SchemaElement;
 import org.apache.parquet.format.TimeUnit;
+import org.apache.parquet.format.Type;
 
 /** A Parquet file as a {@link ColumnFile}. */
 final class ParquetColumns {
@@ -34,8 +34,7 @@ final class ParquetColumns {
     }
 
     static Scalar scalar(SchemaElement element) {
-        boolean bytes = element.getType() == Type.BYTE_ARRAY
-                || element.getType() == Type.FIXED_LEN_BYTE_ARRAY;
+        boolean bytes = element.getType() == Type.BYTE_ARRAY || element.getType() == Type.FIXED_LEN_BYTE_ARRAY;
         LogicalType logical = logicalType(element);
         if (decimalPlaces(element) >= 0) {
             return bytes ? Scalar.of(Scalar.Type.DOUBLE) : new Scalar(Scalar.Type.DECIMAL, decimalPlaces(element));

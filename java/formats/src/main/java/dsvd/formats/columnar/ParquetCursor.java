@@ -64,7 +64,8 @@ final class ParquetCursor implements ColumnFile.Cursor {
                 batch.raw[start + i] = batch.raw[start + present];
                 batch.texts[start + i] = batch.texts[start + present];
             } else {
-                batch.marks[start + i] = definition[i] < leaf.itemDefinition() ? Batch.NO_ITEMS | Batch.NULL : Batch.NULL;
+                batch.marks[start + i] =
+                        definition[i] < leaf.itemDefinition() ? Batch.NO_ITEMS | Batch.NULL : Batch.NULL;
             }
         }
         if (leaf.maxRepetition() > 0) {

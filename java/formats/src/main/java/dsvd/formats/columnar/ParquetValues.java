@@ -32,8 +32,8 @@ final class ParquetValues {
 
     private final SchemaElement element;
     private final Type physical;
- private final boolean uuid;
- private final Scalar scalar;
+    private final boolean uuid;
+    private final Scalar scalar;
     private final LongConsumer memory;
     private final long intMask;
     private final int[] ids = new int[Batch.CAPACITY];
@@ -47,8 +47,8 @@ final class ParquetValues {
 
     ParquetValues(SchemaElement element, LongConsumer memory) {
         this.element = element;
- this.physical = Objects.requireNonNull(element.getType());
- this.uuid = ParquetColumns.logicalType(element).isSetUUID();
+        this.physical = Objects.requireNonNull(element.getType());
+        this.uuid = ParquetColumns.logicalType(element).isSetUUID();
         this.scalar = ParquetColumns.scalar(element);
         this.memory = memory;
         this.intMask = scalar.type() == Scalar.Type.UNSIGNED ? 0xffffffffL : -1L;
@@ -94,7 +94,10 @@ final class ParquetValues {
             long block = Runs.varint(header);
             long miniBlocks = Runs.varint(header);
             long count = Runs.varint(header);
-            if ((block | miniBlocks | count) < 0 || block > MOST_DELTA_BLOCK || miniBlocks > block || count > page.count()) {
+            if ((block | miniBlocks | count) < 0
+                    || block > MOST_DELTA_BLOCK
+                    || miniBlocks > block
+                    || count > page.count()) {
                 throw new IOException("a page of differences is damaged");
             }
             memory.accept(16 * count + plain.remaining());
@@ -102,7 +105,8 @@ final class ParquetValues {
         String name = physical == Type.BYTE_ARRAY ? "BINARY" : physical.name();
         PrimitiveType type = new PrimitiveType(
                 PrimitiveType.Repetition.REQUIRED, PrimitiveTypeName.valueOf(name), element.getType_length(), "value");
-        ValuesReader opened = org.apache.parquet.column.Encoding.valueOf(page.encoding().name())
+        ValuesReader opened = org.apache.parquet.column.Encoding.valueOf(
+                        page.encoding().name())
                 .getValuesReader(new ColumnDescriptor(new String[] {"value"}, type, 0, 0), ValuesType.VALUES);
         opened.initFromPage(page.count(), ByteBufferInputStream.wrap(plain));
         return opened;

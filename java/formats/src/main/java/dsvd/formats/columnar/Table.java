@@ -72,10 +72,13 @@ final class Table {
                     && fields.get(column).equals(file.fields().get(column))) {
                 column++;
             }
-            String name = (column < fields.size() ? fields : file.fields()).get(column).name();
+            String name = (column < fields.size() ? fields : file.fields())
+                    .get(column)
+                    .name();
             throw new Input(part)
-                    .bad("its columns differ from those of " + pieces.getFirst().file() + " in name, order or type, from "
-                            + Text.quoted(name) + " on. All parts need the same columns.");
+                    .bad("its columns differ from those of " + pieces.getFirst().file()
+                            + " in name, order or type, from " + Text.quoted(name)
+                            + " on. All parts need the same columns.");
         }
         for (Piece piece : file.pieces()) {
             if (piece.rows() > 0) {

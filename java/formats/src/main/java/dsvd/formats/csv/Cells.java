@@ -188,10 +188,12 @@ final class Cells {
 
     /** The offset past the last whole record; see {@link dsvd.formats.text.Chunks.Boundary}. */
     int lastRecordEnd(byte[] text, int lastLineEnd) {
-        
+
         bytes = text;
         limit = lastLineEnd;
-        for (int offset = Words.indexOf(text, 0, limit, '"'); offset < limit; offset = Words.indexOf(text, offset + 1, limit, '"')) {
+        for (int offset = Words.indexOf(text, 0, limit, '"');
+                offset < limit;
+                offset = Words.indexOf(text, offset + 1, limit, '"')) {
             if (startsCell(offset)) {
                 int close = closingQuote(offset);
                 if (close < 0 && limit - offset <= MAX_QUOTED) {
@@ -213,7 +215,9 @@ final class Cells {
         while (!runs && before >= 0 && isBlank(bytes[before])) {
             before--;
         }
-        return before < 0 || bytes[before] == '\n' || (before >= markLength - 1 && separatesAt(before - markLength + 1));
+        return before < 0
+                || bytes[before] == '\n'
+                || (before >= markLength - 1 && separatesAt(before - markLength + 1));
     }
 
     private int closingQuote(int open) {

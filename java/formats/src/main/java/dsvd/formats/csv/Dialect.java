@@ -37,7 +37,9 @@ record Dialect(Separator separator, char point) {
                 return separator;
             }
             Trial trial = separator == Separator.SPACE ? spaces : Trial.of(head, separator);
-            if (trial.splits() && !trial.equals(spaces) && (best.equals(spaces) || trial.numberBytes > best.numberBytes)) {
+            if (trial.splits()
+                    && !trial.equals(spaces)
+                    && (best.equals(spaces) || trial.numberBytes > best.numberBytes)) {
                 best = trial;
             }
         }
@@ -54,7 +56,13 @@ record Dialect(Separator separator, char point) {
      * lines} and what follows it count only lines with numbers.
      */
     private record Trial(
-            Separator separator, int weight, int splitWeight, long numberBytes, int lines, int numbers, int words,
+            Separator separator,
+            int weight,
+            int splitWeight,
+            long numberBytes,
+            int lines,
+            int numbers,
+            int words,
             int laterWords) {
         static Trial of(byte[] head, Separator separator) {
             Cells cells = new Cells(separator, '.');
@@ -129,7 +137,8 @@ record Dialect(Separator separator, char point) {
                 if (comma && !point && head[commas.to() - 1] != ',') {
                     withComma++;
                     doubtful = commas.text();
-                    surelyComma += surelyComma == 0 && THOUSANDS.matcher(doubtful).matches() ? 0 : 1;
+                    surelyComma +=
+                            surelyComma == 0 && THOUSANDS.matcher(doubtful).matches() ? 0 : 1;
                 }
             }
         }

@@ -87,7 +87,11 @@ final class EntryRows extends Records {
             return (long) value;
         }
         if (Double.isNaN(value) && numbered[column] && Kind.isMissing(cells, bytes)) {
-            throw bad(chunk, cells.from(), column, "the id is missing (" + cells.text() + "). Fill it in, or remove the line.");
+            throw bad(
+                    chunk,
+                    cells.from(),
+                    column,
+                    "the id is missing (" + cells.text() + "). Fill it in, or remove the line.");
         }
         if (cells.escaped() || !isAscii(bytes)) {
             unescaped.add(cells.text());

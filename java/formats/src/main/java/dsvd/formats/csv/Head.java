@@ -40,7 +40,8 @@ final class Head {
         Heading.Found found = Heading.find(input, sample, options);
         List<Line> rows = sample.rowsFrom(found.data());
         if (found.data() >= sample.lines().size()) {
-            throw input.bad("the file has no row of data below " + sample.quoted(sample.lines().getLast()) + ".");
+            throw input.bad("the file has no row of data below "
+                    + sample.quoted(sample.lines().getLast()) + ".");
         }
         List<String> names = List.of();
         if (found.header() >= 0) {
@@ -110,10 +111,13 @@ final class Head {
                     + sample.quoted(lines.getFirst()) + " on");
         }
         try {
-            StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(head, 0, Math.min(head.length, wholeLines(head))));
+            StandardCharsets.UTF_8
+                    .newDecoder()
+                    .decode(ByteBuffer.wrap(head, 0, Math.min(head.length, wholeLines(head))));
         } catch (CharacterCodingException _) {
-            sink.note("warning: some text is not UTF-8, and is read as Windows-1252. Numbers are not affected; if labels"
-                    + " come out wrong, save the file as UTF-8.");
+            sink.note(
+                    "warning: some text is not UTF-8, and is read as Windows-1252. Numbers are not affected; if labels"
+                            + " come out wrong, save the file as UTF-8.");
         }
     }
 

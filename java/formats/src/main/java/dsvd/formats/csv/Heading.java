@@ -49,7 +49,7 @@ final class Heading {
         List<Line> judged = withNumbers.isEmpty() || 4 * withNumbers.size() < rows.size() - 8 ? rows : withNumbers;
         this.body = judged.subList(judged.size() > 1 ? 1 : 0, judged.size());
         this.endsEmpty = body.stream().allMatch(row -> row.kind(width - 1) == Kind.EMPTY);
- this.numeric = IntStream.range(0, width)
+        this.numeric = IntStream.range(0, width)
                 .filter(column -> {
                     Census census = Census.of(body, column);
                     return census.numbers() > 0 && census.numbers() >= census.words();
@@ -116,10 +116,8 @@ final class Heading {
         return shifted < 0 ? Kind.EMPTY : line.kind(shifted);
     }
 
-    
-
     private int count(Line line, Kind wanted) {
-        
+
         int count = 0;
         for (int column : numeric) {
             count += kind(line, column) == wanted ? 1 : 0;
@@ -142,7 +140,10 @@ final class Heading {
             boolean padded = width > 1 && line.filledWidth() == 1 && words == 1;
             return padded && (list || (width > 2 && numeric.length > 0 && numeric[0] == 0));
         }
-        boolean shortRow = line.width() < width && numbers > 0 && count(line, Kind.WORD) == 0 && words < width - numeric.length + 1;
+        boolean shortRow = line.width() < width
+                && numbers > 0
+                && count(line, Kind.WORD) == 0
+                && words < width - numeric.length + 1;
         return words > numbers && !shortRow;
     }
 
@@ -172,8 +173,10 @@ final class Heading {
             return true;
         }
         if (count(line, Kind.WORD) > 0) {
-            throw doubt(line, "has both words and numbers over columns of numbers, so it is a header or holds a value"
-                    + " that is not a number");
+            throw doubt(
+                    line,
+                    "has both words and numbers over columns of numbers, so it is a header or holds a value"
+                            + " that is not a number");
         }
         return isNumberedHeader(line, labelled);
     }
@@ -184,7 +187,9 @@ final class Heading {
         List<List<String>> rows = sample.rowsFrom(0).stream().map(sample::texts).toList();
         rows.forEach(row -> row.forEach(id -> uses.merge(id, 1, Integer::sum)));
         Predicate<List<String>> alone = row -> row.stream().allMatch(id -> uses.getOrDefault(id, 0) == 1);
-        if (rows.size() >= 4 && alone.test(sample.texts(line)) && rows.stream().filter(alone).count() <= 1 + rows.size() / 20) {
+        if (rows.size() >= 4
+                && alone.test(sample.texts(line))
+                && rows.stream().filter(alone).count() <= 1 + rows.size() / 20) {
             throw doubt(line, "shares no id with the lines below it, so it could be a header as well as an entry");
         }
         return false;
@@ -237,7 +242,11 @@ final class Heading {
     /** Whether the first column holds distinct whole numbers, as the index of a pandas frame does. */
     private boolean firstColumnCounts() {
         return Census.of(body, 0).allWhole()
-                && body.stream().map(row -> sample.cells(row).nextNumber()).distinct().count() == body.size();
+                && body.stream()
+                                .map(row -> sample.cells(row).nextNumber())
+                                .distinct()
+                                .count()
+                        == body.size();
     }
 
     private boolean isUsedOnce(String id, Line header) {
@@ -263,7 +272,8 @@ final class Heading {
             return NONE;
         }
         Line line = lines.get(data - 1);
-        boolean names = line.width() == width && width > 1 && line.kinds().stream().allMatch(Kind.WORD::equals);
+        boolean names =
+                line.width() == width && width > 1 && line.kinds().stream().allMatch(Kind.WORD::equals);
         return line.remark() && names ? data - 1 : NONE;
     }
 

@@ -52,7 +52,8 @@ enum Kind {
 
     static boolean isMissing(Cells cells, byte[] bytes) {
         return NumberScanner.isMissing(bytes, cells.from(), cells.to())
-                || (bytes[cells.from()] == '#' && ERROR_CELL.matcher(cells.text()).matches());
+                || (bytes[cells.from()] == '#'
+                        && ERROR_CELL.matcher(cells.text()).matches());
     }
 
     /** Dates, versions and network addresses have several points, but not thousands between them. */

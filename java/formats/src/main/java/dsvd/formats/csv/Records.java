@@ -76,7 +76,9 @@ abstract class Records implements Chunks.Parser {
             numbers += Double.isNaN(cells.nextNumber()) ? 0 : 1;
         }
         boolean row = head.firstIsText() && count == columns.count();
-        return !row || (isRemark(chunk.bytes(), at) && (numbers == 0 || cells.separator().text().equals(" ")));
+        return !row
+                || (isRemark(chunk.bytes(), at)
+                        && (numbers == 0 || cells.separator().text().equals(" ")));
     }
 
     /** Reads the next cell as a value of the matrix. It is NaN where it is missing and that is allowed. */

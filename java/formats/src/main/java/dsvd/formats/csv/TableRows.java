@@ -66,7 +66,8 @@ final class TableRows {
             int column = labelColumns[label];
             boolean byName = columns.isIndex(column) || Columns.isIdName(columns.name(column));
             if (!byName && options.columns().isEmpty() && labelNumbers[label] >= labelWords[label]) {
-                throw input.bad("column " + columns.title(column) + " starts with text, but holds " + labelNumbers[label]
+                throw input.bad("column " + columns.title(column) + " starts with text, but holds "
+                        + labelNumbers[label]
                         + " numbers and " + labelWords[label] + " words. Correct the words, or name all columns of"
                         + " labels with --label-columns.");
             }
@@ -130,7 +131,9 @@ final class TableRows {
 
         private void skip(Chunk chunk, int column) {
             cells.next();
-            if (cells.from() < cells.to() && isPadding(column) && options.columns().isEmpty()) {
+            if (cells.from() < cells.to()
+                    && isPadding(column)
+                    && options.columns().isEmpty()) {
                 throw bad(
                         chunk,
                         cells.from(),

@@ -41,7 +41,8 @@ public final class Hdf5Reader implements MatrixReader {
             throw e;
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
             // jHDF believes what it reads, so damage surfaces as any of these.
-            throw input.bad("it is damaged, or uses a part of HDF5 that dsvd does not read" + reason(e) + ". If h5py opens it, save it again with the default libver and gzip or no compression.");
+            throw input.bad("it is damaged, or uses a part of HDF5 that dsvd does not read" + reason(e)
+                    + ". If h5py opens it, save it again with the default libver and gzip or no compression.");
         }
     }
 
@@ -112,13 +113,13 @@ public final class Hdf5Reader implements MatrixReader {
                 || !pointers.type().isInteger()
                 || indices.size() != values.size()
                 || pointers.size() != lineCount + 1) {
-            throw input.bad("the arrays of " + group.getPath() + " do not fit its shape of " + shape[0] + " x " + shape[1]
-                    + ", or each other.");
+            throw input.bad("the arrays of " + group.getPath() + " do not fit its shape of " + shape[0] + " x "
+                    + shape[1] + ", or each other.");
         }
         MatrixSink.Triplets triplets = sink.triplets(values.type().precision());
         triplets.shape(shape[0], shape[1]);
-        CompressedLines lines =
-                new CompressedLines(input, pointers::nextInteger, byRow ? "row" : "column", lineCount, values.size(), 0);
+        CompressedLines lines = new CompressedLines(
+                input, pointers::nextInteger, byRow ? "row" : "column", lineCount, values.size(), 0);
         Entries entries = new Entries();
         for (long entry = 0; entry < values.size(); entry++) {
             long line = lines.next();

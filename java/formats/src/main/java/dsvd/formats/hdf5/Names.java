@@ -55,11 +55,14 @@ record Names(List<String> names, List<Dataset> sources) {
                         + count + " lines of the matrix");
                 return;
             }
-            sink.requireMemory(source.getPath(), 4L * SLICE * source.getDataType().getSize());
+            sink.requireMemory(
+                    source.getPath(), 4L * SLICE * source.getDataType().getSize());
         }
         boolean whole = sources.stream().anyMatch(source -> source instanceof CompactDataset || source.isCompound());
         if (whole) {
-            sink.requireMemory(sources.getFirst().getPath(), count * WHOLE_READ_BYTES + sources.getFirst().getSizeInBytes() * 3);
+            sink.requireMemory(
+                    sources.getFirst().getPath(),
+                    count * WHOLE_READ_BYTES + sources.getFirst().getSizeInBytes() * 3);
         }
         MatrixSink.LabelList labels = start.apply(names);
         for (long first = 0; first < count; ) {
@@ -68,7 +71,10 @@ record Names(List<String> names, List<Dataset> sources) {
             for (Dataset source : sources) {
                 Object slice = whole ? source.getData() : source.getData(new long[] {first}, new int[] {size});
                 // Early AnnData kept a frame as one array of records, with the index first.
-                slices.add(slice instanceof Map<?, ?> fields ? fields.values().iterator().next() : slice);
+                slices.add(
+                        slice instanceof Map<?, ?> fields
+                                ? fields.values().iterator().next()
+                                : slice);
             }
             for (int line = 0; line < size; line++) {
                 List<String> row = new ArrayList<>(slices.size());

@@ -49,7 +49,9 @@ final class Nodes {
             for (Node node : groups.get(next)) {
                 if (node instanceof Group group && seen.add(group.getAddress())) {
                     groups.add(group);
-                } else if (node instanceof Dataset data && data.getDimensionsAsLong().length == 2 && Slabs.isReal(data)) {
+                } else if (node instanceof Dataset data
+                        && data.getDimensionsAsLong().length == 2
+                        && Slabs.isReal(data)) {
                     found.add(data);
                 }
             }

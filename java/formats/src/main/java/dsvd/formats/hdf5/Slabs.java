@@ -50,7 +50,9 @@ final class Slabs {
         ElementType found = typeOf(data.getDataType());
         if (found == null || shape.length < 1 || shape.length > 2) {
             throw input.bad(data.getPath()
-                    + (found == null ? " does not hold real numbers." : " has " + shape.length + " dimensions, not 2."));
+                    + (found == null
+                            ? " does not hold real numbers."
+                            : " has " + shape.length + " dimensions, not 2."));
         }
         this.input = input;
         this.data = data;
@@ -86,7 +88,8 @@ final class Slabs {
         int bytes = stored.getSize();
         ElementType type =
                 switch (stored) {
-                    case FixedPoint whole when whole.getBitPrecision() == 8 * bytes ->
+                    case FixedPoint whole
+                    when whole.getBitPrecision() == 8 * bytes ->
                         new ElementType(whole.isSigned() ? 'i' : 'u', bytes, whole.getByteOrder());
                     case FloatingPoint real
                     when bytes <= 8 && real.getExponentSize() == (bytes == 2 ? 5 : bytes == 4 ? 8 : 11) ->
@@ -111,7 +114,8 @@ final class Slabs {
         for (long row = 0; fill instanceof Number number && number.doubleValue() != 0 && row < rows; row += chunk[0]) {
             for (long col = 0; col < cols; col += chunkCols) {
                 try {
-                    chunked.getRawChunkBuffer(chunk.length == 2 ? new int[] {(int) row, (int) col} : new int[] {(int) row});
+                    chunked.getRawChunkBuffer(
+                            chunk.length == 2 ? new int[] {(int) row, (int) col} : new int[] {(int) row});
                 } catch (HdfException _) {
                     throw input.bad(data.getPath() + " was never written at row " + (row + 1) + ", column " + (col + 1)
                             + ", and its fill value is " + fill + ". Write all of it.");
@@ -170,7 +174,10 @@ final class Slabs {
         if (data instanceof ContiguousDataset contiguous) {
             slab = slab.capacity() < bytes ? ByteBuffer.allocateDirect(bytes) : slab;
             long start = storage().getUserBlockSize() + contiguous.getDataAddress() + done * type.bytes();
-            FileRange.read(storage().getFileChannel(), start, MemorySegment.ofBuffer(slab).asSlice(0, bytes));
+            FileRange.read(
+                    storage().getFileChannel(),
+                    start,
+                    MemorySegment.ofBuffer(slab).asSlice(0, bytes));
         } else if (data instanceof ChunkedDataset) {
             boolean flat = data.getDimensionsAsLong().length == 1;
             slab = ByteBuffer.allocate(0);

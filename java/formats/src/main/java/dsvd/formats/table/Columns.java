@@ -51,7 +51,9 @@ public final class Columns {
 
     /** Whether this is the index that pandas or R wrote before the columns. */
     public boolean isIndex(int column) {
-        return named() && (column == 0 || !name(column).isEmpty()) && INDEX_NAME.matcher(name(column)).matches();
+        return named()
+                && (column == 0 || !name(column).isEmpty())
+                && INDEX_NAME.matcher(name(column)).matches();
     }
 
     /** Whether a first column with this name holds ids, if it holds whole numbers. */
@@ -109,12 +111,15 @@ public final class Columns {
     public int[] entryColumns(int[] candidates, ReadOptions options) {
         String layout = "--layout " + options.layout();
         if (!options.labelColumns().isEmpty()) {
-            throw input.bad("--label-columns does not go with " + layout + ", whose ids are the labels. Use --columns.");
+            throw input.bad(
+                    "--label-columns does not go with " + layout + ", whose ids are the labels. Use --columns.");
         }
         int[] chosen = options.columns().isEmpty()
                 ? IntStream.of(candidates).limit(3).toArray()
                 : find("--columns", options.columns());
-        if (chosen.length < 2 || chosen.length > 3 || IntStream.of(chosen).distinct().count() < chosen.length) {
+        if (chosen.length < 2
+                || chosen.length > 3
+                || IntStream.of(chosen).distinct().count() < chosen.length) {
             throw input.bad(layout + " needs two columns of ids and perhaps one of "
                     + (options.layout() == Arrangement.EDGES ? "weights" : "values") + ", and has "
                     + (chosen.length == 0 ? "none" : "column " + titles(chosen)) + ".");
@@ -159,8 +164,9 @@ public final class Columns {
                 last = mark == item.length() - 1 ? count - 1 : position(item.substring(mark + 1));
             }
             if (first < 0 || last < first) {
-                throw input.bad(flag + " names " + Text.quoted(item) + ", which is no column or range of columns. There "
-                        + (count == 1 ? "is " : "are ") + all() + ".");
+                throw input.bad(
+                        flag + " names " + Text.quoted(item) + ", which is no column or range of columns. There "
+                                + (count == 1 ? "is " : "are ") + all() + ".");
             }
             IntStream.rangeClosed(first, last).forEach(found);
         }
@@ -184,7 +190,8 @@ public final class Columns {
     }
 
     private String all() {
-        return count + (count == 1 ? " column" : " columns")
+        return count
+                + (count == 1 ? " column" : " columns")
                 + (named() ? ": " + titles(IntStream.range(0, count).toArray()) : ", and no header");
     }
 }

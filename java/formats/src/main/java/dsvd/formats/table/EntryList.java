@@ -91,7 +91,7 @@ public final class EntryList implements Closeable {
             throw input.bad("the list has no entries.");
         }
         note(columns, chosen);
-(edges ? List.of(rows) : List.of(rows, cols)).forEach(this::warnOfStrayText);
+        (edges ? List.of(rows) : List.of(rows, cols)).forEach(this::warnOfStrayText);
         MatrixSink.LabelList rowLabels = sink.rowLabels(List.of(edges ? "node" : name(columns, chosen[0], "row")));
         MatrixSink.LabelList columnLabels =
                 sink.columnLabels(List.of(edges ? "node" : name(columns, chosen[1], "column")));

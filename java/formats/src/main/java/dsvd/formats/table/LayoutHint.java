@@ -15,8 +15,8 @@ public final class LayoutHint {
     private static final int MOST_COLUMNS = 5;
     private static final int FEWEST_ROWS = 8;
     private static final String SUFFIX = ")s?([ _.-]?(node)?[ _.-]?(id|idx|index|name))?[12]?";
-    private static final Pattern FIRST = Pattern.compile(
-            "(?i)(user|customer|row|source|src|from|node|doc|document|protein|uid" + SUFFIX);
+    private static final Pattern FIRST =
+            Pattern.compile("(?i)(user|customer|row|source|src|from|node|doc|document|protein|uid" + SUFFIX);
     private static final Pattern SECOND = Pattern.compile(
             "(?i)(item|movie|product|book|song|artist|col|column|target|dst|dest|destination|to|node|term|word|protein|iid"
                     + SUFFIX);
@@ -36,7 +36,8 @@ public final class LayoutHint {
 
     /** Whether these are the usual names of two columns of ids. */
     public static boolean areIdNames(String first, String second) {
-        return (FIRST.matcher(first).matches() && SECOND.matcher(second).matches()) || (SECOND.matcher(first).matches() && FIRST.matcher(second).matches());
+        return (FIRST.matcher(first).matches() && SECOND.matcher(second).matches())
+                || (SECOND.matcher(first).matches() && FIRST.matcher(second).matches());
     }
 
     /**

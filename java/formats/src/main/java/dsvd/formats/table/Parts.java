@@ -29,7 +29,8 @@ public final class Parts {
             throw input.bad("the folder holds no part of a table.");
         }
         sink.note("reading " + parts.size() + " parts, in the order of their names");
-        if (parts.stream().anyMatch(part -> input.path().relativize(part).toString().matches(".*=.*/.*"))) {
+        if (parts.stream()
+                .anyMatch(part -> input.path().relativize(part).toString().matches(".*=.*/.*"))) {
             sink.note("the values in folder names such as key=value are not read as columns");
         }
         return parts;
@@ -38,7 +39,8 @@ public final class Parts {
     private static void collect(Path folder, int depth, List<Path> parts) throws IOException {
         List<Path> entries;
         try (Stream<Path> listed = Files.list(folder)) {
-            entries = listed.filter(path -> !name(path).startsWith(".") && !name(path).startsWith("_"))
+            entries = listed.filter(
+                            path -> !name(path).startsWith(".") && !name(path).startsWith("_"))
                     .sorted(Comparator.comparing(Parts::sortKey).thenComparing(Parts::name))
                     .toList();
         }

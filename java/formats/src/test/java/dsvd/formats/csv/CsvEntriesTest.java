@@ -55,7 +55,14 @@ class CsvEntriesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"a,b/b,c", "source,target/a,b/b,c", "a b 1/b c 1", "Links,/,/to,from/a,b/b,c", "Notes/# From\tTo/a\tb/b\tc"})
+    @ValueSource(
+            strings = {
+                "a,b/b,c",
+                "source,target/a,b/b,c",
+                "a b 1/b c 1",
+                "Links,/,/to,from/a,b/b,c",
+                "Notes/# From\tTo/a\tb/b\tc"
+            })
     void edgesShareOneSpaceOfIds(String text) {
         assertThat(trial.read(file(Arrangement.EDGES, text)))
                 .isDeepEqualTo(new double[][] {{0, 1, 0}, {0, 0, 1}, {0, 0, 0}});
@@ -71,10 +78,13 @@ class CsvEntriesTest {
 
     @Test
     void faultsNameTheirLine() {
-        assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/1,2,high/2,2,3"))).contains("line 2, column 3");
-        assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/1,,4/2,2,3"))).contains("line 2", "id is empty");
+        assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/1,2,high/2,2,3")))
+                .contains("line 2, column 3");
+        assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/1,,4/2,2,3")))
+                .contains("line 2", "id is empty");
         assertThat(trial.refusal(file(Arrangement.TRIPLETS, "1,1,2/2,2,3/2,1"))).contains("line 3", "2 cells");
-        assertThat(trial.refusal(file(Arrangement.EDGES, "1 2/2 3/3 1 0.5/4 1"))).contains("line 3", "3 cells");
+        assertThat(trial.refusal(file(Arrangement.EDGES, "1 2/2 3/3 1 0.5/4 1")))
+                .contains("line 3", "3 cells");
     }
 
     @Test
@@ -87,7 +97,8 @@ class CsvEntriesTest {
     @Test
     void doubtfulIdsAreNotPassedOver() {
         assertThat(trial.refusal(file(Arrangement.EDGES, "1,2/NaN,3/3,1"))).contains("line 2", "id is missing");
-        assertThat(trial.refusal(file(Arrangement.EDGES, "bait,prey/a,b/b,c/c,a"))).contains("--header yes");
+        assertThat(trial.refusal(file(Arrangement.EDGES, "bait,prey/a,b/b,c/c,a")))
+                .contains("--header yes");
         trial.partition(file(Arrangement.EDGES, "1,2/2,3/3,4/4,five/1,3"));
         assertThat(trial.notes).anyMatch(note -> note.startsWith("warning") && note.contains("five"));
     }
@@ -96,7 +107,11 @@ class CsvEntriesTest {
     void moreIdsThanFitAreRefusedForMemory() {
         StringBuilder text = new StringBuilder();
         for (int id = 0; id < 150_000; id++) {
-            text.append("a-long-name-of-a-node-").append(id).append(" another-long-name-").append(id).append('\n');
+            text.append("a-long-name-of-a-node-")
+                    .append(id)
+                    .append(" another-long-name-")
+                    .append(id)
+                    .append('\n');
         }
         trial.memory = 160 * ByteSize.MB;
         Path file = file(Arrangement.EDGES, text.toString());

@@ -52,10 +52,12 @@ class CsvPropertiesTest {
                     rowLabels.add(label(random, row));
                     cells.add(rowLabels.getLast());
                 }
-                Arrays.stream(a[row]).forEach(value -> cells.add(String.valueOf(value).replace('.', point)));
+                Arrays.stream(a[row])
+                        .forEach(value -> cells.add(String.valueOf(value).replace('.', point)));
                 text.append(line(cells)).append(random.nextInt(20) == 0 ? "\n" : "");
             }
-            String ended = text.toString().replace("\n", List.of("\n", "\r\n", "\r").get(random.nextInt(3)));
+            String ended =
+                    text.toString().replace("\n", List.of("\n", "\r\n", "\r").get(random.nextInt(3)));
             bytes = random.nextInt(5) == 0 ? ended.getBytes(UTF_16) : ended.getBytes(UTF_8);
         }
 

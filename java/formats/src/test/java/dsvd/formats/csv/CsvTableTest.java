@@ -56,10 +56,7 @@ class CsvTableTest {
     }
 
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '~',
-            quoteCharacter = '`',
-            textBlock = """
+    @CsvSource(delimiter = '~', quoteCharacter = '`', textBlock = """
             n,x,y/a,1.5,-2/b,3,4.25/c,5.5,6                                  ~ a b c       ~ x y
             a,1.5,-2/b,3,4.25/c,5.5,6                                        ~ a b c       ~ ``
             "x" "y"/"1" 1.5 -2/"2" 3 4.25/"3" 5.5 6                          ~ 1 2 3       ~ x y
@@ -89,10 +86,7 @@ class CsvTableTest {
     }
 
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '~',
-            quoteCharacter = '`',
-            textBlock = """
+    @CsvSource(delimiter = '~', quoteCharacter = '`', textBlock = """
             x,y/1,2/3,oops/5,6                        ~ line 3, column "y": "oops" is not a number
             x,y/oops,2/3,4/5,6                        ~ line 2, column "x": "oops" is not a number
             x,y/oops,2/3,4                            ~ line 2, column "x"

@@ -41,7 +41,8 @@ class FactorTablesTest {
 
     private Labels labels(List<String> names, List<String> labels) {
         try (Labels.Writer out = new Labels.Writer(folder.resolve(Labels.ROWS_FILE))) {
-            labels.forEach(label -> out.add(names.stream().map(name -> name + label).toList()));
+            labels.forEach(
+                    label -> out.add(names.stream().map(name -> name + label).toList()));
         }
         return new Labels(Labels.ROWS_FILE, names);
     }
@@ -53,8 +54,10 @@ class FactorTablesTest {
         List<String> ids = IntStream.range(0, rows).mapToObj(row -> "é" + row).toList();
         FactorTables.writeTwins(folder, "U", List.of(ResultFormat.PARQUET), labels(List.of("a", "b"), ids));
         try (Trial trial = new Trial()) {
-            assertThat(Arrays.deepEquals(trial.read(folder.resolve("U.parquet")), a)).isTrue();
-            assertThat(trial.rowLabels()).isEqualTo(ids.stream().map(id -> "a" + id + "|b" + id).toList());
+            assertThat(Arrays.deepEquals(trial.read(folder.resolve("U.parquet")), a))
+                    .isTrue();
+            assertThat(trial.rowLabels())
+                    .isEqualTo(ids.stream().map(id -> "a" + id + "|b" + id).toList());
         }
     }
 
@@ -66,7 +69,14 @@ class FactorTablesTest {
         assertThat(Files.readAllLines(folder.resolve("U.csv")))
                 .map(line -> line.substring(0, line.lastIndexOf(',')))
                 .containsExactly(
-                        "\"label\"", "\"'=A1\"", "\"' +cmd\"", "\"'-2+3\"", "\"'@SUM(1)\"", "\"'\tx\"", "\"-3\"", "\"a\"\",=b\"");
+                        "\"label\"",
+                        "\"'=A1\"",
+                        "\"' +cmd\"",
+                        "\"'-2+3\"",
+                        "\"'@SUM(1)\"",
+                        "\"'\tx\"",
+                        "\"-3\"",
+                        "\"a\"\",=b\"");
     }
 
     @Test
@@ -74,7 +84,8 @@ class FactorTablesTest {
         factor("U", Precision.FLOAT64, 3, 2);
         factor("V", Precision.FLOAT64, 2, 2);
         Npy.writeVector(folder.resolve("S.npy"), Precision.FLOAT64, new double[] {2, 1});
-        assertThat(FactorTables.write(folder, List.of(ResultFormat.NPY), null, null)).isEmpty();
+        assertThat(FactorTables.write(folder, List.of(ResultFormat.NPY), null, null))
+                .isEmpty();
         assertThat(FactorTables.write(folder, List.of(ResultFormat.values()), null, null))
                 .containsExactlyInAnyOrder("U.parquet", "V.parquet", "U.csv", "S.csv", "V.csv");
         assertThat(folder.resolve("S.csv")).hasContent("component,singular_value\n1,2.0\n2,1.0");

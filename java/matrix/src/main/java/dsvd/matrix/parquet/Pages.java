@@ -62,7 +62,8 @@ public final class Pages {
                         case DATA_PAGE -> firstVersion(stated(header.getData_page_header()), expand(header, 0, true));
                         case DATA_PAGE_V2 -> secondVersion(header);
                         case DICTIONARY_PAGE -> {
-                            int count = stated(header.getDictionary_page_header()).getNum_values();
+                            int count =
+                                    stated(header.getDictionary_page_header()).getNum_values();
                             Runs none = runs(NO_LEVELS, 0);
                             yield new Page(true, count, Encoding.PLAIN, none, none, expand(header, 0, true));
                         }

@@ -99,7 +99,8 @@ public record ParquetFile(List<Leaf> leaves, List<Group> groups, Map<String, Str
         if (start < 0 || bytes < 0 || bytes > fileBytes - start || meta.getNum_values() < 0) {
             throw new IOException("a column lies outside the file");
         }
-        return new Chunk(start, start + bytes, meta.getTotal_uncompressed_size(), meta.getNum_values(), stated(meta.getCodec()));
+        return new Chunk(
+                start, start + bytes, meta.getTotal_uncompressed_size(), meta.getNum_values(), stated(meta.getCodec()));
     }
 
     private static void descend(Iterator<SchemaElement> schema, Leaf parent, List<Leaf> leaves) throws IOException {

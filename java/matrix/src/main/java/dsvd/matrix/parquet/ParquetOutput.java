@@ -83,7 +83,7 @@ public final class ParquetOutput implements Closeable {
                 .setMeta_data(new ColumnMetaData(
                         type, encodings, path, codec, values, stored + savedBytes, stored, chunkStart)));
         chunkStart = position;
- groupBytes += stored + savedBytes;
+        groupBytes += stored + savedBytes;
         savedBytes = 0;
     }
 

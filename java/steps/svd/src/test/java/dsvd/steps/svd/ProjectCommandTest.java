@@ -42,8 +42,14 @@ class ProjectCommandTest {
 
     private int project(Path input, String... options) {
         StringWriter err = new StringWriter();
-        String[] fixed = {result().toString(), input.toString(), "--out", folder.resolve("out").toString()};
-        int code = Step.run(Step.of("project", new ProjectCommand()).setErr(new PrintWriter(err)), joined(fixed, options));
+        String[] fixed = {
+            result().toString(),
+            input.toString(),
+            "--out",
+            folder.resolve("out").toString()
+        };
+        int code =
+                Step.run(Step.of("project", new ProjectCommand()).setErr(new PrintWriter(err)), joined(fixed, options));
         messages = err.toString();
         return code;
     }
@@ -78,7 +84,8 @@ class ProjectCommandTest {
         Random random = new Random(rows);
         double[][] a = new double[rows][cols];
         for (double[] row : a) {
-            Arrays.setAll(row, j -> j % 3 == 0 ? mean + random.nextGaussian() : Math.max(0, 3 * random.nextDouble() - 2));
+            Arrays.setAll(
+                    row, j -> j % 3 == 0 ? mean + random.nextGaussian() : Math.max(0, 3 * random.nextDouble() - 2));
         }
         return a;
     }
@@ -129,7 +136,8 @@ class ProjectCommandTest {
         assertThat(project(shards, "--memory", "100MB")).isEqualTo(4);
         assertThat(messages).contains("--memory 145MB");
         // 144.5 MB leaves about half of the 480 KB that all 150 components take.
-        assertThat(Arrays.equals(scores(shards, "--formats", "npy", "--memory", "147968KB"), atOnce)).isTrue();
+        assertThat(Arrays.equals(scores(shards, "--formats", "npy", "--memory", "147968KB"), atOnce))
+                .isTrue();
     }
 
     @Test
@@ -139,7 +147,8 @@ class ProjectCommandTest {
         assertThat(scores(file("new.csv", "c,extra,a,b/1,9,3,0"))).containsExactly(second, within(1e-9));
         assertThat(messages).contains("ignored: \"extra\"");
         assertThat(scores(file("new.csv", "3,0,1"))).containsExactly(second, within(1e-9));
-        assertThat(scores(file("new.csv", "s,c,1/s,a,3"), "--layout", "triplets")).containsExactly(second, within(1e-9));
+        assertThat(scores(file("new.csv", "s,c,1/s,a,3"), "--layout", "triplets"))
+                .containsExactly(second, within(1e-9));
         assertThat(scores(file("new.csv", "c,a/1,3"), "--missing", "zero")).containsExactly(second, within(1e-9));
         assertThat(scores(file("new.csv", "n,s/c,1/b,0/a,3"), "--transpose")).containsExactly(second, within(1e-9));
     }

@@ -8,7 +8,6 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Summary;
 import java.nio.file.Path;
-
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -98,7 +97,8 @@ final class ColumnMatcher {
     /** Holds the labels of the new rows, which are often far fewer, and streams those of the result past them. */
     private ColumnMatch byLabel(Side fresh, Side stored) {
         if (Math.max(fresh.count, stored.count) > Ids.MAX_IDS) {
-            throw rows.input().bad("past " + Ids.MAX_IDS + " columns, both sides need the same ones in the same order.");
+            throw rows.input()
+                    .bad("past " + Ids.MAX_IDS + " columns, both sides need the same ones in the same order.");
         }
         room.take(WORK, 8 * fresh.count + stored.count / 8);
         int[] targets = new int[(int) fresh.count];
@@ -153,9 +153,10 @@ final class ColumnMatcher {
                     + absent + ". Rename them, or check --transpose and the header." + howItWasRead());
         }
         if (absent.count > 0 && !rows.lacksZeroColumns() && !rows.options().missingIsZero()) {
-            throw mismatch("it lacks " + absent.count + " of the result's " + summary.cols() + " columns: " + absent + "."
-                    + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
-                    + " Add or rename them, or use --missing zero to read them as 0.");
+            throw mismatch(
+                    "it lacks " + absent.count + " of the result's " + summary.cols() + " columns: " + absent + "."
+                            + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
+                            + " Add or rename them, or use --missing zero to read them as 0.");
         }
         if (absent.count > 0 && !rows.lacksZeroColumns()) {
             warnings.accept("columns of the result that are absent, and read as 0: " + absent);
@@ -172,7 +173,8 @@ final class ColumnMatcher {
     private String howItWasRead() {
         String flags = summary.origin().options().entrySet().stream()
                 .filter(option -> summary.origin().command().equals("partition"))
-                .map(option -> " --" + option.getKey() + (option.getValue().equals(true) ? "" : " " + option.getValue()))
+                .map(option ->
+                        " --" + option.getKey() + (option.getValue().equals(true) ? "" : " " + option.getValue()))
                 .sorted()
                 .collect(Collectors.joining());
         return flags.isEmpty() ? "" : " The result's own matrix was read with" + flags + ".";
@@ -184,13 +186,11 @@ final class ColumnMatcher {
             return labels.open(folder);
         }
 
-        
         String next(Labels.Reader reader) {
             List<String> label = reader.next();
             return parts.size() == 1
                     ? label.get(parts.getFirst())
                     : parts.stream().map(label::get).collect(Collectors.joining(JOINT));
-            
         }
     }
 

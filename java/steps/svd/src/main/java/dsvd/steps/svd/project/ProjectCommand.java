@@ -38,7 +38,10 @@ public final class ProjectCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "RESULT", description = "The folder that svd wrote.")
     Path result;
 
-    @Parameters(index = "1", paramLabel = "FILE", description = "The new rows: anything that partition reads, or shards.")
+    @Parameters(
+            index = "1",
+            paramLabel = "FILE",
+            description = "The new rows: anything that partition reads, or shards.")
     Path input;
 
     @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder to write.")
@@ -68,7 +71,11 @@ public final class ProjectCommand implements Callable<Integer> {
             try (Shards shards = Shards.open(shardFolder)) {
                 Manifest manifest = shards.manifest();
                 NewRows rows = new NewRows(
-                        new Input(input), shardFolder, manifest, options, lacksZeroColumns(shardFolder, manifest, options));
+                        new Input(input),
+                        shardFolder,
+                        manifest,
+                        options,
+                        lacksZeroColumns(shardFolder, manifest, options));
                 ColumnMatch match = new ColumnMatcher(result, summary, rows, room, resources::warn).match();
                 resources.progress().note("columns are matched by " + match.method());
                 try (Npy scores = Npy.create(

@@ -65,13 +65,19 @@ final class Scores {
     }
 
     void write(Room room, int threads) {
-        long tileBytes = tiles.tiles().stream().mapToLong(TileShape::bytes).max().orElseThrow();
+        long tileBytes =
+                tiles.tiles().stream().mapToLong(TileShape::bytes).max().orElseThrow();
         long workerBytes = tileBytes + outputRows * out.rowBytes() + 8L * out.cols();
         long componentBytes = 8L * layout.width();
         room.take("Projecting these rows", workerBytes + 2 * componentBytes);
         int group = Math.clamp(1 + room.left() / componentBytes, 1, Math.min(out.cols(), MOST_HELD / layout.width()));
         long spare = room.left() - (group - 1) * componentBytes;
-        int crew = layout.transposed() ? 1 : Math.clamp(1 + spare / workerBytes, 1, Math.min(threads, tiles.tiles().size()));
+        int crew = layout.transposed()
+                ? 1
+                : Math.clamp(
+                        1 + spare / workerBytes,
+                        1,
+                        Math.min(threads, tiles.tiles().size()));
         try (Arena arena = Arena.ofShared()) {
             while (workers.size() < crew) {
                 workers.add(new Worker(
@@ -108,7 +114,9 @@ final class Scores {
     /** What is taken from each stored value of a tall X, by column: the mean if it has no zero, and otherwise 0. */
     private double[] shifts() {
         double[] shifts = new double[layout.width()];
-        for (int index = 0; sparse && loadings.centred() && index < tiles.tiles().size(); index++) {
+        for (int index = 0;
+                sparse && loadings.centred() && index < tiles.tiles().size();
+                index++) {
             Tile tile = tiles.read(index, workers.getFirst().tile);
             MemorySegment indices = tile.indices();
             for (long entry = 0; entry < tile.shape().entries(); entry++) {
@@ -137,7 +145,11 @@ final class Scores {
             for (int start = 0; start < tile.shape().rows(); start += outputRows) {
                 int from = start;
                 int rows = Math.min(outputRows, tile.shape().rows() - start);
-                store(worker, tile.shape().firstRow() + start, rows, row -> sumRow(tile, from + row, weights, shifts, worker.row));
+                store(
+                        worker,
+                        tile.shape().firstRow() + start,
+                        rows,
+                        row -> sumRow(tile, from + row, weights, shifts, worker.row));
             }
             progress.update(() -> "row " + tile.shape().endRow() + " of " + layout.rows());
         });
@@ -219,7 +231,9 @@ final class Scores {
     private void addMultiple(double factor, double[] from, int fromAt, double[] to, int toAt) {
         int size = count;
         int i = 0;
-        for (DoubleVector factors = DoubleVector.broadcast(LANES, factor); i < LANES.loopBound(size); i += LANES.length()) {
+        for (DoubleVector factors = DoubleVector.broadcast(LANES, factor);
+                i < LANES.loopBound(size);
+                i += LANES.length()) {
             DoubleVector.fromArray(LANES, from, fromAt + i)
                     .mul(factors)
                     .add(DoubleVector.fromArray(LANES, to, toAt + i))
