@@ -22,22 +22,12 @@ final class DenseProducts extends Pass {
     /** The elements of A that are worth waking a thread for. */
     private static final long GRAIN = 1 << 16;
 
-    private final Workers workers;
-    private final Kernels kernels;
-    private final PanelAlgebra algebra;
-    private final Elements elements;
-    private final HostBlock workspace;
     private final long[] rowsSinceDrain;
     private boolean byRows;
     private int partsUsed;
 
     DenseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
-        super(size);
-        this.workers = workers;
-        this.kernels = kernels;
-        this.algebra = algebra;
-        elements = kernels.elements(size.precision());
-        workspace = new HostBlock(bytes(size, workers.count()));
+        super(size, workers, kernels, algebra, bytes(size, workers.count()));
         rowsSinceDrain = new long[workers.count()];
     }
 
@@ -217,10 +207,5 @@ final class DenseProducts extends Pass {
 
     private Panel wide(long address) {
         return new Panel(Precision.FLOAT64, true, address, width, cols, Math.max(1, width));
-    }
-
-    @Override
-    public void close() {
-        workspace.close();
     }
 }

@@ -58,7 +58,7 @@ final class Float32Scalar implements DenseKernel, SparseKernel {
         float sum = 0;
         for (int entry = start; entry < end; entry++) {
             long source = x + Memory.getInt(a.indices() + 4L * entry) * step;
-            sum = Math.fma(getFloat(a.values() + entry * BYTES), getFloat(source), sum);
+            sum += getFloat(a.values() + entry * BYTES) * getFloat(source);
         }
         return sum;
     }
@@ -77,7 +77,7 @@ final class Float32Scalar implements DenseKernel, SparseKernel {
     private static void scatterLoop(Rows a, int start, int end, float factor, long z, long step) {
         for (int entry = start; entry < end; entry++) {
             long target = z + Memory.getInt(a.indices() + 4L * entry) * step;
-            setFloat(target, Math.fma(factor, getFloat(a.values() + entry * BYTES), getFloat(target)));
+            setFloat(target, getFloat(target) + factor * getFloat(a.values() + entry * BYTES));
         }
     }
 
@@ -88,7 +88,7 @@ final class Float32Scalar implements DenseKernel, SparseKernel {
                 long entry = entries + i * (Band.VALUE_AT + BYTES);
                 long source = in.line(Memory.getChar(entry + inField)) + lane;
                 long target = out.line(Memory.getChar(entry + outField)) + lane;
-                setFloat(target, Math.fma(getFloat(entry + Band.VALUE_AT), getFloat(source), getFloat(target)));
+                setFloat(target, getFloat(target) + getFloat(entry + Band.VALUE_AT) * getFloat(source));
             }
         }
     }

@@ -35,7 +35,9 @@ final class Float32Sparse256 implements SparseKernel {
             FloatVector sum = FloatVector.zero(SPECIES);
             for (long entry = getInt(a.starts() + 4 * row); entry < end; entry += one) {
                 FloatVector value = FloatVector.broadcast(SPECIES, getFloat(values + entry * BYTES));
-                sum = vectorAt(x + getInt(indices + 4 * entry) * xStep).fma(value, sum);
+                sum = vectorAt(x + getInt(indices + 4 * entry) * xStep)
+                        .mul(value)
+                        .add(sum);
             }
             vectorTo(y + row * yStep, sum);
         }
@@ -57,7 +59,7 @@ final class Float32Sparse256 implements SparseKernel {
             for (long entry = getInt(a.starts() + 4 * row); entry < end; entry += one) {
                 FloatVector value = FloatVector.broadcast(SPECIES, getFloat(values + entry * BYTES));
                 long target = z + getInt(indices + 4 * entry) * zStep;
-                vectorTo(target, factor.fma(value, vectorAt(target)));
+                vectorTo(target, factor.mul(value).add(vectorAt(target)));
             }
         }
     }
@@ -88,7 +90,7 @@ final class Float32Sparse256 implements SparseKernel {
             FloatVector value = FloatVector.broadcast(SPECIES, Memory.ALL.get(VALUE, values + at));
             long source = in + Memory.ALL.get(FIELD, sources + at) * step;
             long target = out + Memory.ALL.get(FIELD, targets + at) * step;
-            vectorTo(target, vectorAt(source).fma(value, vectorAt(target)));
+            vectorTo(target, vectorAt(source).mul(value).add(vectorAt(target)));
         }
     }
 

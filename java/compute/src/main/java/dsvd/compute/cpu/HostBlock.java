@@ -31,7 +31,7 @@ public final class HostBlock implements Block {
         mappedBytes = Math.max(1, bytes) + (huge ? HUGE_PAGE : 0);
         mapping = MMAP.call(0, mappedBytes, PROT_READ_WRITE, MAP_PRIVATE_ANONYMOUS, -1, 0);
         if (mapping == -1) {
-            throw Failure.noResources("The system refused " + ByteSize.format(bytes)
+            throw Failure.noResources("The system refused " + ByteSize.format((double) bytes)
                     + " of memory. Give a --memory that this machine, and any limit on the job, can grant.");
         }
         address = huge ? (mapping + HUGE_PAGE - 1) & -HUGE_PAGE : mapping;

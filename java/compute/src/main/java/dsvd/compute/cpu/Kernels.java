@@ -63,7 +63,7 @@ final class Kernels {
                 // As fast as our own, and there is nothing to compile.
                 return new UnpackedBlas();
             }
-            if (elements < WORTH_COMPILING) {
+            if (elements < WORTH_COMPILING || !Vectors.FUSED) {
                 return DenseKernel.BLAS;
             }
         }

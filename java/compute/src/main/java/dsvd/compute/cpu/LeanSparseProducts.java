@@ -15,24 +15,13 @@ final class LeanSparseProducts extends Pass {
     private static final int RUN = SparseRuns.RUN;
     private static final long BOUNDS_BYTES = 2L * Integer.BYTES * RUN;
 
-    private final Workers workers;
-    private final Kernels kernels;
-    private final PanelAlgebra algebra;
-    private final Elements elements;
-    /** The Y of a slab, each part's entry bounds, X and Z. */
-    private final HostBlock workspace;
-
     private int length;
 
     LeanSparseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
-        super(size);
-        this.workers = workers;
-        this.kernels = kernels;
-        this.algebra = algebra;
-        elements = kernels.elements(size.precision());
-        workspace = new HostBlock(bytes(size, workers.count()));
+        super(size, workers, kernels, algebra, bytes(size, workers.count()));
     }
 
+    /** The Y of a slab, each part's entry bounds, X and Z. */
     static long bytes(Size size, int threads) {
         return Lines.bytes(size, SLAB) + threads * BOUNDS_BYTES + 2 * copyBytes(size);
     }
@@ -124,10 +113,5 @@ final class LeanSparseProducts extends Pass {
 
     private Lines lines(long address) {
         return new Lines(address, length, (long) length * size.precision().bytes());
-    }
-
-    @Override
-    public void close() {
-        workspace.close();
     }
 }

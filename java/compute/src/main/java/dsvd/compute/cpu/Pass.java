@@ -10,6 +10,11 @@ import org.jspecify.annotations.Nullable;
 /** The state of a pass, and the checks that stand between a wrong call and kernels that check nothing. */
 abstract class Pass implements Products {
     final Size size;
+    final Workers workers;
+    final Kernels kernels;
+    final PanelAlgebra algebra;
+    final Elements elements;
+    final HostBlock workspace;
 
     @Nullable
     Panel x;
@@ -21,8 +26,13 @@ abstract class Pass implements Products {
     /** The columns of X, Y and Z. */
     int cols;
 
-    Pass(Size size) {
+    Pass(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra, long workspaceBytes) {
         this.size = size;
+        this.workers = workers;
+        this.kernels = kernels;
+        this.algebra = algebra;
+        elements = kernels.elements(size.precision());
+        workspace = new HostBlock(workspaceBytes);
     }
 
     abstract void start();
@@ -84,6 +94,11 @@ abstract class Pass implements Products {
         }
         x = null;
         z = null;
+    }
+
+    @Override
+    public void close() {
+        workspace.close();
     }
 
     static @Nullable Panel rowsOf(@Nullable Panel y, long first, long count) {

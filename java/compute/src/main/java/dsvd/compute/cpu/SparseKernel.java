@@ -1,6 +1,6 @@
 package dsvd.compute.cpu;
 
-/** The products of sparse rows, on one thread. All implementations give the same bits. */
+/** The products of sparse rows, on one thread. All implementations give the same bits. They wait on memory, so they do without fused multiply-add, which the JVM emulates very slowly where a processor lacks it. */
 interface SparseKernel {
     /**
      * Consecutive rows of a tile.

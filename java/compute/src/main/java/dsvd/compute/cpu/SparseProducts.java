@@ -21,13 +21,6 @@ final class SparseProducts extends Pass {
     /** Room for the entries of a tile as partition writes it. */
     private static final long SORTED_BYTES = 4 << 20;
 
-    private final Workers workers;
-    private final Kernels kernels;
-    private final PanelAlgebra algebra;
-    private final Elements elements;
-    /** X, then each part's own memory, then each part's band. */
-    private final HostBlock workspace;
-
     private final List<SparsePart> parts = new ArrayList<>();
     /** For each kept batch, the bands of each part. */
     private final IdentityHashMap<Batch, List<List<Band>>> kept = new IdentityHashMap<>();
@@ -36,17 +29,13 @@ final class SparseProducts extends Pass {
     private int partsUsed;
 
     SparseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
-        super(size);
-        this.workers = workers;
-        this.kernels = kernels;
-        this.algebra = algebra;
-        elements = kernels.elements(size.precision());
-        workspace = new HostBlock(bytes(size, workers.count()));
+        super(size, workers, kernels, algebra, bytes(size, workers.count()));
         for (int part = 0; part < workers.count(); part++) {
             parts.add(new SparsePart(size, elements, partAddress(part)));
         }
     }
 
+    /** X, then each part's own memory, then each part's band. */
     static long bytes(Size size, int threads) {
         return Lines.bytes(size, size.width()) + threads * (SparsePart.bytes(size) + sortedBytes(size));
     }
@@ -173,7 +162,7 @@ final class SparseProducts extends Pass {
 
     @Override
     public void close() {
-        workspace.close();
+        super.close();
         for (HostBlock block : keptBlocks) {
             block.close();
         }

@@ -9,5 +9,8 @@ final class Vectors {
     static final boolean MANY_REGISTERS =
             BYTES == 64 || System.getProperty("os.arch").equals("aarch64");
 
+    /** Whether there surely is a fused multiply-add. */
+    static final boolean FUSED = BYTES >= 32 || MANY_REGISTERS;
+
     private Vectors() {}
 }

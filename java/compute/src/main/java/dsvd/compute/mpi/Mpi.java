@@ -8,9 +8,11 @@ import dsvd.matrix.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.SymbolLookup;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +47,7 @@ final class Mpi {
 
     private final String name;
     private final SymbolLookup symbols;
-    private final long[] handles = new long[Handle.values().length];
+    private final Map<Handle, Long> handles = new EnumMap<>(Handle.class);
     private final Map<String, NativeFunction> functions = new HashMap<>();
 
     private Mpi(String name, SymbolLookup symbols) {
@@ -53,8 +55,7 @@ final class Mpi {
         this.symbols = symbols;
         boolean open = symbols.find(Handle.WORLD.symbol).isPresent();
         for (Handle handle : Handle.values()) {
-            handles[handle.ordinal()] =
-                    open ? symbols.findOrThrow(handle.symbol).address() : handle.constant;
+            handles.put(handle, open ? symbols.findOrThrow(handle.symbol).address() : handle.constant);
         }
     }
 
@@ -99,7 +100,7 @@ final class Mpi {
     }
 
     long of(Handle handle) {
-        return handles[handle.ordinal()];
+        return Objects.requireNonNull(handles.get(handle));
     }
 
     /** Calls a function. Once the ranks have met, an error means that one of them or the network has failed. */

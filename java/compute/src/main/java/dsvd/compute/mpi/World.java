@@ -61,6 +61,7 @@ final class World {
     }
 
     /** Polls eagerly at first, since polling also moves the data, and then leaves the core to ranks that share it. */
+    @SuppressWarnings("ThreadPriorityCheck")
     private void await() {
         long start = System.nanoTime();
         while (true) {
