@@ -1,0 +1,106 @@
+"""The two ways to get dsvd without a checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from nextflow import DENSE_VALUES, ROOT, Nextflow
+
+NOBODY = 65534
+
+
+def test_every_file_that_names_the_version_names_the_same():
+    patterns = {
+        "nextflow.config": r"version = '(.*)'",
+        "CITATION.cff": r"\nversion: (.*)",
+        "java/pom.xml": r"<version>(.*)</version>",
+    }
+    assert len({re.search(pattern, (ROOT / name).read_text())[1] for name, pattern in patterns.items()}) == 1
+
+
+@pytest.fixture
+def open_folder():
+    """A folder that another user can reach, which tmp_path is not."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        os.chmod(name, 0o755)
+        yield Path(name)
+
+
+def test_the_archive_runs_read_only_with_nothing_but_a_jdk(open_folder):
+    archive = Path(subprocess.check_output([ROOT / "bin" / "release", open_folder], text=True).strip())
+    subprocess.run(["sha256sum", "--check", f"{archive}.sha256"], cwd=open_folder, check=True)
+    place, tools, runs = (open_folder / name for name in ("shared software", "tools", "runs"))
+    for folder in (place, tools, runs):
+        folder.mkdir()
+    subprocess.run(["tar", "-xf", archive, "-C", place], check=True)
+    subprocess.run(["chmod", "-R", "a-w", place], check=True)
+    home = place / archive.name.removesuffix(".tar.gz")
+    for name in ("mvn", "git", "python3", "gcc"):
+        (tools / name).symlink_to(shutil.which("false"))
+    (tools / "dsvd").symlink_to(home / "bin" / "dsvd")
+    runs.chmod(0o777)
+
+    # Root would write where no one else can.
+    user = {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
+    env = {"PATH": f"{tools}:/usr/bin:/bin", "HOME": "/nonexistent"}
+    nextflow = Nextflow(runs, env, command=(home / "nfw", "run", home), **user)
+    summary = nextflow("-profile", "test").checked_summary()
+    assert archive.name == f"dsvd-{summary['version']}.tar.gz"
+
+    alone = ["dsvd", "svd", home / "test-data" / "dense.npy", "--k", "3", "--out", "alone"]
+    subprocess.run(alone, cwd=runs, env=nextflow.env, check=True, **user)
+    np.testing.assert_allclose(np.load(runs / "alone" / "S.npy"), DENSE_VALUES[:3], rtol=1e-4)
+
+
+def git(folder, *arguments):
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+    return subprocess.check_output(["git", "-C", folder, *author, *arguments], text=True)
+
+
+def publish_working_tree(repository):
+    for name in git(ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0"):
+        if (ROOT / name).is_file():
+            (repository / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, repository / name)
+    git(repository, "init", "-q", "-b", "main")
+    git(repository, "add", "-A")
+    git(repository, "commit", "-qm", "Publish")
+
+
+def users_nextflow(folder):
+    """The engine alone, on the machine's default Java, with none of the settings of nfw."""
+    subprocess.run([ROOT / "nfw", "-v"], check=True)
+    shutil.copytree(ROOT / ".build" / "nextflow" / "lib", folder)
+    java = shutil.which("java") or Path(os.environ["JAVA_HOME"]) / "bin" / "java"
+    opens = [f"--add-opens=java.base/java.{name}=ALL-UNNAMED" for name in ("lang", "io", "nio", "net", "util")]
+    return [java, "-XX:TieredStopAtLevel=1", *opens, "-cp", f"{folder}/*", "nextflow.cli.Launcher"]
+
+
+def test_a_git_url_builds_once_and_a_new_commit_reruns_only_the_step_that_changed(tmp_path):
+    source, bare = tmp_path / "source", tmp_path / "dsvd.git"
+    publish_working_tree(source)
+    git(tmp_path, "clone", "-q", "--bare", source, bare)
+    env = {"NXF_DISABLE_CHECK_LATEST": "true", "NXF_PLUGINS_DEFAULT": "false"}
+    nextflow = Nextflow(tmp_path / "runs", env, command=(*users_nextflow(tmp_path / "engine"), "run", f"file://{bare}"))
+    arguments = ["--kind", "planted", "--spectrum", "5,3,2,1", "--rows", 60, "--cols", 20, "--k", 3, "-resume"]
+
+    first = nextflow(*arguments)
+    first.checked_summary([5, 3, 2])
+    assert "building the steps" in first.output
+
+    again = nextflow(*arguments)
+    assert "building the steps" not in again.output
+    assert [task.status for task in again.tasks] == ["CACHED"] * 5
+
+    (source / "java/steps/validate/src/main/java/dsvd/steps/validate/Added.java").write_text(
+        "package dsvd.steps.validate;\n\nrecord Added() {}\n"
+    )
+    git(source, "add", "-A")
+    git(source, "commit", "-qm", "Change the validate step")
+    git(source, "push", "-q", bare, "main")
+    assert nextflow(*arguments, "-latest").executed() == {"VALIDATE", "REPORT"}
