@@ -2,6 +2,8 @@ package dsvd.cuda;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.junit.jupiter.api.Named.named;
+import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dsvd.compute.Device;
 import dsvd.matrix.ByteSize;
@@ -18,6 +20,9 @@ import dsvd.solver.testing.Sample;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -41,6 +46,30 @@ class GpuMethodsTest extends MethodSuite {
                 ? null
                 : (device, rank, place) ->
                         new NcclCommunicator((CudaDevice) device, rank, job.ranks, place, Duration.ofMinutes(2));
+    }
+
+    static Stream<Arguments> awkwardMatrices() {
+        double[][] decaying = Matrices.decaying(200, 90, 0.3, 5);
+        return Stream.of(
+                arguments(named("one entry", new double[][] {{-3}}), 1, 2),
+                arguments(named("fewer rows than ranks", new double[][] {{1, 2}, {3, 4}, {5, 7}}), 2, 4),
+                arguments(named("zeros", new double[300][100]), 2, 1),
+                arguments(named("identity", Matrices.diagonal(300, 300, _ -> 1)), 10, 2),
+                arguments(named("rank 3", Matrices.diagonal(400, 150, i -> Math.max(0, 3 - i))), 6, 1),
+                arguments(named("huge entries", Matrices.map(decaying, value -> value * 1e30)), 3, 1),
+                arguments(named("tiny entries", Matrices.map(decaying, value -> value * 1e-30)), 3, 1),
+                arguments(named("zeros and ones", Matrices.map(Matrices.random(500, 400, 0.1, 6), value -> value == 0 ? 0 : 1)), 10, 1));
+    }
+
+    @ParameterizedTest
+    @MethodSource("awkwardMatrices")
+    void convergesInFloat32(double[][] a, int k, int ranks) {
+        for (Storage storage : Storage.values()) {
+            Job job = new Job(Sample.of(folder, a, storage, Precision.FLOAT32), k);
+            job.method = Method.LANCZOS;
+            job.ranks = ranks;
+            job.with(this::place).run().assertConverged();
+        }
     }
 
     /** The budgets go from one that holds everything down to one that leaves the factors on the host. */
