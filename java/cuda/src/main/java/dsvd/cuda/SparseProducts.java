@@ -43,7 +43,9 @@ final class SparseProducts extends CudaProducts {
             }
             return;
         }
-        Panel transposedY = work(0, (forward ? x() : z()).cols(), a.shape().rows());
+        int vectors = (forward ? x() : z()).cols();
+        int length = a.shape().rows();
+        Panel transposedY = work(0, vectors, length);
         if (forward) {
             sparse.multiply(a, transposedX(), transposedY);
         }

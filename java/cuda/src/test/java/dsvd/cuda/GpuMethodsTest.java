@@ -21,10 +21,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 @GpuTests
 class GpuMethodsTest extends MethodSuite {
@@ -58,7 +58,12 @@ class GpuMethodsTest extends MethodSuite {
                 arguments(named("rank 3", Matrices.diagonal(400, 150, i -> Math.max(0, 3 - i))), 6, 1),
                 arguments(named("huge entries", Matrices.map(decaying, value -> value * 1e30)), 3, 1),
                 arguments(named("tiny entries", Matrices.map(decaying, value -> value * 1e-30)), 3, 1),
-                arguments(named("zeros and ones", Matrices.map(Matrices.random(500, 400, 0.1, 6), value -> value == 0 ? 0 : 1)), 10, 1));
+                arguments(
+                        named(
+                                "zeros and ones",
+                                Matrices.map(Matrices.random(500, 400, 0.1, 6), value -> value == 0 ? 0 : 1)),
+                        10,
+                        1));
     }
 
     @ParameterizedTest

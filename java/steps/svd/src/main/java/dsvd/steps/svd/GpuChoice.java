@@ -30,7 +30,8 @@ final class GpuChoice {
         return switch (Gpus.find(launch.ranks() > 1)) {
             case Gpus.Usable gpus -> new CudaDevice(gpus.ordinalFor(launch.localRank()), options.tf32);
             case Gpus.Missing(String reason, String cure) ->
-                throw Failure.noResources("--device gpu cannot be used: " + reason + ". " + cure + " Or use --device cpu.");
+                throw Failure.noResources(
+                        "--device gpu cannot be used: " + reason + ". " + cure + " Or use --device cpu.");
         };
     }
 
@@ -42,7 +43,8 @@ final class GpuChoice {
         }
         return switch (Gpus.find(launch.ranks() > 1)) {
             case Gpus.Missing missing -> cpu(missing.reason(), progress);
-            case Gpus.Usable(int count) when count < launch.localRanks() && !launcherBindsGpus() ->
+            case Gpus.Usable(int count)
+            when count < launch.localRanks() && !launcherBindsGpus() ->
                 cpu("this node has " + launch.localRanks() + " ranks and GPUs for " + count, progress);
             case Gpus.Usable gpus -> {
                 try {
@@ -52,7 +54,7 @@ final class GpuChoice {
                     if (launch.ranks() > 1) {
                         throw refusal;
                     }
-                    yield cpu(refusal.getMessage(), progress);
+                    yield cpu(String.valueOf(refusal.getMessage()), progress);
                 }
             }
         };

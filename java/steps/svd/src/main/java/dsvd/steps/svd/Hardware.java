@@ -22,7 +22,8 @@ import java.util.Objects;
  */
 record Hardware(Device device, Communicator communicator, long deviceMemory, long hostBytes) implements AutoCloseable {
     /** {@code out} is the result, beside which the ranks of a GPU job find each other. */
-    static Hardware open(HardwareOptions options, Launch launch, int threads, long memory, Path out, Progress progress) {
+    static Hardware open(
+            HardwareOptions options, Launch launch, int threads, long memory, Path out, Progress progress) {
         Duration timeout = options.timeout();
         return GpuChoice.open(options, launch, memory, progress)
                 .map(gpu -> onGpu(gpu, options, launch, out, progress))
@@ -39,7 +40,8 @@ record Hardware(Device device, Communicator communicator, long deviceMemory, lon
         try {
             Communicator ranks = launch.ranks() == 1
                     ? Communicator.alone(gpu)
-                    : new NcclCommunicator(gpu, launch.rank(), launch.ranks(), meetingPlace(out, launch), options.timeout());
+                    : new NcclCommunicator(
+                            gpu, launch.rank(), launch.ranks(), meetingPlace(out, launch), options.timeout());
             // Asked only now, since NCCL takes memory of its own.
             long available = gpu.availableBytes();
             long budget = Math.min(available, Objects.requireNonNullElse(options.deviceMemory, available));
@@ -58,7 +60,8 @@ record Hardware(Device device, Communicator communicator, long deviceMemory, lon
     private static Path meetingPlace(Path out, Launch launch) {
         Path result = out.toAbsolutePath().normalize();
         Path parent = Objects.requireNonNullElse(result.getParent(), result);
-        String name = ".dsvd-nccl-" + Integer.toHexString(Objects.hash(String.valueOf(result.getFileName()), launch.id()));
+        String name =
+                ".dsvd-nccl-" + Integer.toHexString(Objects.hash(String.valueOf(result.getFileName()), launch.id()));
         return (Files.isDirectory(result) && !Files.isWritable(parent) ? result : parent).resolve(name);
     }
 
