@@ -30,34 +30,6 @@ public record ReadOptions(
         int threads,
         TextHints text) {
 
-    /** Options that leave the dialect of a text to us. */
-    public ReadOptions(
-            @Nullable Arrangement layout,
-            boolean transpose,
-            @Nullable Precision precision,
-            Missing missing,
-            List<String> labelColumns,
-            List<String> columns,
-            @Nullable String dataset,
-            @Nullable Integer shards,
-            ShardFormat shardFormat,
-            long memory,
-            int threads) {
-        this(
-                layout,
-                transpose,
-                precision,
-                missing,
-                labelColumns,
-                columns,
-                dataset,
-                shards,
-                shardFormat,
-                memory,
-                threads,
-                TextHints.NONE);
-    }
-
     /** How the records of a table stand for a matrix: the values of {@code --layout}. */
     public enum Arrangement {
         TABLE,
@@ -84,7 +56,18 @@ public record ReadOptions(
     /** The options of a command line with no flag but the budgets. */
     public static ReadOptions defaults(long memory, int threads) {
         return new ReadOptions(
-                null, false, null, Missing.ERROR, List.of(), List.of(), null, null, ShardFormat.ARROW, memory, threads);
+                null,
+                false,
+                null,
+                Missing.ERROR,
+                List.of(),
+                List.of(),
+                null,
+                null,
+                ShardFormat.ARROW,
+                memory,
+                threads,
+                TextHints.NONE);
     }
 
     public boolean missingIsZero() {

@@ -35,8 +35,8 @@ public final class Hdf5Reader implements MatrixReader {
             Node matrix = choose(input, file, options.dataset());
             sink.note("reading " + Text.quoted(matrix.getPath()));
             long[] shape = matrix instanceof Dataset data ? dense(input, data, sink) : sparse(input, matrix, sink);
-            rowNames(file, matrix).handTo(sink::rowLabels, shape[0], sink);
-            columnNames(file, matrix).handTo(sink::columnLabels, shape[1], sink);
+            rowNames(file, matrix).handTo(input, sink::rowLabels, shape[0], sink);
+            columnNames(file, matrix).handTo(input, sink::columnLabels, shape[1], sink);
         } catch (Failure e) {
             throw e;
         } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {

@@ -1,5 +1,6 @@
 package dsvd.formats.hdf5;
 
+import dsvd.formats.Input;
 import dsvd.formats.MatrixSink;
 import io.jhdf.api.Dataset;
 import io.jhdf.api.Group;
@@ -21,6 +22,7 @@ record Names(List<String> names, List<Dataset> sources) {
     static final Names NONE = new Names(List.of(), List.of());
 
     private static final int SLICE = 1 << 13;
+    private static final int SLICE_BYTES = 1 << 20;
     private static final int WHOLE_READ_BYTES = 128;
 
     /** The index of an AnnData frame such as obs, in any of the ways that AnnData has stored it. */
@@ -45,18 +47,21 @@ record Names(List<String> names, List<Dataset> sources) {
     }
 
     /** Streams the labels to the side that {@code start} begins, if there is one for each of its {@code count} lines. */
-    void handTo(Function<List<String>, MatrixSink.LabelList> start, long count, MatrixSink sink) {
+    void handTo(Input input, Function<List<String>, MatrixSink.LabelList> start, long count, MatrixSink sink) {
         if (sources.isEmpty()) {
             return;
         }
+        int widest = 1;
         for (Dataset source : sources) {
             if (source.getSize() != count) {
                 sink.note("skipped the labels in " + source.getPath() + ": there are " + source.getSize() + " for "
                         + count + " lines of the matrix");
                 return;
             }
-            sink.requireMemory(
-                    source.getPath(), 4L * SLICE * source.getDataType().getSize());
+            if (source.getDataType().getSize() > SLICE_BYTES) {
+                throw input.bad("the labels in " + source.getPath() + " are past the limit of 1 MB each.");
+            }
+            widest = Math.max(widest, source.getDataType().getSize());
         }
         boolean whole = sources.stream().anyMatch(source -> source instanceof CompactDataset || source.isCompound());
         if (whole) {
@@ -66,7 +71,7 @@ record Names(List<String> names, List<Dataset> sources) {
         }
         MatrixSink.LabelList labels = start.apply(names);
         for (long first = 0; first < count; ) {
-            int size = Math.toIntExact(whole ? count : Math.min(SLICE, count - first));
+            int size = Math.toIntExact(whole ? count : Math.min(Math.min(SLICE, SLICE_BYTES / widest), count - first));
             List<Object> slices = new ArrayList<>();
             for (Dataset source : sources) {
                 Object slice = whole ? source.getData() : source.getData(new long[] {first}, new int[] {size});
