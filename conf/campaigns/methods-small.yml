@@ -11,6 +11,6 @@ options: {k: 32, memory: 1GB}
 
 # The power method counts its iterations for each triplet.
 grid:
-  - {method: power, iterations: [4, 16, 64, 256]}
+  - {method: power, iterations: [2, 8, 32, 128]}
   - {method: randomized, iterations: [2, 4, 8, 16, 32]}
   - {method: lanczos, iterations: [6, 8, 12, 16, 24]}

@@ -9,7 +9,7 @@ matrices:
   strong: {kind: dense, rows: 32768, cols: 1024, precision: float32}
   weak: {kind: dense, rows_per_rank: 32768, cols: 1024, precision: float32}
 
-options: {k: 32, method: power, iterations: 100, threads: 1, memory: 1GB}
+options: {k: 32, method: power, iterations: 20, threads: 1, memory: 1GB}
 
 grid:
   ranks: [1, 2, 4]
