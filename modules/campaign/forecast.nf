@@ -47,6 +47,10 @@ def sizeText(bytes) {
     return bytes ? MemoryUnit.of(bytes as long).toString() : '-'
 }
 
+def counted(count, one, several) {
+    return "${count} ${count == 1 ? one : several}"
+}
+
 def needsOf(point, plan) {
     def shape = shapeOf(point)
     if (!shape) {
@@ -85,7 +89,7 @@ def forecastText(campaign, all) {
         'Points on several nodes need -profile slurm.': executorName() != 'slurm' && points.any { point -> point.job.nodes > 1 },
     ]
     return [
-        ["${campaign.title}: ${points.size()} settings x ${campaign.repeats} repeats = ${all.size()} points, on ${matrices.size()} matrices", ''],
+        ["${campaign.title}: ${counted(all.size(), 'point', 'points')} (${points.size()} x ${counted(campaign.repeats, 'repeat', 'repeats')}) on ${counted(matrices.size(), 'matrix', 'matrices')}", ''],
         aligned([['Point', 'Matrix', 'Nodes', 'Ranks', 'Shards', 'Factors', 'Memory a rank', 'GPU memory a rank']] + rows),
         ['', "Disk, in the work folder: ${sizeText(shards)} of shards, and ${kept}."],
         needs.findAll { need -> need.refusal }.collect { need -> "Would fail: ${need.point.label}: ${need.refusal}" },

@@ -33,13 +33,24 @@ def combinations(campaign) {
     return found
 }
 
+// The message that error() was given. Nextflow wraps it once for each included function that it passes through.
+def refusalIn(thrown) {
+    if (thrown instanceof nextflow.exception.WorkflowScriptErrorException) {
+        return thrown.message
+    }
+    if (!thrown.cause) {
+        throw thrown
+    }
+    return refusalIn(thrown.cause)
+}
+
 // Gives what `check` refuses a place in the file, and names its parameters as the file does.
 def placed(entry, subject, check) {
     try {
         return check.call()
     }
-    catch (nextflow.exception.WorkflowScriptErrorException e) {
-        reject(entry, subject + ': ' + e.message.readLines().dropRight(1).join(' ').replace('--', ''))
+    catch (e) {
+        reject(entry, subject + ': ' + refusalIn(e).readLines().dropRight(1).join(' ').replaceAll('(^| )--', '$1'))
     }
 }
 

@@ -1,7 +1,7 @@
 // Reads many campaign files in one launch, as main.nf reads one, and prints what each is refused for.
 
 include { readCampaign } from './modules/campaign/definition'
-include { campaignPoints } from './modules/campaign/points'
+include { campaignPoints ; refusalIn } from './modules/campaign/points'
 include { matrixSource } from './modules/lib/inputs'
 include { solverJob } from './modules/lib/job'
 
@@ -12,8 +12,8 @@ workflow {
             def points = campaignPoints(readCampaign(settings), settings, { id, given -> matrixSource(id, given) }, { id, given -> solverJob(id, given) })
             println("${path.name} gives ${points.collect { point -> point.label }.join('; ')}")
         }
-        catch (nextflow.exception.WorkflowScriptErrorException e) {
-            println(e.message)
+        catch (e) {
+            println(refusalIn(e))
         }
     }
 }

@@ -82,7 +82,7 @@ def readings(tmp_path_factory):
 def test_a_dry_run_lists_the_points_and_submits_nothing(dry_runs, name):
     points, matrices, line = SHIPPED[name]
     run = dry_runs[name].result()
-    assert f"= {points} points, on {matrices} matri" in run.output
+    assert re.search(rf": {points} points \(.*\) on {matrices} matri", run.output)
     assert re.search(line, run.output)
     assert "Would fail" not in run.output
     assert run.tasks == [] and not run.outdir.exists()
