@@ -50,7 +50,8 @@ record Campaign(int formatVersion, String name, String title, String description
         return points.stream()
                 .map(point -> {
                     Path own = folder.resolve(point.id);
-                    Result result = point.failure == null ? Result.read(own, own.resolve(Summary.VALIDATION_FILE)) : null;
+                    Result result =
+                            point.failure == null ? Result.read(own, own.resolve(Summary.VALIDATION_FILE)) : null;
                     return new Trial(point, TrialRow.of(name, point, result));
                 })
                 .toList();

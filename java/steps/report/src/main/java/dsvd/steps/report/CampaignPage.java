@@ -51,7 +51,10 @@ final class CampaignPage {
         long crowded = count(trial -> trial.flag("oversubscribed"));
         long resumed = count(trial -> trial.number("resumed_from_pass") > 0);
         if (failed == 0) {
-            page.notice(Tone.GOOD, "Every point passed validation", "Lines show the median of the repeats, and whiskers their range.");
+            page.notice(
+                    Tone.GOOD,
+                    "Every point passed validation",
+                    "Lines show the median of the repeats, and whiskers their range.");
         } else {
             page.notice(Tone.BAD, ofAll(failed) + " failed", "They are listed below, and left out of the charts.");
         }
@@ -62,10 +65,16 @@ final class CampaignPage {
                     "Their threads took turns on the cores, so their times say nothing about scaling. Diamonds mark them.");
         }
         if (resumed > 0) {
-            page.notice(Tone.WARN, ofAll(resumed) + " went on from a checkpoint", "Their times are not those of a whole solve.");
+            page.notice(
+                    Tone.WARN,
+                    ofAll(resumed) + " went on from a checkpoint",
+                    "Their times are not those of a whole solve.");
         }
         if (count(trial -> trial.flag("test_double")) > 0) {
-            page.notice(Tone.WARN, "No real GPU", "Points ran on the test double, which imitates CUDA on the CPU. Their times say nothing about a GPU.");
+            page.notice(
+                    Tone.WARN,
+                    "No real GPU",
+                    "Points ran on the test double, which imitates CUDA on the CPU. Their times say nothing about a GPU.");
         }
     }
 
@@ -80,15 +89,30 @@ final class CampaignPage {
             varying.addFirst("matrix");
         }
         page.tiles(List.of(
-                new Tile("Points", Figures.of(trials.size()), repeats == 1 ? "no repeats" : repeats + " repeats of each setting"),
-                new Tile("Settings", Figures.of(grid.settings().size()), varying.isEmpty() ? "" : "by " + String.join(", ", varying)),
-                new Tile("Converged", Figures.of(count(trial -> trial.flag("converged"))), "points within the tolerance"),
+                new Tile(
+                        "Points",
+                        Figures.of(trials.size()),
+                        repeats == 1 ? "no repeats" : repeats + " repeats of each setting"),
+                new Tile(
+                        "Settings",
+                        Figures.of(grid.settings().size()),
+                        varying.isEmpty() ? "" : "by " + String.join(", ", varying)),
+                new Tile(
+                        "Converged",
+                        Figures.of(count(trial -> trial.flag("converged"))),
+                        "points within the tolerance"),
                 new Tile("Time", Wording.duration(total("seconds_solve")), "in the solver, over all points"),
-                new Tile("Read", ByteSize.format(total("bytes_read")), "in " + Figures.of((long) total("passes")) + " passes")));
+                new Tile(
+                        "Read",
+                        ByteSize.format(total("bytes_read")),
+                        "in " + Figures.of((long) total("passes")) + " passes")));
     }
 
     private double total(String column) {
-        return trials.stream().mapToDouble(trial -> trial.number(column)).filter(Double::isFinite).sum();
+        return trials.stream()
+                .mapToDouble(trial -> trial.number(column))
+                .filter(Double::isFinite)
+                .sum();
     }
 
     private void failures() {
@@ -123,7 +147,8 @@ final class CampaignPage {
         shown.addAll(times.spread());
         section("Where the time went", shown);
         if (phases.size() > MOST_PHASE_CHARTS) {
-            page.note("These are the first " + MOST_PHASE_CHARTS + " of " + phases.size() + " groups. The table has the phases of every point.");
+            page.note("These are the first " + MOST_PHASE_CHARTS + " of " + phases.size()
+                    + " groups. The table has the phases of every point.");
         }
     }
 
@@ -136,12 +161,15 @@ final class CampaignPage {
     private void points() {
         List<String> headings = new ArrayList<>(List.of("Setting", "Matrix"));
         headings.addAll(grid.varying());
-        headings.addAll(List.of("Repeat", "Status", "Time", "Compute", "Copy", "Comm.", "Passes", "Memory", "Residual"));
+        headings.addAll(
+                List.of("Repeat", "Status", "Time", "Compute", "Copy", "Comm.", "Passes", "Memory", "Residual"));
         Table table = new Table(headings, new ArrayList<>());
         for (Setting setting : grid.settings()) {
             for (Trial trial : setting.repeats()) {
-                List<Cell> cells = new ArrayList<>(List.of(Cell.count(setting.number()), Cell.text(trial.point().matrix())));
-                grid.varying().forEach(option -> cells.add(option(setting.values().getOrDefault(option, ""))));
+                List<Cell> cells = new ArrayList<>(List.of(
+                        Cell.count(setting.number()), Cell.text(trial.point().matrix())));
+                grid.varying()
+                        .forEach(option -> cells.add(option(setting.values().getOrDefault(option, ""))));
                 cells.add(Cell.count(trial.point().repeat()));
                 cells.add(status(trial));
                 for (String phase : List.of("solve", "compute", "copy", "communication")) {
@@ -161,7 +189,9 @@ final class CampaignPage {
         if (text.matches("\\d+(\\.\\d+)? ?[MGT]B")) {
             return Cell.number((double) ByteSize.parse(text), text);
         }
-        return text.matches("-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?") ? Cell.number(Double.parseDouble(text), text) : Cell.text(text);
+        return text.matches("-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?")
+                ? Cell.number(Double.parseDouble(text), text)
+                : Cell.text(text);
     }
 
     private static Cell figure(Trial trial, String column, DoubleFunction<String> wording) {
@@ -178,12 +208,17 @@ final class CampaignPage {
 
     private void facts() {
         Map<String, String> facts = new LinkedHashMap<>();
-        facts.put("Matrices", distinct(trial -> trial.text("matrix") + ": " + Figures.of((long) trial.number("rows")) + " × "
-                + Figures.of((long) trial.number("cols")) + " " + trial.text("storage") + " " + trial.text("precision")));
-        facts.put("Fixed options", trials.getFirst().point().options().entrySet().stream()
-                .filter(option -> !grid.varying().contains(option.getKey()))
-                .map(option -> option.getKey() + "=" + option.getValue())
-                .collect(Collectors.joining(" ")));
+        facts.put(
+                "Matrices",
+                distinct(trial -> trial.text("matrix") + ": " + Figures.of((long) trial.number("rows")) + " × "
+                        + Figures.of((long) trial.number("cols")) + " " + trial.text("storage") + " "
+                        + trial.text("precision")));
+        facts.put(
+                "Fixed options",
+                trials.getFirst().point().options().entrySet().stream()
+                        .filter(option -> !grid.varying().contains(option.getKey()))
+                        .map(option -> option.getKey() + "=" + option.getValue())
+                        .collect(Collectors.joining(" ")));
         facts.put("Processor", distinct(trial -> trial.text("processor")));
         facts.put("Cores of a job", distinct(trial -> trial.text("cores")));
         facts.put("GPU", distinct(trial -> trial.text("device").equals("gpu") ? trial.text("device_name") : ""));

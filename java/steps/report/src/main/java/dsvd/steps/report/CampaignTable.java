@@ -49,10 +49,12 @@ record CampaignTable(List<Trial> trials) {
     /** One row group, with one page a column. */
     void writeParquet(Path file) throws IOException {
         Map<String, Field> first = trials.getFirst().row();
-        List<SchemaElement> schema = new ArrayList<>(List.of(new SchemaElement("campaign").setNum_children(first.size())));
+        List<SchemaElement> schema =
+                new ArrayList<>(List.of(new SchemaElement("campaign").setNum_children(first.size())));
         try (ParquetOutput out = new ParquetOutput(file, CompressionCodec.UNCOMPRESSED)) {
             for (Map.Entry<String, Field> column : first.entrySet()) {
-                SchemaElement element = element(column.getKey(), column.getValue().kind());
+                SchemaElement element =
+                        element(column.getKey(), column.getValue().kind());
                 byte[] page = page(column.getKey());
                 out.addPage(trials.size(), page.length, page);
                 out.endChunk(element.getType(), List.of(column.getKey()), trials.size());
@@ -88,8 +90,11 @@ record CampaignTable(List<Trial> trials) {
             present.set(row);
             switch (field.kind()) {
                 case TEXT -> values.writeBytes(sized(trial.text(column).getBytes(StandardCharsets.UTF_8)));
-                case INTEGER -> values.writeBytes(bytes(8).putLong(((Number) field.value()).longValue()).array());
-                case REAL -> values.writeBytes(bytes(8).putDouble(trial.number(column)).array());
+                case INTEGER ->
+                    values.writeBytes(bytes(8).putLong(((Number) field.value()).longValue())
+                            .array());
+                case REAL ->
+                    values.writeBytes(bytes(8).putDouble(trial.number(column)).array());
                 case FLAG -> flags.set(flagCount++, trial.flag(column));
             }
         }

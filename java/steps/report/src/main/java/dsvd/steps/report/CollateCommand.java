@@ -29,7 +29,9 @@ final class CollateCommand implements Callable<Integer> {
     @Spec
     CommandSpec command;
 
-    @Parameters(paramLabel = "RECORDS", description = "The folder that a run with --campaign gathered, under work/campaigns.")
+    @Parameters(
+            paramLabel = "RECORDS",
+            description = "The folder that a run with --campaign gathered, under work/campaigns.")
     Path records;
 
     @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder to write.")
@@ -41,7 +43,9 @@ final class CollateCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Campaign campaign = Campaign.read(records);
-        long least = Host.RUNTIME_BYTES + PAGE_BYTES + BYTES_A_POINT * campaign.points().size();
+        long least = Host.RUNTIME_BYTES
+                + PAGE_BYTES
+                + BYTES_A_POINT * campaign.points().size();
         if (resources.memory() < least) {
             throw Failure.tooLittleMemory("This report", resources.memory(), least);
         }
@@ -65,7 +69,8 @@ final class CollateCommand implements Callable<Integer> {
             for (Trial trial : setting.repeats()) {
                 if (!trial.passed()) {
                     String cause = trial.text("message").replaceAll("\\R", " ");
-                    printed.println(setting.label() + ", repeat " + trial.point().repeat() + ": " + cause);
+                    printed.println(
+                            setting.label() + ", repeat " + trial.point().repeat() + ": " + cause);
                 }
             }
         }

@@ -26,7 +26,8 @@ final class ScalingCharts {
     }
 
     private static boolean repeatsRanks(Curve curve) {
-        return curve.settings().stream().map(ScalingCharts::ranks).distinct().count() < curve.settings().size();
+        return curve.settings().stream().map(ScalingCharts::ranks).distinct().count()
+                < curve.settings().size();
     }
 
     private static Chart time(List<Curve> curves) {
@@ -49,14 +50,18 @@ final class ScalingCharts {
                 "Over the smallest job of each curve. Where the matrix grows, it is multiplied by that growth.",
                 RANKS,
                 new Axis("Speed-up", Scale.LOG2));
-        Grid.plot(chart, curves, (curve, setting) -> point(setting, efficiency(curve, setting) * growth(curve, setting)));
+        Grid.plot(
+                chart, curves, (curve, setting) -> point(setting, efficiency(curve, setting) * growth(curve, setting)));
         curves.forEach(curve -> ideal(chart, curve, growth -> growth));
         return chart;
     }
 
     private static Chart efficiency(List<Curve> curves) {
         Chart chart = new Chart(
-                "Efficiency", "The speed-up as a share of the ideal one.", RANKS, new Axis("Efficiency (%)", Scale.FROM_ZERO));
+                "Efficiency",
+                "The speed-up as a share of the ideal one.",
+                RANKS,
+                new Axis("Efficiency (%)", Scale.FROM_ZERO));
         Grid.plot(chart, curves, (curve, setting) -> point(setting, 100 * efficiency(curve, setting)));
         curves.forEach(curve -> ideal(chart, curve, _ -> 100));
         return chart;
@@ -78,7 +83,8 @@ final class ScalingCharts {
 
     /** A matrix that grows with the nodes stays the same along a curve on which they do not change. */
     private static boolean weak(Curve curve) {
-        return curve.settings().getLast().median("rows") > curve.settings().getFirst().median("rows");
+        return curve.settings().getLast().median("rows")
+                > curve.settings().getFirst().median("rows");
     }
 
     private static double growth(Curve curve, Setting setting) {

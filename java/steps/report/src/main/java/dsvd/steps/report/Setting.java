@@ -51,6 +51,9 @@ record Setting(int number, Map<String, String> values, List<Trial> repeats) {
     }
 
     private double[] sorted(String column) {
-        return passed().stream().mapToDouble(trial -> trial.number(column)).sorted().toArray();
+        return passed().stream()
+                .mapToDouble(trial -> trial.number(column))
+                .sorted()
+                .toArray();
     }
 }

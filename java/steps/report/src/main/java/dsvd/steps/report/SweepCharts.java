@@ -18,12 +18,17 @@ record SweepCharts(Grid grid) {
         List<Chart> charts = new ArrayList<>();
         for (String option : options) {
             List<Curve> curves = grid.curves(
-                    List.of(option), setting -> setting.values().containsKey(option) ? setting.median(option) : Double.NaN);
+                    List.of(option),
+                    setting -> setting.values().containsKey(option) ? setting.median(option) : Double.NaN);
             if (Grid.sweeps(curves)) {
-                Axis x = new Axis(option.length() == 1 ? option : Character.toUpperCase(option.charAt(0)) + option.substring(1), Scale.LOG2);
+                Axis x = new Axis(
+                        option.length() == 1 ? option : Character.toUpperCase(option.charAt(0)) + option.substring(1),
+                        Scale.LOG2);
                 charts.add(memory(option, x, curves));
-                Chart time = new Chart("Time against " + option, "The solver alone.", x, new Axis("Time (s)", Scale.FROM_ZERO));
-                charts.add(Grid.plot(time, curves, (_, setting) -> setting.at(setting.median(option), "seconds_solve", 1)));
+                Chart time = new Chart(
+                        "Time against " + option, "The solver alone.", x, new Axis("Time (s)", Scale.FROM_ZERO));
+                charts.add(Grid.plot(
+                        time, curves, (_, setting) -> setting.at(setting.median(option), "seconds_solve", 1)));
             }
         }
         return charts;
@@ -32,14 +37,16 @@ record SweepCharts(Grid grid) {
     private static Chart memory(String option, Axis x, List<Curve> curves) {
         boolean gpu = curves.stream()
                 .flatMap(curve -> curve.settings().stream())
-                .allMatch(setting -> setting.median("peak_device_bytes") > 0 && setting.passed().getFirst().text("device").equals("gpu"));
+                .allMatch(setting -> setting.median("peak_device_bytes") > 0
+                        && setting.passed().getFirst().text("device").equals("gpu"));
         Chart chart = new Chart(
                 "Peak memory against " + option,
                 gpu ? "The most that any one GPU held." : "The largest resident set of any rank, with its JVM.",
                 x,
                 new Axis(gpu ? "GPU memory (MB)" : "Memory (MB)", Scale.LINEAR));
         String column = gpu ? "peak_device_bytes" : "peak_host_bytes";
-        return Grid.plot(chart, curves, (_, setting) -> setting.at(setting.median(option), column, (double) ByteSize.MB));
+        return Grid.plot(
+                chart, curves, (_, setting) -> setting.at(setting.median(option), column, (double) ByteSize.MB));
     }
 
     /** Each point is a whole solve, so that every method is judged by the same measured residual. */
@@ -64,6 +71,7 @@ record SweepCharts(Grid grid) {
         return Grid.plot(
                 chart,
                 curves,
-                (_, setting) -> new Point(setting.median(column), setting.median("relative_residual"), setting.label()));
+                (_, setting) ->
+                        new Point(setting.median(column), setting.median("relative_residual"), setting.label()));
     }
 }

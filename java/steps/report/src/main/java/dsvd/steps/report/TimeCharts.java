@@ -18,14 +18,20 @@ record TimeCharts(Grid grid) {
     private static final List<String> WORDS = List.of("method", "batching", "device", "formats");
 
     List<Chart> phases() {
-        List<String> along = grid.varying().stream().filter(option -> !WORDS.contains(option)).toList();
+        List<String> along = grid.varying().stream()
+                .filter(option -> !WORDS.contains(option))
+                .toList();
         return grid.curves(along, Setting::number).stream().map(this::phases).toList();
     }
 
     private Chart phases(Curve curve) {
         List<Setting> settings = curve.settings();
         List<String> along = grid.varying().stream()
-                .filter(option -> settings.stream().map(setting -> value(setting, option)).distinct().count() > 1)
+                .filter(option -> settings.stream()
+                                .map(setting -> value(setting, option))
+                                .distinct()
+                                .count()
+                        > 1)
                 .toList();
         List<String> names = settings.stream()
                 .map(setting -> along.isEmpty()
@@ -43,7 +49,10 @@ record TimeCharts(Grid grid) {
                     phase,
                     Mark.STACKED_BARS,
                     IntStream.range(0, settings.size())
-                            .mapToObj(i -> new Point(i, settings.get(i).median(column), phase + ": " + settings.get(i).label()))
+                            .mapToObj(i -> new Point(
+                                    i,
+                                    settings.get(i).median(column),
+                                    phase + ": " + settings.get(i).label()))
                             .toList());
         }
         return chart;

@@ -114,8 +114,14 @@ final class TrialRow {
         measured("bytes_read", Kind.INTEGER, Summary::bytesRead);
         measured("bytes_exchanged", Kind.INTEGER, Summary::bytesExchanged);
         measured("buffer_bytes", Kind.INTEGER, summary -> summary.plan().get("buffer_bytes"));
-        measured("peak_host_bytes", Kind.INTEGER, summary -> summary.peakMemoryBytes().host());
-        measured("peak_device_bytes", Kind.INTEGER, summary -> summary.peakMemoryBytes().device());
+        measured(
+                "peak_host_bytes",
+                Kind.INTEGER,
+                summary -> summary.peakMemoryBytes().host());
+        measured(
+                "peak_device_bytes",
+                Kind.INTEGER,
+                summary -> summary.peakMemoryBytes().device());
     }
 
     private void accuracy() {
@@ -124,7 +130,10 @@ final class TrialRow {
         measured("converged", Kind.FLAG, Summary::converged);
         measured("sigma_first", Kind.REAL, summary -> summary.singularValues().getFirst());
         measured("sigma_last", Kind.REAL, summary -> summary.singularValues().getLast());
-        put("residual", Kind.REAL, result == null ? null : result.residuals().stream().reduce(0.0, Math::max));
+        put(
+                "residual",
+                Kind.REAL,
+                result == null ? null : result.residuals().stream().reduce(0.0, Math::max));
         put("relative_residual", Kind.REAL, result == null ? null : SolverCharts.worstRelativeResidual(result));
         put("relative_frobenius_error", Kind.REAL, found == null ? null : found.relativeFrobeniusError());
         put("planted_error", Kind.REAL, found == null ? null : found.plantedError());
@@ -133,11 +142,14 @@ final class TrialRow {
     private void provenance() {
         Campaign.Fault fault = point.failure();
         measured("version", Kind.TEXT, Summary::version);
-        measured("matrix_options", Kind.TEXT, summary -> inWords(summary.origin().options()));
+        measured(
+                "matrix_options", Kind.TEXT, summary -> inWords(summary.origin().options()));
         measured("input_checksum", Kind.TEXT, Summary::inputChecksum);
         put("failed_step", Kind.TEXT, fault == null ? null : fault.step());
         put("exit_code", Kind.INTEGER, fault == null ? null : fault.exitCode());
-        String verdict = result == null || status().equals(PASSED) ? null : result.verdict().reason();
+        String verdict = result == null || status().equals(PASSED)
+                ? null
+                : result.verdict().reason();
         put("message", Kind.TEXT, fault == null ? verdict : fault.message());
         put("task_folder", Kind.TEXT, fault == null ? point.folder() : fault.folder());
     }
@@ -168,7 +180,8 @@ final class TrialRow {
         try {
             return value == null ? null : parser.apply(value.toString());
         } catch (IllegalArgumentException _) {
-            throw Failure.badInput(Campaign.FILE + " is damaged: " + name + " of " + point.id() + " is \"" + value + "\".");
+            throw Failure.badInput(
+                    Campaign.FILE + " is damaged: " + name + " of " + point.id() + " is \"" + value + "\".");
         }
     }
 

@@ -33,7 +33,10 @@ final class PlanEachCommand implements Callable<Integer> {
         String expected = "Standard input must be a JSON list of lists of arguments, such as [[\"--rows=9\", ...]].";
         try {
             var calls = new Gson().fromJson(new InputStreamReader(System.in, StandardCharsets.UTF_8), String[][].class);
-            if (calls == null || Arrays.stream(calls).anyMatch(call -> call == null || Arrays.asList(call).contains(null))) {
+            if (calls == null
+                    || Arrays.stream(calls)
+                            .anyMatch(
+                                    call -> call == null || Arrays.asList(call).contains(null))) {
                 throw Failure.badInput(expected);
             }
             return List.of(calls);
@@ -46,7 +49,9 @@ final class PlanEachCommand implements Callable<Integer> {
         StringWriter printed = new StringWriter();
         PrintWriter sink = new PrintWriter(printed);
         CommandLine line = Step.of("plan", new PlanCommand()).setOut(sink).setErr(sink);
-        int code = Step.run(line, Stream.concat(Arrays.stream(arguments), Stream.of("--json")).toArray(String[]::new));
+        int code = Step.run(
+                line,
+                Stream.concat(Arrays.stream(arguments), Stream.of("--json")).toArray(String[]::new));
         String text = printed.toString();
         return code == 0 && text.startsWith("{")
                 ? JsonParser.parseString(text)
