@@ -2,12 +2,14 @@ package dsvd.matrix;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dsvd.matrix.testing.Shared;
 import dsvd.matrix.testing.TestShards;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Random;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -39,6 +41,12 @@ class ParquetShardsTest {
         assertThat(Arrays.deepEquals(TestShards.read(parquet), a)).isTrue();
         assertThat(Manifest.read(parquet).checksum())
                 .isEqualTo(Manifest.read(arrow).checksum());
+    }
+
+    @Test
+    void shardsOfTheFirstVersionAreRead() {
+        Path sample = Shared.root().resolve("java/matrix/src/test/resources/parquet-shards-v1");
+        assertThat(TestShards.read(sample)).isDeepEqualTo(new double[][] {{1.5, 0}, {0, -2}, {3, 4}});
     }
 
     @ParameterizedTest

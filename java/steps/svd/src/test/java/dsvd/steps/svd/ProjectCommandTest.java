@@ -154,6 +154,17 @@ class ProjectCommandTest {
     }
 
     @Test
+    void aProjectionOfTheFirstVersionIsReplaced() throws IOException {
+        Path out = Files.createDirectory(folder.resolve("out"));
+        Files.copy(getClass().getResourceAsStream("/projection-v1.json"), out.resolve("projection.json"));
+        Files.writeString(out.resolve("scores.parquet"), "of the earlier run");
+        Path training = file("train.csv", TRAINING);
+        train(training, 2);
+        assertThat(scores(training, "--formats", "npy")).containsExactly(trainingScores(0, 4), within(1e-9));
+        assertThat(out.resolve("scores.parquet")).doesNotExist();
+    }
+
+    @Test
     void libsvmRowsKeepTheirIndicesWhicheverOfThemOccur() throws IOException {
         train(file("train.svm", "1 0:2 1:1/0 1:3 2:5/1 0:1 3:4"), 2);
         assertThat(scores(file("new.svm", "0 1:3 2:5"))).containsExactly(trainingScores(1, 2), within(1e-9));
