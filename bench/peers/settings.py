@@ -35,12 +35,9 @@ class Peer:
 
 
 def slepc_environment() -> dict[str, str]:
-    """Debian's packages find their builds through these. Each rank has one core."""
-    env = {"OPENBLAS_NUM_THREADS": "1"}
-    for name in ("petsc", "slepc"):
-        for folder in sorted(Path(f"/usr/lib/{name}dir").glob("*/*-real")):
-            env[f"{name.upper()}_DIR"] = str(folder)
-    return env
+    """Debian keeps the modules beside each build of the libraries. Each rank has one core."""
+    modules = sorted(Path("/usr/lib").glob("*cdir/*/*-real/lib/python3/dist-packages"))
+    return {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(map(str, modules))}
 
 
 def scipy_peers(k: int, tol: float) -> list[Peer]:
@@ -58,7 +55,7 @@ def sketches(k: int, tol: float) -> list[tuple[int, int]]:
 
 def in_memory(k: int, tol: float, dense: bool) -> list[Peer]:
     sketch = [{"n_oversamples": more, "n_iter": steps} for more, steps in sketches(k, tol)]
-    primme = [{"tol": tol * share, "method": "PRIMME_SVDS_normalequations"} for share in (0.9, 0.1)]
+    primme = [{"tol": tol * share, "method": "primme_svds_normalequations"} for share in (0.9, 0.5, 0.1)]
     cross = [{"type": "cross", "tol": tol * share} for share in (0.9, 0.01)]
     return [
         *scipy_peers(k, tol),
