@@ -19,6 +19,7 @@
     <module>steps/svd</module>
     <module>steps/validate</module>
     <module>steps/report</module>
+    <module>architecture</module>
   </modules>
 
   <properties>
