@@ -20,17 +20,28 @@ class ArchitectureTest {
     void dependenciesPointOneWay() {
         layeredArchitecture()
                 .consideringOnlyDependenciesInLayers()
-                .layer("steps").definedBy("dsvd.steps..")
-                .layer("solver").definedBy("dsvd.solver..")
-                .layer("formats").definedBy("dsvd.formats..")
-                .layer("cuda").definedBy("dsvd.cuda..")
-                .layer("compute").definedBy("dsvd.compute..")
-                .layer("matrix").definedBy("dsvd.matrix..")
-                .whereLayer("solver").mayOnlyAccessLayers("compute", "matrix")
-                .whereLayer("cuda").mayOnlyAccessLayers("compute", "matrix")
-                .whereLayer("formats").mayOnlyAccessLayers("matrix")
-                .whereLayer("compute").mayOnlyAccessLayers("matrix")
-                .whereLayer("matrix").mayNotAccessAnyLayer()
+                .layer("steps")
+                .definedBy("dsvd.steps..")
+                .layer("solver")
+                .definedBy("dsvd.solver..")
+                .layer("formats")
+                .definedBy("dsvd.formats..")
+                .layer("cuda")
+                .definedBy("dsvd.cuda..")
+                .layer("compute")
+                .definedBy("dsvd.compute..")
+                .layer("matrix")
+                .definedBy("dsvd.matrix..")
+                .whereLayer("solver")
+                .mayOnlyAccessLayers("compute", "matrix")
+                .whereLayer("cuda")
+                .mayOnlyAccessLayers("compute", "matrix")
+                .whereLayer("formats")
+                .mayOnlyAccessLayers("matrix")
+                .whereLayer("compute")
+                .mayOnlyAccessLayers("matrix")
+                .whereLayer("matrix")
+                .mayNotAccessAnyLayer()
                 .check(CODE);
     }
 
@@ -43,8 +54,10 @@ class ArchitectureTest {
     @Test
     void validateUsesNoSolverCodeAndNoKernel() {
         noClasses()
-                .that().resideInAPackage("dsvd.steps.validate..")
-                .should().dependOnClassesThat()
+                .that()
+                .resideInAPackage("dsvd.steps.validate..")
+                .should()
+                .dependOnClassesThat()
                 .resideInAnyPackage("dsvd.solver..", "dsvd.compute..", "dsvd.cuda..", "dsvd.steps.svd..")
                 .check(CODE);
     }
@@ -52,29 +65,41 @@ class ArchitectureTest {
     @Test
     void theSolverSeesHardwareOnlyThroughTheInterfaces() {
         noClasses()
-                .that().resideInAPackage("dsvd.solver..")
-                .should().dependOnClassesThat().resideInAnyPackage("dsvd.compute.cpu..", "dsvd.compute.mpi..")
+                .that()
+                .resideInAPackage("dsvd.solver..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("dsvd.compute.cpu..", "dsvd.compute.mpi..")
                 .check(CODE);
     }
 
     @Test
     void methodsKnowNothingOfFilesDevicesOrTiles() {
         noClasses()
-                .that().resideInAPackage("dsvd.solver.method")
-                .should().dependOnClassesThat()
-                .haveNameMatching("java\\.nio\\..*|dsvd\\.compute\\.(Device|Communicator|Panel|Batch)|dsvd\\.matrix\\.(Tile.*|Layout|Storage)")
+                .that()
+                .resideInAPackage("dsvd.solver.method")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(
+                        "java\\.nio\\..*|dsvd\\.compute\\.(Device|Communicator|Panel|Batch)|dsvd\\.matrix\\.(Tile.*|Layout|Storage)")
                 .check(CODE);
     }
 
     @Test
     void vectorCodeAndJCudaStayInTheirPackages() {
         noClasses()
-                .that().resideOutsideOfPackage("dsvd.compute.cpu..")
-                .should().dependOnClassesThat().resideInAPackage("jdk.incubator.vector")
+                .that()
+                .resideOutsideOfPackage("dsvd.compute.cpu..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("jdk.incubator.vector")
                 .check(CODE);
         noClasses()
-                .that().resideOutsideOfPackage("dsvd.cuda..")
-                .should().dependOnClassesThat().resideInAPackage("jcuda..")
+                .that()
+                .resideOutsideOfPackage("dsvd.cuda..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("jcuda..")
                 .check(CODE);
     }
 

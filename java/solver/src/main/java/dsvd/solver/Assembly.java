@@ -99,7 +99,8 @@ final class Assembly {
         }
         return switch (scheme.method()) {
             case RANDOMIZED -> new Randomized(problem, closing, scheme.block()).solve(saved);
-            case POWER -> new Power(problem, closing, scheme.gramGrid() == 0 ? operator : gramTiles(batches)).solve(saved);
+            case POWER ->
+                new Power(problem, closing, scheme.gramGrid() == 0 ? operator : gramTiles(batches)).solve(saved);
             case AUTO, LANCZOS, GRAM -> {
                 double stepSeconds = new CostModel(request, machine, plan).stepSeconds();
                 Lanczos lanczos = new Lanczos(problem, closing, scheme.block(), stepSeconds);

@@ -15,7 +15,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Writes U, S and V of the user's matrix a window at a time, with the sign rule applied. Only rank 0 has a folder. */
-record FactorFiles(Layout layout, Transfer transfer, Team team, @Nullable Path folder) {
+record FactorFiles(
+        Layout layout,
+        Transfer transfer,
+        Team team,
+        @Nullable Path folder) {
     List<String> write(Triplets triplets, double[] values) {
         Factor u = layout.transposed() ? triplets.right() : triplets.left();
         Factor v = layout.transposed() ? triplets.left() : triplets.right();
@@ -48,9 +52,12 @@ record FactorFiles(Layout layout, Transfer transfer, Team team, @Nullable Path f
         double[] claims = new double[extremes.length];
         for (int column = 0; column < claims.length; column++) {
             double precedence = 2.0 * (team.size() - team.rank());
-            claims[column] = Math.abs(extremes[column]) < largest[column] ? 0 : precedence + (extremes[column] < 0 ? 1 : 0);
+            claims[column] =
+                    Math.abs(extremes[column]) < largest[column] ? 0 : precedence + (extremes[column] < 0 ? 1 : 0);
         }
-        return Arrays.stream(team.max(claims)).map(claim -> claim % 2 == 0 ? 1 : -1).toArray();
+        return Arrays.stream(team.max(claims))
+                .map(claim -> claim % 2 == 0 ? 1 : -1)
+                .toArray();
     }
 
     private static void findExtremes(MemorySegment rows, Precision precision, double[] extremes) {

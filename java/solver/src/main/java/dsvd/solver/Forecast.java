@@ -22,7 +22,8 @@ public final class Forecast {
         long rows = Math.ceilDiv(layout.length(), ranks);
         double aim = (double) ShardWriter.tileBytesFor(rowBytes * (double) layout.length());
         int tileRows = Math.clamp((long) (aim / rowBytes), 1, (int) Math.min(rows, TileShape.MAX_ROWS));
-        long tileBytes = layout.tile(0, tileRows, (long) Math.ceil(tileRows * rowEntries)).bytes();
+        long tileBytes = layout.tile(0, tileRows, (long) Math.ceil(tileRows * rowEntries))
+                .bytes();
         long tiles = Math.ceilDiv(rows, tileRows);
         long bytes = (long) Math.min(0x1p60, Math.ceil((double) rows / tileRows * (double) tileBytes));
 
@@ -35,6 +36,7 @@ public final class Forecast {
             unitRows = rows;
         }
         long hostBytes = reservedBytes + Planning.hostBytes(layout, 1, request, rows, tiles, tileBytes, threads);
-        return new Workload(layout, ranks, rows, (long) ((double) rows * rowEntries), bytes, unitBytes, unitRows, hostBytes);
+        return new Workload(
+                layout, ranks, rows, (long) ((double) rows * rowEntries), bytes, unitBytes, unitRows, hostBytes);
     }
 }

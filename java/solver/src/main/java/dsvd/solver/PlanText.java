@@ -13,8 +13,11 @@ public final class PlanText {
     static String line(Plan plan) {
         String tiles = plan.movedBytes() == 0
                 ? "the matrix stays in memory"
-                : ByteSize.format(plan.movedBytes()) + " of " + ByteSize.format(plan.work().bytes()) + " streams in each pass";
-        String block = plan.scheme().method() == Method.LANCZOS ? " with blocks of " + plan.scheme().block() : "";
+                : ByteSize.format(plan.movedBytes()) + " of "
+                        + ByteSize.format(plan.work().bytes()) + " streams in each pass";
+        String block = plan.scheme().method() == Method.LANCZOS
+                ? " with blocks of " + plan.scheme().block()
+                : "";
         return plan.scheme().method() + block + "; " + tiles + "; at most " + ByteSize.format(plan.hostBytes())
                 + " of memory";
     }

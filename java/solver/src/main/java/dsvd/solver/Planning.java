@@ -86,7 +86,8 @@ final class Planning {
                 + hostBytes(manifest.layout(), manifest.norm(), request, rows, tiles, tileBytes, threads)
                 + (manifest.shardFormat() == ShardFormat.PARQUET ? PARQUET_BYTES : 0);
         double[] most = team.max(
-                (double) rows, (double) entries, (double) bytes, (double) unitBytes, (double) unitRows, (double) hostBytes);
+                (double) rows, (double) entries, (double) bytes, (double) unitBytes, (double) unitRows, (double)
+                        hostBytes);
         Workload work = new Workload(
                 manifest.layout(),
                 team.size(),

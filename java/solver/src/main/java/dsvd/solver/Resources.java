@@ -14,4 +14,10 @@ import java.util.function.Supplier;
  * @param scratch gives a folder of this rank's own, and is asked only when something spills
  */
 public record Resources(
-        Device device, Communicator communicator, int threads, long memory, long reservedBytes, long deviceMemory, Supplier<Path> scratch) {}
+        Device device,
+        Communicator communicator,
+        int threads,
+        long memory,
+        long reservedBytes,
+        long deviceMemory,
+        Supplier<Path> scratch) {}

@@ -82,7 +82,8 @@ public final class Solver {
         }
         Preparation prepared = Preparation.of(
                 manifest, request, stored, source -> new TileScan(source, readers, workspace), rows, team, meter);
-        TileSource tiles = request.orthogonal() ? slices(new TileScan(prepared.tiles(), readers, workspace)) : prepared.tiles();
+        TileSource tiles =
+                request.orthogonal() ? slices(new TileScan(prepared.tiles(), readers, workspace)) : prepared.tiles();
         Plan plan = planning.plan(units(tiles), prepared.tiles().tiles(), pinned);
         progress.note(PlanText.line(plan));
 
@@ -98,10 +99,13 @@ public final class Solver {
         files.addAll(prepared.write(folder));
         double[] sums = team.sum((double) meter.bytesRead(), (double) team.bytes());
         long batches = feed.groups().stream().filter(group -> group.rows() > 0).count();
-        double[] peaks = team.max((double) Host.peakMemory(), (double) resources.device().peakBytes(), (double) batches);
+        double[] peaks =
+                team.max((double) Host.peakMemory(), (double) resources.device().peakBytes(), (double) batches);
         return new Outcome(
                 Arrays.stream(values).boxed().toList(),
-                Arrays.stream(inUserUnit(answer.triplets().residuals(), prepared)).boxed().toList(),
+                Arrays.stream(inUserUnit(answer.triplets().residuals(), prepared))
+                        .boxed()
+                        .toList(),
                 answer.converged(),
                 answer.reason(),
                 warnings,
@@ -113,7 +117,11 @@ public final class Solver {
                 (long) sums[0],
                 (long) sums[1],
                 new Summary.Seconds(
-                        0, (solved - start) * 1e-9, meter.waitedSeconds(), collectives, (System.nanoTime() - solved) * 1e-9),
+                        0,
+                        (solved - start) * 1e-9,
+                        meter.waitedSeconds(),
+                        collectives,
+                        (System.nanoTime() - solved) * 1e-9),
                 new Summary.PeakMemory((long) peaks[0], (long) peaks[1]),
                 assembly.monitor().history(),
                 files);
@@ -141,7 +149,9 @@ public final class Solver {
         return request.batches() != null
                 ? units(source)
                 : Group.within(
-                        source.tiles(), plan.buffers().batchBytes(), plan.buffers().batchRows());
+                        source.tiles(),
+                        plan.buffers().batchBytes(),
+                        plan.buffers().batchRows());
     }
 
     private static double[] inUserUnit(double[] values, Preparation prepared) {

@@ -68,7 +68,15 @@ class CheckpointTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"LANCZOS, SPARSE, 300", "GRAM, DENSE, 100", "GRAM, DENSE, 520", "GRAM, SPARSE, 60", "RANDOMIZED, DENSE, 100", "POWER, SPARSE, 100", "POWER, DENSE, 60"})
+    @CsvSource({
+        "LANCZOS, SPARSE, 300",
+        "GRAM, DENSE, 100",
+        "GRAM, DENSE, 520",
+        "GRAM, SPARSE, 60",
+        "RANDOMIZED, DENSE, 100",
+        "POWER, SPARSE, 100",
+        "POWER, DENSE, 60"
+    })
     void aRunGoesOnToTheSameBitsOrOnOtherRanks(Method method, Storage storage, int cols) throws IOException {
         Job job = job(Matrices.decaying(600, cols, storage == Storage.DENSE ? 1 : 0.2, 1), storage, method);
         job.center = storage == Storage.SPARSE;
@@ -80,7 +88,8 @@ class CheckpointTest {
         resumed.assertSameAs(whole, 0);
         if (method != Method.GRAM) {
             assertThat(resumed.outcome().resumedFromPass()).isPositive();
-            assertThat(resumed.outcome().history()).hasSameSizeAs(whole.outcome().history());
+            assertThat(resumed.outcome().history())
+                    .hasSameSizeAs(whole.outcome().history());
         }
         if (method != Method.POWER || storage == Storage.SPARSE) {
             assertThat(resumed.outcome().bytesRead()).isLessThan(whole.outcome().bytesRead());
@@ -118,14 +127,17 @@ class CheckpointTest {
         byte[] good = Files.readAllBytes(file);
         byte[] flipped = good.clone();
         flipped[good.length - 100] ^= 4;
-        for (byte[] bad : new byte[][] {new byte[0], Arrays.copyOf(good, 40), Arrays.copyOf(good, good.length - 1), flipped, foreign}) {
+        for (byte[] bad : new byte[][] {
+            new byte[0], Arrays.copyOf(good, 40), Arrays.copyOf(good, good.length - 1), flipped, foreign
+        }) {
             Files.write(file, bad);
             Outcome outcome = job.run().assertConverged().outcome();
             assertThat(outcome.resumedFromPass()).isZero();
             assertThat(outcome.warnings()).singleElement().asString().contains(file.toString(), "was not used");
         }
         Files.write(file, good);
-        assertThat(job.with(same -> same.seed = 1).run().outcome().resumedFromPass()).isZero();
+        assertThat(job.with(same -> same.seed = 1).run().outcome().resumedFromPass())
+                .isZero();
     }
 
     /** The samples are of format version 1, and are never made anew: later releases must go on from them as they are. */

@@ -176,7 +176,8 @@ class HardCasesTest {
         Sample sample = Sample.of(folder, a, Storage.DENSE, Precision.FLOAT64);
         for (int k : new int[] {0, 11}) {
             assertThatThrownBy(new Job(sample, k)::run)
-                    .isInstanceOfSatisfying(Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.BAD_INPUT))
+                    .isInstanceOfSatisfying(
+                            Failure.class, e -> assertThat(e.exitCode()).isEqualTo(Failure.BAD_INPUT))
                     .hasMessageContaining("from 1 to 10");
         }
     }
@@ -185,8 +186,13 @@ class HardCasesTest {
     void moreShardsAndRanksThanRows() {
         for (double[][] a : List.of(new double[][] {{-2}}, new double[][] {{1, -4, 2}}, Matrices.random(3, 2, 1, 8))) {
             for (Method method : Method.values()) {
-                Sample sample = Sample.of(folder, a, a.length == 1 ? Storage.SPARSE : Storage.DENSE, Precision.FLOAT64, 5);
-                new Job(sample, 1).with(job -> job.method = method).with(job -> job.ranks = 4).run().assertConverged();
+                Sample sample =
+                        Sample.of(folder, a, a.length == 1 ? Storage.SPARSE : Storage.DENSE, Precision.FLOAT64, 5);
+                new Job(sample, 1)
+                        .with(job -> job.method = method)
+                        .with(job -> job.ranks = 4)
+                        .run()
+                        .assertConverged();
             }
         }
     }

@@ -36,7 +36,9 @@ class PowerTest {
         List<Triplet> triplets = new ArrayList<>();
         for (int l = 0; l < k; l++) {
             double[][] vectors = tall ? Matrices.transposed(x) : x;
-            double[][] b = Arrays.stream(vectors).map(one -> Matrices.times(vectors, one)).toArray(double[][]::new);
+            double[][] b = Arrays.stream(vectors)
+                    .map(one -> Matrices.times(vectors, one))
+                    .toArray(double[][]::new);
             int number = l;
             double[] found = new double[b.length];
             Arrays.setAll(found, row -> RandomVectors.entry(0, number, row));
@@ -76,13 +78,18 @@ class PowerTest {
         assertAgree(fixed, paper(a, k, -1, 6));
         assertThat(fixed.outcome().converged()).isFalse();
 
-        Result tested = job.with(same -> same.iterations = null).with(same -> same.epsilon = 1e-6).run();
+        Result tested = job.with(same -> same.iterations = null)
+                .with(same -> same.epsilon = 1e-6)
+                .run();
         List<Triplet> expected = paper(a, k, 1e-6, Integer.MAX_VALUE);
         assertAgree(tested, expected);
         if (storage == Storage.SPARSE) {
-            assertThat(tested.outcome().passes()).isEqualTo(expected.stream().mapToInt(Triplet::steps).sum() + 1);
+            assertThat(tested.outcome().passes())
+                    .isEqualTo(expected.stream().mapToInt(Triplet::steps).sum() + 1);
         } else {
-            assertThat(tested.outcome().passes()).as("the Gram pass and the closing").isEqualTo(2);
+            assertThat(tested.outcome().passes())
+                    .as("the Gram pass and the closing")
+                    .isEqualTo(2);
         }
     }
 
@@ -101,7 +108,8 @@ class PowerTest {
     void fourBatchesMakeTenGramTasks() {
         Sample sample = Sample.of(folder, Matrices.decaying(90, 40, 1, 2), Storage.DENSE, Precision.FLOAT64);
         Job job = new Job(sample, 2).with(same -> same.method = Method.POWER).with(same -> same.batches = 4);
-        Outcome outcome = job.with(same -> same.batching = Batching.ORTHOGONAL).run().outcome();
+        Outcome outcome =
+                job.with(same -> same.batching = Batching.ORTHOGONAL).run().outcome();
         assertThat(outcome.plan().scheme().gramTasks()).isEqualTo(10);
         // Each task reads one batch and the closing reads all four twice. A batch of columns is cut from whole tiles.
         assertThat((double) outcome.bytesRead() / (double) outcome.plan().work().bytes())

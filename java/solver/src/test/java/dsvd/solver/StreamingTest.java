@@ -35,7 +35,14 @@ class StreamingTest {
 
     @Tag("slow")
     @ParameterizedTest
-    @CsvSource({"POWER, DENSE", "POWER, SPARSE", "LANCZOS, DENSE", "LANCZOS, SPARSE", "RANDOMIZED, SPARSE", "GRAM, DENSE"})
+    @CsvSource({
+        "POWER, DENSE",
+        "POWER, SPARSE",
+        "LANCZOS, DENSE",
+        "LANCZOS, SPARSE",
+        "RANDOMIZED, SPARSE",
+        "GRAM, DENSE"
+    })
     void everyBatchingGivesTheSameFactors(Method method, Storage storage) {
         Job job = new Job(sample(storage, 400, 160), 3).with(same -> same.method = method);
         job.iterations = method == Method.POWER ? Integer.valueOf(10) : null;
@@ -112,12 +119,16 @@ class StreamingTest {
     void whatFitsStaysResident() {
         Job job = new Job(sample(Storage.DENSE, 3000, 400), 4).with(same -> same.method = Method.LANCZOS);
         long least = job.with(same -> same.memory = ByteSize.MB).leastMemory();
-        Outcome outcome = job.with(same -> same.memory = least + 6 * ByteSize.MB).run().assertConverged().outcome();
+        Outcome outcome = job.with(same -> same.memory = least + 6 * ByteSize.MB)
+                .run()
+                .assertConverged()
+                .outcome();
         long resident = outcome.plan().residentBytes();
         long streamed = outcome.plan().diskBytes();
         assertThat(resident).isPositive();
         assertThat(streamed).isPositive();
-        assertThat((double) outcome.bytesRead() / (double) (resident + outcome.passes() * streamed)).isBetween(0.95, 1.1);
+        assertThat((double) outcome.bytesRead() / (double) (resident + outcome.passes() * streamed))
+                .isBetween(0.95, 1.1);
     }
 
     @ParameterizedTest
@@ -142,6 +153,8 @@ class StreamingTest {
         result.assertHonest();
         assertThat(result.outcome().converged()).isFalse();
         assertThat(result.outcome().stopReason()).contains("--max-passes");
-        assertThat(result.outcome().passes()).as("one more if the closing needs its second pass").isBetween((long) limit, limit + 1L);
+        assertThat(result.outcome().passes())
+                .as("one more if the closing needs its second pass")
+                .isBetween((long) limit, limit + 1L);
     }
 }

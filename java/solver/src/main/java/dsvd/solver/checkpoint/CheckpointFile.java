@@ -49,8 +49,11 @@ final class CheckpointFile {
             try (FileChannel channel = FileChannel.open(staged, CREATE_NEW, WRITE)) {
                 CRC32C crc = new CRC32C();
                 Consumer<MemorySegment> append = piece -> append(channel, crc, piece);
-                append.accept(whole(
-                        buffer(HEADER_BYTES).put(MAGIC).putInt(VERSION).putInt(numbers.length).put(key)));
+                append.accept(whole(buffer(HEADER_BYTES)
+                        .put(MAGIC)
+                        .putInt(VERSION)
+                        .putInt(numbers.length)
+                        .put(key)));
                 for (int first = 0; first < numbers.length; first += CHUNK_BYTES / Double.BYTES) {
                     int count = Math.min(CHUNK_BYTES / Double.BYTES, numbers.length - first);
                     ByteBuffer chunk = buffer(count * Double.BYTES);
@@ -88,7 +91,9 @@ final class CheckpointFile {
             double[] numbers = new double[header.getInt(MAGIC.length + Integer.BYTES)];
             for (int first = 0; first < numbers.length; first += CHUNK_BYTES / Double.BYTES) {
                 int count = Math.min(CHUNK_BYTES / Double.BYTES, numbers.length - first);
-                read(channel, vectorsAt(first), count * Double.BYTES).asDoubleBuffer().get(numbers, first, count);
+                read(channel, vectorsAt(first), count * Double.BYTES)
+                        .asDoubleBuffer()
+                        .get(numbers, first, count);
             }
             return numbers;
         }

@@ -46,7 +46,8 @@ public final class Checkpoints {
     public Checkpoints(Settings settings, String matrixChecksum, Request request, Team team) {
         Path folder = settings.folder();
         String key = key(matrixChecksum, request);
-        this.file = folder == null ? null : new CheckpointFile(folder.resolve(key.substring(0, 32) + ".checkpoint"), key);
+        this.file =
+                folder == null ? null : new CheckpointFile(folder.resolve(key.substring(0, 32) + ".checkpoint"), key);
         this.everySeconds = settings.everySeconds();
         this.team = team;
         if (file != null && team.leads()) {
@@ -90,7 +91,8 @@ public final class Checkpoints {
     }
 
     public boolean due() {
-        double interval = everySeconds != null ? everySeconds : Math.max(DEFAULT_SECONDS, WORK_OVER_SAVING * savingSeconds);
+        double interval =
+                everySeconds != null ? everySeconds : Math.max(DEFAULT_SECONDS, WORK_OVER_SAVING * savingSeconds);
         return file != null && team.agree(secondsSince(lastNanos) >= interval ? 1 : 0)[0] == 1;
     }
 

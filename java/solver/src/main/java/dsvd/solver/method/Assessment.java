@@ -18,7 +18,8 @@ final class Assessment {
      * @param lockRatio values down to the largest over this are locked together
      */
     record Strictness(double margin, double noise, double lockRatio) {
-        static final Strictness[] TRIES = {new Strictness(0.8, 2, 16), new Strictness(0.25, 8, 4), new Strictness(0.08, 24, 2)
+        static final Strictness[] TRIES = {
+            new Strictness(0.8, 2, 16), new Strictness(0.25, 8, 4), new Strictness(0.08, 24, 2)
         };
     }
 

@@ -50,7 +50,9 @@ public final class Closing {
         Small right = ofV.times(svd.right().columns(0, k));
         double[] values = Arrays.copyOf(svd.values(), k);
         // A·v − σ·u, in the orthonormal coordinates of A·V. It is what the small SVD leaves.
-        Small forward = ofY.root().times(right).add(svd.left().columns(0, k).scaleColumns(values).scaled(-1));
+        Small forward = ofY.root()
+                .times(right)
+                .add(svd.left().columns(0, k).scaleColumns(values).scaled(-1));
         return measured(v, left, values, right, forward, true);
     }
 
@@ -64,7 +66,8 @@ public final class Closing {
                 .sorted(Comparator.comparingDouble(column -> -norms[column]))
                 .mapToInt(Integer::intValue)
                 .toArray();
-        double[] values = Arrays.stream(order).mapToDouble(column -> norms[column]).toArray();
+        double[] values =
+                Arrays.stream(order).mapToDouble(column -> norms[column]).toArray();
         if (values[k - 1] <= 100 * problem.epsilon * values[0]) {
             // Such an A·v is rounding error, and gives no left vector.
             return within(v, gram);

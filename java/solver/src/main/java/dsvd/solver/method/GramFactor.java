@@ -27,14 +27,19 @@ record GramFactor(Small root, Small inverse) {
      * which leaves its column short.
      */
     static GramFactor separating(Lapack.Eigen scaled, double[] norms, double floor) {
-        double[] values =
-                Arrays.stream(scaled.values()).map(value -> Math.max(floor, value)).toArray();
+        double[] values = Arrays.stream(scaled.values())
+                .map(value -> Math.max(floor, value))
+                .toArray();
         Small root = scaled.vectors().copy().scaleColumns(power(values, 0.5)).transposed();
-        Small inverse = scaled.vectors().copy().scaleColumns(power(values, -0.5)).transposed();
-        return new GramFactor(root.scaleColumns(norms), inverse.scaleColumns(power(norms, -1)).transposed());
+        Small inverse =
+                scaled.vectors().copy().scaleColumns(power(values, -0.5)).transposed();
+        return new GramFactor(
+                root.scaleColumns(norms), inverse.scaleColumns(power(norms, -1)).transposed());
     }
 
     static double[] power(double[] values, double exponent) {
-        return Arrays.stream(values).map(value -> StrictMath.pow(value, exponent)).toArray();
+        return Arrays.stream(values)
+                .map(value -> StrictMath.pow(value, exponent))
+                .toArray();
     }
 }

@@ -81,7 +81,10 @@ final class Krylov {
         int size = size();
         projected = new Small(size + width, size + width)
                 .put(0, 0, projected)
-                .put(size, 0, onKnown.block(locked.length, size + width, 0, width).transposed());
+                .put(
+                        size,
+                        0,
+                        onKnown.block(locked.length, size + width, 0, width).transposed());
         coupled = width;
         steps++;
     }

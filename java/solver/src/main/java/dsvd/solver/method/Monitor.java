@@ -70,7 +70,10 @@ public final class Monitor {
         numbers.put(scheme.basisColumns()).put(scheme.closingColumns()).put(scheme.gramGrid());
         numbers.put((double) passes()).put(seconds()).put(history.size());
         for (Summary.Step step : history) {
-            numbers.put((double) step.pass()).put(step.seconds()).put(step.residual()).put(step.converged());
+            numbers.put((double) step.pass())
+                    .put(step.seconds())
+                    .put(step.residual())
+                    .put(step.converged());
         }
         state.accept(numbers);
         checkpoints.save(numbers, vectors, transfer);

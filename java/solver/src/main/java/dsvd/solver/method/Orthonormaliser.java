@@ -57,7 +57,8 @@ final class Orthonormaliser {
             Small products = algebra.innerProducts(span, block);
             Small overlap = products.block(0, against, 0, width);
             Small gram = products.block(against, width, 0, width);
-            double[] norms = Arrays.stream(gram.diagonalEntries()).map(Math::sqrt).toArray();
+            double[] norms =
+                    Arrays.stream(gram.diagonalEntries()).map(Math::sqrt).toArray();
             double[] weights = weights(norms, onBlock);
             if (round == 0) {
                 negligible = epsilon * Arrays.stream(weights).max().orElse(0);

@@ -81,7 +81,8 @@ public final class Power {
         length = Math.max(Math.abs(signed), problem.noise(0, largest));
         // 1 − |v₀·v| is half the squared distance, which keeps its digits where the dot product has lost them.
         problem.algebra.addCombination(v, Small.diagonal(signed < 0 ? 1 : -1), previous);
-        double distance = Math.sqrt(problem.algebra.innerProducts(previous, previous).get(0, 0));
+        double distance =
+                Math.sqrt(problem.algebra.innerProducts(previous, previous).get(0, 0));
         iterations++;
         problem.monitor.step(distance, triplet);
         double tol = problem.request.tol();

@@ -40,9 +40,12 @@ public record Randomized(Problem problem, Closing closing, int sketch) {
         Algebra algebra = problem.algebra;
         problem.operator.normal(v, product);
         var ritz = algebra.eigen(algebra.innerProducts(v, product), sketch);
-        // Along the Ritz vectors the products are nearly orthogonal already, and so are the columns of A·V in the closing.
+        // Along the Ritz vectors the products are nearly orthogonal already, and so are the columns of A·V in the
+        // closing.
         algebra.combine(product, ritz.vectors(), v);
-        Small root = problem.orthonormaliser.extend(v, sketch, 0, Math.abs(ritz.values()[0])).onBlock();
+        Small root = problem.orthonormaliser
+                .extend(v, sketch, 0, Math.abs(ritz.values()[0]))
+                .onBlock();
         double worst = 0;
         for (int i = 0; i < problem.request.k(); i++) {
             // A Ritz value and its residual are the two legs of the product's length.

@@ -80,6 +80,8 @@ public final class Exchange {
     }
 
     private Panel runOf(int rank, Tall matrix) {
-        return packed(matrix).columns(rank * matrix.cols(), matrix.cols()).rows(0, matrix.rows().count(rank));
+        return packed(matrix)
+                .columns(rank * matrix.cols(), matrix.cols())
+                .rows(0, matrix.rows().count(rank));
     }
 }

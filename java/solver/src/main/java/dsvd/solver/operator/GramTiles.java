@@ -80,7 +80,8 @@ public final class GramTiles implements Sweep {
 
     /** Forms B from batches of columns. Each task takes one batch from the queue, and the row's own batch is held. */
     public void formFromColumns(BatchStream batches, Meter meter) {
-        Panel held = workspace.panel(plan.buffers().batchBytes() / workspace.precision().bytes(), 1);
+        Panel held = workspace.panel(
+                plan.buffers().batchBytes() / workspace.precision().bytes(), 1);
         int[] next = {0};
         batches.run(tasks.stream().mapToInt(Task::column).toArray(), (batch, _) -> {
             Task task = tasks.get(next[0]++);

@@ -60,7 +60,20 @@ final class Ledger {
         Place longFactor = place(longBytes);
         long kept = allResident ? keptBytes() : 0;
         spend(kept);
-        return new Plan(work, scheme, buffers, basis, products, longFactor, inPlace, resident, kept, cached, buffer, host, device);
+        return new Plan(
+                work,
+                scheme,
+                buffers,
+                basis,
+                products,
+                longFactor,
+                inPlace,
+                resident,
+                kept,
+                cached,
+                buffer,
+                host,
+                device);
     }
 
     /** The last claim on memory, and only for a method with many passes to repay the copy. */
@@ -104,7 +117,8 @@ final class Ledger {
             return values(width, work.sparse() ? 2L * width + buffers.passColumns() : width);
         }
         long side = Math.ceilDiv(width, scheme.gramGrid());
-        long tiles = Math.ceilDiv(scheme.gramTasks(), work.ranks()) + (work.ranks() == 1 ? 0 : buffers.gramTasksAtOnce());
+        long tiles =
+                Math.ceilDiv(scheme.gramTasks(), work.ranks()) + (work.ranks() == 1 ? 0 : buffers.gramTasksAtOnce());
         return values(side * side, tiles) + (request.orthogonal() ? buffers.batchBytes() : 0);
     }
 

@@ -37,8 +37,8 @@ public final class Planner {
     public static Plan plan(Request request, Workload work, Machine machine, @Nullable Scheme pinned) {
         List<Scheme> schemes = pinned != null ? List.of(pinned) : new Schemes(request, work).all();
         if (schemes.isEmpty()) {
-            throw Failure.badInput("--method gram takes a shorter side of at most " + Request.MAX_K + ", and this one is "
-                    + work.layout().width() + ". Use --method lanczos.");
+            throw Failure.badInput("--method gram takes a shorter side of at most " + Request.MAX_K
+                    + ", and this one is " + work.layout().width() + ". Use --method lanczos.");
         }
         Planner planner = new Planner(request, work, machine);
         for (Scheme scheme : schemes) {

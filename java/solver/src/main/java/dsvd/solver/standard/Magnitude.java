@@ -18,8 +18,9 @@ final class Magnitude {
 
     /** What to multiply a matrix of this Frobenius norm by: 1 for all but extreme ones, whose tiles must be rewritten. */
     static double factorFor(double norm, Precision precision) {
-        boolean ordinary =
-                precision == Precision.FLOAT32 ? norm >= 0x1p-16 && norm <= 0x1p40 : norm >= 0x1p-150 && norm <= 0x1p150;
+        boolean ordinary = precision == Precision.FLOAT32
+                ? norm >= 0x1p-16 && norm <= 0x1p40
+                : norm >= 0x1p-150 && norm <= 0x1p150;
         return ordinary ? 1 : unitOf(norm);
     }
 

@@ -40,7 +40,8 @@ final class StandardTiles {
         for (int i = 0; i < gained.length; i++) {
             TileShape old = shapes.get(i);
             long entries = old.entries() + gained[i];
-            shapes.set(i, new TileShape(Storage.SPARSE, old.precision(), old.firstRow(), old.rows(), old.cols(), entries));
+            shapes.set(
+                    i, new TileShape(Storage.SPARSE, old.precision(), old.firstRow(), old.rows(), old.cols(), entries));
         }
         return new RewrittenTiles(scan, shapes, (_, from, to) -> rewriteSparse(from, to));
     }
@@ -65,7 +66,9 @@ final class StandardTiles {
         long zeros = 0;
         for (int row = 0; row < tile.shape().rows(); row++) {
             long tallRow = tile.shape().firstRow() + row;
-            zeros += features.areRows() && inPlace.get(features.at(tallRow, 0)) ? tile.shape().cols() : columnsInPlace;
+            zeros += features.areRows() && inPlace.get(features.at(tallRow, 0))
+                    ? tile.shape().cols()
+                    : columnsInPlace;
             for (long entry = tile.rowStart(row); entry < tile.rowStart(row + 1); entry++) {
                 zeros -= inPlace.get(features.at(tallRow, indices.getAtIndex(JAVA_INT_UNALIGNED, entry))) ? 1 : 0;
             }
@@ -81,7 +84,8 @@ final class StandardTiles {
         MemorySegment values = from.values();
         MemorySegment newIndices = to.indices();
         MemorySegment newValues = to.values();
-        int[] columnsInPlace = features.areRows() ? new int[0] : inPlace.stream().toArray();
+        int[] columnsInPlace =
+                features.areRows() ? new int[0] : inPlace.stream().toArray();
         int written = 0;
         to.body().setAtIndex(JAVA_INT_UNALIGNED, 0, 0);
         for (int row = 0; row < shape.rows(); row++) {

@@ -71,7 +71,8 @@ final class Standardisation {
     /** Each reader takes a fixed run of tiles, so that the sums do not depend on who is faster. */
     private Moments sweep(TileScan scan) {
         List<Moments> parts = new ArrayList<>();
-        while (parts.size() < sums(features.areRows(), features.count(), scan.readers().threads())) {
+        while (parts.size()
+                < sums(features.areRows(), features.count(), scan.readers().threads())) {
             parts.add(new Moments(features.count()));
         }
         int runs = features.areRows() ? scan.readers().threads() : parts.size();

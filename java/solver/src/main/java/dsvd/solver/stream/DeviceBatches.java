@@ -31,7 +31,8 @@ final class DeviceBatches implements BatchStream {
         this.ring = feed.ring(streams + 1);
         this.buffers = new long[feed.plan().movedBytes() > 0 ? streams : 0];
         for (int lane = 0; lane < buffers.length; lane++) {
-            buffers[lane] = feed.workspace().block(feed.plan().buffers().batchBytes()).address();
+            buffers[lane] =
+                    feed.workspace().block(feed.plan().buffers().batchBytes()).address();
         }
         this.resident = new Batch[count];
         this.cached = new MemorySegment[count];
@@ -59,7 +60,8 @@ final class DeviceBatches implements BatchStream {
                 ring.giveBack(buffer);
                 resident[i] = group.at(address);
             } else if (onHost[i]) {
-                MemorySegment pinned = feed.workspace().pinnedBlock(group.bytes()).segment();
+                MemorySegment pinned =
+                        feed.workspace().pinnedBlock(group.bytes()).segment();
                 feed.meter().waitFor(() -> Readers.await(ring.read(group, pinned)));
                 cached[i] = pinned;
             }

@@ -41,7 +41,9 @@ public record Group(int firstTile, List<TileShape> shapes) {
     }
 
     public long rows() {
-        return shapes.isEmpty() ? 0 : shapes.getLast().endRow() - shapes.getFirst().firstRow();
+        return shapes.isEmpty()
+                ? 0
+                : shapes.getLast().endRow() - shapes.getFirst().firstRow();
     }
 
     /** The batch of these tiles, laid one after another from {@code address}. */

@@ -34,7 +34,8 @@ final class HostBatches implements BatchStream {
         List<Batch.Placed> all = List.of(tiles);
         for (int i = 0; i < resident.length; i++) {
             Group group = feed.groups().get(i);
-            resident[i] = new Batch(all.subList(group.firstTile(), group.firstTile() + group.shapes().size()));
+            resident[i] = new Batch(all.subList(
+                    group.firstTile(), group.firstTile() + group.shapes().size()));
         }
     }
 

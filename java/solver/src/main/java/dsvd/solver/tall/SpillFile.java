@@ -70,7 +70,8 @@ final class SpillFile implements Store, AutoCloseable {
             for (int col = 0; col < panel.cols(); col++) {
                 for (long done = 0; done < panel.rows(); done += step) {
                     Panel piece = panel.columns(col, 1).rows(done, Math.min(step, panel.rows() - done));
-                    long position = ((column + col) * rows + row + done) * panel.precision().bytes();
+                    long position = ((column + col) * rows + row + done)
+                            * panel.precision().bytes();
                     move.run(position, piece, piece.onHost() ? piece : bounce.rows(0, piece.rows()));
                 }
             }

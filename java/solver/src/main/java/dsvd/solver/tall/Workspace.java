@@ -59,8 +59,11 @@ public final class Workspace implements AutoCloseable {
         Store store =
                 switch (place) {
                     case DEVICE -> new Store.InMemory(device, panel(count, cols), true);
-                    case HOST -> new Store.InMemory(
-                            device, Panel.of(hostMemory(count * cols * precision.bytes()), precision, count, cols), false);
+                    case HOST ->
+                        new Store.InMemory(
+                                device,
+                                Panel.of(hostMemory(count * cols * precision.bytes()), precision, count, cols),
+                                false);
                     case DISK -> {
                         Path file = scratch.get().resolve("spill-" + releases.size());
                         SpillFile spill = new SpillFile(file, count, device, bounce);

@@ -18,7 +18,8 @@ import net.jqwik.api.Property;
 class PlannerTest {
     private static Plan plan(long rows, long cols, double density, int k, Method method, int ranks, long memory) {
         Layout layout = new Layout(rows, cols, density == 1 ? Storage.DENSE : Storage.SPARSE, Precision.FLOAT32);
-        Request request = new Request(k, 1e-4, method, null, null, 1000, 0, false, false, null, null, Batching.COLLINEAR);
+        Request request =
+                new Request(k, 1e-4, method, null, null, 1000, 0, false, false, null, null, Batching.COLLINEAR);
         Machine machine = new Machine(CpuDevice.footprint(2), memory, 0, Rates.cpu(2));
         return Planner.plan(request, Forecast.workload(layout, density, request, ranks, 2, 0), machine, null);
     }
@@ -54,19 +55,29 @@ class PlannerTest {
         Plan streamed = plan(65_536, 4096, 1, 32, Method.LANCZOS, 1, 256 * ByteSize.MB);
         assertThat(resident.degree()).isZero();
         assertThat(streamed.degree()).isEqualTo(2);
-        assertThat(streamed.scheme().block()).isGreaterThanOrEqualTo(16).isGreaterThan(resident.scheme().block());
+        assertThat(streamed.scheme().block())
+                .isGreaterThanOrEqualTo(16)
+                .isGreaterThan(resident.scheme().block());
     }
 
     @Example
     void autoFormsTheGramMatrixOnlyOfAShortSide() {
-        assertThat(plan(10_000_000, 200, 1, 10, Method.AUTO, 1, ByteSize.GB).scheme().method()).isEqualTo(Method.GRAM);
-        assertThat(plan(100_000, 20_000, 1, 10, Method.AUTO, 1, 64 * ByteSize.GB).scheme().method()).isEqualTo(Method.LANCZOS);
+        assertThat(plan(10_000_000, 200, 1, 10, Method.AUTO, 1, ByteSize.GB)
+                        .scheme()
+                        .method())
+                .isEqualTo(Method.GRAM);
+        assertThat(plan(100_000, 20_000, 1, 10, Method.AUTO, 1, 64 * ByteSize.GB)
+                        .scheme()
+                        .method())
+                .isEqualTo(Method.LANCZOS);
     }
 
     @Example
     void ranksShareTheBasisOfALongShortSide() {
         long side = 1 << 25;
-        assertThat(plan(side, side, 1e-6, 32, Method.AUTO, 1, 8 * ByteSize.GB).basis()).isEqualTo(Place.DISK);
-        assertThat(plan(side, side, 1e-6, 32, Method.AUTO, 32, 8 * ByteSize.GB).basis()).isEqualTo(Place.DEVICE);
+        assertThat(plan(side, side, 1e-6, 32, Method.AUTO, 1, 8 * ByteSize.GB).basis())
+                .isEqualTo(Place.DISK);
+        assertThat(plan(side, side, 1e-6, 32, Method.AUTO, 32, 8 * ByteSize.GB).basis())
+                .isEqualTo(Place.DEVICE);
     }
 }

@@ -66,7 +66,8 @@ public final class Job {
 
     public Request request() {
         double tolerance = tol != null ? tol : sample.precision().defaultTolerance();
-        return new Request(k, tolerance, method, iterations, epsilon, maxPasses, seed, center, scale, batches, streams, batching);
+        return new Request(
+                k, tolerance, method, iterations, epsilon, maxPasses, seed, center, scale, batches, streams, batching);
     }
 
     /** The least {@link #memory} or {@link #deviceMemory} that the refusal of this job names. */
@@ -109,7 +110,9 @@ public final class Job {
         if (ranks == 1) {
             return Communicator.alone(device);
         }
-        return joining == null ? world.communicator(rank, device) : joining.join(device, rank, folder.resolve("meeting"));
+        return joining == null
+                ? world.communicator(rank, device)
+                : joining.join(device, rank, folder.resolve("meeting"));
     }
 
     private Outcome runRank(ThreadRanks world, int rank, Path folder) {

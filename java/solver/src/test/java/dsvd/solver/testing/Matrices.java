@@ -64,7 +64,9 @@ public final class Matrices {
     }
 
     public static double[][] map(double[][] a, DoubleUnaryOperator function) {
-        return Arrays.stream(a).map(row -> Arrays.stream(row).map(function).toArray()).toArray(double[][]::new);
+        return Arrays.stream(a)
+                .map(row -> Arrays.stream(row).map(function).toArray())
+                .toArray(double[][]::new);
     }
 
     /** The textbook standardisation, with the mean refined by a second sweep. */
@@ -72,8 +74,14 @@ public final class Matrices {
         double[][] columns = transposed(a);
         for (double[] column : columns) {
             double rough = Arrays.stream(column).average().orElseThrow();
-            double mean = rough + Arrays.stream(column).map(value -> value - rough).average().orElseThrow();
-            double scatter = Arrays.stream(column).map(value -> (value - mean) * (value - mean)).sum();
+            double mean = rough
+                    + Arrays.stream(column)
+                            .map(value -> value - rough)
+                            .average()
+                            .orElseThrow();
+            double scatter = Arrays.stream(column)
+                    .map(value -> (value - mean) * (value - mean))
+                    .sum();
             double divisor = scale && scatter > 0 ? Math.sqrt(scatter / (column.length - 1)) : 1;
             Arrays.setAll(column, row -> (column[row] - (center ? mean : 0)) / divisor);
         }

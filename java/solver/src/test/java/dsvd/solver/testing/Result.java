@@ -17,11 +17,18 @@ import java.util.Arrays;
  * @param v the right vectors
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record Result(Sample sample, Request request, Path folder, Outcome outcome, double[][] u, double[] s, double[][] v) {
+public record Result(
+        Sample sample, Request request, Path folder, Outcome outcome, double[][] u, double[] s, double[][] v) {
     static Result read(Sample sample, Request request, Path folder, Outcome outcome) {
         double[] s = Npy.readAll(folder.resolve("S.npy"));
         return new Result(
-                sample, request, folder, outcome, vectors(folder.resolve("U.npy"), s.length), s, vectors(folder.resolve("V.npy"), s.length));
+                sample,
+                request,
+                folder,
+                outcome,
+                vectors(folder.resolve("U.npy"), s.length),
+                s,
+                vectors(folder.resolve("V.npy"), s.length));
     }
 
     private static double[][] vectors(Path file, int k) {
@@ -72,7 +79,8 @@ public record Result(Sample sample, Request request, Path folder, Outcome outcom
             double slack = 0.02 * residuals[i] + 30 * sample.precision().epsilon() * s[0];
             assertThat(outcome.residuals().get(i)).as("reported residual %d", i).isCloseTo(residuals[i], within(slack));
             assertThat(s[i]).isLessThanOrEqualTo(s[Math.max(0, i - 1)]).isNotNegative();
-            double extreme = Arrays.stream(v[i]).reduce(0, (best, next) -> Math.abs(next) > Math.abs(best) ? next : best);
+            double extreme =
+                    Arrays.stream(v[i]).reduce(0, (best, next) -> Math.abs(next) > Math.abs(best) ? next : best);
             assertThat(extreme).as("sign %d", i).isPositive();
         }
         return residuals;
@@ -94,7 +102,9 @@ public record Result(Sample sample, Request request, Path folder, Outcome outcom
                 worst = Math.max(worst, Math.abs(Matrices.dot(vectors[i], vectors[j]) - (i == j ? 1 : 0)));
             }
         }
-        assertThat(worst).as("orthonormality").isLessThanOrEqualTo(100 * sample.precision().epsilon());
+        assertThat(worst)
+                .as("orthonormality")
+                .isLessThanOrEqualTo(100 * sample.precision().epsilon());
     }
 
     public static double distance(double[] a, double factor, double[] b) {

@@ -13,7 +13,10 @@ import java.nio.file.Path;
 public record Sample(double[][] a, Precision precision, Path shards) {
     public static Sample of(Path folder, double[][] a, Storage storage, Precision precision, int shards) {
         double[][] stored = Matrices.map(a, precision::round);
-        return new Sample(stored, precision, TestShards.write(fresh(folder).resolve("shards"), stored, storage, precision, shards));
+        return new Sample(
+                stored,
+                precision,
+                TestShards.write(fresh(folder).resolve("shards"), stored, storage, precision, shards));
     }
 
     public static Sample of(Path folder, double[][] a, Storage storage, Precision precision) {

@@ -81,7 +81,12 @@ public final class ThreadRanks {
 
         @Override
         public void allGather(Panel mine, Panel all) {
-            upload(Arrays.stream(meet("allGather", download(mine))).flatMapToDouble(Arrays::stream).toArray(), 0, all);
+            upload(
+                    Arrays.stream(meet("allGather", download(mine)))
+                            .flatMapToDouble(Arrays::stream)
+                            .toArray(),
+                    0,
+                    all);
         }
 
         @Override
@@ -114,7 +119,8 @@ public final class ThreadRanks {
             double[] result = all[0].clone();
             for (int rank = 1; rank < all.length; rank++) {
                 for (int i = 0; i < result.length; i++) {
-                    result[i] = reduction == Reduction.SUM ? result[i] + all[rank][i] : Math.max(result[i], all[rank][i]);
+                    result[i] =
+                            reduction == Reduction.SUM ? result[i] + all[rank][i] : Math.max(result[i], all[rank][i]);
                 }
             }
             return result;

@@ -46,7 +46,10 @@ final class MethodOptions {
     @Nullable
     Double epsilon;
 
-    @Option(names = "--max-passes", paramLabel = "P", description = "Stop at P sweeps over the matrix. Default: 100000.")
+    @Option(
+            names = "--max-passes",
+            paramLabel = "P",
+            description = "Stop at P sweeps over the matrix. Default: 100000.")
     long maxPasses = Request.DEFAULT_MAX_PASSES;
 
     @Option(names = "--seed", paramLabel = "S", description = "The seed of the starting vectors. Default: 0.")
@@ -61,7 +64,8 @@ final class MethodOptions {
     @Option(
             names = "--batches",
             paramLabel = "NB",
-            description = "Cut each rank's share into NB batches, and keep none resident. Default: the planner's choice.")
+            description =
+                    "Cut each rank's share into NB batches, and keep none resident. Default: the planner's choice.")
     @Nullable
     Integer batches;
 
@@ -97,7 +101,18 @@ final class MethodOptions {
 
     private Request request(int triplets, double tolerance) {
         return new Request(
-                triplets, tolerance, method, iterations, epsilon, maxPasses, seed, center, scale, batches, streams, batching);
+                triplets,
+                tolerance,
+                method,
+                iterations,
+                epsilon,
+                maxPasses,
+                seed,
+                center,
+                scale,
+                batches,
+                streams,
+                batching);
     }
 
     /** The options of a request by flag name, without those that are off or left to the planner. */

@@ -35,21 +35,33 @@ record PlanPage(CostModel model) {
         lines.put("method", plan.scheme().method() + ", " + plan.stepColumns() + " vectors a pass");
         lines.put("degree", plan.degree() + ": " + DEGREES[plan.degree()]);
         lines.put("ranks", plan.work().ranks() + (gpu ? ", one GPU each" : ", on CPUs"));
-        lines.put("matrix per rank", size(plan.work().bytes()) + ", of which " + size(plan.residentBytes()) + " resident"
-                + (gpu ? " and " + size(plan.cachedBytes()) + " in pinned host memory" : ""));
+        lines.put(
+                "matrix per rank",
+                size(plan.work().bytes()) + ", of which " + size(plan.residentBytes()) + " resident"
+                        + (gpu ? " and " + size(plan.cachedBytes()) + " in pinned host memory" : ""));
         lines.put("batches", batches() + " of up to " + size(plan.buffers().batchBytes()));
         lines.put("streams", plan.buffers().streams() + ", with " + size(plan.bufferBytes()) + " of buffers");
-        lines.put("basis", plan.scheme().basisColumns() + " vectors, " + where(plan.basis().toString(), gpu));
+        lines.put(
+                "basis",
+                plan.scheme().basisColumns() + " vectors, " + where(plan.basis().toString(), gpu));
         lines.put("long factor", where(plan.longFactor().toString(), gpu));
-        lines.put("memory per rank", size(plan.hostBytes()) + " of " + size(model.machine().hostMemory()));
+        lines.put(
+                "memory per rank",
+                size(plan.hostBytes()) + " of " + size(model.machine().hostMemory()));
         if (gpu) {
-            lines.put("device memory per rank", size(plan.deviceBytes()) + " of " + size(model.machine().deviceMemory()));
+            lines.put(
+                    "device memory per rank",
+                    size(plan.deviceBytes()) + " of " + size(model.machine().deviceMemory()));
             lines.put("copied per pass", size(plan.movedBytes()) + " to each GPU");
         }
         lines.put("read per pass", size(plan.diskBytes()) + " from disk, by each rank");
         lines.put("exchanged per pass", size(plan.exchangedBytes()) + " by each rank");
         lines.put("time per pass", format("%.3g s (a projection, not a measurement)", model.passSeconds()));
-        lines.put("  arithmetic", format("%.3g s at %.0f GFLOP/s and %.0f GB/s", model.computeSeconds(plan.stepColumns()), rates.flops() / 1e9, rates.memory() / 1e9));
+        lines.put(
+                "  arithmetic",
+                format(
+                        "%.3g s at %.0f GFLOP/s and %.0f GB/s",
+                        model.computeSeconds(plan.stepColumns()), rates.flops() / 1e9, rates.memory() / 1e9));
         lines.put("  disk", part(model.diskSeconds(), rates.disk()));
         if (gpu) {
             lines.put("  bus", part(model.busSeconds(), rates.bus()));
@@ -64,7 +76,10 @@ record PlanPage(CostModel model) {
         Plan plan = model.plan();
         Integer asked = model.request().batches();
         long byRows = Math.ceilDiv(plan.work().rows(), plan.buffers().batchRows());
-        return asked != null ? asked : Math.max(byRows, Math.ceilDiv(plan.work().bytes(), plan.buffers().batchBytes()));
+        return asked != null
+                ? asked
+                : Math.max(
+                        byRows, Math.ceilDiv(plan.work().bytes(), plan.buffers().batchBytes()));
     }
 
     private static String where(String place, boolean gpu) {

@@ -11,7 +11,10 @@ final class RateOptions {
     @Nullable
     Double flops;
 
-    @Option(names = "--memory-bandwidth", paramLabel = "RATE", description = "GB/s from the memory that it computes in.")
+    @Option(
+            names = "--memory-bandwidth",
+            paramLabel = "RATE",
+            description = "GB/s from the memory that it computes in.")
     @Nullable
     Double memory;
 

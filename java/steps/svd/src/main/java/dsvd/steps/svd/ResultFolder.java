@@ -115,7 +115,10 @@ record ResultFolder(Path folder, Shards shards, Request request, Outcome outcome
             int missing = 0;
             for (int i = 0; i < values.size(); i++) {
                 double allowed = Summary.allowedResidual(
-                        values.get(i), values.getFirst(), request.tol(), shards.manifest().precision());
+                        values.get(i),
+                        values.getFirst(),
+                        request.tol(),
+                        shards.manifest().precision());
                 missing += outcome.residuals().get(i) > allowed ? 1 : 0;
             }
             String why = missing > 0
@@ -130,7 +133,8 @@ record ResultFolder(Path folder, Shards shards, Request request, Outcome outcome
         long rows = shards.manifest().rows();
         List<Double> variances = squaresOver(Math.sqrt((double) (rows - 1)));
         double first = variances.getFirst();
-        boolean lost = Double.isInfinite(first) || (first == 0 && outcome.singularValues().getFirst() > 0);
+        boolean lost = Double.isInfinite(first)
+                || (first == 0 && outcome.singularValues().getFirst() > 0);
         return rows == 1 || lost ? null : variances;
     }
 

@@ -6,7 +6,15 @@ import java.util.Map;
 
 /** The entry point of the svd step. */
 public final class Svd {
-    static final Commands COMMANDS = new Commands(Map.of("svd", SvdCommand::new, "plan", PlanCommand::new, "plan-each", PlanEachCommand::new, "project", ProjectCommand::new));
+    static final Commands COMMANDS = new Commands(Map.of(
+            "svd",
+            SvdCommand::new,
+            "plan",
+            PlanCommand::new,
+            "plan-each",
+            PlanEachCommand::new,
+            "project",
+            ProjectCommand::new));
 
     private Svd() {}
 

@@ -134,8 +134,9 @@ final class SvdCommand implements Callable<Integer> {
     private Path shardsOfInput(Resources given, Progress progress) {
         if (Files.exists(input.resolve(Manifest.FILE))) {
             if (!partition.arguments().isEmpty()) {
-                throw Failure.badInput(input + " holds shards, so " + partition.arguments().getFirst()
-                        + " has nothing to act on. Give it to dsvd partition or dsvd generate.");
+                throw Failure.badInput(
+                        input + " holds shards, so " + partition.arguments().getFirst()
+                                + " has nothing to act on. Give it to dsvd partition or dsvd generate.");
             }
             return input;
         }
@@ -161,7 +162,13 @@ final class SvdCommand implements Callable<Integer> {
 
     private Map<String, Object> flags(Request request, Resources given) {
         Map<String, Object> flags = MethodOptions.byFlag(request);
-        flags.put("formats", String.join(",", formats.stream().map(format -> format.name().toLowerCase(Locale.ROOT)).toList()));
+        flags.put(
+                "formats",
+                String.join(
+                        ",",
+                        formats.stream()
+                                .map(format -> format.name().toLowerCase(Locale.ROOT))
+                                .toList()));
         flags.put("device", given.device().identity().kind());
         if (hardwareOptions.tf32) {
             flags.put("tf32", true);
