@@ -13,12 +13,12 @@ public final class PlanText {
     static String line(Plan plan) {
         String tiles = plan.movedBytes() == 0
                 ? "the matrix stays in memory"
-                : ByteSize.format(plan.movedBytes()) + " of "
-                        + ByteSize.format(plan.work().bytes()) + " streams in each pass";
+                : ByteSize.format((double) plan.movedBytes()) + " of "
+                        + ByteSize.format((double) plan.work().bytes()) + " streams in each pass";
         String block = plan.scheme().method() == Method.LANCZOS
                 ? " with blocks of " + plan.scheme().block()
                 : "";
-        return plan.scheme().method() + block + "; " + tiles + "; at most " + ByteSize.format(plan.hostBytes())
+        return plan.scheme().method() + block + "; " + tiles + "; at most " + ByteSize.format((double) plan.hostBytes())
                 + " of memory";
     }
 

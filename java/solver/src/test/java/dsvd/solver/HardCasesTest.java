@@ -111,7 +111,7 @@ class HardCasesTest {
         int turn = hard.k();
         for (double size : new double[] {1e200, 1e-200, 1e30, 1e-30, 1e9, 1e-4}) {
             Precision precision = Math.abs(Math.log10(size)) > 100 ? Precision.FLOAT64 : Precision.FLOAT32;
-            Storage storage = Storage.values()[turn % 2];
+            Storage storage = turn % 2 == 0 ? Storage.DENSE : Storage.SPARSE;
             Method method = turn++ % 3 == 0 ? Method.AUTO : Method.LANCZOS;
             new Job(Sample.of(folder, Matrices.map(a, value -> value * size), storage, precision), hard.k())
                     .with(job -> job.method = method)

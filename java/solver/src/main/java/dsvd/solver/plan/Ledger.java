@@ -118,7 +118,7 @@ final class Ledger {
         }
         long side = Math.ceilDiv(width, scheme.gramGrid());
         long tiles =
-                Math.ceilDiv(scheme.gramTasks(), work.ranks()) + (work.ranks() == 1 ? 0 : buffers.gramTasksAtOnce());
+                Math.ceilDiv(scheme.gramTasks(), work.ranks()) + (work.ranks() == 1 ? 0L : buffers.gramTasksAtOnce());
         return values(side * side, tiles) + (request.orthogonal() ? buffers.batchBytes() : 0);
     }
 

@@ -8,6 +8,14 @@ public enum Place {
     HOST,
     DISK;
 
+    int degree() {
+        return switch (this) {
+            case DEVICE -> 0;
+            case HOST -> 1;
+            case DISK -> 2;
+        };
+    }
+
     @Override
     public String toString() {
         return name().toLowerCase(Locale.ROOT);

@@ -41,7 +41,7 @@ public record Plan(
     /** The paper's degree: 0 with everything on the device, 1 with a part on the host, 2 with a part on disk. */
     public int degree() {
         int tiles = diskBytes() > 0 ? 2 : cachedBytes > 0 ? 1 : 0;
-        return Math.max(Math.max(tiles, basis.ordinal()), Math.max(products.ordinal(), longFactor.ordinal()));
+        return Math.max(Math.max(tiles, basis.degree()), Math.max(products.degree(), longFactor.degree()));
     }
 
     /** The vectors in a pass of one of the method's steps. */

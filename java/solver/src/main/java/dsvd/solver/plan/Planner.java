@@ -122,7 +122,7 @@ public final class Planner {
         if (leastHost != Long.MAX_VALUE) {
             return Failure.tooLittleMemory(what, machine.hostMemory(), leastHost);
         }
-        return Failure.noResources(what + " does not fit in " + ByteSize.format(machine.deviceMemory())
+        return Failure.noResources(what + " does not fit in " + ByteSize.format((double) machine.deviceMemory())
                 + " of device memory. The least that works is --device-memory " + ByteSize.atLeast(leastDevice) + ".");
     }
 }

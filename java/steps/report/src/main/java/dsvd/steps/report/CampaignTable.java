@@ -57,7 +57,7 @@ record CampaignTable(List<Trial> trials) {
                         element(column.getKey(), column.getValue().kind());
                 byte[] page = page(column.getKey());
                 out.addPage(trials.size(), page.length, page);
-                out.endChunk(element.getType(), List.of(column.getKey()), trials.size());
+                out.endChunk(Objects.requireNonNull(element.getType()), List.of(column.getKey()), trials.size());
                 schema.add(element);
             }
             out.endRowGroup(trials.size());

@@ -168,7 +168,7 @@ final class TrialRow {
             case REAL -> Double.valueOf(text);
             case FLAG -> Boolean.valueOf(text);
         });
-        put(name, kind, value == null && kind == Kind.FLAG ? Boolean.FALSE : value);
+        put(name, kind, value == null && kind == Kind.FLAG ? (Object) false : value);
     }
 
     /** The option as the campaign gave it, or else the default that the solver took. */
