@@ -14,7 +14,7 @@ SMOKE = ROOT / "conf" / "campaigns" / "smoke.yml"
 
 
 def table_of(run):
-    return pd.read_csv(run.outdir / "campaign.csv", float_precision="round_trip").set_index("point")
+    return pd.read_csv(run.outdir / "campaign.csv").set_index("point")
 
 
 def solved(run):

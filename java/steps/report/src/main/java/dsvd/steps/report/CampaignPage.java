@@ -84,6 +84,7 @@ final class CampaignPage {
 
     private void tiles() {
         int repeats = grid.settings().getFirst().repeats().size();
+        long fixed = count(trial -> trial.passed() && !trial.flag("converged"));
         List<String> varying = new ArrayList<>(grid.varying());
         if (trials.stream().map(trial -> trial.point().matrix()).distinct().count() > 1) {
             varying.addFirst("matrix");
@@ -100,7 +101,7 @@ final class CampaignPage {
                 new Tile(
                         "Converged",
                         Figures.of(count(trial -> trial.flag("converged"))),
-                        "points within the tolerance"),
+                        fixed == 0 ? "points within the tolerance" : Figures.of(fixed) + " stopped by their own rule"),
                 new Tile("Time", Wording.duration(total("seconds_solve")), "in the solver, over all points"),
                 new Tile(
                         "Read",

@@ -49,8 +49,9 @@ function axisOption(axis, { name, tick, range }, nameGap) {
     axisLine: { onZero: false, lineStyle: { color: "#b7bfca" } },
     splitLine: { lineStyle: { color: "#edf0f4" } },
   };
+  const slanted = axis.categories.length > 8 ? { rotate: 45, fontSize: 10, margin: 5 } : {};
   return axis.categories.length
-    ? { ...shared, type: "category", data: axis.categories, axisLabel: { color: MUTED } }
+    ? { ...shared, type: "category", data: axis.categories, axisLabel: { color: MUTED, ...slanted } }
     : { ...shared, ...range, type: "value", axisLabel: { color: MUTED, formatter: tick } };
 }
 
