@@ -36,7 +36,8 @@ class SpectraTest {
                 : Matrices.planted(rows, cols, i -> values[i], random.nextLong());
         try (Scratch scratch = Scratch.beside(Path.of(System.getProperty("java.io.tmpdir")))) {
             Storage storage = random.nextBoolean() ? Storage.DENSE : Storage.SPARSE;
-            Sample sample = Sample.of(scratch.path(), a, storage, random.nextBoolean() ? Precision.FLOAT32 : Precision.FLOAT64);
+            Sample sample =
+                    Sample.of(scratch.path(), a, storage, random.nextBoolean() ? Precision.FLOAT32 : Precision.FLOAT64);
             Job job = new Job(sample, random.nextInt(1, Math.min(values.length, 40) + 1));
             job.method = random.nextInt(4) == 0 ? Method.AUTO : Method.LANCZOS;
             job.batches = random.nextInt(3) == 0 ? Integer.valueOf(3) : null;
