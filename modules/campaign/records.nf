@@ -31,9 +31,17 @@ def forgetFailures(points) {
 // Returns when the point has been validated, which releases `ended`, or has failed, or the run is stopped.
 // maxForks would not do: it lets every solve go before the first validation.
 def awaitEnd(point, ended) {
-    return !point || java.util.stream.Stream
-        .generate { -> ended.tryAcquire(1, java.util.concurrent.TimeUnit.SECONDS) || failureNote(point.id).exists() || workflow.session.aborted }
-        .anyMatch { over -> over }
+    try {
+        return !point || java.util.stream.Stream
+            .generate { -> ended.tryAcquire(1, java.util.concurrent.TimeUnit.SECONDS) || failureNote(point.id).exists() || workflow.session.aborted }
+            .anyMatch { over -> over }
+    }
+    catch (e) {
+        // Stopping the run interrupts the wait.
+        if (!workflow.session.aborted) {
+            throw e
+        }
+    }
 }
 
 // A run that is stopped also closes its channels, with points that have neither a result nor a failure.
