@@ -6,7 +6,7 @@ import dsvd.compute.cpu.SparseKernel.Rows;
 import dsvd.matrix.Precision;
 
 /**
- * Consecutive rows of a sparse tile with their entries regrouped by buckets of columns.
+ * Consecutive rows of a sparse batch with their entries regrouped by buckets of columns.
  *
  * <p>In row order each entry of a wide matrix misses the cache once in X and once in Z, and each row ends in a mispredicted
  * branch. In this order X and Z are swept from end to end, only the band's own Y is visited at random, and one loop with no
@@ -34,14 +34,16 @@ record Band(long row, int rows, long address, int entryBytes, int[] spanStarts) 
         return VALUE_AT + precision.bytes();
     }
 
-    /** Writes {@code rows} to {@code address} by a counting sort, which keeps them in order within each bucket. */
-    static Band sort(Rows rows, long row, int width, Precision precision, long address) {
+    /** Writes the rows to {@code address} by a counting sort, which keeps them in order within each bucket. */
+    static Band sort(Stretch stretch, int width, Precision precision, long address) {
         int widthBits = Integer.SIZE - Integer.numberOfLeadingZeros(width);
         int bits = Math.clamp(widthBits - MOST_BUCKETS_BITS, BUCKET_BITS, SPAN_BITS);
         int spans = Math.ceilDiv(width, SPAN);
         int[] next = new int[(spans << (SPAN_BITS - bits)) + 1];
-        for (int entry = rows.start(0), end = entry + rows.entries(); entry < end; entry += CHUNK) {
-            countLoop(rows.indices() + 4L * entry, Math.min(CHUNK, end - entry), bits, next);
+        for (Rows rows : stretch.pieces()) {
+            for (int entry = rows.start(0), end = entry + rows.entries(); entry < end; entry += CHUNK) {
+                countLoop(rows.indices() + 4L * entry, Math.min(CHUNK, end - entry), bits, next);
+            }
         }
         for (int bucket = 1; bucket < next.length; bucket++) {
             next[bucket] += next[bucket - 1];
@@ -50,10 +52,13 @@ record Band(long row, int rows, long address, int entryBytes, int[] spanStarts) 
         for (int span = 0; span <= spans; span++) {
             spanStarts[span] = next[span << (SPAN_BITS - bits)];
         }
-        for (int r = 0; r < rows.count(); r++) {
-            placeLoop(rows, r, bits, next, precision == Precision.FLOAT64, address);
+        int placed = 0;
+        for (Rows rows : stretch.pieces()) {
+            for (int row = 0; row < rows.count(); row++) {
+                placeLoop(rows, row, placed++, bits, next, precision == Precision.FLOAT64, address);
+            }
         }
-        return new Band(row, rows.count(), address, entryBytes(precision), spanStarts);
+        return new Band(stretch.row(), placed, address, entryBytes(precision), spanStarts);
     }
 
     private static void countLoop(long indices, int count, int bits, int[] next) {
@@ -62,12 +67,12 @@ record Band(long row, int rows, long address, int entryBytes, int[] spanStarts) 
         }
     }
 
-    private static void placeLoop(Rows rows, int row, int bits, int[] next, boolean wide, long address) {
+    private static void placeLoop(Rows rows, int row, int rowInBand, int bits, int[] next, boolean wide, long address) {
         int end = rows.end(row);
         for (int entry = rows.start(row); entry < end; entry++) {
             int column = getInt(rows.indices() + 4L * entry);
             long target = address + next[column >>> bits]++ * (wide ? 12L : 8L);
-            Memory.setInt(target, row | column << SPAN_BITS);
+            Memory.setInt(target, rowInBand | column << SPAN_BITS);
             if (wide) {
                 Memory.setDouble(target + VALUE_AT, Memory.getDouble(rows.values() + 8L * entry));
             } else {

@@ -2,7 +2,6 @@ package dsvd.compute.cpu;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
-import dsvd.compute.cpu.SparseKernel.Rows;
 import dsvd.matrix.TileShape;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -56,8 +55,10 @@ final class SparseProducts extends Pass {
         return workspace.address() + Lines.bytes(size, size.width()) + part * SparsePart.bytes(size);
     }
 
+    /** A pass with a few columns is padded like the widest, as a second kernel would cost more to compile. */
     private Slices slices() {
-        return Slices.of(workspace.address(), size.precision(), width, cols);
+        int length = cols == 1 ? 1 : Slices.of(0, size.precision(), width, size.cols()).length();
+        return new Slices(workspace.address(), size.precision(), width, cols, length);
     }
 
     @Override
@@ -68,27 +69,24 @@ final class SparseProducts extends Pass {
         int count = workers.parts(SparseRuns.work(batch) * size.cols(), SparseRuns.GRAIN);
         long entryBytes = Band.entryBytes(size.precision());
         long[] next = new long[count + 1];
+        List<List<Stretch>> stretches = new ArrayList<>();
         List<List<Band>> bands = new ArrayList<>();
         for (int part = 0; part < count; part++) {
-            int following = part + 1;
-            next[following] = next[part];
-            SparseRuns.forShare(
-                    batch,
-                    part,
-                    count,
-                    TileShape.MAX_ROWS,
-                    (rows, _) -> next[following] += rows.entries() * entryBytes);
+            stretches.add(Stretch.ofShare(batch, part, count, Integer.MAX_VALUE));
+            next[part + 1] = next[part];
+            for (Stretch stretch : stretches.get(part)) {
+                next[part + 1] += stretch.entries() * entryBytes;
+            }
             bands.add(new ArrayList<>());
         }
         HostBlock block = new HostBlock(next[count]);
         keptBlocks.add(block);
-        workers.run(
-                count,
-                part -> SparseRuns.forShare(batch, part, count, TileShape.MAX_ROWS, (rows, row) -> {
-                    bands.get(part)
-                            .add(Band.sort(rows, row, size.width(), size.precision(), block.address() + next[part]));
-                    next[part] += rows.entries() * entryBytes;
-                }));
+        workers.run(count, part -> {
+            for (Stretch stretch : stretches.get(part)) {
+                bands.get(part).add(Band.sort(stretch, size.width(), size.precision(), block.address() + next[part]));
+                next[part] += stretch.entries() * entryBytes;
+            }
+        });
         kept.put(batch, bands);
     }
 
@@ -124,20 +122,24 @@ final class SparseProducts extends Pass {
                 for (Band band : bands.get(part)) {
                     parts.get(part).add(task, band);
                 }
+            } else if (sortsInPassing(slices)) {
+                sortInPassing(batch, part, count, task);
             } else {
                 SparseRuns.forShare(
-                        batch, part, count, TileShape.MAX_ROWS, (rows, row) -> inPassing(part, task, rows, row));
+                        batch, part, count, TileShape.MAX_ROWS, (rows, row) -> parts.get(part).add(task, rows, row));
             }
         });
     }
 
-    private void inPassing(int part, SparsePart.Task task, Rows rows, long row) {
-        if (sortsInPassing(task.slices())
-                && (long) rows.entries() * Band.entryBytes(size.precision()) <= SORTED_BYTES) {
-            long address = partAddress(workers.count()) + part * SORTED_BYTES;
-            parts.get(part).add(task, Band.sort(rows, row, (int) width, size.precision(), address));
-        } else {
-            parts.get(part).add(task, rows, row);
+    private void sortInPassing(Batch batch, int part, int count, SparsePart.Task task) {
+        long room = SORTED_BYTES / Band.entryBytes(size.precision());
+        long address = partAddress(workers.count()) + part * SORTED_BYTES;
+        for (Stretch stretch : Stretch.ofShare(batch, part, count, room)) {
+            if (stretch.entries() <= room) {
+                parts.get(part).add(task, Band.sort(stretch, (int) width, size.precision(), address));
+            } else {
+                parts.get(part).add(task, stretch.pieces().getFirst(), stretch.row());
+            }
         }
     }
 
