@@ -2,6 +2,7 @@ package dsvd.steps.svd.project;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
+import dsvd.compute.cpu.Axpy;
 import dsvd.matrix.Crew;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Layout;
@@ -19,8 +20,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;
-import jdk.incubator.vector.DoubleVector;
-import jdk.incubator.vector.VectorSpecies;
 
 /**
  * Computes {@code (X - mean) / scale · V} in float64, from the tiles of X.
@@ -33,7 +32,6 @@ import jdk.incubator.vector.VectorSpecies;
  * large, so the scores are too.
  */
 final class Scores {
-    private static final VectorSpecies<Double> LANES = DoubleVector.SPECIES_PREFERRED;
     private static final int OUTPUT_BYTES = 1 << 18;
     private static final int MOST_HELD = Integer.MAX_VALUE - 8;
 
@@ -229,19 +227,7 @@ final class Scores {
     }
 
     private void addMultiple(double factor, double[] from, int fromAt, double[] to, int toAt) {
-        int size = count;
-        int i = 0;
-        for (DoubleVector factors = DoubleVector.broadcast(LANES, factor);
-                i < LANES.loopBound(size);
-                i += LANES.length()) {
-            DoubleVector.fromArray(LANES, from, fromAt + i)
-                    .mul(factors)
-                    .add(DoubleVector.fromArray(LANES, to, toAt + i))
-                    .intoArray(to, toAt + i);
-        }
-        for (; i < size; i++) {
-            to[toAt + i] += factor * from[fromAt + i];
-        }
+        Axpy.add(factor, from, fromAt, to, toAt, count);
     }
 
     /** The buffers of one thread. */
