@@ -72,10 +72,14 @@ final class SvdCommand implements Callable<Integer> {
     @Mixin
     PartitionOptions partition;
 
+    /** The libraries load on another core while the command line is still being parsed. */
+    SvdCommand() {
+        CpuDevice.warmUp();
+    }
+
     @Override
     public Integer call() {
         method.check();
-        CpuDevice.warmUp();
         Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
