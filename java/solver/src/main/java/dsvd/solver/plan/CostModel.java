@@ -9,6 +9,8 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     /** The size of a batch at which starting it costs as much as computing it. */
     private static final double BATCH_OVERHEAD_BYTES = 1 << 18;
 
+    private static final int LEAST_STREAMING_BLOCK = 16;
+
     /** The seconds of a LAPACK eigenproblem of this order, which runs on the host. */
     public static double eigenSeconds(double order) {
         return order * order * (3e-8 + 1.5e-10 * order);
@@ -91,7 +93,9 @@ public record CostModel(Request request, Machine machine, Plan plan) {
         // Fitted to the steps of the dense and zipf workloads. A single vector needs a second run to find copies.
         double steps = (6 + 2.4 * request.k() / scheme.block()) * (scheme.block() == 1 ? 2 : 1);
         double restarts = scheme.basisColumns() < Schemes.ample(request.k(), scheme.block()) ? 1.5 : 1;
-        return restarts * (steps * stepSeconds() + 3 * eigenSeconds(scheme.basisColumns()));
+        // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
+        double risk = plan.diskBytes() > 0 && scheme.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
+        return risk * restarts * (steps * stepSeconds() + 3 * eigenSeconds(scheme.basisColumns()));
     }
 
     private double gramSeconds() {
