@@ -14,7 +14,9 @@ from bench.record import median, spread
 from bench.workloads import Workload
 
 #: A peer is stopped when it has taken so many times as long as the fastest peer that passed.
-PATIENCE = 1.25
+PATIENCE = 1.15
+#: Until one has passed, a peer gets at least so many seconds.
+LEAST_SECONDS = 25
 
 
 @dataclass
@@ -39,7 +41,7 @@ class Race:
     k: int
     tol: float
     peers: Sequence[Peer]
-    most_times_ours: float
+    target: float
     from_file: bool = False
     cage: Sequence[str] = ()
     memory: int | None = None
@@ -74,7 +76,7 @@ class Race:
             sys.exit("dsvd misses the tolerance")
         self.passes = summary(self.out)["passes"]
         values = check.singular_values(self.out)
-        self.limit = self.most_times_ours * self.ours.runs[0].seconds
+        self.limit = max(LEAST_SECONDS, 1.5 * self.target * self.ours.runs[0].seconds)
         for peer in self.peers:
             entry = self.try_peer(peer)
             if entry.runs and check.misses_a_value(values, check.singular_values(self.out), self.tol):

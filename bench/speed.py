@@ -68,7 +68,12 @@ def run_cases(arguments: argparse.Namespace, folder: Path) -> dict[str, Race]:
         with contextlib.ExitStack() as stack:
             if name == "small-file":
                 race = Race(
-                    Workload(arguments.small_file, folder), case.k, tol, settings.scipy_peers(case.k, tol), 10, True
+                    Workload(arguments.small_file, folder),
+                    case.k,
+                    tol,
+                    settings.scipy_peers(case.k, tol),
+                    case.target,
+                    True,
                 )
             else:
                 rows, cols = SHAPES[case.kind]
@@ -79,10 +84,12 @@ def run_cases(arguments: argparse.Namespace, folder: Path) -> dict[str, Race]:
                     limit = arguments.limit * MB
                     workload = made(replace(recipe, rows=limit // recipe.cols))
                     cage = stack.enter_context(memory_limit(limit))
-                    race = Race(workload, case.k, tol, settings.out_of_core(case.k, tol), 6, cage=cage, memory=limit)
+                    race = Race(
+                        workload, case.k, tol, settings.out_of_core(case.k, tol), case.target, cage=cage, memory=limit
+                    )
                 else:
                     workload = made(recipe).in_float64() if case.float64 else made(recipe)
-                    race = Race(workload, case.k, tol, settings.in_memory(case.k, tol, workload.dense), 10)
+                    race = Race(workload, case.k, tol, settings.in_memory(case.k, tol, workload.dense), case.target)
             race.peers = [peer for peer in race.peers if peer.name.startswith(tuple(arguments.peers or [""]))]
             race.run(arguments.repeats * (3 if race.from_file else 1))
         races[name] = race
