@@ -122,8 +122,8 @@ def test_pandas_opens_the_factors_with_their_labels(dsvd, tmp_path, a):
         twin = pd.read_parquet(result / f"{name}.parquet")
         assert list(twin.iloc[:, 0]) == list(labels)
         assert np.array_equal(twin.iloc[:, 1:], np.load(result / f"{name}.npy"))
-    text = pd.read_csv(result / "U.csv", dtype={"label": str}, float_precision="round_trip")
+    text = pd.read_csv(result / "U.csv", dtype={"label": str})
     assert list(text["label"][:4]) == ["'=1+1", 'say "hi", twice', "007", "-3"]
     assert np.array_equal(text.iloc[:, 1:], np.load(result / "U.npy"))
-    values = pd.read_csv(result / "S.csv", float_precision="round_trip")["singular_value"]
+    values = pd.read_csv(result / "S.csv")["singular_value"]
     assert np.array_equal(values, np.load(result / "S.npy"))
