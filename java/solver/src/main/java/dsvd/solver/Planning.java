@@ -1,5 +1,6 @@
 package dsvd.solver;
 
+import dsvd.compute.Footprint;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Layout;
 import dsvd.matrix.Manifest;
@@ -39,8 +40,9 @@ final class Planning {
         this.team = team;
         this.threads = resources.threads();
         this.reservedBytes = resources.reservedBytes();
-        double[] least = team.max((double) -resources.memory(), (double) -resources.deviceMemory(), -threads);
-        var footprint = resources.device().footprint();
+        double[] least = team.max((double) -resources.memory(), (double) -resources.deviceMemory(), -threads, threads);
+        Footprint own = resources.device().footprint();
+        Footprint footprint = -least[2] == least[3] ? own : new LargestFootprint(own, team);
         Rates rates = footprint.sharesHostMemory() ? Rates.cpu((int) -least[2]) : Rates.gpu();
         this.machine = new Machine(footprint, (long) -least[0], (long) -least[1], rates);
     }

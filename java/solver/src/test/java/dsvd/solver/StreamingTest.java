@@ -116,6 +116,15 @@ class StreamingTest {
     }
 
     @Test
+    void ranksWithOtherThreadsAndMemoryMakeOnePlan() {
+        Job job = new Job(sample(Storage.SPARSE, 1500, 700), 4).with(same -> same.ranks = 2);
+        job.threadsOf = rank -> 1 + 3 * rank;
+        long least = job.with(same -> same.memory = ByteSize.MB).leastMemory();
+        job.memoryOf = rank -> least + rank * ByteSize.GB;
+        assertThat(job.run().assertConverged().outcome().plan().hostBytes()).isLessThanOrEqualTo(least);
+    }
+
+    @Test
     void whatFitsStaysResident() {
         Job job = new Job(sample(Storage.DENSE, 3000, 400), 4).with(same -> same.method = Method.LANCZOS);
         long least = job.with(same -> same.memory = ByteSize.MB).leastMemory();

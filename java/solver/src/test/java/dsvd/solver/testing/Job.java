@@ -21,6 +21,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
+import java.util.function.IntToLongFunction;
+import java.util.function.IntUnaryOperator;
 
 /** The settings of one solve, which a test changes field by field. */
 public final class Job {
@@ -45,7 +47,9 @@ public final class Job {
     public int threads = 1;
     public long memory = 4 * ByteSize.GB;
     public long deviceMemory = 256 * ByteSize.MB;
-    public IntFunction<Device> devices = _ -> new CpuDevice(threads);
+    public IntFunction<Device> devices = rank -> new CpuDevice(this.threadsOf.applyAsInt(rank));
+    public IntUnaryOperator threadsOf = _ -> threads;
+    public IntToLongFunction memoryOf = _ -> memory;
     /** Without one, the ranks meet in {@link ThreadRanks}. */
     public Joining joining;
 
@@ -120,7 +124,14 @@ public final class Job {
                 Shards shards = Shards.open(sample.shards());
                 Communicator communicator = join(world, device, rank, folder)) {
             Path scratch = Sample.fresh(folder);
-            Resources resources = new Resources(device, communicator, threads, memory, 0, deviceMemory, () -> scratch);
+            Resources resources = new Resources(
+                    device,
+                    communicator,
+                    threadsOf.applyAsInt(rank),
+                    memoryOf.applyAsLong(rank),
+                    0,
+                    deviceMemory,
+                    () -> scratch);
             try {
                 return new Solver(shards, request(), resources, saving, rank == 0 ? progress : Progress.SILENT)
                         .solve(rank == 0 ? folder : null);
