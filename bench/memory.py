@@ -36,7 +36,7 @@ def within_budget(name: str, budget: int, k: int, matrix: str, folder: Path) -> 
         size,
         f"{budget} MB",
         found["passes"],
-        *(f"{step.peak_bytes // MB} MB, {step.seconds:.0f} s" for step in steps),
+        *(f"{step.peak_bytes // MB} MB" for step in steps),
     ]
     return row, all(step.peak_bytes <= budget * MB for step in steps)
 

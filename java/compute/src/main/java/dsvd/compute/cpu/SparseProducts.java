@@ -57,7 +57,9 @@ final class SparseProducts extends Pass {
 
     /** A pass with a few columns is padded like the widest, as a second kernel would cost more to compile. */
     private Slices slices() {
-        int length = cols == 1 ? 1 : Slices.of(0, size.precision(), width, size.cols()).length();
+        int length = cols == 1
+                ? 1
+                : Slices.of(0, size.precision(), width, size.cols()).length();
         return new Slices(workspace.address(), size.precision(), width, cols, length);
     }
 
@@ -126,7 +128,11 @@ final class SparseProducts extends Pass {
                 sortInPassing(batch, part, count, task);
             } else {
                 SparseRuns.forShare(
-                        batch, part, count, TileShape.MAX_ROWS, (rows, row) -> parts.get(part).add(task, rows, row));
+                        batch,
+                        part,
+                        count,
+                        TileShape.MAX_ROWS,
+                        (rows, row) -> parts.get(part).add(task, rows, row));
             }
         });
     }
