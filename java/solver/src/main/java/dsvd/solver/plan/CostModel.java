@@ -94,7 +94,8 @@ public record CostModel(Request request, Machine machine, Plan plan) {
         double steps = (6 + 2.4 * request.k() / scheme.block()) * (scheme.block() == 1 ? 2 : 1);
         double restarts = scheme.basisColumns() < Schemes.ample(request.k(), scheme.block()) ? 1.5 : 1;
         // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
-        double risk = plan.diskBytes() > 0 && scheme.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
+        boolean outOfMemory = plan.diskBytes() > 0 && request.batches() == null;
+        double risk = outOfMemory && scheme.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
         return risk * restarts * (steps * stepSeconds() + 3 * eigenSeconds(scheme.basisColumns()));
     }
 
