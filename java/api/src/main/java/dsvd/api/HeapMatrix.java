@@ -20,10 +20,16 @@ import java.util.function.IntUnaryOperator;
 /** A matrix in the caller's arrays, which are never changed. */
 abstract class HeapMatrix extends ArraySource {
     private final int storedBits;
+    private Map<String, Object> options = Map.of();
 
     private HeapMatrix(MatrixShape shape, int storedBits, List<List<TileShape>> shards) {
         super(shape, shards);
         this.storedBits = storedBits;
+    }
+
+    HeapMatrix readWith(Map<String, Object> flags) {
+        options = flags;
+        return this;
     }
 
     /** The entries of a dense matrix. */
@@ -98,7 +104,7 @@ abstract class HeapMatrix extends ArraySource {
 
     @Override
     public Metadata metadata() {
-        return new Metadata(new Manifest.Origin("api", null, Map.of(), null), null, null);
+        return new Metadata(new Manifest.Origin("api", null, options, null), null, null);
     }
 
     @Override

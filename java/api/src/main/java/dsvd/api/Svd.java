@@ -12,16 +12,19 @@ import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Scratch;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
+import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Request;
-import dsvd.validate.ValidationRanks;
 import dsvd.validate.Validator;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -60,8 +63,9 @@ public final class Svd {
     private Method method = Method.AUTO;
     private long seed;
     private long maxPasses = Request.DEFAULT_MAX_PASSES;
-    private boolean center;
-    private boolean scale;
+    private TransformFlags transform = new TransformFlags(Map.of());
+    private @Nullable Double variance;
+    private @Nullable Path earlier;
     private long memory = Host.defaultMemory();
     private int threads = Host.cores();
     private DeviceOptions.DeviceKind device = DeviceOptions.DeviceKind.AUTO;
@@ -124,18 +128,21 @@ public final class Svd {
                 type -> HeapMatrix.sparse(new CsrArrays(rows, cols, rowStarts, columns, values), type));
     }
 
-    private static Svd ofArrays(Precision stored, Function<Precision, MatrixSource> matrix) {
+    private static Svd ofArrays(Precision stored, Function<Precision, HeapMatrix> matrix) {
         return new Svd(null, (options, _, _) -> {
-            if (!Set.of("precision").containsAll(options.flags().keySet())) {
-                throw Failure.badInput("Arrays take no option for reading but precision, and got "
-                        + options.flags().keySet() + ".");
+            if (!Set.of("precision", "missing").containsAll(options.flags().keySet())
+                    || options.missing() == MissingRule.ZERO) {
+                throw Failure.badInput(
+                        "Arrays take no option for reading but precision and missing (mean, drop-columns or drop-rows), and got "
+                                + options.flags().keySet() + ".");
             }
-            return matrix.apply(Objects.requireNonNullElse(options.precision(), stored));
+            return matrix.apply(Objects.requireNonNullElse(options.precision(), stored))
+                    .readWith(options.recorded());
         });
     }
 
     /**
-     * {@return this, asking for the {@code k} largest triplets} This is the one option without a default.
+     * {@return this, asking for the {@code k} largest triplets} This or {@link #variance} is needed.
      *
      * @param k from 1 to the shorter side
      */
@@ -146,13 +153,42 @@ public final class Svd {
 
     /** {@return this, subtracting each column's mean, as PCA does} Sparse matrices stay sparse. */
     public Svd center() {
-        center = true;
-        return this;
+        return transform("center", "true");
     }
 
     /** {@return this, dividing each column by its sample standard deviation} */
     public Svd scale() {
-        scale = true;
+        return transform("scale", "true");
+    }
+
+    /**
+     * {@return this, with any transform of {@code dsvd svd}} They apply in their documented order, not in that of the calls.
+     *
+     * @param flag without its dashes, such as {@code normalize}, {@code log1p} or {@code keep-columns}
+     * @param value as it would be typed, and {@code true} for a flag that takes none
+     */
+    public Svd transform(String flag, String value) {
+        transform = SvdException.translating(() -> transform.with(flag, value));
+        return this;
+    }
+
+    /**
+     * {@return this, asking for the fewest triplets that explain a share of the variance} With {@link #k} too, that is the most.
+     *
+     * @param share above 0 and at most 1
+     */
+    public Svd variance(double share) {
+        variance = share;
+        return this;
+    }
+
+    /**
+     * {@return this, beginning from an earlier result}
+     *
+     * @param result a folder that {@code dsvd svd} or {@link SvdResult#writeTo} wrote, of a matrix with the same columns
+     */
+    public Svd start(Path result) {
+        earlier = result;
         return this;
     }
 
@@ -290,7 +326,8 @@ public final class Svd {
             Path place = scratch.resolve("dsvd");
             DeviceOptions wanted = new DeviceOptions(device, null, false, Duration.ZERO);
             try (Scratch folder = Scratch.beside(place);
-                    Hardware hardware = Hardware.open(wanted, Launch.ALONE, threads, memory, place, progress)) {
+                    Hardware hardware = Hardware.open(wanted, Launch.ALONE, threads, memory, place, progress);
+                    MatrixSource source = opener.open(options, folder::path, progress)) {
                 Path out = folder.path().resolve("result");
                 List<String> command =
                         new ArrayList<>(List.of("svd", Objects.toString(input, "ARRAYS"), "--out", "RESULT"));
@@ -303,7 +340,7 @@ public final class Svd {
                         command,
                         start,
                         progress);
-                Summary summary = job.run(() -> opener.open(options, folder::path, progress), this::request, out)
+                Summary summary = job.run(source, new SvdJob.Order(transform, earlier, this::request), out)
                         .summary();
                 return new SvdResult(
                         Objects.requireNonNull(summary),
@@ -317,8 +354,11 @@ public final class Svd {
 
     private Validation validate(ReadOptions options, Path result, Path spare, Progress progress) {
         try (MatrixSource source = opener.open(options, () -> spare, progress)) {
-            return new Validator(source, result, ValidationRanks.ALONE, progress)
-                    .run(options.memory(), options.threads(), null);
+            return Validator.validate(
+                    source,
+                    result,
+                    new SourcePasses.Setting(Ranks.ALONE, options.threads(), options.memory(), () -> spare, progress),
+                    null);
         }
     }
 
@@ -330,16 +370,18 @@ public final class Svd {
         return options;
     }
 
-    private Request request(MatrixShape shape) {
+    private Request request(MatrixShape shape, Transform steps) {
         double tol = Objects.requireNonNullElse(tolerance, shape.precision().defaultTolerance());
         return new Request(
-                k,
-                tol,
-                method,
-                seed,
-                Transform.of(center, scale),
-                new Request.Stopping(null, null, maxPasses),
-                Request.BatchQueue.PLANNED);
+                        k == 0 && variance != null ? Math.min(shape.triplets(), Request.MAX_K) : k,
+                        tol,
+                        method,
+                        seed,
+                        steps,
+                        new Request.Stopping(null, null, maxPasses),
+                        Request.BatchQueue.PLANNED,
+                        new Request.Growth(variance, 0))
+                .checked(shape);
     }
 
     private static <E extends Enum<E>> E choice(String flag, String word, E[] values) {

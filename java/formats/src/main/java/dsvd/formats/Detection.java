@@ -23,6 +23,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Tells the format of an input: by its content, and by its name where the content leaves it open. */
@@ -65,6 +66,14 @@ public final class Detection {
             flag = "--encoding";
         } else if (options.dataset() != null && !format.hasDatasets()) {
             flag = "--dataset";
+        } else if (format != Format.HDF5
+                && format != Format.ZARR
+                && Stream.of("obs", "var")
+                        .anyMatch(frame -> !options.frameLabels(frame).isEmpty())) {
+            flag = "--obs-labels or --var-labels";
+        } else if (format == Format.PLINK
+                && (options.transpose() || options.missing().leavesGaps())) {
+            flag = options.transpose() ? "--transpose" : "--missing " + options.missing();
         }
         if (flag != null) {
             throw input.bad(flag + " does not apply to " + format + ". Leave it out.");
@@ -150,6 +159,9 @@ public final class Detection {
         if (magic.startsWith("ARROW1\0") || magic.startsWith("FEA1\0") || magic.startsWith("\377\377\377\377")) {
             return Format.ARROW;
         }
+        if (magic.startsWith("l\u001b\1")) {
+            return Format.PLINK;
+        }
         if (ClassicFile.recognises(magic)) {
             return Format.NETCDF;
         }
@@ -187,7 +199,7 @@ public final class Detection {
         }
         if (sample.indexOf(0) >= 0) {
             throw input.bad("it is neither text nor a binary format that dsvd reads"
-                    + " (.npy, .npz, Parquet, Arrow, HDF5, NetCDF, Zarr, MATLAB 5), or its start is damaged.");
+                    + " (.npy, .npz, Parquet, Arrow, HDF5, NetCDF, Zarr, MATLAB 5, PLINK), or its start is damaged.");
         }
         if (HarwellBoeingReader.recognises(sample)) {
             return Format.HARWELL_BOEING;

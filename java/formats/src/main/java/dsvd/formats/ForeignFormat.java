@@ -36,7 +36,10 @@ record ForeignFormat(String start, String name, String cure) {
             new ForeignFormat(
                     "<stata_dta>|[q-s][\1\2]\1\0|\\$FL[23]@|\0{12}\u00c2\u00ea\u0081`|HEADER RECORD\\*{7}",
                     "a Stata, SPSS or SAS file", EXPORT),
-            new ForeignFormat("l\u001b\1", "a PLINK .bed file", "Convert it with plink --recode A."),
+            new ForeignFormat(
+                    "l\u001b[\0\2-\40]",
+                    "a PLINK .pgen file, or a .bed file by samples",
+                    "Convert it with plink2 --make-bed."),
             new ForeignFormat("SIMPLE  = {20}T", "a FITS file", "Load it with astropy" + SAVE),
             new ForeignFormat(
                     "\u0089PNG|\u00ff\u00d8\u00ff|II\\*\0|MM\0\\*", "an image", "Load it with imageio" + SAVE),
@@ -56,7 +59,7 @@ record ForeignFormat(String start, String name, String cure) {
                     "XML or a web page",
                     "If it was downloaded, see whether the link led to the data itself. " + EXPORT),
             new ForeignFormat("%PDF-", "a PDF document", EXPORT),
-            new ForeignFormat("##fileformat=VCF", "a VCF file", "Convert it with plink --vcf FILE --recode A."));
+            new ForeignFormat("##fileformat=VCF", "a VCF file", "Convert it with plink2 --vcf FILE --make-bed."));
 
     /** What to say of a file that starts with the bytes {@code magic}, if it is of such a format. */
     static @Nullable String ofBytes(String magic, String suffix) {

@@ -36,7 +36,9 @@ public enum Format {
     NETCDF("NetCDF 3"),
     /** A folder or a zip. */
     ZARR("Zarr"),
-    MATLAB("MATLAB 5");
+    MATLAB("MATLAB 5"),
+    /** A {@code .bed} file with its {@code .bim} and {@code .fam}. It is only ever read in place. */
+    PLINK("PLINK");
 
     private final String title;
 
@@ -66,6 +68,11 @@ public enum Format {
             case NETCDF -> new TreeReader(ClassicFile::open);
             case ZARR -> new TreeReader(ZarrTree::open);
             case MATLAB -> new MatReader();
+            case PLINK ->
+                (input, _, _) -> {
+                    throw input.bad(
+                            "shards would be 16 times as large as these genotypes. Give the file itself to dsvd svd --genotypes.");
+                };
         };
     }
 

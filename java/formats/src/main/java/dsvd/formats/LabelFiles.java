@@ -1,5 +1,7 @@
 package dsvd.formats;
 
+import dsvd.formats.array.MatrixFile;
+import dsvd.formats.array.StoredMatrix;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
@@ -8,18 +10,24 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes the labels of a file's rows and columns as those of the matrix, which {@code --transpose} turns round. */
+/** Writes the labels and annotations of a file's rows and columns as those of the matrix, which {@code --transpose} turns round. */
 public final class LabelFiles implements AutoCloseable {
-    private record Side(Labels labels, Labels.Writer writer) {}
+    private static final String ROW_ANNOTATIONS = "row-annotations.jsonl";
+    private static final String COLUMN_ANNOTATIONS = "column-annotations.jsonl";
+
+    private record Started(Labels labels, Labels.Writer writer) {}
 
     private final Reading reading;
     private final Supplier<Path> folder;
-
     /** By the name of their file. */
-    private final Map<String, Side> sides = new HashMap<>();
+    private final Map<String, Started> files = new HashMap<>();
+
+    private @Nullable List<Long> grid;
 
     public LabelFiles(Reading reading, Supplier<Path> folder) {
         this.reading = reading;
@@ -27,48 +35,78 @@ public final class LabelFiles implements AutoCloseable {
     }
 
     public MatrixSink.LabelList ofRows(List<String> names) {
-        return start(reading.options().transpose() ? Labels.COLUMNS_FILE : Labels.ROWS_FILE, names);
+        return start(Labels.ROWS_FILE, Labels.COLUMNS_FILE, names);
     }
 
     public MatrixSink.LabelList ofColumns(List<String> names) {
-        return start(reading.options().transpose() ? Labels.ROWS_FILE : Labels.COLUMNS_FILE, names);
+        return start(Labels.COLUMNS_FILE, Labels.ROWS_FILE, names);
     }
 
-    private MatrixSink.LabelList start(String file, List<String> names) {
-        Side side = new Side(
+    public void label(MatrixFile file, LongConsumer memory) {
+        file.labels(true, this::ofRows, memory);
+        file.labels(false, this::ofColumns, memory);
+        long[] shape = file.matrix().values().shape();
+        if (file.matrix() instanceof StoredMatrix.DenseArray dense
+                && !dense.byColumn()
+                && shape.length > 2
+                && !reading.options().transpose()) {
+            grid = LongStream.of(shape).skip(1).boxed().toList();
+        }
+    }
+
+    public void annotate(MatrixFile file, LongConsumer memory) {
+        file.annotations(true, names -> start(ROW_ANNOTATIONS, COLUMN_ANNOTATIONS, names), memory);
+        file.annotations(false, names -> start(COLUMN_ANNOTATIONS, ROW_ANNOTATIONS, names), memory);
+    }
+
+    private MatrixSink.LabelList start(String straight, String transposed, List<String> names) {
+        String file = reading.options().transpose() ? transposed : straight;
+        Started started = new Started(
                 new Labels(file, List.copyOf(names)),
                 new Labels.Writer(folder.get().resolve(file)));
-        sides.put(file, side);
-        return side.writer::add;
+        files.put(file, started);
+        return started.writer::add;
     }
 
-    /** Ends the files, which must hold a label for each row and column. */
+    /** Ends the files of the labels, which must hold one for each row and column. */
     public MatrixDescription.Metadata finish(MatrixShape shape) {
-        return new MatrixDescription.Metadata(
-                reading.origin(),
-                finish(Labels.ROWS_FILE, shape.rows(), "row"),
-                finish(Labels.COLUMNS_FILE, shape.cols(), "column"));
+        Labels rows = finish(Labels.ROWS_FILE, shape.rows(), "row");
+        Labels columns = finish(Labels.COLUMNS_FILE, shape.cols(), "column");
+        note("row", rows);
+        note("column", columns);
+        return new MatrixDescription.Metadata(reading.origin(), rows, columns, grid);
+    }
+
+    public MatrixDescription.Annotations annotations(MatrixShape shape) {
+        return new MatrixDescription.Annotations(
+                finish(ROW_ANNOTATIONS, shape.rows(), "row"), finish(COLUMN_ANNOTATIONS, shape.cols(), "column"));
     }
 
     private @Nullable Labels finish(String file, long expected, String line) {
-        Side side = sides.get(file);
-        if (side == null) {
+        Started started = files.get(file);
+        if (started == null) {
             return null;
         }
-        side.writer.close();
-        if (side.writer.lines() != expected) {
-            throw reading.input().bad("it has " + side.writer.lines() + " labels for " + expected + " " + line + "s.");
+        started.writer.close();
+        if (started.writer.lines() != expected) {
+            throw reading.input()
+                    .bad("it has " + started.writer.lines() + " labels for " + expected + " " + line + "s.");
         }
-        reading.progress()
-                .note(line + " labels: "
-                        + String.join(
-                                ", ",
-                                side.labels.names().stream().map(Text::quoted).toList()));
-        return side.labels;
+        return started.labels;
+    }
+
+    private void note(String line, @Nullable Labels labels) {
+        if (labels != null) {
+            reading.progress()
+                    .note(line + " labels: "
+                            + String.join(
+                                    ", ",
+                                    labels.names().stream().map(Text::quoted).toList()));
+        }
     }
 
     @Override
     public void close() {
-        sides.values().forEach(side -> side.writer.close());
+        files.values().forEach(started -> started.writer.close());
     }
 }

@@ -1,5 +1,6 @@
 package dsvd.formats;
 
+import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -10,7 +11,7 @@ import java.util.List;
  * {@link #triplets}, once; the matrix ends when the reader returns. Calls come from one thread at a time.
  *
  * <p>The sink applies {@code --transpose} and {@code --precision}, and copies what it is given. It refuses NaN and
- * infinity by row and column or, under {@code --missing zero}, counts them and stores 0. So a reader passes a missing
+ * infinity by row and column or counts them and stores what {@code --missing} asks for. So a reader passes a missing
  * value on as NaN, unless it is an error for which the reader can name a better place, such as a line.
  */
 public interface MatrixSink {
@@ -35,6 +36,11 @@ public interface MatrixSink {
     LabelList rowLabels(List<String> names);
 
     LabelList columnLabels(List<String> names);
+
+    /** Takes all that a file of arrays says about its matrix, in place of the two above. */
+    default void describe(MatrixFile file) {
+        throw new UnsupportedOperationException("this sink takes only tables");
+    }
 
     /** Tells the user something that was understood or skipped. */
     void note(String line);

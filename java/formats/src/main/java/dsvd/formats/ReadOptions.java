@@ -1,6 +1,7 @@
 package dsvd.formats;
 
 import dsvd.matrix.Failure;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import dsvd.matrix.ShardFormat;
 import java.nio.charset.Charset;
@@ -36,7 +37,9 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
             "decimal",
             "separator",
             "encoding",
-            "dataset");
+            "dataset",
+            "obs-labels",
+            "var-labels");
 
     private static final List<String> SHARDING = List.of("shards", "shard-format");
 
@@ -51,19 +54,8 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
             return name().toLowerCase(Locale.ROOT);
         }
     }
-
-    /** What becomes of a missing or non-finite value. */
-    public enum Missing {
-        ERROR,
-        ZERO;
-
-        @Override
-        public String toString() {
-            return name().toLowerCase(Locale.ROOT);
-        }
-    }
-
     /** The options of a command line with no flag but the budgets. */
+
     public static ReadOptions defaults(long memory, int threads) {
         return new ReadOptions(Map.of(), memory, threads);
     }
@@ -82,7 +74,7 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
             more.remove(flag);
         }
         ReadOptions options = new ReadOptions(more, memory, threads);
-        var _ = options.choice("missing", Missing.class);
+        var _ = options.missing();
         return options;
     }
 
@@ -99,7 +91,7 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
         Map<String, Object> recorded = new LinkedHashMap<>(flags);
         recorded.keySet().retainAll(READING);
         recorded.replace("transpose", true);
-        recorded.remove("missing", Missing.ERROR.toString());
+        recorded.remove("missing", MissingRule.ERROR.toString());
         return recorded;
     }
 
@@ -127,8 +119,18 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
         return choice("precision", Precision.class);
     }
 
-    public boolean missingIsZero() {
-        return "zero".equalsIgnoreCase(flags.get("missing"));
+    public MissingRule missing() {
+        return MissingRule.of(flags.get("missing"));
+    }
+
+    /** Whether a reader passes a missing value on, as NaN. */
+    public boolean allowsMissing() {
+        return missing() != MissingRule.ERROR;
+    }
+
+    /** The columns of AnnData's {@code obs} or {@code var} that label the result beside its index. */
+    public List<String> frameLabels(String frame) {
+        return items(frame + "-labels");
     }
 
     public List<String> labelColumns() {

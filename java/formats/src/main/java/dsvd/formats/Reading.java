@@ -48,7 +48,11 @@ public record Reading(Input input, ReadOptions options, Progress progress) {
     }
 
     public Failure missing(long row, long col, double value) {
-        return badValue(row, col, value + " is not a finite number. Use --missing zero to read it as 0.");
+        return badValue(
+                row,
+                col,
+                value
+                        + " is not a finite number. Use --missing zero to read it as 0, or --missing mean, drop-columns or drop-rows.");
     }
 
     public Failure overflow(long row, long col, double value) {
@@ -66,9 +70,14 @@ public record Reading(Input input, ReadOptions options, Progress progress) {
                 + shape.cols() + ", " + size + ", " + shape.storage() + " " + shape.precision());
     }
 
+    /** What tiles hold for a missing value. */
+    public double gap() {
+        return options.missing().leavesGaps() ? Double.NaN : 0;
+    }
+
     public void noteRepairs(long missing, long merged) {
         if (missing > 0) {
-            progress.note("missing or non-finite values read as 0: " + missing);
+            progress.note("missing or non-finite values" + (gap() == 0 ? " read as 0: " : ": ") + missing);
         }
         if (merged > 0) {
             progress.note("entries summed with a duplicate or rounded to 0: " + merged);

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.formats.ReadOptions.Missing;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Manifest;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -101,7 +101,7 @@ class MatrixFilesTest {
     void missingValuesAreZeroOnRequestAndCounted() {
         Path dense = trial.file("a.npy", MatrixFile.npy("<f8", true, "1, 3", new double[] {1, Double.NaN, 1 / 0.0}));
         assertThat(trial.refusal(dense)).contains("row 1, column 2", "--missing zero");
-        trial.missing = Missing.ZERO;
+        trial.missing = MissingRule.ZERO;
         for (Path file : new Path[] {dense, text("a.mtx", REAL + "1 3 3|1 1 1|1 2 NA|1 3 1e999")}) {
             trial.notes.clear();
             assertThat(trial.read(file)).isDeepEqualTo(new double[][] {{1, 0, 0}});

@@ -3,12 +3,12 @@ package dsvd.formats;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.partition.Partition;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Manifest;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
 import dsvd.matrix.Scratch;
@@ -30,7 +30,7 @@ public final class Trial implements AutoCloseable {
     public TextHints text = TextHints.NONE;
     public boolean transpose;
     public Precision precision;
-    public Missing missing = Missing.ERROR;
+    public MissingRule missing = MissingRule.ERROR;
     public String dataset;
     public String encoding;
     public Integer shards;

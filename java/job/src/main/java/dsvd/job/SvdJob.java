@@ -1,17 +1,23 @@
 package dsvd.job;
 
 import dsvd.compute.Collectives;
+import dsvd.compute.Communicator;
 import dsvd.compute.Device;
 import dsvd.formats.result.FactorTables;
+import dsvd.formats.result.PlinkTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.matrix.ByteSize;
+import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
+import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.Outcome;
 import dsvd.solver.Resources;
 import dsvd.solver.Solver;
@@ -24,9 +30,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Function;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,29 +48,62 @@ public record SvdJob(
         long startNanos,
         Progress progress) {
     /**
-     * Returns the summary on rank 0, and whether the run did what was asked on every rank.
+     * What to compute.
      *
-     * @param input opens the matrix, once {@code out} is known to be usable
+     * @param start an earlier result, which rank 0 alone reads
+     * @param request takes the shape and the transform as they are after the entry steps
      */
-    public Completion run(Supplier<MatrixSource> input, Function<MatrixShape, Request> requestFor, Path out) {
-        Collectives ranks = new Collectives(resources.communicator());
-        try (StagedFolder staged = ranks.isRoot() ? StagedFolder.forResult(out) : null;
-                MatrixSource source = input.get()) {
-            MatrixShape shape = source.shape();
-            Request request = requestFor.apply(shape);
+    public record Order(
+            TransformFlags transform, @Nullable Path start, BiFunction<MatrixShape, Transform, Request> request) {}
 
+    /** What transforming and validating run on. */
+    public SourcePasses.Setting setting() {
+        Collectives all = new Collectives(resources.communicator());
+        Ranks ranks =
+                new Ranks(all.rank(), all.size(), all::sum, sums -> all.allReduce(sums, Communicator.Reduction.SUM));
+        return new SourcePasses.Setting(
+                ranks,
+                resources.threads(),
+                resources.memory() - resources.reservedBytes(),
+                resources.scratch(),
+                progress);
+    }
+
+    /** Returns the summary on rank 0, and whether the run did what was asked on every rank. */
+    public Completion run(MatrixSource input, Order order, Path out) {
+        Collectives ranks = new Collectives(resources.communicator());
+        Transform asked = order.transform.transform(input.origin().missing());
+        asked.requireKindOf(input);
+        try (StagedFolder staged = ranks.isRoot() ? StagedFolder.forResult(out) : null;
+                FittedInput fitted = new FittedInput(input, setting())) {
+            // What is wrong with the labels, the start or k should be known before the passes, not after them.
+            var _ = order.request.apply(input.shape(), asked);
+            Summary earlier = staged == null || order.start == null ? null : Summary.read(order.start);
             if (staged != null) {
-                // Labels that are wrong should be known before the passes, not after them.
-                var _ = source.metadata();
+                var _ = input.metadata();
             }
-            Solver solver = new Solver(source, request, resources, saving, progress);
+            Transform transform = fitted.fit(asked);
+            MatrixSource source = fitted.source();
+            Request request = order.request.apply(source.shape(), transform);
+            Path start = null;
+            if (order.start != null) {
+                start = ranks.pathFromRoot(
+                        () -> startFactor(order.start, Objects.requireNonNull(earlier), source.shape()));
+                request = request.from(request.k(), (int) ranks.broadcastFromRoot(earlier == null ? 0 : earlier.k()));
+            }
+            Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
             Outcome outcome = solver.solve(staged == null ? null : staged.path());
             boolean done = outcome.verdict().converged() || request.ownStoppingRule();
             Summary.Environment environment = environment(outcome.plan(), CoreCount.of(ranks));
             Summary summary = null;
             if (staged != null) {
                 source.requireUnchanged();
-                summary = complete(staged.path(), source, settings(request), outcome, environment);
+                summary = complete(
+                        staged.path(),
+                        fitted,
+                        settings(request, outcome.values().singularValues().size()),
+                        outcome,
+                        environment);
                 staged.commit();
                 summary.verdict().warnings().forEach(progress::warn);
                 if (done) {
@@ -78,25 +115,40 @@ public record SvdJob(
         }
     }
 
+    /** U serves a matrix that is held by columns better, as long as it has the same rows. */
+    private static Path startFactor(Path result, Summary earlier, MatrixShape shape) {
+        if (earlier.cols() != shape.cols()) {
+            throw Failure.badInput("--start " + result + " is of a matrix with " + earlier.cols()
+                    + " columns, and this one has " + shape.cols() + ". Only the rows may differ.");
+        }
+        return result.resolve(shape.transposed() && earlier.rows() == shape.rows() ? "U.npy" : "V.npy");
+    }
+
     /** How a job ended. {@code done} is false if it should have converged and has not. */
     public record Completion(@Nullable Summary summary, boolean done) {}
 
     /** Adds to the factors what makes them a result: labels, tables and the summary. */
     private Summary complete(
             Path folder,
-            MatrixSource source,
+            FittedInput fitted,
             Summary.Settings settings,
             Outcome outcome,
             Summary.Environment environment) {
         long start = System.nanoTime();
         List<String> files = new ArrayList<>(outcome.files());
-        Stream.of(source.rowLabels(), source.columnLabels())
-                .filter(Objects::nonNull)
-                .forEach(labels -> files.add(labels.copy(source.labelFolder(), folder)));
+        MatrixSource source = fitted.source();
+        files.addAll(fitted.write(folder));
+        if (formats.contains(ResultFormat.PLINK)) {
+            files.addAll(PlinkTables.write(folder, source.cols(), Objects.requireNonNull(source.rowLabels())));
+        }
         files.addAll(FactorTables.write(folder, formats, source.rowLabels(), source.columnLabels()));
         MatrixSource.Survey survey = outcome.survey();
-        Summary.Matrix matrix =
-                new Summary.Matrix(source.shape(), survey.statistics().nnz(), survey.fingerprint(), source.metadata());
+        Summary.Matrix matrix = new Summary.Matrix(
+                source.shape().usual(),
+                survey.statistics().nnz(),
+                survey.fingerprint(),
+                source.metadata(),
+                fitted.whole());
         long now = System.nanoTime();
         Summary.Cost cost = outcome.cost().atEnd((now - startNanos) * 1e-9, (now - start) * 1e-9);
         Summary summary = new Summary(
@@ -118,7 +170,7 @@ public record SvdJob(
                 Host.version());
     }
 
-    private Summary.Settings settings(Request request) {
+    private Summary.Settings settings(Request request, int k) {
         Map<String, Object> flags = request.byFlag();
         flags.put(
                 "formats",
@@ -136,7 +188,7 @@ public record SvdJob(
                 words.addAll(value instanceof Boolean ? List.of("--" + name) : List.of("--" + name, value.toString())));
         Transform transform = request.transform();
         return new Summary.Settings(
-                request.k(),
+                k,
                 request.tol(),
                 request.seed(),
                 transform.centers(),

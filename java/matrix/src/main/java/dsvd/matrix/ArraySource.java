@@ -67,27 +67,20 @@ public abstract class ArraySource implements MatrixSource {
 
     @Override
     public Share share(int rank, int ranks) {
-        long total = tiles.stream().mapToLong(TileShape::bytes).sum();
-        int first = 0;
-        int end = 0;
-        for (long offset = 0; end < tiles.size(); offset += tiles.get(end++).bytes()) {
-            int owner = Tiling.owner(offset, tiles.get(end).bytes(), total, ranks);
-            if (owner > rank) {
-                break;
-            }
-            first += owner < rank ? 1 : 0;
-        }
-        return new Tiles(rank, ranks, first, tiles.subList(first, end));
+        int first = Tiling.firstOf(tiles, rank, ranks);
+        return new Tiles(rank, ranks, first, tiles.subList(first, Tiling.firstOf(tiles, rank + 1, ranks)));
     }
 
     private Tile checked(int index, Tile tile) {
         long checksum = SEEN | Integer.toUnsignedLong(tile.checksum());
         long earlier = table.get(FIELDS * index + 3);
         if (earlier == 0) {
-            Statistics statistics = Statistics.of(tile);
+            Statistics statistics = origin().missing().leavesGaps() ? Statistics.withGaps(tile) : Statistics.of(tile);
             if (!Double.isFinite(statistics.maxAbs())) {
                 long entry = 0;
-                while (Double.isFinite(precision().get(tile.values(), entry))) {
+                for (double value;
+                        Double.isFinite(value = precision().get(tile.values(), entry))
+                                || (Double.isNaN(value) && origin().missing().leavesGaps()); ) {
                     entry++;
                 }
                 throw notFinite(tile, entry);

@@ -3,6 +3,7 @@ package dsvd.matrix;
 import com.google.gson.Strictness;
 import com.google.gson.stream.JsonReader;
 import com.google.gson.stream.JsonWriter;
+import java.io.BufferedReader;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -11,6 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 
 /**
@@ -104,6 +106,21 @@ public record Labels(String file, List<String> names) {
     public String copy(Path from, Path to) {
         Failure.onFile(from.resolve(file), () -> Files.copy(from.resolve(file), to.resolve(file)));
         return file;
+    }
+
+    /** The same with only some of the lines. */
+    public void copy(Path from, Path to, BitSet lines) {
+        Failure.onFile(to.resolve(file), () -> {
+            try (BufferedReader in = Files.newBufferedReader(from.resolve(file));
+                    BufferedWriter out = Files.newBufferedWriter(to.resolve(file))) {
+                int index = 0;
+                for (String line; (line = in.readLine()) != null; ) {
+                    if (lines.get(index++)) {
+                        out.append(line).append('\n');
+                    }
+                }
+            }
+        });
     }
 
     public Reader open(Path folder) {

@@ -22,11 +22,15 @@ public record Manifest(
         String partition,
         ShardFormat shardFormat,
         String checksum,
-        Metadata metadata,
+        About about,
         List<Shard> shards)
         implements MatrixDescription {
     public static final String FILE = "manifest.json";
-    public static final int VERSION = 1;
+    /** Version 2 is that of shards in which NaN stands for a missing value. All others are written as version 1. */
+    public static final int VERSION = 2;
+
+    /** All that is known of the matrix apart from its values. */
+    public record About(Metadata metadata, Annotations annotations) implements Json.Inline {}
 
     /**
      * Where the matrix came from.
@@ -40,23 +44,30 @@ public record Manifest(
             String command,
             @Nullable String input,
             Map<String, Object> options,
-            @Nullable List<Double> plantedSpectrum) {}
+            @Nullable List<Double> plantedSpectrum) {
+        public MissingRule missing() {
+            return MissingRule.of(options.get("missing"));
+        }
+    }
 
-    public static Manifest of(
-            MatrixShape layout,
-            ShardFormat format,
-            List<Shard> shards,
-            Origin origin,
-            @Nullable Labels rowLabels,
-            @Nullable Labels columnLabels) {
+    @Override
+    public Metadata metadata() {
+        return about.metadata;
+    }
+
+    public static Manifest of(MatrixShape layout, ShardFormat format, List<Shard> shards, Origin origin) {
+        return of(layout, format, shards, new About(new Metadata(origin, null, null), Annotations.NONE));
+    }
+
+    public static Manifest of(MatrixShape layout, ShardFormat format, List<Shard> shards, About about) {
         return new Manifest(
-                VERSION,
+                about.metadata.origin().missing().leavesGaps() ? VERSION : 1,
                 layout,
                 shards.stream().mapToLong(shard -> shard.statistics().nnz()).sum(),
                 layout.transposed() ? "columns" : "rows",
                 format,
                 checksum(layout, shards.stream().map(Shard::checksum).toList()),
-                new Metadata(origin, rowLabels, columnLabels),
+                about,
                 List.copyOf(shards));
     }
 
@@ -99,7 +110,13 @@ public record Manifest(
     /** The files of the folder, apart from the manifest. */
     public List<String> files() {
         List<String> files = new ArrayList<>(shards.stream().map(Shard::file).toList());
-        Stream.of(rowLabels(), columnLabels()).filter(Objects::nonNull).forEach(labels -> files.add(labels.file()));
+        Stream.of(
+                        rowLabels(),
+                        columnLabels(),
+                        about.annotations.rowAnnotations(),
+                        about.annotations.columnAnnotations())
+                .filter(Objects::nonNull)
+                .forEach(labels -> files.add(labels.file()));
         return files;
     }
 

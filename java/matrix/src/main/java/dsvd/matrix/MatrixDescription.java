@@ -1,14 +1,32 @@
 package dsvd.matrix;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What shards, sources and results all say about their matrix. */
 public interface MatrixDescription {
-    /** Where a matrix came from, and what its rows and columns are called. */
+    /**
+     * Where a matrix came from, and what its rows and columns are called.
+     *
+     * @param grid the dimensions that were flattened into the columns, if there are several
+     */
     record Metadata(
             Manifest.Origin origin,
             @Nullable Labels rowLabels,
-            @Nullable Labels columnLabels) implements Json.Inline {}
+            @Nullable Labels columnLabels,
+            @Nullable List<Long> grid)
+            implements Json.Inline {
+        public Metadata(Manifest.Origin origin, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
+            this(origin, rowLabels, columnLabels, null);
+        }
+    }
+
+    /** What transforms can ask about the rows and columns, beside their labels: boolean columns, and latitudes. */
+    record Annotations(
+            @Nullable Labels rowAnnotations, @Nullable Labels columnAnnotations) implements Json.Inline {
+        public static final Annotations NONE = new Annotations(null, null);
+        public static final String LATITUDE = "latitude";
+    }
 
     MatrixShape shape();
 

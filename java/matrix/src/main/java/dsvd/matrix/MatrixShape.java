@@ -1,5 +1,7 @@
 package dsvd.matrix;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * The shape of a matrix A, its orientation in tiles, and the type that it is computed in.
  *
@@ -8,8 +10,14 @@ package dsvd.matrix;
  *
  * @param rows the rows of A, as the user knows it
  * @param cols the columns of A
+ * @param byColumns set only where tiles keep the orientation of a file or of a larger matrix, against the rule above
  */
-public record MatrixShape(long rows, long cols, Storage storage, Precision precision) implements Json.Inline {
+public record MatrixShape(
+        long rows,
+        long cols,
+        Storage storage,
+        Precision precision,
+        @Nullable Boolean byColumns) implements Json.Inline {
     /** The limit on the shorter side, whose indices are 32-bit. */
     public static final long MAX_SHORT_SIDE = 2_000_000_000L;
     /** The limit on the longer side. */
@@ -32,6 +40,25 @@ public record MatrixShape(long rows, long cols, Storage storage, Precision preci
         }
     }
 
+    public MatrixShape(long rows, long cols, Storage storage, Precision precision) {
+        this(rows, cols, storage, precision, null);
+    }
+
+    /** The same matrix in tiles that hold Aᵀ, or A, whichever side is the longer. */
+    public MatrixShape held(boolean transposed) {
+        return new MatrixShape(rows, cols, storage, precision, transposed == (cols > rows) ? null : transposed);
+    }
+
+    /** The same matrix as its shards would hold it. */
+    public MatrixShape usual() {
+        return held(cols > rows);
+    }
+
+    /** The number of singular triplets. */
+    public int triplets() {
+        return (int) Math.min(rows, cols);
+    }
+
     static long requireRowEntries(long count) {
         if (count > MAX_ROW_ENTRIES) {
             throw Failure.badInput(
@@ -42,17 +69,17 @@ public record MatrixShape(long rows, long cols, Storage storage, Precision preci
 
     /** Whether tiles hold Aᵀ. */
     public boolean transposed() {
-        return cols > rows;
+        return byColumns != null ? byColumns : cols > rows;
     }
 
     /** The longer side: the rows of the tall form. */
     public long longSide() {
-        return Math.max(rows, cols);
+        return transposed() ? cols : rows;
     }
 
     /** The shorter side: the columns of the tall form. */
     public int shortSide() {
-        return (int) Math.min(rows, cols);
+        return Math.toIntExact(transposed() ? rows : cols);
     }
 
     /** The shape of a tile of {@code tileRows} rows. A dense tile ignores {@code entries}. */

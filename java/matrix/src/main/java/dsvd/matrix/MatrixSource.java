@@ -37,6 +37,11 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
     /** Refuses a file that was written to since it was opened, even if no tile that was read twice showed it. */
     default void requireUnchanged() {}
 
+    /** Their files are in the {@link #labelFolder} too. */
+    default Annotations annotations() {
+        return Annotations.NONE;
+    }
+
     /** The folder that holds the files of the labels. */
     Path labelFolder();
 

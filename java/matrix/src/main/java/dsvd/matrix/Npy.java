@@ -11,8 +11,10 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
  * A factor of a result as a NumPy file: little-endian, in C order, with one or two dimensions. It is read and written
@@ -26,22 +28,31 @@ public record Npy(OpenFile file, Precision precision, long rows, int cols) imple
 
     /** Starts a matrix. The caller writes every row. */
     public static Npy create(Path file, Precision precision, long rows, int cols) {
-        return create(file, precision, rows, cols, "(" + rows + ", " + cols + ")");
+        return create(file, precision, rows, cols, List.of(rows, (long) cols));
     }
 
     /** Starts an array of one dimension, which is written like a matrix of one column. */
     public static Npy createVector(Path file, Precision precision, long length) {
-        return create(file, precision, length, 1, "(" + length + ",)");
+        return create(file, precision, length, 1, List.of(length));
     }
 
-    private static Npy create(Path file, Precision precision, long rows, int cols, String shape) {
-        String text = "{'descr': '<f" + precision.bytes() + "', 'fortran_order': False, 'shape': " + shape + ", }";
-        int length = HEADER_BYTES - MAGIC.length - 2;
-        ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES).order(ByteOrder.LITTLE_ENDIAN);
-        header.put(MAGIC).putShort((short) length);
-        header.put((text + " ".repeat(length - 1 - text.length()) + "\n").getBytes(US_ASCII));
-        Failure.onFile(file, () -> Files.write(file, header.array(), CREATE_NEW));
+    private static Npy create(Path file, Precision precision, long rows, int cols, List<Long> shape) {
+        Failure.onFile(file, () -> Files.write(file, header("<f" + precision.bytes(), shape), CREATE_NEW));
         return new Npy(OpenFile.of(file, READ, WRITE), precision, rows, cols);
+    }
+
+    /** The start of a file with any type, as NumPy names it, and any shape. */
+    public static byte[] header(String type, List<Long> shape) {
+        String sides = shape.stream()
+                .map(String::valueOf)
+                .collect(Collectors.joining(", ", "(", shape.size() == 1 ? ",)" : ")"));
+        String text = "{'descr': '" + type + "', 'fortran_order': False, 'shape': " + sides + ", }";
+        int bytes = Math.ceilDiv(MAGIC.length + 3 + text.length(), HEADER_BYTES) * HEADER_BYTES;
+        int length = bytes - MAGIC.length - 2;
+        ByteBuffer header = ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        header.put(MAGIC).putShort((short) length);
+        return header.put((text + " ".repeat(length - 1 - text.length()) + "\n").getBytes(US_ASCII))
+                .array();
     }
 
     /** Opens a file for reading, and checks that it is whole. An array of one dimension has one column. */
@@ -87,6 +98,16 @@ public record Npy(OpenFile file, Precision precision, long rows, int cols) imple
             }
             return values;
         }
+    }
+
+    /** The values of a file that must hold a vector of this length. */
+    public static double[] readVector(Path file, long length) {
+        double[] values = readAll(file);
+        if (values.length != length) {
+            throw Failure.badInput(file + " holds " + values.length + " values, and " + Summary.FILE + " says " + length
+                    + ". They are not files of one result.");
+        }
+        return values;
     }
 
     public long rowBytes() {

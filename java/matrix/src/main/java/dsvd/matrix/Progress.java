@@ -17,4 +17,9 @@ public interface Progress {
 
     /** A line about work under way. Call it freely, from any thread: only one every few seconds is built and shown. */
     default void update(Supplier<String> line) {}
+
+    /** The same where the share of the work that is done is known, so that the time left can be told. */
+    default void update(String work, double done) {
+        update(() -> work + ", " + (int) (100 * done) + "%");
+    }
 }

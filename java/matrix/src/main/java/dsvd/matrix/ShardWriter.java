@@ -26,6 +26,7 @@ public final class ShardWriter implements AutoCloseable {
     private MemorySegment body = MemorySegment.NULL;
     private MemorySegment indices = MemorySegment.NULL;
     private MemorySegment values = MemorySegment.NULL;
+    private boolean gaps;
     private long capacity;
     private long nextRow;
     private int rows;
@@ -60,6 +61,12 @@ public final class ShardWriter implements AutoCloseable {
                 ? held.create(Shard.fileName(index, format))
                 : Failure.onFile(file, () -> ShardFile.create(file, layout, format));
         reserve(sparse ? tileEntries : Math.max(tileEntries, layout.shortSide()));
+    }
+
+    /** Lets NaN stand for a missing value. */
+    public ShardWriter allowingGaps(boolean allowed) {
+        gaps = allowed;
+        return this;
     }
 
     /** The most memory that a writer of Arrow shards holds, given the stored entries of its longest row. */
@@ -141,7 +148,7 @@ public final class ShardWriter implements AutoCloseable {
         }
         Tile tile = new Tile(shape, body);
         tile.clearGaps();
-        statistics = statistics.plus(Statistics.of(tile));
+        statistics = statistics.plus(gaps ? Statistics.withGaps(tile) : Statistics.of(tile));
         if (!Double.isFinite(statistics.maxAbs()) || !tile.inRange()) {
             throw new IllegalStateException("a value is not finite, or a column is out of range, after row " + nextRow);
         }

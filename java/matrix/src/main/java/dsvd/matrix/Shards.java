@@ -46,6 +46,11 @@ public final class Shards implements MatrixSource {
     }
 
     @Override
+    public Annotations annotations() {
+        return manifest.about().annotations();
+    }
+
+    @Override
     public int storedBits() {
         return Byte.SIZE * precision().bytes();
     }

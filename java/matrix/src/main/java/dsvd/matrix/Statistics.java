@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 
 /**
@@ -19,7 +20,21 @@ public record Statistics(long nnz, double maxAbs, double norm) implements Json.I
     /** The values in one step. Each has a sum of its own, as the JIT may not reorder a single one into vectors. */
     private static final int LANES = 1024;
 
-    static Statistics of(Tile tile) {
+    /** The same of the values that are not NaN. */
+    static Statistics withGaps(Tile tile) {
+        Statistics all = of(tile);
+        if (!Double.isNaN(all.maxAbs)) {
+            return all;
+        }
+        TileShape shape = tile.shape();
+        try (Arena arena = Arena.ofConfined()) {
+            Tile copy = new Tile(shape, arena.allocate(shape.bytes()).copyFrom(tile.body()));
+            var _ = copy.replace(Double::isNaN, 0);
+            return of(copy);
+        }
+    }
+
+    public static Statistics of(Tile tile) {
         MemorySegment values = tile.values();
         int count = (int) tile.shape().entries();
         Statistics plain =
@@ -97,12 +112,12 @@ public record Statistics(long nnz, double maxAbs, double norm) implements Json.I
         return scale * Math.sqrt(squares);
     }
 
-    Statistics plus(Statistics other) {
+    public Statistics plus(Statistics other) {
         return new Statistics(nnz + other.nnz, Math.max(maxAbs, other.maxAbs), Math.hypot(norm, other.norm));
     }
 
     /** Refuses a matrix whose largest singular value might not fit its precision. */
-    Statistics requireNormWithin(Precision precision) {
+    public Statistics requireNormWithin(Precision precision) {
         if (!Double.isFinite(precision.round(norm))) {
             throw Failure.badInput("The norm of the matrix overflows " + precision + ". Scale its values down"
                     + (precision == Precision.FLOAT32 ? ", or use --precision float64." : "."));

@@ -21,9 +21,21 @@ public record Summary(
     public static final String FILE = "summary.json";
     public static final String VALIDATION_FILE = "validation.json";
     public static final int VERSION = 1;
+    /**
+     * The matrix that was decomposed, before any centring.
+     *
+     * @param inputChecksum the fingerprint of the input
+     * @param input absent unless rows or columns were left out
+     */
+    public record Matrix(
+            MatrixShape shape,
+            long nnz,
+            String inputChecksum,
+            Metadata metadata,
+            @Nullable Whole input) implements Json.Inline {}
 
-    /** The matrix as it was read. {@code inputChecksum} is its fingerprint. */
-    public record Matrix(MatrixShape shape, long nnz, String inputChecksum, Metadata metadata) implements Json.Inline {}
+    /** The input with all its rows and columns. */
+    public record Whole(long rows, long cols, @Nullable Labels columnLabels) {}
 
     /**
      * What was asked for.
@@ -171,6 +183,10 @@ public record Summary(
     @Override
     public Metadata metadata() {
         return matrix.metadata;
+    }
+
+    public Whole input() {
+        return matrix.input != null ? matrix.input : new Whole(rows(), cols(), columnLabels());
     }
 
     public int k() {

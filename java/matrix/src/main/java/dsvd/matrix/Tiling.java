@@ -92,6 +92,17 @@ public final class Tiling {
         return shards;
     }
 
+    /** The number of the tiles that go to ranks before this one. */
+    public static int firstOf(List<TileShape> tiles, int rank, int ranks) {
+        long total = tiles.stream().mapToLong(TileShape::bytes).sum();
+        int first = 0;
+        for (long offset = 0;
+                first < tiles.size() && owner(offset, tiles.get(first).bytes(), total, ranks) < rank; ) {
+            offset += tiles.get(first++).bytes();
+        }
+        return first;
+    }
+
     /** The rank that gets a tile of {@code bytes} which starts at {@code offset} among the {@code total}. */
     static int owner(long offset, long bytes, long total, int ranks) {
         return total < ranks ? ranks - 1 : (int) Math.min(ranks - 1L, (offset + bytes / 2) / (total / ranks));

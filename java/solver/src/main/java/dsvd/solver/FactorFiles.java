@@ -36,6 +36,11 @@ record FactorFiles(
         return List.of("U.npy", "S.npy", "V.npy");
     }
 
+    /** The right vectors of the tall form alone. */
+    void writeRight(String name, Triplets triplets) {
+        write(name, triplets.right(), signs(triplets.right()));
+    }
+
     private void write(String name, Factor factor, double[] signs) {
         HostMatrix weights = factor.weights().copy().scaleColumns(signs);
         if (folder == null) {

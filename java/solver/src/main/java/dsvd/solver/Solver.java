@@ -18,9 +18,11 @@ import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.distributed.Transfer;
 import dsvd.solver.distributed.Windows;
 import dsvd.solver.distributed.Workspace;
+import dsvd.solver.method.ExplainedShare;
 import dsvd.solver.method.Monitor;
 import dsvd.solver.method.Problem;
 import dsvd.solver.method.SvdMethod;
+import dsvd.solver.method.Triplets;
 import dsvd.solver.operator.Operators;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Machine;
@@ -58,37 +60,110 @@ public final class Solver {
         private static final long serialVersionUID = 1L;
     }
 
+    /**
+     * What precedes a solve.
+     *
+     * @param weights those of {@code --column-weights}, or none
+     * @param start the U.npy or V.npy of {@code --start}, which rank 0 alone reads
+     * @param passes those that preparing the source took, with this rank's {@code bytesRead}
+     */
+    @SuppressWarnings("ArrayRecordComponent")
+    public record Prelude(double[] weights, @Nullable Path start, long passes, long bytesRead) {
+        public static final Prelude NONE = new Prelude(new double[0], null, 0, 0);
+    }
+
+    /** For a share of the variance, memory is planned for so many triplets, and then for four times as many each time. */
+    private static final int FIRST_STAGE = 64;
+
     private final MatrixSource source;
     private final MatrixShape shape;
-    private final Request request;
+    private final Request asked;
+    private final Checkpoints.Settings saving;
+    private final Prelude prelude;
     private final Resources resources;
     private final Progress progress;
     private final Collectives collectives;
-    private final Checkpoints checkpoints;
     private final MatrixSource.Share share;
     private final PassCounter counter = new PassCounter(this::afterPass);
     private final long start = System.nanoTime();
     private final List<String> warnings = new ArrayList<>();
+    /** The stage under way, and what it starts from. */
+    private Request request;
+
+    private Checkpoints checkpoints;
+    private @Nullable Path earlier;
 
     public Solver(
-            MatrixSource source, Request request, Resources resources, Checkpoints.Settings saving, Progress progress) {
+            MatrixSource source,
+            Request request,
+            Prelude prelude,
+            Resources resources,
+            Checkpoints.Settings saving,
+            Progress progress) {
         this.source = source;
         this.shape = source.shape();
-        this.request = request.checked(shape);
+        this.asked = source.storedBits() < Byte.SIZE ? request.checked(shape).ofPackedTiles() : request.checked(shape);
+        this.saving = saving;
+        this.prelude = prelude;
+        this.earlier = prelude.start;
         this.resources = resources;
         this.progress = progress;
         this.collectives = new Collectives(resources.communicator());
         this.share = source.share(collectives.rank(), collectives.size());
-        this.checkpoints = new Checkpoints(saving, () -> survey().fingerprint(), request, collectives);
+        this.request = stageAfter(0);
+        this.checkpoints = checkpointsOf(this.request);
+        counter.add(prelude.passes, prelude.bytesRead);
+    }
+
+    private Checkpoints checkpointsOf(Request stage) {
+        return new Checkpoints(saving, () -> survey().fingerprint(), stage, collectives);
+    }
+
+    private List<Request> stages() {
+        List<Request> stages = new ArrayList<>(List.of(stageAfter(0)));
+        while (stages.getLast().k() < asked.k()) {
+            stages.add(stageAfter(stages.getLast().k()));
+        }
+        return stages;
+    }
+
+    /** The request that follows one for {@code k} triplets, or the first. */
+    private Request stageAfter(int k) {
+        int given = asked.growth().startColumns();
+        return asked.growth().variance() == null
+                ? asked
+                : k == 0
+                        ? asked.from(Math.min(asked.k(), Math.max(FIRST_STAGE, 2 * given)), given)
+                        : asked.from(Math.min(asked.k(), 4 * k), k);
     }
 
     /** Finds the triplets, and writes the factors into the folder that rank 0 gives. */
     public Outcome solve(@Nullable Path folder) {
+        for (Request later : stages().subList(1, stages().size())) {
+            if (checkpointsOf(later).exist()) {
+                begin(later, null);
+            }
+        }
+        Outcome outcome;
+        do {
+            outcome = attempt(folder);
+        } while (outcome == null);
+        return outcome;
+    }
+
+    private void begin(Request stage, @Nullable Path vectors) {
+        request = stage;
+        checkpoints = checkpointsOf(stage);
+        earlier = vectors;
+    }
+
+    /** Null if another attempt has to follow. */
+    private @Nullable Outcome attempt(@Nullable Path folder) {
         try (Workspace workspace = new Workspace(resources.device(), shape.precision(), resources.scratch());
                 Readers readers = new Readers(resources.threads())) {
             return solve(workspace, readers, folder);
         } catch (ExtremeMagnitude _) {
-            return solve(folder);
+            return null;
         } catch (RuntimeException e) {
             // A file that is written to under the run may show as any fault.
             source.requireUnchanged();
@@ -98,7 +173,7 @@ public final class Solver {
 
     /** To be called once the result is in its place. */
     public void removeCheckpoint() {
-        checkpoints.remove();
+        stages().forEach(stage -> checkpointsOf(stage).remove());
     }
 
     private void afterPass() {
@@ -118,7 +193,7 @@ public final class Solver {
         });
     }
 
-    private Outcome solve(Workspace workspace, Readers readers, @Nullable Path folder) {
+    private @Nullable Outcome solve(Workspace workspace, Readers readers, @Nullable Path folder) {
         TileSource stored = counter.counting(share, source.storedBits());
         Function<TileSource, TileScan> scanOf = tiles -> new TileScan(tiles, readers, workspace, counter);
         RowDistribution rows = RowDistribution.of(
@@ -131,19 +206,21 @@ public final class Solver {
         DistributedPlanner planner =
                 new DistributedPlanner(shape, request, machine(), collectives, resources.threads());
         planner.reserve(resources.reservedBytes() + source.readerBytes(), rescaling != 1);
-        if (!request.transform().isEmpty() || request.orthogonal()) {
+        if (request.standardises() || request.orthogonal()) {
             // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
             announce(planner.plan(units(stored), stored.tiles(), pinned));
         }
-        TransformedMatrix matrix = request.transform().isEmpty()
+        TransformedMatrix matrix = !request.standardises()
                 ? TransformedMatrix.plain(
                         stored, () -> survey().statistics().norm(), rescaling, () -> scanOf.apply(stored))
                 : TransformedMatrix.fit(
-                        shape, request.transform(), known.maxAbs(), scanOf.apply(stored), rows, collectives);
-        if (matrix.constantColumns() > 0) {
-            warnings.add("Columns that are constant, or constant but for rounding, were not scaled: "
-                    + matrix.constantColumns() + " of " + shape.cols() + ".");
-        }
+                        shape,
+                        request.transform(),
+                        prelude.weights,
+                        known.maxAbs(),
+                        scanOf.apply(stored),
+                        rows,
+                        collectives);
         TileSource tiles = request.orthogonal()
                 ? ColumnSlices.of(scanOf.apply(matrix.tiles()), shape.storage(), ranges())
                 : matrix.tiles();
@@ -161,13 +238,32 @@ public final class Solver {
         CostModel model = new CostModel(request, planner.machine(), plan);
         Problem problem =
                 new Problem(model, operators, algebra, rows, monitor, () -> matrix.norm() * matrix.rescaling());
-        SvdMethod.Solution solution = problem.solve(saved);
+        SvdMethod.Solution solution = problem.solve(
+                saved,
+                earlier == null
+                        ? null
+                        : new EarlierVectors(
+                                earlier, shape.transposed() && earlier.endsWith("V.npy"), transfer, shape.precision()));
         long solved = System.nanoTime();
         double inCollectives = collectives.seconds();
-
-        double[] values = rescaledBack(solution.triplets().values(), matrix);
-        List<String> files = new ArrayList<>(
-                new FactorFiles(shape, transfer, collectives, folder).write(solution.triplets(), values));
+        Triplets triplets = solution.triplets();
+        int needed = needed(triplets, matrix);
+        if (needed > request.k() && solution.converged() && request.k() < asked.k()) {
+            extend(triplets, transfer);
+            return null;
+        }
+        if (needed > request.k() && solution.converged()) {
+            warnings.add("The " + request.k() + " triplets that --k allows explain less than --variance "
+                    + request.growth().variance() + ".");
+        }
+        if (matrix.constantColumns() > 0) {
+            warnings.add("Columns that are constant, or constant but for rounding, were not scaled: "
+                    + matrix.constantColumns() + " of " + shape.cols() + ".");
+        }
+        triplets = triplets.leading(Math.min(needed, triplets.values().length));
+        double[] values = rescaledBack(triplets.values(), matrix);
+        List<String> files =
+                new ArrayList<>(new FactorFiles(shape, transfer, collectives, folder).write(triplets, values));
         files.addAll(matrix.write(folder));
         Summary.Seconds seconds = new Summary.Seconds(
                 0,
@@ -176,10 +272,7 @@ public final class Solver {
                 inCollectives,
                 (System.nanoTime() - solved) * 1e-9);
         Summary.Values found = Summary.Values.of(
-                boxed(values),
-                boxed(rescaledBack(solution.triplets().residuals(), matrix)),
-                matrix.norm(),
-                shape.rows());
+                boxed(values), boxed(rescaledBack(triplets.residuals(), matrix)), matrix.norm(), shape.rows());
         return new Outcome(
                 survey(),
                 verdict(solution, found, plan, monitor),
@@ -188,6 +281,30 @@ public final class Solver {
                 cost(inputs, monitor, seconds),
                 workspace.allocated(),
                 files);
+    }
+
+    /** The triplets that the answer has, which for a share of the variance may be more than were found. */
+    private int needed(Triplets found, TransformedMatrix matrix) {
+        Double share = request.growth().variance();
+        if (share == null) {
+            return request.k();
+        }
+        int needed = ExplainedShare.triplets(
+                rescaledBack(found.values(), matrix),
+                matrix.norm(),
+                share,
+                100 * shape.precision().epsilon());
+        return (int) collectives.broadcastFromRoot(Math.min(needed, shape.triplets()));
+    }
+
+    /** Leaves the vectors for a stage with more triplets to start from. */
+    private void extend(Triplets found, Transfer transfer) {
+        Path vectors =
+                collectives.pathFromRoot(() -> resources.scratch().get().resolve("stage-" + request.k() + ".npy"));
+        new FactorFiles(shape, transfer, collectives, collectives.isRoot() ? vectors.getParent() : null)
+                .writeRight("stage-" + request.k() + ".npy", found);
+        progress.note(request.k() + " triplets explain too little; extending them");
+        begin(stageAfter(request.k()), vectors);
     }
 
     private void announce(Plan plan) {
@@ -212,15 +329,18 @@ public final class Solver {
         if (request.stopping().epsilon() != null && request.method() != Method.POWER) {
             warnings.add("--epsilon is the stopping test of --method power, and had no effect.");
         }
+        if (prelude.start != null && plan.sizes().method() == Method.GRAM) {
+            progress.note("the Gram method has no use for --start");
+        }
         if (!solution.converged()) {
             List<Double> values = found.singularValues();
-            long missing = IntStream.range(0, request.k())
+            long missing = IntStream.range(0, values.size())
                     .filter(i -> found.residuals().get(i)
                             > Summary.allowedResidual(
                                     values.get(i), values.getFirst(), request.tol(), shape.precision()))
                     .count();
             String why = missing > 0
-                    ? missing + " of " + request.k() + " triplets miss the tolerance."
+                    ? missing + " of " + values.size() + " triplets miss the tolerance."
                     : "the residuals are small, but the factors may not be orthonormal or the largest.";
             warnings.add("The result has not converged: " + why + " "
                     + solution.reason().sentence());

@@ -2,9 +2,11 @@ package dsvd.validate;
 
 import dsvd.matrix.Figures;
 import dsvd.matrix.Precision;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation.Check;
 import dsvd.matrix.transform.Center;
+import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.Scale;
 import java.util.Arrays;
 import java.util.stream.LongStream;
@@ -24,7 +26,7 @@ final class ColumnCheck {
     private final Summary summary;
     private final StoredTransform transform;
     private final int workers;
-    private final ValidationRanks ranks;
+    private final Ranks ranks;
     private final CompensatedSums[] squares;
 
     /** Scaled columns are near 1 already, whatever the size of σ₁. */
@@ -35,14 +37,14 @@ final class ColumnCheck {
     /** Of that column: 0 for its mean and 1 for its deviation, what was measured, and what is stored. */
     private double[] fault = new double[3];
 
-    ColumnCheck(StoredResult result, StoredTransform transform, int workers, ValidationRanks ranks) {
+    ColumnCheck(StoredResult result, StoredTransform transform, int workers, Ranks ranks) {
         this.result = result;
         this.summary = result.summary();
         this.transform = transform;
         this.workers = workers;
         this.ranks = ranks;
         this.squares = CompensatedSums.each(workers, 1);
-        this.unit = summary.transform().scales() ? 1 : result.unit();
+        this.unit = transform.parameters().unitDeviation() ? 1 : result.unit();
     }
 
     Check run(StripPasses sweep) {
@@ -64,13 +66,19 @@ final class ColumnCheck {
                 false,
                 true,
                 "Column " + (first + 1) + " has the " + (found[0] == 0 ? "mean " : "standard deviation ")
-                        + Figures.of(found[1], 12) + ", and " + (found[0] == 0 ? Center.FILE : Scale.FILE) + " holds "
+                        + Figures.of(found[1], 12) + ", and "
+                        + (found[0] != 0 ? Scale.FILE : clipped() ? Clip.FILE + " with " + Center.FILE : Center.FILE)
+                        + " holds "
                         + Figures.of(found[2], 12) + ".");
+    }
+
+    private boolean clipped() {
+        return summary.transform().has(Clip.class) && !transform.parameters().unitDeviation();
     }
 
     /** The squared Frobenius norm of T. */
     double squaredNorm() {
-        return CompensatedSums.total(squares, result.transposed() ? ranks : ValidationRanks.ALONE)[0];
+        return CompensatedSums.total(squares, result.transposed() ? ranks : Ranks.ALONE)[0];
     }
 
     private void judgeRows(int worker, Strip strip) {
@@ -184,8 +192,9 @@ final class ColumnCheck {
 
         double tolerance = summary.precision().defaultTolerance();
         double size = Math.abs(offset - zero);
-        double negligible =
-                summary.transform().scales() ? 0 : Precision.FLOAT64.epsilon() * result.sigma(0) / Math.sqrt(rows);
+        double negligible = transform.parameters().unitDeviation()
+                ? 0
+                : (clipped() ? tolerance / 100 : Precision.FLOAT64.epsilon()) * result.sigma(0) / Math.sqrt(rows);
         if (transform.centers() && !(Math.abs(mean) <= tolerance * spread + ROUNDING * size + negligible)) {
             wrong(column, 0, columns.mean(at) + mean / gain, columns.mean(at));
         }
@@ -197,7 +206,7 @@ final class ColumnCheck {
                                 rows * Precision.FLOAT64.epsilon(),
                                 2 * summary.precision().epsilon()));
         boolean constant = spread <= blur * size && scale == 1;
-        if (summary.transform().scales()
+        if (transform.parameters().unitDeviation()
                 && !constant
                 && !(scale > 0 && spread > 0 && Math.abs(spread - 1) <= tolerance + ROUNDING * size)) {
             wrong(column, 1, Math.abs(spread * scale), scale);

@@ -1,5 +1,6 @@
 package dsvd.validate;
 
+import dsvd.matrix.Ranks;
 import java.util.Arrays;
 
 /** Sums whose error does not grow with their number of terms (Kahan), as a billion rows would outgrow 100 ε. */
@@ -20,7 +21,7 @@ final class CompensatedSums {
     }
 
     /** The sums over all workers of all these ranks. */
-    static double[] total(CompensatedSums[] parts, ValidationRanks ranks) {
+    static double[] total(CompensatedSums[] parts, Ranks ranks) {
         double[] total = new double[parts[0].sums.length];
         for (CompensatedSums part : parts) {
             Arrays.setAll(total, at -> total[at] + part.sums[at]);

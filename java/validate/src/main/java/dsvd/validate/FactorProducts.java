@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
 import dsvd.matrix.Precision;
+import dsvd.matrix.Ranks;
 import java.util.Arrays;
 
 /**
@@ -22,7 +23,7 @@ record FactorProducts(double longError, double shortError, double squaredNorm) {
         return 5L * Double.BYTES * Math.min(BAND, k) * k;
     }
 
-    static FactorProducts of(StoredResult result, FactorReader p, FactorReader q, ValidationRanks ranks) {
+    static FactorProducts of(StoredResult result, FactorReader p, FactorReader q, Ranks ranks) {
         double longError = 0;
         double shortError = 0;
         CompensatedSums[] squares = CompensatedSums.each(1, 1);
@@ -41,11 +42,11 @@ record FactorProducts(double longError, double shortError, double squaredNorm) {
                 }
             }
         }
-        return new FactorProducts(longError, shortError, CompensatedSums.total(squares, ValidationRanks.ALONE)[0]);
+        return new FactorProducts(longError, shortError, CompensatedSums.total(squares, Ranks.ALONE)[0]);
     }
 
     /** The products of columns {@code from} to {@code to} with all columns before {@code to}. */
-    private static double[] band(FactorReader factor, int from, int to, int terms, ValidationRanks ranks) {
+    private static double[] band(FactorReader factor, int from, int to, int terms, Ranks ranks) {
         int size = (to - from) * to;
         CompensatedSums[] totals = CompensatedSums.each(factor.workers(), size);
         try (NativeBuffers memory = new NativeBuffers()) {

@@ -32,7 +32,7 @@ final class Findings {
         this.gram = gram;
         this.squaredNorm = squaredNorm;
         List<Double> known = source.origin().plantedSpectrum();
-        this.planted = known == null || result.standardised()
+        this.planted = known == null || !summary.transform().isEmpty()
                 ? List.of()
                 : known.subList(0, Math.min(known.size(), result.k()));
         this.mustConverge = summary.verdict().converged() || !summary.verdict().ownStoppingRule();

@@ -2,6 +2,7 @@ package dsvd.validate;
 
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Validation;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
@@ -26,7 +27,7 @@ final class MissedValueSearch {
     private final StoredResult result;
     private final StripProducts products;
     private final FactorReader q;
-    private final ValidationRanks ranks;
+    private final Ranks ranks;
     private final int block;
     private final double slack;
     private final Recurrence recurrence;
@@ -35,12 +36,7 @@ final class MissedValueSearch {
     private double beta;
 
     MissedValueSearch(
-            StoredResult result,
-            StripProducts products,
-            FactorReader q,
-            int block,
-            NativeBuffers memory,
-            ValidationRanks ranks) {
+            StoredResult result, StripProducts products, FactorReader q, int block, NativeBuffers memory, Ranks ranks) {
         this.result = result;
         this.products = products;
         this.q = q;
@@ -161,6 +157,6 @@ final class MissedValueSearch {
                 next[worker].add(at, -measured[worker].get(at));
             }
         });
-        components.cells().copyFrom(MemorySegment.ofArray(CompensatedSums.total(next, ValidationRanks.ALONE)));
+        components.cells().copyFrom(MemorySegment.ofArray(CompensatedSums.total(next, Ranks.ALONE)));
     }
 }

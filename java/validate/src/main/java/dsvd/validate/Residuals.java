@@ -1,5 +1,6 @@
 package dsvd.validate;
 
+import dsvd.matrix.Ranks;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -20,7 +21,7 @@ final class Residuals {
             FactorReader q,
             ValidationPlan plan,
             @Nullable MissedValueSearch search,
-            ValidationRanks ranks) {
+            Ranks ranks) {
         this.result = result;
         this.shortSquares = new double[result.k()];
         CompensatedSums[] squares = CompensatedSums.each(p.workers(), result.k());

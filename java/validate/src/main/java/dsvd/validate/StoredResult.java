@@ -3,6 +3,7 @@ package dsvd.validate;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Summary;
+import dsvd.matrix.transform.ColumnStep;
 import java.nio.file.Path;
 import java.util.function.DoubleSupplier;
 
@@ -12,27 +13,32 @@ final class StoredResult {
     private final Summary summary;
     private final double[] values;
     private final double unit;
+    private final boolean transposed;
 
-    private StoredResult(Path folder, Summary summary, double[] values, double unit) {
+    private StoredResult(Path folder, Summary summary, double[] values, double unit, boolean transposed) {
+        this.transposed = transposed;
         this.folder = folder;
         this.summary = summary;
         this.values = values;
         this.unit = unit;
     }
 
-    static StoredResult read(Path folder, DoubleSupplier maxAbs) {
-        Summary summary = Summary.read(folder);
+    /** {@code transposed} says how the tiles that it is checked against are held. */
+    static StoredResult read(Path folder, Summary summary, boolean transposed, DoubleSupplier maxAbs) {
         requireShape(folder.resolve("U.npy"), summary.rows(), summary.k());
         requireShape(folder.resolve("V.npy"), summary.cols(), summary.k());
         requireShape(folder.resolve("S.npy"), summary.k(), 1);
-        summary.transform().steps().forEach(step -> requireShape(folder.resolve(step.file()), summary.cols(), 1));
+        summary.transform()
+                .only(ColumnStep.class)
+                .forEach(step -> requireShape(folder.resolve(step.file()), summary.cols(), 1));
         double[] values = Npy.readAll(folder.resolve("S.npy"));
         double size = values[0] > 0 && Double.isFinite(values[0]) ? values[0] : maxAbs.getAsDouble();
         return new StoredResult(
                 folder,
                 summary,
                 values,
-                size == 0 || (size > 1e-6 && size < 1e30) ? 1 : Math.scalb(1.0, -Math.getExponent(size)));
+                size == 0 || (size > 1e-6 && size < 1e30) ? 1 : Math.scalb(1.0, -Math.getExponent(size)),
+                transposed);
     }
 
     private static void requireShape(Path file, long rows, int cols) {
@@ -57,11 +63,11 @@ final class StoredResult {
     }
 
     boolean transposed() {
-        return summary.cols() > summary.rows();
+        return transposed;
     }
 
     boolean standardised() {
-        return !summary.transform().isEmpty();
+        return summary.transform().has(ColumnStep.class);
     }
 
     Path longFactor() {

@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import dsvd.matrix.Npy;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.Scale;
+import dsvd.matrix.transform.Transform;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -31,11 +32,26 @@ final class StoredTransform implements AutoCloseable {
         }
     }
 
+    /**
+     * The files of the means and of the scales, where there are any.
+     *
+     * @param unitDeviation whether the scales must be the columns' standard deviations
+     */
+    record Parameters(@Nullable Path means, @Nullable Path scales, boolean unitDeviation) {
+        static Parameters of(StoredResult result) {
+            Transform transform = result.summary().transform();
+            return new Parameters(
+                    transform.centers() ? result.folder().resolve(Center.FILE) : null,
+                    transform.scales() ? result.folder().resolve(Scale.FILE) : null,
+                    transform.scales());
+        }
+    }
+
     private static final double[] UNUSED = {};
 
     private final StoredResult result;
     private final double unit;
-    private final boolean centers;
+    private final Parameters parameters;
     private final Columns whole;
     private final @Nullable FactorReader means;
     private final @Nullable FactorReader scales;
@@ -48,27 +64,30 @@ final class StoredTransform implements AutoCloseable {
     /** Whether those change any entry. */
     private boolean rewrites;
 
-    StoredTransform(StoredResult result, int workers, NativeBuffers memory) {
+    StoredTransform(StoredResult result, Parameters parameters, int workers, NativeBuffers memory) {
         this.result = result;
         this.unit = result.unit();
-        this.centers = result.summary().transform().centers();
-        boolean scale = result.summary().transform().scales();
+        this.parameters = parameters;
         boolean streamed = result.transposed();
-        Path meanFile = result.folder().resolve(Center.FILE);
-        Path scaleFile = result.folder().resolve(Scale.FILE);
+        Path meanFile = parameters.means;
+        Path scaleFile = parameters.scales;
         this.whole = new Columns(
-                centers() && !streamed ? Npy.readAll(meanFile) : UNUSED,
-                scale && !streamed ? Npy.readAll(scaleFile) : UNUSED);
-        this.means = centers() && streamed ? new FactorReader(meanFile, workers, memory) : null;
-        this.scales = scale && streamed ? new FactorReader(scaleFile, workers, memory) : null;
+                meanFile != null && !streamed ? Npy.readAll(meanFile) : UNUSED,
+                scaleFile != null && !streamed ? Npy.readAll(scaleFile) : UNUSED);
+        this.means = meanFile != null && streamed ? new FactorReader(meanFile, workers, memory) : null;
+        this.scales = scaleFile != null && streamed ? new FactorReader(scaleFile, workers, memory) : null;
         this.shifts = new double[Math.max(whole.means.length, whole.scales.length)];
         this.gains = new double[shifts.length];
         Arrays.setAll(gains, column -> unit / whole.scale(column));
-        this.rewrites = scale || unit != 1;
+        this.rewrites = scaleFile != null || unit != 1;
     }
 
     boolean centers() {
-        return centers;
+        return parameters.means != null;
+    }
+
+    Parameters parameters() {
+        return parameters;
     }
 
     /** All the columns of a tall A. */

@@ -81,7 +81,7 @@ final class StripPasses {
                 }
                 visitor.visit(worker, strip);
             }
-            progress.update(() -> "pass " + pass + " (" + purpose + "), " + 100 * (index + 1) / tiles + "%");
+            progress.update("pass " + pass + " (" + purpose + ")", (index + 1.0) / tiles);
         });
     }
 

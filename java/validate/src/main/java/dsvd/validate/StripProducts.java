@@ -2,6 +2,7 @@ package dsvd.validate;
 
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Parallel;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Storage;
 import dsvd.matrix.TileShape;
 import java.util.Arrays;
@@ -25,7 +26,7 @@ final class StripProducts {
 
     private final StripPasses sweep;
     private final StoredTransform transform;
-    private final ValidationRanks ranks;
+    private final Ranks ranks;
     private final boolean dense;
     private final boolean implicit;
     private final int width;
@@ -40,7 +41,7 @@ final class StripProducts {
             StoredTransform transform,
             ValidationPlan plan,
             NativeBuffers memory,
-            ValidationRanks ranks) {
+            Ranks ranks) {
         this.sweep = sweep;
         this.transform = transform;
         this.ranks = ranks;
@@ -113,7 +114,7 @@ final class StripProducts {
                 weighLoop(product, strip.implicit, weightSums[worker]);
             }
         });
-        merge(CompensatedSums.total(weightSums, ValidationRanks.ALONE));
+        merge(CompensatedSums.total(weightSums, Ranks.ALONE));
         ranks.sum(z[0].cells().asSlice(0, z[0].bytes()));
     }
 
@@ -160,6 +161,6 @@ final class StripProducts {
                 total[0].add(c, weight * x.get(j, c));
             }
         }
-        return CompensatedSums.total(total, ValidationRanks.ALONE);
+        return CompensatedSums.total(total, Ranks.ALONE);
     }
 }

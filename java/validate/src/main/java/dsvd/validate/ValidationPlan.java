@@ -5,6 +5,7 @@ import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Precision;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Storage;
 import dsvd.matrix.TileShape;
 import java.util.List;
@@ -44,18 +45,17 @@ record ValidationPlan(
         return capacity >= BLOCK ? BLOCK : 1;
     }
 
+    ValidationPlan keepingNoTiles() {
+        return new ValidationPlan(workers, group, capacity, columnWorkers, 0, compensated, entries);
+    }
+
     static int padded(int vectors) {
         return Math.ceilDiv(vectors, BLOCK) * BLOCK;
     }
 
     /** All ranks call this together, and get the same groups. */
     static ValidationPlan of(
-            MatrixSource source,
-            List<TileShape> tiles,
-            StoredResult result,
-            long memory,
-            int threads,
-            ValidationRanks ranks) {
+            MatrixSource source, List<TileShape> tiles, StoredResult result, long memory, int threads, Ranks ranks) {
         int k = result.k();
         boolean compensated = result.summary().precision() == Precision.FLOAT64;
         boolean dense = source.storage() == Storage.DENSE;
@@ -99,7 +99,7 @@ record ValidationPlan(
                 Math.min(k, capacity),
                 capacity,
                 columnWorkers,
-                onePass ? 0 : left - used,
+                onePass || source.storedBits() < Byte.SIZE ? 0 : left - used,
                 compensated,
                 tiles.stream().mapToLong(TileShape::entries).sum());
     }

@@ -12,14 +12,15 @@ public interface MatrixFile extends AutoCloseable {
     StoredMatrix matrix();
 
     /**
-     * Streams the labels of the rows. Labels that cannot be read are a warning.
+     * Streams the labels of the rows, or of the columns. Labels that cannot be read are a warning.
      *
      * @param start is given the names of a label's parts, if there are labels
      * @param memory is told the bytes that are about to be held, and may throw a {@link Failure}
      */
-    default void rowLabels(Function<List<String>, MatrixSink.LabelList> start, LongConsumer memory) {}
+    default void labels(boolean rows, Function<List<String>, MatrixSink.LabelList> start, LongConsumer memory) {}
 
-    default void columnLabels(Function<List<String>, MatrixSink.LabelList> start, LongConsumer memory) {}
+    /** The same for their {@link dsvd.matrix.MatrixDescription.Annotations}. */
+    default void annotations(boolean rows, Function<List<String>, MatrixSink.LabelList> start, LongConsumer memory) {}
 
     /** Tests those of the file's checksums that reading does not. All ranks call this together, and share the work. */
     default void verify(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {}

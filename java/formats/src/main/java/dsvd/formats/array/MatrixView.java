@@ -19,24 +19,27 @@ import org.apache.commons.io.IOUtils;
 public final class MatrixView implements MatrixFile {
     private final Input input;
     private final ArrayTree tree;
+    private final ReadOptions options;
     private final Progress progress;
     private final TreeNode node;
     private final StoredMatrix matrix;
-
-    @FunctionalInterface
-    private interface Step<T> {
-        T run() throws IOException;
-    }
 
     /** Opens the matrix, and tells which it is. */
     public MatrixView(Input input, TreeReader.Opener opener, ReadOptions options, Progress progress)
             throws IOException {
         this.input = input;
+        this.options = options;
         this.progress = progress;
         this.tree = opener.open(input);
         try {
             this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options.dataset(), progress::note));
             this.matrix = guard(() -> StoredMatrix.of(input, node, progress::note));
+            for (String frame : List.of("obs", "var")) {
+                if (!options.frameLabels(frame).isEmpty() && !guard(() -> TreeLabels.uses(tree.root(), node, frame))) {
+                    throw input.bad("--" + frame + "-labels does not apply: no side of " + node.title() + " is the "
+                            + frame + " of AnnData.");
+                }
+            }
         } catch (Failure e) {
             close();
             throw e;
@@ -54,18 +57,22 @@ public final class MatrixView implements MatrixFile {
     }
 
     @Override
-    public void rowLabels(Function<List<String>, LabelList> start, LongConsumer memory) {
-        var _ = guard(() -> new TreeLabels(tree.root(), node, true, memory).handOn(matrix.rows(), start, progress));
+    public void labels(boolean rows, Function<List<String>, LabelList> start, LongConsumer memory) {
+        TreeLabels side = new TreeLabels(tree.root(), node, rows, memory);
+        var _ = guard(() ->
+                side.handOn(() -> side.labels(input, options), rows ? matrix.rows() : matrix.cols(), start, progress));
     }
 
     @Override
-    public void columnLabels(Function<List<String>, LabelList> start, LongConsumer memory) {
-        var _ = guard(() -> new TreeLabels(tree.root(), node, false, memory).handOn(matrix.cols(), start, progress));
+    public void annotations(boolean rows, Function<List<String>, LabelList> start, LongConsumer memory) {
+        TreeLabels side = new TreeLabels(tree.root(), node, rows, memory);
+        var _ = guard(
+                () -> side.handOn(side::annotations, rows ? matrix.rows() : matrix.cols(), start, Progress.SILENT));
     }
 
-    private <T> T guard(Step<T> step) {
+    private <T> T guard(Failure.FileCall<T> step) {
         try {
-            return step.run();
+            return step.call();
         } catch (Failure | UncheckedIOException e) {
             throw e;
         } catch (IOException e) {

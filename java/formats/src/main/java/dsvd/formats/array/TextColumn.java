@@ -114,12 +114,24 @@ public final class TextColumn {
         if (type.kind() == 'O' || type.kind() == 'V') {
             return new TextColumn(array.size(), sliceSize, reader::texts);
         }
-        Element element = type.isReal() ? numbers(array) : text(type, width);
-        return new TextColumn(array.shape()[0], sliceSize, (first, count) -> {
-            ByteBuffer bytes = ByteBuffer.allocate(count * width).order(type.order());
-            reader.read(Block.range(first * array.rowSize(), count * array.rowSize()), MemorySegment.ofBuffer(bytes));
+        return decoded(array, reader, array.rowSize(), sliceSize, type.isReal() ? numbers(array) : text(type, width));
+    }
+
+    /** The numbers of an array of any shape, in C order. */
+    static TextColumn flattened(StoredArray array) throws IOException {
+        return decoded(array, array.open(), 1, SLICE, numbers(array));
+    }
+
+    /** An item is so many elements of the array. */
+    private static TextColumn decoded(
+            StoredArray array, StoredArray.Reader reader, long elements, int sliceSize, Element item) {
+        ElementType type = array.type();
+        return new TextColumn(array.size() / elements, sliceSize, (first, count) -> {
+            ByteBuffer bytes = ByteBuffer.allocate(count * Math.max(1, (int) elements * type.bytes()))
+                    .order(type.order());
+            reader.read(Block.range(first * elements, count * elements), MemorySegment.ofBuffer(bytes));
             return IntStream.range(0, count)
-                    .mapToObj(index -> element.text(bytes, index))
+                    .mapToObj(index -> item.text(bytes, index))
                     .toList();
         });
     }

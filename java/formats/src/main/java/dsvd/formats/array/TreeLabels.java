@@ -1,11 +1,16 @@
 package dsvd.formats.array;
 
+import dsvd.formats.Input;
 import dsvd.formats.MatrixSink;
+import dsvd.formats.ReadOptions;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
+import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.Progress;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
@@ -30,7 +35,7 @@ final class TreeLabels {
     private final LongConsumer memory;
 
     /** One part of each label. With {@code repeats}, each text serves that many lines, and the texts start over. */
-    private record LabelPart(String name, TextColumn texts, long repeats) {}
+    record LabelPart(String name, TextColumn texts, long repeats) {}
 
     TreeLabels(TreeNode root, TreeNode matrix, boolean rows, LongConsumer memory) {
         this.root = root;
@@ -41,12 +46,16 @@ final class TreeLabels {
     }
 
     /** Returns whether there were labels for the {@code count} lines. They are read twice, as none can be taken back. */
-    boolean handOn(long count, Function<List<String>, MatrixSink.LabelList> start, Progress progress)
+    boolean handOn(
+            Failure.FileCall<List<LabelPart>> finder,
+            long count,
+            Function<List<String>, MatrixSink.LabelList> start,
+            Progress progress)
             throws IOException {
         String side = rows ? "row" : "column";
         List<LabelPart> parts;
         try {
-            parts = find();
+            parts = finder.call();
             for (LabelPart part : parts) {
                 if (part.repeats() == 0 && part.texts().size() != count) {
                     throw new IOException("there are " + part.texts().size() + " for " + count + " " + side + "s");
@@ -78,7 +87,7 @@ final class TreeLabels {
         return true;
     }
 
-    private List<LabelPart> find() throws IOException {
+    List<LabelPart> labels(Input input, ReadOptions options) throws IOException {
         if (matrix.child("barcodes") != null) {
             return !rows
                     ? lists(matrix, "barcode", "barcodes")
@@ -95,7 +104,7 @@ final class TreeLabels {
             String index = rows ? "axis1" : matrix.name().replace("values", "items");
             return List.of(new LabelPart(rows ? "label" : "column", TextColumn.ofFrame(frame, index, memory), 0));
         }
-        List<LabelPart> index = annData();
+        List<LabelPart> index = annData(input, options);
         return index.isEmpty() ? coordinates() : index;
     }
 
@@ -133,24 +142,96 @@ final class TreeLabels {
                 attributes,
                 names.stream().flatMap(name -> Stream.of(name, name)).toArray(String[]::new));
     }
+    /** The {@code obs} or {@code var} of AnnData that describes this side. */
 
-    private List<LabelPart> annData() throws IOException {
+    private @Nullable TreeNode frame() {
         Matcher place = ANNDATA.matcher(matrix.path());
         if (!place.matches()) {
-            return List.of();
+            return null;
         }
         String mapping = Objects.requireNonNullElse(place.group(3), "layers");
         String side = mapping.equals("layers") ? (rows ? "obs" : "var") : mapping.substring(0, 3);
         String raw = place.group(2) == null || rows ? "" : place.group(2);
-        TreeNode frame = root.at(place.group(1) + "/" + raw + side);
-        if (frame == null || (!rows && mapping.endsWith("m"))) {
+        return !rows && mapping.endsWith("m") ? null : root.at(place.group(1) + "/" + raw + side);
+    }
+
+    static boolean uses(TreeNode root, TreeNode matrix, String name) {
+        return Stream.of(true, false)
+                .map(rows -> new TreeLabels(root, matrix, rows, _ -> {}).frame())
+                .anyMatch(frame -> frame != null && frame.name().endsWith(name));
+    }
+
+    private List<LabelPart> annData(Input input, ReadOptions options) throws IOException {
+        TreeNode frame = frame();
+        if (frame == null) {
             return List.of();
         }
+        String side = frame.name().endsWith("obs") ? "obs" : "var";
         // Early AnnData kept a frame as one array of records, with the index first.
         TextColumn index = frame instanceof StoredArray
                 ? TextColumn.of(frame, memory)
                 : TextColumn.ofFrame(frame, frame.text("_index"), memory);
-        return List.of(new LabelPart(side, index, 0));
+        List<LabelPart> parts = new ArrayList<>(List.of(new LabelPart(side, index, 0)));
+        for (String name : new LinkedHashSet<>(options.frameLabels(side))) {
+            if (frame.child(name) == null) {
+                throw input.bad("--" + side + "-labels names " + Text.quoted(name) + ", and its " + side
+                        + " has the columns "
+                        + frame.childNames().stream()
+                                .filter(other -> !other.startsWith("_"))
+                                .map(Text::quoted)
+                                .toList() + ".");
+            }
+            parts.add(new LabelPart(name, TextColumn.ofFrame(frame, name, memory), 0));
+        }
+        return parts;
+    }
+
+    /** The boolean columns of AnnData's frame, or the latitude of a field's cells. */
+    List<LabelPart> annotations() throws IOException {
+        TreeNode frame = frame();
+        if (frame == null) {
+            return matrix instanceof StoredArray array ? latitude(array) : List.of();
+        }
+        List<LabelPart> parts = new ArrayList<>();
+        for (String name : frame.childNames()) {
+            if (Stream.of(name, name + "/values")
+                    .anyMatch(path -> frame.at(path) instanceof StoredArray list
+                            && list.type().kind() == 'b')) {
+                parts.add(new LabelPart(name, TextColumn.ofFrame(frame, name, memory), 0));
+            }
+        }
+        return parts;
+    }
+
+    /** By the CF conventions or by name. It may be a dimension, or run over several, as on a curvilinear grid. */
+    private List<LabelPart> latitude(StoredArray field) throws IOException {
+        List<String> axes = lastNames(field.dimensions());
+        for (String path : Stream.concat(
+                        field.dimensions().stream(),
+                        Stream.of(field.text("coordinates").split("\\s+", -1)))
+                .toList()) {
+            StoredArray values = coordinate(path);
+            if (values != null
+                    && (values.text("units").matches("degrees?_?N(orth)?|degrees?_north")
+                            || values.text("standard_name").equals("latitude")
+                            || values.name().matches("(?i)(nav_)?lat(itude)?"))) {
+                List<String> own =
+                        axes.contains(values.name()) ? List.of(values.name()) : lastNames(values.dimensions());
+                int first = own.isEmpty() ? -1 : Collections.indexOfSubList(axes, own);
+                if (rows ? first == 0 && own.size() == 1 : first > 0) {
+                    long repeats = rows ? 1 : StoredArray.product(field.shape(), first + own.size());
+                    return List.of(new LabelPart(
+                            MatrixDescription.Annotations.LATITUDE, TextColumn.flattened(values), repeats));
+                }
+            }
+        }
+        return List.of();
+    }
+
+    private static List<String> lastNames(List<String> paths) {
+        return paths.stream()
+                .map(path -> path.substring(path.lastIndexOf('/') + 1))
+                .toList();
     }
 
     /** A part for each dimension. Where several are flattened, one without coordinates gives its positions. */

@@ -11,7 +11,6 @@ import dsvd.formats.array.StoredMatrix.SparseArrays;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
 import java.io.IOException;
-import java.util.function.LongConsumer;
 
 /** Reads one matrix of a tree of arrays, with its labels. */
 public record TreeReader(Opener opener) implements MatrixReader {
@@ -39,9 +38,7 @@ public record TreeReader(Opener opener) implements MatrixReader {
                 case DenseArray dense -> readDense(input, dense, options.threads(), sink);
                 case SparseArrays sparse -> readSparse(input, view.title(), sparse, options.threads(), sink);
             }
-            LongConsumer memory = bytes -> sink.requireMemory("Reading the labels", bytes);
-            view.rowLabels(sink::rowLabels, memory);
-            view.columnLabels(sink::columnLabels, memory);
+            sink.describe(view);
         }
     }
 

@@ -86,7 +86,7 @@ final class ColumnEntries {
         ColumnBatch batch = batches.get(2);
         double value =
                 batch.has(slot, ColumnBatch.NULL) ? Double.NaN : scalars.get(2).number(batch.raw[slot]);
-        if (!Double.isFinite(value) && !options.missingIsZero()) {
+        if (!Double.isFinite(value) && !options.allowsMissing()) {
             throw table.bad(
                     piece, row, chosen[2], "the value is missing or not finite. Use --missing zero to read it as 0.");
         }

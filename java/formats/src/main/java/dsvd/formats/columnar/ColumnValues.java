@@ -190,7 +190,7 @@ final class ColumnValues {
 
         private double value(Scalar scalar, int slot) {
             double value = batch.has(slot, ColumnBatch.NULL) ? Double.NaN : scalar.number(batch.raw[slot]);
-            if (!Double.isFinite(value) && !options.missingIsZero()) {
+            if (!Double.isFinite(value) && !options.allowsMissing()) {
                 String what = batch.has(slot, ColumnBatch.NO_ITEMS)
                         ? "the list is null or empty"
                         : (lists ? "item " + (items + 1) : "the value") + " is "

@@ -19,7 +19,7 @@ abstract class Records implements Chunks.Parser {
     final int[] order;
 
     private final Head head;
-    private final boolean missingIsZero;
+    private final boolean allowsMissing;
     private final Oddities shared;
     private final Oddities own = new Oddities();
 
@@ -28,7 +28,7 @@ abstract class Records implements Chunks.Parser {
         this.cells = head.dialect().cells();
         this.columns = head.columns();
         this.order = order;
-        this.missingIsZero = options.missingIsZero();
+        this.allowsMissing = options.allowsMissing();
         this.shared = shared;
     }
 
@@ -152,7 +152,7 @@ abstract class Records implements Chunks.Parser {
 
     private double unusualValue(Chunk chunk, int start, int column, double parsed) {
         boolean missing = Double.isInfinite(parsed) || Kind.isMissing(cells, chunk.bytes());
-        if (missing && missingIsZero) {
+        if (missing && allowsMissing) {
             return Double.NaN;
         }
         double value = cells.spelledNumber();

@@ -8,6 +8,7 @@ import dsvd.formats.table.Columns.Role;
 import dsvd.formats.table.NumberList;
 import dsvd.formats.text.Chunk;
 import dsvd.formats.text.Text;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -57,7 +58,9 @@ final class TableRows {
         this.values = sink.rows(MatrixSink.UNKNOWN, Math.max(listLength, valueColumns.length), Precision.FLOAT64);
         int[] vacant =
                 IntStream.of(valueColumns).filter(head.content()::isVacant).toArray();
-        if (vacant.length > 0 && options.missingIsZero() && options.columns().isEmpty()) {
+        if (vacant.length > 0
+                && options.missing() == MissingRule.ZERO
+                && options.columns().isEmpty()) {
             sink.warn("the first lines have no number in column " + columns.titles(vacant) + ", which is read as zeros."
                     + " --columns chooses the matrix.");
         }

@@ -122,7 +122,7 @@ public final class LibsvmReader implements MatrixReader {
         private final Consumer<ParsedLines> consumer;
 
         ParsedLines(ReadOptions options, Consumer<ParsedLines> consumer) {
-            this.fields = new Fields(options.missingIsZero(), '#');
+            this.fields = new Fields(options.allowsMissing(), '#');
             this.consumer = consumer;
         }
 

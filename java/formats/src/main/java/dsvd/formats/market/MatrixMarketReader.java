@@ -81,7 +81,7 @@ public final class MatrixMarketReader implements MatrixReader {
 
         private final class CoordinateParser implements Chunks.Parser {
             private final MatrixSink.Coordinates triplets;
-            private final Fields fields = new Fields(options.missingIsZero(), '%');
+            private final Fields fields = new Fields(options.allowsMissing(), '%');
             private final Entries entries = new Entries();
             private int lines;
             private boolean above;
@@ -141,7 +141,7 @@ public final class MatrixMarketReader implements MatrixReader {
 
         private final class ArrayParser implements Chunks.Parser {
             private final Columns columns;
-            private final Fields fields = new Fields(options.missingIsZero(), '%');
+            private final Fields fields = new Fields(options.allowsMissing(), '%');
             private double[] values = new double[1024];
             private int size;
 

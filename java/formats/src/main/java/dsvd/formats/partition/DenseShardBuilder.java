@@ -122,8 +122,7 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
                 if (Double.isFinite(doubles[i])) {
                     throw context.reading().overflow(row, col, doubles[i]);
                 }
-                context.allowMissing(row, col, doubles[i]);
-                doubles[i] = 0;
+                doubles[i] = context.missing(row, col, doubles[i]);
                 missing++;
             }
         }

@@ -70,9 +70,10 @@ final class ExternalSort implements AutoCloseable {
                 throw context.reading().outside(entries.row(entry), entries.col(entry));
             }
             if (!Double.isFinite(value)) {
-                context.allowMissing(entries.row(entry), entries.col(entry), value);
+                value = context.missing(entries.row(entry), entries.col(entry), value);
                 missing++;
-            } else if (value != 0) {
+            }
+            if (value != 0) {
                 distributor.add(row << columnBits | col, Double.doubleToRawLongBits(value));
             }
         }
@@ -113,7 +114,8 @@ final class ExternalSort implements AutoCloseable {
 
     private double stored(long key, double sum) {
         double value = layout.precision().round(sum);
-        if (!Double.isFinite(value)) {
+        if (Double.isInfinite(value)
+                || (Double.isNaN(value) && context.reading().gap() == 0)) {
             long row = key >>> columnBits;
             long col = key - (row << columnBits);
             throw turned

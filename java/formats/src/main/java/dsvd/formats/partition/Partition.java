@@ -11,7 +11,6 @@ import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import dsvd.matrix.HeldShards;
 import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Progress;
 import dsvd.matrix.Shards;
@@ -77,15 +76,9 @@ public final class Partition {
                         written.shards().stream()
                                         .mapToLong(shard -> shard.statistics().nnz())
                                         .sum() + " non-zeros");
-                MatrixDescription.Metadata about = sink.labels.finish(layout);
+                Manifest.About about = new Manifest.About(sink.labels.finish(layout), sink.labels.annotations(layout));
                 reading.noteRepairs(written.missing(), written.merged());
-                Manifest manifest = Manifest.of(
-                        layout,
-                        options.shardFormat(),
-                        written.shards(),
-                        about.origin(),
-                        about.rowLabels(),
-                        about.columnLabels());
+                Manifest manifest = Manifest.of(layout, options.shardFormat(), written.shards(), about);
                 manifest.write(folder.path());
                 folder.commit();
                 int count = manifest.shards().size();

@@ -37,23 +37,25 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
     ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes) {
         long tileBytes = Tiling.tileBytesFor((double) matrixBytes);
         return new ShardWriter(
-                folder,
-                shard,
-                layout,
-                options().shardFormat(),
-                firstRow,
-                tileBytes,
-                held.admits(matrixBytes) ? held : null);
+                        folder,
+                        shard,
+                        layout,
+                        options().shardFormat(),
+                        firstRow,
+                        tileBytes,
+                        held.admits(matrixBytes) ? held : null)
+                .allowingGaps(options().missing().leavesGaps());
     }
 
     Spool spool(String name, long residentBytes) {
         return new Spool(scratch.resolve(name), residentBytes);
     }
+    /** What is stored for a value that is not finite, unless it is refused. */
 
-    /** Refuses a value that is not finite, unless the user has asked to read such values as 0. */
-    void allowMissing(long row, long col, double value) {
-        if (!options().missingIsZero()) {
+    double missing(long row, long col, double value) {
+        if (!options().allowsMissing()) {
             throw reading.missing(row, col, value);
         }
+        return reading.gap();
     }
 }

@@ -2,9 +2,11 @@ package dsvd.formats.partition;
 
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
+import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Precision;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The sink behind {@link Partition}: it leads a matrix to its shard builder and labels to their files. */
@@ -56,6 +58,13 @@ final class ShardSink implements MatrixSink, AutoCloseable {
     @Override
     public LabelList columnLabels(List<String> names) {
         return labels.ofColumns(names);
+    }
+
+    @Override
+    public void describe(MatrixFile file) {
+        LongConsumer memory = bytes -> requireMemory("Reading the labels", bytes);
+        labels.label(file, memory);
+        labels.annotate(file, memory);
     }
 
     @Override

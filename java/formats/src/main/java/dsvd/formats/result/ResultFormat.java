@@ -2,11 +2,12 @@ package dsvd.formats.result;
 
 import java.util.Locale;
 
-/** The values of {@code --formats}, which are also file extensions. */
+/** The values of {@code --formats}, of which all but the last are also file extensions. */
 public enum ResultFormat {
     NPY,
     PARQUET,
-    CSV;
+    CSV,
+    PLINK;
 
     @Override
     public String toString() {

@@ -23,14 +23,10 @@ import dsvd.matrix.TileShape;
 import dsvd.matrix.Tiling;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileTime;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiFunction;
-import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -40,28 +36,19 @@ import org.jspecify.annotations.Nullable;
  * It is never mapped: the process would die if the file were cut short, as saving it again does.
  */
 final class FileSource extends ArraySource {
-    /** What shows that a file has been written to or replaced. */
-    private record Stamp(
-            long size, FileTime modified, @Nullable Object key) {
-        static Stamp of(Path path) {
-            BasicFileAttributes file =
-                    Failure.onFile(path, () -> Files.readAttributes(path, BasicFileAttributes.class));
-            return new Stamp(file.size(), file.lastModifiedTime(), file.fileKey());
-        }
-    }
-
     private final Reading reading;
     private final MatrixFile file;
     private final TileReader tiles;
     private final Precision read;
     private final Supplier<Path> scratch;
-    private final Stamp stamp;
+    private final FileStamp stamp;
 
     /** By the first row of a tile, since a tile may be read many times. */
     private final Map<Long, Long> missing = new ConcurrentHashMap<>();
 
     private final Map<Long, Long> merged = new ConcurrentHashMap<>();
     private @Nullable Metadata metadata;
+    private @Nullable Annotations annotations;
 
     private FileSource(
             Reading reading,
@@ -76,7 +63,7 @@ final class FileSource extends ArraySource {
         this.tiles = tiles;
         this.read = read;
         this.scratch = scratch;
-        this.stamp = Stamp.of(reading.input().path());
+        this.stamp = FileStamp.of(reading.input().path());
     }
 
     /** Null where a copy is the better way, or the only one. The source closes the file. */
@@ -130,15 +117,14 @@ final class FileSource extends ArraySource {
 
     @Override
     protected boolean plain() {
-        return tiles.plain()
-                || (tiles instanceof SparseTiles && file.matrix().values().chunkSize() == 1 && merged.isEmpty());
+        return tiles.plain() && merged.isEmpty();
     }
 
     private Tile settle(Tile tile) {
         tiles.read(tile);
         TileShape shape = tile.shape();
-        if (reading.options().missingIsZero()) {
-            missing.put(shape.firstRow(), zeroMissing(tile));
+        if (reading.options().allowsMissing()) {
+            missing.put(shape.firstRow(), tile.replace(value -> !Double.isFinite(value), reading.gap()));
         }
         if (shape.storage() == Storage.SPARSE && !RowOrder.holds(tile)) {
             merged.put(
@@ -152,26 +138,13 @@ final class FileSource extends ArraySource {
         return tile;
     }
 
-    private static long zeroMissing(Tile tile) {
-        Precision precision = tile.shape().precision();
-        MemorySegment values = tile.values();
-        long count = 0;
-        for (int entry = 0, end = (int) tile.shape().entries(); entry < end; entry++) {
-            if (!Double.isFinite(precision.get(values, entry))) {
-                precision.set(values, entry, 0);
-                count++;
-            }
-        }
-        return count;
-    }
-
     private void narrow(Tile wide, Tile tile) {
         MemorySegment.copy(wide.body(), 0, tile.body(), 0, tile.shape().valuesAt());
         MemorySegment from = wide.values();
         MemorySegment to = tile.values();
         for (int entry = 0, end = (int) tile.shape().entries(); entry < end; entry++) {
             float value = (float) from.getAtIndex(JAVA_DOUBLE_UNALIGNED, entry);
-            if (!Float.isFinite(value)) {
+            if (Float.isInfinite(value) || (Float.isNaN(value) && reading.gap() == 0)) {
                 throw notFinite(wide, entry);
             }
             to.setAtIndex(JAVA_FLOAT_UNALIGNED, entry, value);
@@ -194,14 +167,12 @@ final class FileSource extends ArraySource {
 
     @Override
     protected Failure changed() {
-        return reading.input().bad("the file changed while it was being read. Run again once nothing writes to it.");
+        return stamp.changed();
     }
 
     @Override
     public void requireUnchanged() {
-        if (!stamp.equals(Stamp.of(reading.input().path()))) {
-            throw changed();
-        }
+        stamp.requireUnchanged();
     }
 
     @Override
@@ -226,18 +197,30 @@ final class FileSource extends ArraySource {
     public synchronized Metadata metadata() {
         if (metadata == null) {
             try (LabelFiles labels = new LabelFiles(reading, scratch)) {
-                long budget = reading.options().memory();
-                LongConsumer memory = bytes -> {
-                    if (Host.RUNTIME_BYTES + 2 * bytes > budget) {
-                        throw Failure.tooLittleMemory("Reading the labels", budget, Host.RUNTIME_BYTES + 2 * bytes);
-                    }
-                };
-                file.rowLabels(labels::ofRows, memory);
-                file.columnLabels(labels::ofColumns, memory);
+                labels.label(file, this::requireForLabels);
                 metadata = labels.finish(shape());
             }
         }
         return metadata;
+    }
+
+    @Override
+    public synchronized Annotations annotations() {
+        if (annotations == null) {
+            try (LabelFiles labels = new LabelFiles(reading, scratch)) {
+                labels.annotate(file, this::requireForLabels);
+                annotations = labels.annotations(shape());
+            }
+        }
+        return annotations;
+    }
+
+    private void requireForLabels(long bytes) {
+        long least = Host.RUNTIME_BYTES + 2 * bytes;
+        if (least > reading.options().memory()) {
+            throw Failure.tooLittleMemory(
+                    "Reading the labels", reading.options().memory(), least);
+        }
     }
 
     @Override

@@ -85,6 +85,9 @@ public final class Sources {
     private static @Nullable MatrixSource inPlace(Reading reading, Supplier<Path> scratch) {
         Input input = reading.input();
         Format format = Detection.of(input, reading.options());
+        if (format == Format.PLINK) {
+            return new PlinkSource(reading, scratch);
+        }
         MatrixFile file =
                 Failure.onFile(input.path(), () -> arrays(reading, format)).orElse(null);
         MatrixSource source = null;

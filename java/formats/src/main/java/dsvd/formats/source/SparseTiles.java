@@ -21,7 +21,8 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The tiles of compressed lines that are the rows of the tall form. A tile is one range of each array. */
-record SparseTiles(List<List<TileShape>> shards, ReaderPool pointers, ReaderPool indices, ReaderPool values)
+record SparseTiles(
+        List<List<TileShape>> shards, ReaderPool pointers, ReaderPool indices, ReaderPool values, boolean plain)
         implements TileReader {
     private static final int WINDOW = 1 << 13;
 
@@ -41,7 +42,8 @@ record SparseTiles(List<List<TileShape>> shards, ReaderPool pointers, ReaderPool
                         shards,
                         new ReaderPool(matrix.pointers(), NumericArray.Target.INT64, threads),
                         new ReaderPool(matrix.indices(), NumericArray.Target.INT32, threads),
-                        new ReaderPool(matrix.values(), NumericArray.Target.of(read), threads));
+                        new ReaderPool(matrix.values(), NumericArray.Target.of(read), threads),
+                        matrix.values().chunkSize() == 1);
     }
 
     /** The pointers in order, each checked. */

@@ -7,13 +7,13 @@ public final class Fields {
     private static final int LONGEST_FORTRAN = 64;
 
     private final NumberScanner scanner = new NumberScanner();
-    private final boolean missingIsZero;
+    private final boolean allowsMissing;
     private final byte comment;
     private int end;
 
     /** Fields of a format in which {@code comment} starts a remark that runs to the end of the line. */
-    public Fields(boolean missingIsZero, char comment) {
-        this.missingIsZero = missingIsZero;
+    public Fields(boolean allowsMissing, char comment) {
+        this.allowsMissing = allowsMissing;
         this.comment = (byte) comment;
     }
 
@@ -100,7 +100,7 @@ public final class Fields {
         if (Double.isNaN(value) && !NumberScanner.isMissing(chunk.bytes(), from, end)) {
             throw chunk.bad(from, chunk.quotedWord(from) + " is not a number.");
         }
-        if (!missingIsZero) {
+        if (!allowsMissing) {
             String cause =
                     Double.isNaN(value) ? " is not a finite number." : " overflows float64, so it is not finite.";
             throw chunk.bad(from, chunk.quotedWord(from) + cause + " Use --missing zero to read it as 0.");

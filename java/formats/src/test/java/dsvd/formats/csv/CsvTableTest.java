@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.formats.ReadOptions.Arrangement;
-import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.TextHints;
 import dsvd.formats.TextHints.Decimal;
 import dsvd.formats.TextHints.Header;
 import dsvd.formats.Trial;
+import dsvd.matrix.MissingRule;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
@@ -165,7 +165,7 @@ class CsvTableTest {
 
     @Test
     void missingZeroCoversMissingValuesButNotWords() {
-        trial.missing = Missing.ZERO;
+        trial.missing = MissingRule.ZERO;
         assertThat(trial.read(file("x,y/1,/NaN,4/-inf,#DIV0!"))).isDeepEqualTo(new double[][] {{1, 0}, {0, 4}, {0, 0}});
         assertThat(trial.refusal(file("x,y/1,2/3,4/5,oops"))).contains("oops");
     }

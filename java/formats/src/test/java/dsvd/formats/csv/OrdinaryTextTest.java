@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.formats.ReadOptions.Arrangement;
-import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.TextHints;
 import dsvd.formats.Trial;
+import dsvd.matrix.MissingRule;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.List;
@@ -86,7 +86,7 @@ class OrdinaryTextTest {
             v/[ 1.5  2.  -1. ]/[3.  4.5 0.5]/[-2.   1.   2.5]/[ 0.5 -3.   1. ]           ~ ``
             """)
     void onlyTheValuesBecomeTheMatrix(String text, String labels) {
-        for (Missing missing : Missing.values()) {
+        for (MissingRule missing : List.of(MissingRule.ERROR, MissingRule.ZERO)) {
             trial.missing = missing;
             assertThat(trial.read(file(text))).isDeepEqualTo(MATRIX);
             assertThat(String.join(" ", trial.rowLabels())).isEqualTo(labels);

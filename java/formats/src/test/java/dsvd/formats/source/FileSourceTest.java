@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dsvd.formats.ReadOptions;
 import dsvd.formats.Trial;
 import dsvd.formats.partition.Partition;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
 import dsvd.matrix.testing.TestShards;
@@ -120,7 +120,7 @@ class FileSourceTest {
     private static String chooseOptions(Trial trial, SplittableRandom random, double[] values) {
         trial.transpose = random.nextBoolean();
         trial.precision = random.nextBoolean() ? null : random.nextInt(2) == 0 ? Precision.FLOAT32 : Precision.FLOAT64;
-        trial.missing = random.nextInt(2) == 0 ? ReadOptions.Missing.ERROR : ReadOptions.Missing.ZERO;
+        trial.missing = random.nextInt(2) == 0 ? MissingRule.ERROR : MissingRule.ZERO;
         String type = TYPES.get(random.nextInt(TYPES.size()));
         if (type.contains("f") && values.length > 0 && random.nextBoolean()) {
             values[random.nextInt(values.length)] =

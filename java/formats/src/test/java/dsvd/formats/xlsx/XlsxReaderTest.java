@@ -2,9 +2,9 @@ package dsvd.formats.xlsx;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.Trial;
 import dsvd.formats.Zips;
+import dsvd.matrix.MissingRule;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -69,7 +69,7 @@ class XlsxReaderTest {
         assertThat(trial.refusal(book(NOTES, HEADER + FIRST + second("<c r='D5' t='e'><v>#DIV/0!</v></c>"))))
                 .contains("book.xlsx, sheet \"Two\", row 5", "#DIV/0!");
         assertThat(trial.refusal(book(NOTES, HEADER + FIRST + "<row"))).contains("book.xlsx", "cannot be read");
-        trial.missing = Missing.ZERO;
+        trial.missing = MissingRule.ZERO;
         assertThat(trial.read(book(NOTES, HEADER + FIRST + second("")))[1]).containsExactly(1, 0);
         assertThat(trial.refusal(book(NOTES, HEADER + FIRST + second("<c r='D5'><f>1+1</f><v/></c>"))))
                 .contains("cell D5", "no stored value");

@@ -1,7 +1,7 @@
 package dsvd.matrix.transform;
 
 /** Subtracts each column's mean. */
-public record Center() implements TransformStep {
+public record Center() implements ColumnStep {
     public static final String FILE = "mean.npy";
 
     @Override
@@ -10,12 +10,17 @@ public record Center() implements TransformStep {
     }
 
     @Override
-    public double fit(double mean, double deviation) {
-        return mean;
+    public String description() {
+        return "Each column's mean is subtracted.";
+    }
+
+    @Override
+    public double fit(Column column, ColumnMap earlier) {
+        return column.mean();
     }
 
     @Override
     public ColumnMap after(ColumnMap earlier, double mean) {
-        return new ColumnMap(mean, earlier.divisor());
+        return earlier.with(mean, earlier.divisor());
     }
 }

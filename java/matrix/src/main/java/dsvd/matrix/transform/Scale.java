@@ -1,7 +1,7 @@
 package dsvd.matrix.transform;
 
 /** Divides each column by its sample standard deviation, and a constant one by 1. */
-public record Scale() implements TransformStep {
+public record Scale() implements ColumnStep {
     public static final String FILE = "scale.npy";
 
     @Override
@@ -10,12 +10,17 @@ public record Scale() implements TransformStep {
     }
 
     @Override
-    public double fit(double mean, double deviation) {
-        return deviation > 0 ? deviation : 1;
+    public String description() {
+        return "Each column is divided by its sample standard deviation.";
+    }
+
+    @Override
+    public double fit(Column column, ColumnMap earlier) {
+        return column.deviation() > 0 ? column.deviation() : 1;
     }
 
     @Override
     public ColumnMap after(ColumnMap earlier, double scale) {
-        return new ColumnMap(earlier.shift(), earlier.divisor() * scale);
+        return earlier.with(earlier.shift(), earlier.divisor() * scale);
     }
 }

@@ -1,28 +1,38 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Json;
+import dsvd.matrix.Failure;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
+import dsvd.matrix.prepare.GenotypeCalls;
+import dsvd.matrix.prepare.Preparation;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.function.IntToDoubleFunction;
 
 /**
- * The steps that turn a stored matrix into the one that is decomposed, in order. The solver fits and applies them, the
+ * The steps that turn a stored matrix into the one that is decomposed, in order. They are fitted before and in the solver, the
  * checkpoint key and the summary hold them, and {@code project} applies them again with the fitted parameters.
  */
 public record Transform(List<TransformStep> steps) {
     public static Transform of(boolean center, boolean scale) {
-        List<TransformStep> steps = new ArrayList<>();
-        if (center) {
-            steps.add(new Center());
-        }
-        if (scale) {
-            steps.add(new Scale());
-        }
-        return new Transform(List.copyOf(steps));
+        return new TransformFlags(Map.of())
+                .with("center", center)
+                .with("scale", scale)
+                .transform(MissingRule.ERROR);
     }
 
     public boolean isEmpty() {
         return steps.isEmpty();
+    }
+
+    public <T extends TransformStep> List<T> only(Class<T> kind) {
+        return steps.stream().filter(kind::isInstance).map(kind::cast).toList();
+    }
+
+    public boolean has(Class<? extends TransformStep> kind) {
+        return !only(kind).isEmpty();
     }
 
     public boolean centers() {
@@ -33,8 +43,29 @@ public record Transform(List<TransformStep> steps) {
         return steps.contains(new Scale());
     }
 
-    /** What the steps do to one column, given the parameter that each has fitted to it. */
-    public ColumnMap map(IntToDoubleFunction parameterOfStep) {
+    /** Adds the entry steps to a matrix, and returns the transform with them as fitted. */
+    public Transform prepare(Preparation matrix, StepParameters parameters) {
+        requireKindOf(matrix.source());
+        if (matrix.source().origin().missing().leavesGaps() && !has(Missing.class)) {
+            matrix.requireNoGaps();
+        }
+        List<TransformStep> fitted = new ArrayList<>();
+        steps.forEach(step -> fitted.add(step instanceof EntryStep entry ? entry.prepare(matrix, parameters) : step));
+        return new Transform(fitted);
+    }
+
+    /** Genotypes and {@code --genotypes} go only together. */
+    public void requireKindOf(MatrixSource source) {
+        if (has(Genotypes.class) != (source instanceof GenotypeCalls)) {
+            throw Failure.badInput(Objects.requireNonNullElse(source.origin().input(), "The matrix")
+                    + (has(Genotypes.class)
+                            ? " is not a PLINK .bed file, which --genotypes and its results need. plink2 --make-bed converts other genotypes."
+                            : " holds genotypes, which are decomposed with --genotypes and fit only such a result."));
+        }
+    }
+
+    /** What some steps do to one column, given the parameter that each has fitted to it. */
+    public static ColumnMap map(List<ColumnStep> steps, IntToDoubleFunction parameterOfStep) {
         ColumnMap map = ColumnMap.IDENTITY;
         for (int step = 0; step < steps.size(); step++) {
             map = steps.get(step).after(map, parameterOfStep.applyAsDouble(step));
@@ -44,6 +75,9 @@ public record Transform(List<TransformStep> steps) {
 
     /** A text that differs for any two transforms. For centring and scaling alone, it is what the first checkpoints hashed. */
     public String key() {
-        return centers() + " " + scales() + (equals(of(centers(), scales())) ? "" : Json.text(steps));
+        return centers() + " " + scales()
+                + (equals(of(centers(), scales()))
+                        ? ""
+                        : steps.stream().map(TransformStep::key).toList().toString());
     }
 }

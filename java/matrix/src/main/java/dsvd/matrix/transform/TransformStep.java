@@ -9,29 +9,39 @@ import com.google.gson.JsonSerializationContext;
 import com.google.gson.JsonSerializer;
 import com.google.gson.annotations.JsonAdapter;
 import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** One step of a {@link Transform}: a record of its options. It fits one parameter to each column of the matrix. */
+/** One step of a {@link Transform}: a record of its options, and of what it has fitted to the matrix as a whole. */
 @JsonAdapter(TransformStep.Tagged.class)
-public sealed interface TransformStep permits Center, Scale {
-    /** The flag that asks for this step, and its name in a summary. */
+public sealed interface TransformStep permits EntryStep, ColumnStep {
+    /** Its name in a summary. */
     default String name() {
         return nameOf(getClass());
     }
 
-    /** The file of a result that holds the fitted parameters: float64, one for each column. */
-    String file();
-
-    /** The parameter of a column that has this mean and sample standard deviation. */
-    double fit(double mean, double deviation);
-
-    /** The map of a column when this step follows the ones that make {@code earlier}. */
-    ColumnMap after(ColumnMap earlier, double parameter);
-
-    private static String nameOf(Class<?> type) {
-        return type.getSimpleName().toLowerCase(Locale.ROOT);
+    /** The flags that ask for it, with their values. */
+    default Map<String, Object> flags() {
+        return Map.of(name(), true);
     }
 
-    /** A step in JSON: its name, its file and its options. */
+    /** The file of a result that holds what it has fitted to each row or column. */
+    @Nullable
+    String file();
+
+    /** What it does, as a sentence. */
+    String description();
+
+    /** What tells it from any other step in the key of a checkpoint. */
+    default String key() {
+        return toString();
+    }
+
+    private static String nameOf(Class<?> type) {
+        return type.getSimpleName().replaceAll("(?<=.)[A-Z]", "-$0").toLowerCase(Locale.ROOT);
+    }
+
+    /** A step in JSON: its options, its name, its file and its description. */
     final class Tagged implements JsonSerializer<TransformStep>, JsonDeserializer<TransformStep> {
         @Override
         public JsonElement serialize(
@@ -39,6 +49,7 @@ public sealed interface TransformStep permits Center, Scale {
             JsonObject object = context.serialize(step, step.getClass()).getAsJsonObject();
             object.addProperty("name", step.name());
             object.addProperty("file", step.file());
+            object.addProperty("description", step.description());
             return object;
         }
 
@@ -46,9 +57,11 @@ public sealed interface TransformStep permits Center, Scale {
         public TransformStep deserialize(
                 JsonElement json, java.lang.reflect.Type type, JsonDeserializationContext context) {
             String name = json.getAsJsonObject().get("name").getAsString();
-            for (Class<?> step : TransformStep.class.getPermittedSubclasses()) {
-                if (nameOf(step).equals(name)) {
-                    return context.deserialize(json, step);
+            for (Class<?> kind : TransformStep.class.getPermittedSubclasses()) {
+                for (Class<?> step : kind.getPermittedSubclasses()) {
+                    if (nameOf(step).equals(name)) {
+                        return context.deserialize(json, step);
+                    }
                 }
             }
             throw new JsonParseException("this dsvd does not know the transform \"" + name + "\".");

@@ -84,7 +84,7 @@ public final class TestResult {
                 .toList();
         return new Summary(
                 Summary.VERSION,
-                new Summary.Matrix(shape, shape.rows() * shape.cols(), "", metadata),
+                new Summary.Matrix(shape, shape.rows() * shape.cols(), "", metadata, null),
                 new Summary.Settings(
                         s.length,
                         precision.defaultTolerance(),

@@ -45,7 +45,7 @@ public final class TestShards {
                     written.add(writer.finish());
                 }
             }
-            Manifest.of(layout, format, written, new Manifest.Origin("partition", "test", Map.of(), null), null, null)
+            Manifest.of(layout, format, written, new Manifest.Origin("partition", "test", Map.of(), null))
                     .write(out.path());
             out.commit();
         }

@@ -66,19 +66,27 @@ public final class Checkpoints {
         String key = Sha256.of(fingerprint.get() + " " + request.k() + " " + request.tol() + " " + request.method()
                 + " " + request.stopping().iterations() + " "
                 + request.stopping().epsilon() + " " + request.seed() + " "
-                + request.transform().key() + " " + request.queue().batching());
+                + request.transform().key() + " " + request.queue().batching()
+                + (request.growth().equals(Request.Growth.NONE) ? "" : " " + request.growth()));
         return new CheckpointFile(Objects.requireNonNull(folder).resolve(key.substring(0, 32) + SUFFIX), key);
+    }
+
+    /** Whether this run has saved before. */
+    public boolean exist() {
+        String[] present = folder == null ? null : folder.toFile().list((_, name) -> name.endsWith(SUFFIX));
+        return folder != null
+                && collectives.broadcastFromRoot(present != null && present.length > 0)
+                && collectives.broadcastFromRoot(Files.exists(file().path()));
     }
 
     /** The state in the checkpoint to resume from, if there is a whole one of this run. */
     public @Nullable CheckpointState load(Consumer<String> warn) {
-        String[] present = folder == null ? null : folder.toFile().list((_, name) -> name.endsWith(SUFFIX));
-        if (folder == null || !collectives.broadcastFromRoot(present != null && present.length > 0)) {
+        if (!exist()) {
             return null;
         }
         CheckpointFile file = file();
         double[] numbers = {};
-        if (collectives.isRoot() && Files.exists(file.path())) {
+        if (collectives.isRoot()) {
             try {
                 numbers = file.readNumbers();
             } catch (IOException e) {

@@ -13,6 +13,7 @@ import dsvd.solver.plan.MethodSizes;
 import dsvd.solver.plan.Request;
 import dsvd.solver.plan.Workload;
 import java.util.List;
+import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +34,9 @@ final class Gram implements SvdMethod {
             return List.of();
         }
         // Column batches cannot be added up one at a time, so there AᵀA is Lanczos's product with the identity.
-        int block = request.orthogonal() ? width : REFINING_BLOCK;
+        int block = request.orthogonal()
+                ? width
+                : request.growth().startColumns() > 0 ? Lanczos.blocks(request)[0] : REFINING_BLOCK;
         int columns = request.orthogonal() ? width : Lanczos.ampleBasis(request.k(), block);
         return List.of(Lanczos.sizes(Method.GRAM, block, columns, request.k(), width)
                 .withGramGrid(request.orthogonal() ? 0 : 1));
@@ -67,11 +70,15 @@ final class Gram implements SvdMethod {
         if (problem.sizes.gramGrid() == 0 || problem.resumedWithVectors()) {
             return new Lanczos().solve(problem, saved);
         }
-        int k = problem.request.k();
-        Lapack.Eigen eigen = problem.algebra.eigen(form(problem, saved), k);
+        Lapack.Eigen eigen = problem.algebra.eigen(form(problem, saved), problem.request.k());
+        double[] values = DoubleStream.of(eigen.values())
+                .map(value -> Math.sqrt(Math.max(0, value)))
+                .toArray();
+        problem.aimAt(values, 1);
+        int k = problem.k;
         boolean fixed = problem.request.ownStoppingRule();
         boolean mustStop = fixed || problem.outOfPasses(2 * problem.operator.passesFor(k));
-        boolean visible = aboveRounding(problem, eigen.values());
+        boolean visible = aboveRounding(problem, values[0], values[k - 1]);
         if (visible || mustStop) {
             DistributedMatrix v = problem.basis.columns(0, k);
             problem.algebra.fill(v, (row, column) -> eigen.vectors().get((int) row, column));
@@ -103,9 +110,7 @@ final class Gram implements SvdMethod {
     }
 
     /** Whether the last eigenvalue stands far enough above the rounding error for its triplet to have a chance. */
-    private static boolean aboveRounding(Problem problem, double[] eigenvalues) {
-        double largest = Math.sqrt(Math.max(0, eigenvalues[0]));
-        double last = Math.sqrt(Math.max(0, eigenvalues[eigenvalues.length - 1]));
+    private static boolean aboveRounding(Problem problem, double largest, double last) {
         return problem.noise(largest, largest) <= 2 * last * problem.allowed(last, largest);
     }
 }

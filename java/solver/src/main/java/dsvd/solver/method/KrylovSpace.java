@@ -45,22 +45,26 @@ final class KrylovSpace {
         this.direct = block == basis.rows().total();
     }
 
-    /** Forgets everything, and starts from the identity or from a random block. */
+    /** Forgets everything, and starts from the identity or from a random block. The first time, an earlier result may lead the block. */
     void start() {
         locked = new double[0];
         top = Double.NaN;
         if (direct) {
             algebra.fill(basis.columns(0, block), (row, column) -> row == column ? 1 : 0);
         }
-        beginSpace();
+        beginSpace(direct ? 0 : problem.loadStart());
     }
 
     private void beginSpace() {
+        beginSpace(0);
+    }
+
+    private void beginSpace(int given) {
         projected = new HostMatrix(0, 0);
         coupled = 0;
         steps = 0;
         if (!direct) {
-            problem.orthonormaliser.extendAtRandom(basis.columns(0, locked.length + block), block);
+            problem.orthonormaliser.extendAtRandom(basis.columns(0, locked.length + block), block - given);
         }
     }
 
@@ -131,7 +135,7 @@ final class KrylovSpace {
 
     /** The k best vectors, at the start of the basis. Returns whether the space can still be expanded. */
     boolean gather(Ritz ritz, int count) {
-        int k = problem.request.k();
+        int k = problem.k;
         if (!direct && locked.length == 0 && count == k) {
             restart(ritz, k);
             return true;
@@ -145,7 +149,7 @@ final class KrylovSpace {
 
     /** Makes the locked vectors the k largest of themselves and {@code count} Ritz vectors. */
     private void keepLargest(Ritz ritz, int count) {
-        double[] values = new double[Math.min(problem.request.k(), locked.length + count)];
+        double[] values = new double[Math.min(problem.k, locked.length + count)];
         HostMatrix choice = new HostMatrix(locked.length + size(), values.length);
         for (int column = 0, old = 0, fresh = 0; column < values.length; column++) {
             if (fresh == count || (old < locked.length && locked[old] >= ritz.values()[fresh])) {
@@ -180,6 +184,13 @@ final class KrylovSpace {
 
     boolean direct() {
         return direct;
+    }
+
+    /** The vectors of the first block that were random, or a lower bound on them. */
+    int randomVectors() {
+        return locked.length > 0 || direct
+                ? blockSize()
+                : Math.max(1, block - problem.request.growth().startColumns());
     }
 
     /** The steps since the space began. */

@@ -3,6 +3,7 @@ package dsvd.solver.method;
 import dsvd.matrix.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.method.RitzConvergence.Strictness;
+import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.MethodSizes;
@@ -10,6 +11,8 @@ import dsvd.solver.plan.Request;
 import dsvd.solver.plan.Workload;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +36,7 @@ final class Lanczos implements SvdMethod {
 
     private static final int WIDEST_BLOCK = 32;
     private static final int LEAST_STREAMING_BLOCK = 16;
+    private static final int RANDOM_BESIDE_START = 16;
 
     /** A basis in which a decaying spectrum converges with at most one restart. */
     static int ampleBasis(int k, int block) {
@@ -50,12 +54,27 @@ final class Lanczos implements SvdMethod {
     public List<MethodSizes> sizes(Request request, Workload work) {
         List<MethodSizes> all = new ArrayList<>();
         int k = request.k();
-        for (int block = WIDEST_BLOCK; block >= 1; block /= 2) {
+        for (int block : blocks(request)) {
             for (int columns : new int[] {ampleBasis(k, block), k + Math.max(k / 2, 4 * block + 4)}) {
                 all.add(sizes(Method.LANCZOS, block, columns, k, work.shape().shortSide()));
             }
         }
         return all;
+    }
+
+    /** The vectors of an earlier result all go into the first block, with some random ones that cost no further pass. */
+    static int[] blocks(Request request) {
+        int given = request.growth().startColumns();
+        int spare = Math.floorMod(-given, Buffers.WIDEST_PASS);
+        return given == 0
+                ? IntStream.iterate(WIDEST_BLOCK, block -> block >= 1, block -> block / 2)
+                        .toArray()
+                : new int[] {
+                    given
+                            + (spare < RANDOM_BESIDE_START / 2
+                                    ? RANDOM_BESIDE_START
+                                    : Math.min(spare, RANDOM_BESIDE_START))
+                };
     }
 
     @Override
@@ -69,7 +88,9 @@ final class Lanczos implements SvdMethod {
         double steps = (6 + 2.4 * request.k() / sizes.block()) * (sizes.block() == 1 ? 2 : 1);
         double restarts = sizes.basisColumns() < ampleBasis(request.k(), sizes.block()) ? 1.5 : 1;
         // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
-        boolean outOfMemory = model.plan().diskBytes() > 0 && request.queue().batches() == null;
+        boolean outOfMemory = model.plan().diskBytes() > 0
+                && request.queue().batches() == null
+                && !request.queue().packed();
         double risk = outOfMemory && sizes.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
         return risk * restarts * (steps * model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.basisColumns()));
     }
@@ -82,7 +103,6 @@ final class Lanczos implements SvdMethod {
     private static final class Iteration {
         private final Problem problem;
         private final KrylovSpace krylov;
-        private final int k;
         private int attempt;
         private int iterations;
         private int untestedSteps;
@@ -90,7 +110,6 @@ final class Lanczos implements SvdMethod {
         Iteration(Problem problem) {
             this.problem = problem;
             this.krylov = new KrylovSpace(problem, problem.sizes.block());
-            this.k = problem.request.k();
         }
 
         Solution run(@Nullable CheckpointState saved) {
@@ -117,7 +136,15 @@ final class Lanczos implements SvdMethod {
         /** Looks at the Ritz pairs and acts on them. Returns the answer once there is one. */
         private @Nullable Solution testConvergence(@Nullable StopReason limit) {
             untestedSteps = 0;
-            KrylovSpace.Ritz ritz = krylov.ritz(Math.max(k + 1, keptFor(k)));
+            int most = problem.request.k();
+            KrylovSpace.Ritz ritz = krylov.ritz(Math.max(most + 1, keptFor(most)));
+            problem.aimAt(
+                    DoubleStream.concat(DoubleStream.of(krylov.locked()), DoubleStream.of(ritz.values()))
+                            .map(value -> -value)
+                            .sorted()
+                            .map(value -> -value)
+                            .toArray(),
+                    krylov.locked().length);
             RitzConvergence state = new RitzConvergence(problem, krylov, ritz, Strictness.TRIES[attempt]);
             problem.monitor.step(state.worstResidual(), state.triplets());
             boolean complete = state.done() && !state.mayHideCopies();
@@ -136,7 +163,7 @@ final class Lanczos implements SvdMethod {
         private @Nullable Solution extract(
                 KrylovSpace.Ritz ritz, RitzConvergence state, boolean complete, @Nullable StopReason limit) {
             boolean expandable = krylov.gather(ritz, state.wanted());
-            Triplets triplets = problem.extraction.rayleighRitz(problem.basis.columns(0, k));
+            Triplets triplets = problem.extraction.rayleighRitz(problem.basis.columns(0, problem.k));
             if (complete && triplets.withinTolerance()) {
                 return new Solution(triplets, true, limit == StopReason.ITERATIONS_DONE ? limit : StopReason.CONVERGED);
             }

@@ -48,7 +48,7 @@ public final class Monitor {
     /** Takes what follows the sizes in a checkpoint. */
     void resume(CheckpointState saved) {
         resumedFromPass = (long) saved.take();
-        counter.resume(resumedFromPass);
+        counter.add(resumedFromPass, 0);
         earlierSeconds = saved.take();
         for (int steps = saved.takeInt(); steps > 0; steps--) {
             history.add(new Summary.HistoryPoint((long) saved.take(), saved.take(), saved.take(), saved.takeInt()));

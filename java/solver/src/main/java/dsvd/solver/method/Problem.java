@@ -31,6 +31,10 @@ public final class Problem {
     final Orthonormaliser orthonormaliser;
     private final RandomVectors random;
     private int columnsRestored;
+    private @Nullable StartVectors start;
+
+    /** The triplets that are wanted. For a share of the variance, it is as many as the values so far call for. */
+    int k;
 
     /** Allocates the matrices of the plan. {@code norm} is the operator's Frobenius norm, which is known after a pass. */
     public Problem(
@@ -44,6 +48,7 @@ public final class Problem {
         RowDistribution shortRows =
                 RowDistribution.even(model.plan().work().shape().shortSide(), algebra.collectives());
         this.request = model.request();
+        this.k = request.k();
         this.sizes = model.plan().sizes();
         this.model = model;
         this.operators = operators;
@@ -62,7 +67,8 @@ public final class Problem {
     }
 
     /** Runs the plan's method, after taking the part of a checkpoint that all methods share. */
-    public SvdMethod.Solution solve(@Nullable CheckpointState saved) {
+    public SvdMethod.Solution solve(@Nullable CheckpointState saved, @Nullable StartVectors earlier) {
+        start = earlier;
         if (saved != null) {
             monitor.resume(saved);
             random.skipTo((long) saved.take());
@@ -70,6 +76,34 @@ public final class Problem {
             monitor.restore(basis.columns(0, columnsRestored));
         }
         return SvdMethod.of(sizes.method()).solve(this, saved);
+    }
+
+    /** Puts the earlier result's vectors, if there is one, at the start of the basis, and returns their number. It serves once. */
+    int loadStart() {
+        StartVectors earlier = start;
+        start = null;
+        if (earlier == null) {
+            return 0;
+        }
+        DistributedMatrix vectors = basis.columns(0, request.growth().startColumns());
+        if (earlier.areLeft()) {
+            extraction.rightFromLeft(earlier, vectors);
+        } else {
+            earlier.load(vectors);
+        }
+        orthonormaliser.extend(vectors, vectors.cols(), 0, earlier.areLeft() ? norm.getAsDouble() : 1);
+        return vectors.cols();
+    }
+
+    /** Sets {@link #k} by lower bounds on the singular values, but not under {@code least}. */
+    void aimAt(double[] descending, int least) {
+        Double share = request.growth().variance();
+        if (share != null) {
+            int needed = ExplainedShare.triplets(descending, norm.getAsDouble(), share, 0);
+            k = (int) algebra.collectives()
+                    .broadcastFromRoot(
+                            Math.max(least, needed > descending.length ? request.k() : Math.min(needed, request.k())));
+        }
     }
 
     /** Whether the checkpoint held vectors. One from the Gram pass has none. */
@@ -95,7 +129,7 @@ public final class Problem {
 
     /** Whether {@code more} passes and the residual pass would go past the limit. */
     boolean outOfPasses(long more) {
-        return monitor.passes() + more + operator.passesFor(request.k())
+        return monitor.passes() + more + operator.passesFor(k)
                 > request.stopping().maxPasses();
     }
 }

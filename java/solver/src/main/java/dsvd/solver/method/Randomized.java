@@ -30,7 +30,7 @@ final class Randomized implements SvdMethod {
 
     @Override
     public List<MethodSizes> sizes(Request request, Workload work) {
-        int sketch = Math.min(work.shape().shortSide(), request.k() + OVERSAMPLING);
+        int sketch = Math.min(work.shape().triplets(), request.k() + OVERSAMPLING);
         return List.of(new MethodSizes(Method.RANDOMIZED, sketch, 2 * sketch, sketch, 0));
     }
 

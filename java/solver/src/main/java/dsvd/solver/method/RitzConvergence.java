@@ -10,6 +10,14 @@ final class RitzConvergence {
     /** Under so many ε·σ₁, whatever is left of the matrix passes the test with any orthonormal vectors. */
     private static final double ROUNDING_LEVEL = 25;
 
+    /** After a start from an earlier result, a value whose square is this far above the next Ritz value is missed by this chance. */
+    private static final double LEAST_GAP = 0.3;
+
+    private static final double MISS_CHANCE = 1e-4;
+
+    /** The most that the next Ritz vector may then hold of any vector above the last wanted one. */
+    private static final double SETTLED = 0.1;
+
     /**
      * How much is trusted. Each residual pass that fails makes the next try stricter.
      *
@@ -46,14 +54,14 @@ final class RitzConvergence {
         this.largest = krylov.largest(values[0]);
         this.noise = problem.noise(values[0], largest);
         this.entering = countEntering();
-        int open = problem.request.k() - krylov.locked().length;
+        int open = problem.k - krylov.locked().length;
         this.wanted = Math.clamp(entering, 1, Math.max(open, krylov.blockSize()));
     }
 
     /** The open places among the top k, and those of locked values that a Ritz value clearly exceeds. */
     private int countEntering() {
         double[] locked = krylov.locked();
-        int k = problem.request.k();
+        int k = problem.k;
         int count = k - locked.length;
         while (count < Math.min(k, values.length) && values[count] > locked[k - 1 - count] + allowed(count) / 4) {
             count++;
@@ -67,7 +75,7 @@ final class RitzConvergence {
     }
 
     boolean done() {
-        return hasMinimumSteps() && (roundingOnly() || (aboveRoundingFloor() && converged(1) == wanted));
+        return hasMinimumSteps() && searched() && (roundingOnly() || (aboveRoundingFloor() && converged(1) == wanted));
     }
 
     /**
@@ -96,9 +104,9 @@ final class RitzConvergence {
             return false;
         }
         double[] locked = krylov.locked();
-        int lastLocked = problem.request.k() - 1 - wanted;
+        int lastLocked = problem.k - 1 - wanted;
         double last = Math.min(values[wanted - 1], lastLocked >= 0 ? locked[lastLocked] : Double.MAX_VALUE);
-        int copies = krylov.blockSize();
+        int copies = krylov.randomVectors();
         for (int first = 0, end = copies - 1; end < wanted && values[end] > last + allowed(end); first++, end++) {
             double blur = 0;
             for (int i = first; i <= end; i++) {
@@ -120,7 +128,7 @@ final class RitzConvergence {
 
     /** The triplets that are done, locked ones included. */
     int triplets() {
-        return Math.min(problem.request.k(), krylov.locked().length + converged(1));
+        return Math.min(problem.k, krylov.locked().length + converged(1));
     }
 
     /** The worst residual of a wanted triplet, relative to its value. */
@@ -142,6 +150,28 @@ final class RitzConvergence {
             count += Math.sqrt(squares) <= share * strictness.margin() * values[i] * allowed(i) ? 1 : 0;
         }
         return count;
+    }
+
+    /**
+     * Vectors of an earlier result converge at once, before the random ones beside them have met a larger value. That takes
+     * enough steps for the bound of Kuczyński and Woźniakowski (SIAM J. Matrix Anal. Appl. 13, 1992), and a next Ritz pair that
+     * has settled under the last wanted one.
+     */
+    private boolean searched() {
+        if (krylov.randomVectors() == krylov.blockSize() || roundingOnly()) {
+            return true;
+        }
+        if (values.length <= wanted) {
+            return false;
+        }
+        double last = values[wanted - 1] * values[wanted - 1];
+        double gap = last - values[wanted] * values[wanted];
+        double reach = Math.sqrt(Math.max(LEAST_GAP, last == 0 ? 1 : gap / last)) * (2 * krylov.steps() - 1);
+        double needed = Math.log(1.648 * Math.sqrt((double) problem.basis.rows().total()))
+                - Math.log(MISS_CHANCE) / krylov.randomVectors();
+        boolean settled = residuals[wanted]
+                <= Math.max(SETTLED * gap, values[wanted] * allowed(wanted) + strictness.noise() * noise);
+        return problem.algebra.collectives().broadcastFromRoot(reach >= needed && settled);
     }
 
     private boolean hasMinimumSteps() {

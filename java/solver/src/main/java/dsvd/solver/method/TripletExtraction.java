@@ -23,22 +23,39 @@ final class TripletExtraction {
 
     private final Problem problem;
     private final Algebra algebra;
-    private final DistributedMatrix y;
-    private final DistributedMatrix z;
-    private final int k;
+    private final DistributedMatrix roomForY;
+    private final DistributedMatrix roomForZ;
+    private DistributedMatrix y;
+    private DistributedMatrix z;
+    private int k;
 
-    /** {@code y} and {@code z} are as wide as the V of every call. */
+    /** {@code y} and {@code z} are as wide as the widest V. */
     TripletExtraction(Problem problem, DistributedMatrix y, DistributedMatrix z) {
         this.problem = problem;
         this.algebra = problem.algebra;
         this.y = y;
         this.z = z;
-        this.k = problem.request.k();
+        this.roomForY = y;
+        this.roomForZ = z;
+    }
+
+    private void multiply(DistributedMatrix v) {
+        k = problem.k;
+        y = roomForY.columns(0, v.cols());
+        z = roomForZ.columns(0, v.cols());
+        problem.operator.applyAndTranspose(v, y, z);
+    }
+
+    /** {@code V = Aᵀ·U}, in one pass. */
+    void rightFromLeft(StartVectors u, DistributedMatrix v) {
+        u.load(roomForY.columns(0, v.cols()));
+        problem.operator.transposed(roomForY.columns(0, v.cols()), roomForZ.columns(0, v.cols()));
+        algebra.copy(roomForZ.columns(0, v.cols()), v);
     }
 
     /** The best k triplets within the span of {@code v}, which is nearly orthonormal: a small SVD of A·V. */
     Triplets rayleighRitz(DistributedMatrix v) {
-        problem.operator.applyAndTranspose(v, y, z);
+        multiply(v);
         return rayleighRitz(v, algebra.innerProducts(y, y));
     }
 
@@ -58,7 +75,7 @@ final class TripletExtraction {
 
     /** The triplets {@code σ = ‖A·v‖, u = A·v / σ} of each vector as it is, as in the paper's Algorithm 1. */
     Triplets fromEachVector(DistributedMatrix v) {
-        problem.operator.applyAndTranspose(v, y, z);
+        multiply(v);
         HostMatrix gram = algebra.innerProducts(y, y);
         double[] norms = GramFactor.power(gram.diagonalEntries(), 0.5);
         int[] order = IntStream.range(0, k)

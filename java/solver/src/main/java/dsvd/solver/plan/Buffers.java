@@ -19,6 +19,9 @@ public record Buffers(
         int streams,
         long windowBytes,
         int gramTasksAtOnce) {
+    /** Wider passes gain little, as they are bound by arithmetic, and their X and Z leave the cache. */
+    public static final int WIDEST_PASS = 64;
+
     public Products.Size products(Workload work) {
         return new Products.Size(
                 work.shape().storage(),

@@ -47,7 +47,11 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     }
 
     public double diskSeconds() {
-        return plan.diskBytes() / machine.rates().disk();
+        // Packed tiles come from the page cache, and take as long as writing their values does.
+        return plan.diskBytes()
+                / (request.queue().packed()
+                        ? machine.rates().memory()
+                        : machine.rates().disk());
     }
 
     public double busSeconds() {

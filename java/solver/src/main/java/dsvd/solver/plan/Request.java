@@ -2,6 +2,7 @@ package dsvd.solver.plan;
 
 import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixShape;
+import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.Transform;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -10,7 +11,14 @@ import org.jspecify.annotations.Nullable;
 
 /** What the user asks of the solver. */
 public record Request(
-        int k, double tol, Method method, long seed, Transform transform, Stopping stopping, BatchQueue queue) {
+        int k,
+        double tol,
+        Method method,
+        long seed,
+        Transform transform,
+        Stopping stopping,
+        BatchQueue queue,
+        Growth growth) {
     /** The limit on k, and on the side of any matrix that LAPACK factorises. */
     public static final int MAX_K = 30_000;
 
@@ -37,13 +45,36 @@ public record Request(
     }
 
     /**
+     * How a run goes beyond a fixed k from random vectors.
+     *
+     * @param variance the share of the squared norm to explain, with as few triplets as will do and at most k
+     * @param startColumns the vectors of an earlier result that it starts from
+     */
+    public record Growth(@Nullable Double variance, int startColumns) {
+        public static final Growth NONE = new Growth(null, 0);
+
+        public Growth {
+            require(
+                    variance == null || (variance > 0 && variance <= 1),
+                    "--variance",
+                    variance,
+                    "above 0 and at most 1");
+        }
+    }
+
+    /**
      * The paper's queue of batches. What is absent is the planner's choice.
      *
      * @param batches the batches of each rank, none of which then stays resident
+     * @param packed whether tiles are unpacked from far fewer bytes in every pass, and so never stay
      */
     public record BatchQueue(
-            @Nullable Integer batches, @Nullable Integer streams, Batching batching) {
+            @Nullable Integer batches, @Nullable Integer streams, Batching batching, boolean packed) {
         public static final BatchQueue PLANNED = new BatchQueue(null, null, Batching.COLLINEAR);
+
+        public BatchQueue(@Nullable Integer batches, @Nullable Integer streams, Batching batching) {
+            this(batches, streams, batching, false);
+        }
 
         public BatchQueue {
             require(
@@ -61,11 +92,53 @@ public record Request(
 
     public Request {
         require(tol >= 0 && tol < 1, "--tol", tol, "at least 0 and under 1");
+        if (growth.variance != null && (!method.testsConvergence() || stopping.iterations != null)) {
+            throw Failure.badInput("--variance needs a run that converges: lanczos or gram, without --iterations.");
+        }
+        if (growth.startColumns > 0 && !method.testsConvergence()) {
+            throw Failure.badInput(
+                    "--start has no meaning with --method " + method + ", whose vectors are always random.");
+        }
+    }
+
+    public Request(
+            int k, double tol, Method method, long seed, Transform transform, Stopping stopping, BatchQueue queue) {
+        this(k, tol, method, seed, transform, stopping, queue, Growth.NONE);
+    }
+
+    /** The same for so many triplets, from so many vectors of an earlier result. */
+    public Request from(int triplets, int startColumns) {
+        return new Request(
+                triplets,
+                tol,
+                method,
+                seed,
+                transform,
+                stopping,
+                queue,
+                new Growth(growth.variance, Math.min(triplets, startColumns)));
+    }
+
+    public Request ofPackedTiles() {
+        return new Request(
+                k,
+                tol,
+                method,
+                seed,
+                transform,
+                stopping,
+                new BatchQueue(queue.batches, queue.streams, queue.batching, true),
+                growth);
+    }
+
+    /** Whether the solver has columns to shift, scale or bound. */
+    public boolean standardises() {
+        return transform.has(ColumnStep.class);
     }
 
     /** Refuses what cannot be asked of a matrix of this shape. */
     public Request checked(MatrixShape shape) {
-        int most = Math.min(shape.shortSide(), MAX_K);
+        int most = Math.min(shape.triplets(), MAX_K);
         require(k >= 1 && k <= most, "--k", k, upTo(most) + " for a matrix of " + shape.rows() + " x " + shape.cols());
         if (transform.scales() && shape.rows() < 2) {
             throw Failure.badInput("--scale needs at least two rows to find a standard deviation.");
@@ -93,7 +166,8 @@ public record Request(
         put.accept("epsilon", stopping.epsilon);
         put.accept("max-passes", stopping.maxPasses == DEFAULT_MAX_PASSES ? null : stopping.maxPasses);
         put.accept("seed", seed);
-        transform.steps().forEach(step -> put.accept(step.name(), true));
+        put.accept("variance", growth.variance);
+        transform.steps().forEach(step -> flags.putAll(step.flags()));
         put.accept("batches", queue.batches);
         put.accept("streams", queue.streams);
         put.accept("batching", orthogonal() ? queue.batching.toString() : null);

@@ -55,7 +55,7 @@ public final class DistributedPlanner {
 
     /** The host memory that describing and transforming a rank's tiles takes. */
     static long hostBytes(MatrixShape shape, Request request, long rows, long tiles, long tileBytes, int threads) {
-        int scans = (request.transform().isEmpty() ? 0 : 1) + (request.orthogonal() ? 1 : 0);
+        int scans = (request.standardises() ? 1 : 0) + (request.orthogonal() ? 1 : 0);
         return tiles * BYTES_PER_TILE
                 + scans * tileBytes * Readers.threadsFor(threads)
                 + TransformedMatrix.hostBytes(shape, request.transform(), rows, threads);
@@ -75,7 +75,7 @@ public final class DistributedPlanner {
         long rows = whole.stream().mapToLong(TileShape::rows).sum();
         long tileBytes = whole.stream().mapToLong(TileShape::bytes).max().orElse(0);
         long tiles = units.stream().mapToLong(unit -> unit.shapes().size()).sum();
-        long rescaling = rescaled && request.transform().isEmpty() ? tileBytes * Readers.threadsFor(threads) : 0;
+        long rescaling = rescaled && !request.standardises() ? tileBytes * Readers.threadsFor(threads) : 0;
         Workload work = new Workload(
                 shape,
                 collectives.size(),

@@ -31,9 +31,6 @@ public final class Planner {
     /** A window holds one row of the basis for so many bytes of a batch: 1024 rows at most, which is enough for gemm. */
     private static final long GRAIN_PER_WINDOW_ROW = 32 * ByteSize.KB;
 
-    /** Wider passes gain little, as they are bound by arithmetic, and their X and Z leave the cache. */
-    private static final int WIDEST_PASS = 64;
-
     private static final long LEAST_WINDOW_ROWS = 16;
 
     private final Request request;
@@ -77,7 +74,7 @@ public final class Planner {
 
     private void search(MethodSizes sizes) {
         int wanted = Math.max(sizes.block(), sizes.extractionColumns());
-        int widest = Math.ceilDiv(wanted, Math.ceilDiv(wanted, WIDEST_PASS));
+        int widest = Math.ceilDiv(wanted, Math.ceilDiv(wanted, Buffers.WIDEST_PASS));
         if (takesOneBatch(sizes, widest)) {
             return;
         }
@@ -96,7 +93,10 @@ public final class Planner {
      * whatever its height. The Gram pass needs batches, between which it can be saved.
      */
     private boolean takesOneBatch(MethodSizes sizes, int columns) {
-        if (!machine.sharesMemory() || request.queue().batches() != null || sizes.gramGrid() > 0) {
+        if (!machine.sharesMemory()
+                || request.queue().batches() != null
+                || request.queue().packed()
+                || sizes.gramGrid() > 0) {
             return false;
         }
         Buffers buffers = new Buffers(

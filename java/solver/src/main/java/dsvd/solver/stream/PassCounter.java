@@ -23,9 +23,10 @@ public final class PassCounter {
         afterPass.run();
     }
 
-    /** Adds the passes of the run that saved a checkpoint. */
-    public void resume(long earlier) {
-        passes += earlier;
+    /** Adds what was read before: by the run that saved a checkpoint, or in preparing the source. */
+    public void add(long earlierPasses, long earlierBytes) {
+        passes += earlierPasses;
+        bytesRead.addAndGet(earlierBytes);
     }
 
     public long passes() {

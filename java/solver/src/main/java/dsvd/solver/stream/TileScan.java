@@ -16,16 +16,48 @@ public final class TileScan {
     private final TileSource source;
     private final Readers readers;
     private final PassCounter counter;
-    private final Queue<MemorySegment> buffers = new ConcurrentLinkedQueue<>();
+    private final Queue<MemorySegment> buffers;
 
     public TileScan(TileSource source, Readers readers, Workspace workspace, PassCounter counter) {
         this.source = source;
         this.readers = readers;
         this.counter = counter;
+        this.buffers = new ConcurrentLinkedQueue<>();
         long largest = source.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
         for (int reader = 0; reader < readers.threads(); reader++) {
             buffers.add(workspace.hostMemory(largest));
         }
+    }
+
+    private TileScan(TileSource source, TileScan other) {
+        this.source = source;
+        this.readers = other.readers;
+        this.counter = other.counter;
+        this.buffers = other.buffers;
+    }
+
+    /** The same tiles, each changed in place as it is read. The two scans share their buffers. */
+    public TileScan through(Consumer<Tile> change) {
+        return new TileScan(
+                new TileSource() {
+                    @Override
+                    public List<TileShape> tiles() {
+                        return source.tiles();
+                    }
+
+                    @Override
+                    public Tile read(int index, MemorySegment buffer) {
+                        Tile tile = source.read(index, buffer);
+                        change.accept(tile);
+                        return tile;
+                    }
+
+                    @Override
+                    public boolean plain() {
+                        return source.plain();
+                    }
+                },
+                this);
     }
 
     public List<TileShape> tiles() {

@@ -9,9 +9,11 @@ import dsvd.matrix.Precision;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
+import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.Scale;
 import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.TransformStep;
 import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.stream.Readers;
 import dsvd.solver.stream.TileScan;
@@ -25,7 +27,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A transform, fitted to the user's columns in one pass. An entry becomes
+ * The column steps of a transform, fitted in one pass, or two with bounds. An entry becomes
  * {@code (value · unit − mean) · gain}, where the unit is a power of two that keeps squares within range.
  */
 final class Standardisation {
@@ -39,7 +41,9 @@ final class Standardisation {
 
     private static final double MEAN_OVER_DEVIATION = 16;
 
-    private final List<TransformStep> steps;
+    private final List<ColumnStep> steps;
+    private final TileScan bounded;
+    private final double[] weights;
     private final Precision precision;
     private long constantColumns;
     private final Features features;
@@ -56,11 +60,13 @@ final class Standardisation {
     Standardisation(
             MatrixShape shape,
             Transform transform,
+            double[] weights,
             double magnitude,
             TileScan scan,
             RowDistribution rows,
             Collectives collectives) {
-        this.steps = transform.steps();
+        this.steps = transform.only(ColumnStep.class);
+        this.weights = weights;
         this.features = Features.of(shape, rows);
         this.rows = rows;
         this.precision = shape.precision();
@@ -69,7 +75,16 @@ final class Standardisation {
         this.means = new double[features.count()];
         this.parameters = new double[steps.size()][features.count()];
         this.gains = new double[features.count()];
-        this.norm = derive(transform, sweep(scan));
+        ColumnMoments moments = sweep(scan);
+        fit(0, moments);
+        if (transform.has(Clip.class)) {
+            this.bounded = scan.through(new Bounds(features, this::map)::apply);
+            moments = sweep(bounded);
+            fit(steps.indexOf(transform.only(Clip.class).getFirst()), moments);
+        } else {
+            this.bounded = scan;
+        }
+        this.norm = derive(transform.centers(), moments);
         this.factor = Rescaling.factorFor(norm, shape.precision());
         for (int feature = 0; feature < gains.length; feature++) {
             gains[feature] *= factor;
@@ -77,10 +92,11 @@ final class Standardisation {
     }
 
     /** The heap that this class and its sums take. */
-    static long bytes(MatrixShape shape, long ownRows, int threads) {
+    static long bytes(MatrixShape shape, long ownRows, int threads, int steps) {
         long count = shape.transposed() ? ownRows : shape.shortSide();
         return count
                 * (sums(shape.transposed(), count, Readers.threadsFor(threads)) + 1)
+                * (steps > 2 ? 2 : 1)
                 * ColumnMoments.BYTES_PER_FEATURE;
     }
 
@@ -104,10 +120,40 @@ final class Standardisation {
         return moments;
     }
 
-    /** Returns the Frobenius norm of the standardised matrix. */
-    private double derive(Transform transform, ColumnMoments moments) {
+    private ColumnMap map(int feature) {
+        return Transform.map(steps, step -> parameters[step][feature]);
+    }
+
+    /** Fits the steps from {@code first} on. For any but the first, the moments are those of bounded values. */
+    private void fit(int first, ColumnMoments moments) {
         long observations = features.observations();
-        boolean centers = transform.centers();
+        for (int feature = 0; feature < means.length; feature++) {
+            double mean = moments.mean(feature, observations);
+            double deviation = Math.sqrt(moments.scatter(feature, observations) / (double) (observations - 1));
+            // As in scikit-learn, and for float32 the rounding of the values themselves.
+            boolean constant = deviation
+                    <= Math.abs(mean)
+                            * Math.max((double) observations * Precision.FLOAT64.epsilon(), 2 * precision.epsilon());
+            constantColumns += constant && first == 0 && steps.contains(new Scale()) ? 1 : 0;
+            ColumnStep.Column column = new ColumnStep.Column(
+                    first == 0 ? mean / unit : mean / unit + map(feature).zero(),
+                    constant ? 0 : deviation / unit,
+                    weights.length == 0
+                            ? 1
+                            : weights[(int) (features.areRows() ? features.firstRow() + feature : feature)]);
+            ColumnMap map = ColumnMap.IDENTITY;
+            for (int step = 0; step < steps.size(); step++) {
+                if (step >= first) {
+                    parameters[step][feature] = steps.get(step).fit(column, map);
+                }
+                map = steps.get(step).after(map, parameters[step][feature]);
+            }
+        }
+    }
+
+    /** Returns the Frobenius norm of the standardised matrix. */
+    private double derive(boolean centers, ColumnMoments moments) {
+        long observations = features.observations();
         double own = 0;
         double ofMeans = 0;
         BitSet mild = new BitSet();
@@ -115,15 +161,8 @@ final class Standardisation {
             double mean = moments.mean(feature, observations);
             double scatter = moments.scatter(feature, observations);
             double deviation = Math.sqrt(scatter / (double) (observations - 1));
-            int column = feature;
-            // As in scikit-learn, and for float32 the rounding of the values themselves.
-            boolean constant = deviation
-                    <= Math.abs(mean)
-                            * Math.max((double) observations * Precision.FLOAT64.epsilon(), 2 * precision.epsilon());
-            constantColumns += constant && transform.scales() ? 1 : 0;
-            ColumnMap map = transform.map(step ->
-                    parameters[step][column] = steps.get(step).fit(mean / unit, constant ? 0 : deviation / unit));
-            means[feature] = map.shift() * unit;
+            ColumnMap map = map(feature);
+            means[feature] = map.boundedShift() * unit;
             gains[feature] = 1 / (map.divisor() * unit);
             mostlyStored.set(feature, centers && 2 * moments.stored(feature) > observations);
             double squares = scatter + (mean - means[feature]) * (mean - means[feature]) * (double) observations;
@@ -140,6 +179,11 @@ final class Standardisation {
         constantColumns = collectives.sum(constantColumns);
         double largest = collectives.max(own)[0];
         return largest == 0 ? 0 : largest * Math.sqrt(collectives.sum((own / largest) * (own / largest))[0]);
+    }
+
+    /** The tiles that the means and gains apply to. */
+    TileScan bounded() {
+        return bounded;
     }
 
     Features features() {

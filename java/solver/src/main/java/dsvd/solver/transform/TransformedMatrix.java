@@ -4,6 +4,8 @@ import dsvd.compute.Collectives;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Storage;
 import dsvd.matrix.TileSource;
+import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.stream.TileScan;
@@ -31,7 +33,8 @@ public final class TransformedMatrix {
 
     /** The host memory that fitting and applying a transform takes on a rank with so many rows. */
     public static long hostBytes(MatrixShape shape, Transform transform, long rows, int threads) {
-        return transform.isEmpty() ? 0 : Standardisation.bytes(shape, rows, threads);
+        int steps = transform.only(ColumnStep.class).size();
+        return steps == 0 ? 0 : Standardisation.bytes(shape, rows, threads, steps);
     }
 
     /**
@@ -46,20 +49,24 @@ public final class TransformedMatrix {
                 rescaling == 1 ? stored : Rescaling.times(scan.get(), rescaling), norm, rescaling, null);
     }
 
-    /** Fits a transform, in one pass or two. Values are of about the size {@code magnitude}, or of any ordinary one. */
+    /** Fits a transform, in one to three passes. Values are of about the size {@code magnitude}, or of any ordinary one. */
     public static TransformedMatrix fit(
             MatrixShape shape,
             Transform transform,
+            double[] weights,
             double magnitude,
-            TileScan scan,
+            TileScan stored,
             RowDistribution rows,
             Collectives collectives) {
-        Standardisation standard = new Standardisation(shape, transform, magnitude, scan, rows, collectives);
+        Standardisation standard = new Standardisation(shape, transform, weights, magnitude, stored, rows, collectives);
+        TileScan scan = standard.bounded();
         StandardTiles rewrite = new StandardTiles(standard);
         boolean fills = collectives.any(!standard.centredInPlace().isEmpty());
         TileSource tiles = shape.storage() == Storage.DENSE
                 ? rewrite.dense(scan)
-                : fills || transform.scales() || standard.factor() != 1 ? rewrite.sparse(scan, fills) : scan.source();
+                : fills || transform.scales() || transform.has(ColumnWeights.class) || standard.factor() != 1
+                        ? rewrite.sparse(scan, fills)
+                        : scan.source();
         return new TransformedMatrix(tiles, standard::norm, standard.factor(), standard);
     }
 

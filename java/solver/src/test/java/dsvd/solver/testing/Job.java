@@ -149,7 +149,12 @@ public final class Job {
                     () -> scratch);
             try {
                 Outcome outcome = new Solver(
-                                shards, request(), resources, saving, rank == 0 ? progress : Progress.SILENT)
+                                shards,
+                                request(),
+                                Solver.Prelude.NONE,
+                                resources,
+                                saving,
+                                rank == 0 ? progress : Progress.SILENT)
                         .solve(rank == 0 ? folder : null);
                 Plan.Peak planned = outcome.plan().peak();
                 assertThat(outcome.allocated().host())

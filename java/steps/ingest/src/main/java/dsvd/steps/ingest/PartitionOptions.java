@@ -1,8 +1,9 @@
 package dsvd.steps.ingest;
 
+
+
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
-import dsvd.formats.ReadOptions.Missing;
 import dsvd.formats.TextHints;
 import dsvd.matrix.Precision;
 import dsvd.matrix.ShardFormat;
@@ -35,9 +36,10 @@ public final class PartitionOptions {
     @Option(
             names = "--missing",
             paramLabel = "RULE",
-            description = "What a missing or non-finite value is: error or zero. Default: error.")
+            description =
+                    "What becomes of a missing or non-finite value: error, zero, mean (of its column), drop-columns or drop-rows. Default: error.")
     @Nullable
-    Missing missing;
+    String missing;
 
     @Option(
             names = "--label-columns",
@@ -89,6 +91,16 @@ public final class PartitionOptions {
     @Nullable
     String dataset;
 
+    @Option(
+            names = "--obs-labels",
+            paramLabel = "COLUMN",
+            split = ",",
+            description = "Columns of AnnData's obs that label the result, beside its index.")
+    List<String> obsLabels = new ArrayList<>();
+
+    @Option(names = "--var-labels", paramLabel = "COLUMN", split = ",", description = "The same for var.")
+    List<String> varLabels = new ArrayList<>();
+
     @Option(names = "--shards", paramLabel = "N", description = "The number of shards. Default: one for each 256 MB.")
     @Nullable
     Integer shards;
@@ -110,6 +122,8 @@ public final class PartitionOptions {
                 .with("separator", separator)
                 .with("encoding", encoding)
                 .with("dataset", dataset)
+                .with("obs-labels", obsLabels)
+                .with("var-labels", varLabels)
                 .with("shards", shards)
                 .with("shard-format", shardFormat);
     }

@@ -6,6 +6,7 @@ import dsvd.matrix.transform.Transform;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Request;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -14,8 +15,16 @@ import picocli.CommandLine.Option;
 final class MethodOptions {
     private static final String ALL = "all";
 
-    @Option(names = "--k", required = true, paramLabel = "K", description = "The number of triplets, or all.")
+    @Option(names = "--k", paramLabel = "K", description = "The number of triplets, or all. With --variance, the most.")
+    @Nullable
     String k;
+
+    @Option(
+            names = "--variance",
+            paramLabel = "SHARE",
+            description = "In place of --k: the fewest triplets that explain this share of the variance, such as 0.8.")
+    @Nullable
+    Double variance;
 
     @Option(
             names = "--tol",
@@ -54,12 +63,6 @@ final class MethodOptions {
     @Option(names = "--seed", paramLabel = "S", description = "The seed of the starting vectors. Default: 0.")
     long seed;
 
-    @Option(names = "--center", description = "Subtract each column's mean, as PCA does. Sparse stays sparse.")
-    boolean center;
-
-    @Option(names = "--scale", description = "Divide each column by its sample standard deviation.")
-    boolean scale;
-
     @Option(
             names = "--batches",
             paramLabel = "NB",
@@ -83,28 +86,36 @@ final class MethodOptions {
 
     /** Refuses what is wrong whatever the matrix, before any time is spent on reading it. */
     void check() {
-        if (!k.equalsIgnoreCase(ALL) && !k.matches("[+-]?\\d{1,9}")) {
+        if (k == null && variance == null) {
+            throw Failure.badInput(
+                    "--k is required: the number of triplets, or all. --variance can stand in its place.");
+        }
+        if (k != null && !k.equalsIgnoreCase(ALL) && !k.matches("[+-]?\\d{1,9}")) {
             throw Failure.badInput("--k is \"" + k + "\". It must be a number from 1 to the shorter side, or all.");
         }
-        var _ = request(1, Objects.requireNonNullElse(tol, 0.0));
+        var _ = request(1, Objects.requireNonNullElse(tol, 0.0), new Transform(List.of()));
     }
 
-    Request request(MatrixShape shape) {
+    Request request(MatrixShape shape, Transform transform) {
         check();
         return request(
-                        k.equalsIgnoreCase(ALL) ? shape.shortSide() : Integer.parseInt(k),
-                        Objects.requireNonNullElse(tol, shape.precision().defaultTolerance()))
+                        k == null
+                                ? Math.min(shape.triplets(), Request.MAX_K)
+                                : k.equalsIgnoreCase(ALL) ? shape.triplets() : Integer.parseInt(k),
+                        Objects.requireNonNullElse(tol, shape.precision().defaultTolerance()),
+                        transform)
                 .checked(shape);
     }
 
-    private Request request(int triplets, double tolerance) {
+    private Request request(int triplets, double tolerance, Transform transform) {
         return new Request(
                 triplets,
                 tolerance,
                 method,
                 seed,
-                Transform.of(center, scale),
+                transform,
                 new Request.Stopping(iterations, epsilon, maxPasses),
-                new Request.BatchQueue(batches, streams, batching));
+                new Request.BatchQueue(batches, streams, batching),
+                new Request.Growth(variance, 0));
     }
 }

@@ -8,6 +8,7 @@ import dsvd.cuda.NcclCommunicator;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Json;
 import dsvd.matrix.MatrixShape;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
 import dsvd.solver.plan.CostModel;
@@ -66,6 +67,9 @@ final class PlanCommand implements Callable<Integer> {
     MethodOptions method;
 
     @Mixin
+    TransformOptions transform;
+
+    @Mixin
     ResourceOptions resources;
 
     @Mixin
@@ -80,7 +84,7 @@ final class PlanCommand implements Callable<Integer> {
             throw Failure.badInput("--ranks is " + ranks + ". It must be from 1 to " + MAX_RANKS + ".");
         }
         MatrixShape shape = new MatrixShape(rows, cols, density == null ? Storage.DENSE : Storage.SPARSE, precision);
-        Request request = method.request(shape);
+        Request request = method.request(shape, transform.flags().transform(MissingRule.ERROR));
         int threads = resources.threads();
         long reserved =
                 ranks == 1 ? 0 : deviceMemory == null ? MpiCommunicator.HOST_BYTES : NcclCommunicator.HOST_BYTES;

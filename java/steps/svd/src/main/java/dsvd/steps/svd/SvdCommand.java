@@ -10,6 +10,7 @@ import dsvd.job.Hardware;
 import dsvd.job.SvdJob;
 import dsvd.matrix.Failure;
 import dsvd.matrix.LazyScratch;
+import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Progress;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
@@ -41,10 +42,21 @@ final class SvdCommand implements Callable<Integer> {
     MethodOptions method;
 
     @Option(
+            names = "--start",
+            paramLabel = "RESULT",
+            description = "Begin from an earlier result: for a larger k, a tighter tolerance or added rows.")
+    @Nullable
+    Path start;
+
+    @Mixin
+    TransformOptions transform;
+
+    @Option(
             names = "--formats",
             paramLabel = "FORMAT",
             split = ",",
-            description = "Any of npy, parquet and csv. The npy files are always written. Default: npy,parquet.")
+            description =
+                    "Any of npy, parquet, csv and, for genotypes, plink. The npy files are always written. Default: npy,parquet.")
     List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
 
     @Option(
@@ -78,6 +90,10 @@ final class SvdCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         method.check();
+        SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request);
+        if (formats.contains(ResultFormat.PLINK) && !transform.genotypes) {
+            throw Failure.badInput("--formats plink needs --genotypes.");
+        }
         Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
@@ -93,7 +109,10 @@ final class SvdCommand implements Callable<Integer> {
             ReadOptions reading = partition.options(memory - hardware.hostBytes(), threads);
             List<String> command = new ArrayList<>(List.of("svd", input.toString(), "--out", out.toString()));
             command.addAll(reading.arguments());
-            long start =
+            if (start != null) {
+                command.addAll(List.of("--start", start.toString()));
+            }
+            long began =
                     System.nanoTime() - ManagementFactory.getRuntimeMXBean().getUptime() * 1_000_000;
             Map<String, Object> flags = hardwareOptions.tf32 ? Map.of("tf32", true) : Map.of();
             SvdJob job = new SvdJob(
@@ -102,19 +121,16 @@ final class SvdCommand implements Callable<Integer> {
                     formats,
                     flags,
                     command,
-                    start,
+                    began,
                     progress);
             Collectives ranks = new Collectives(hardware.communicator());
-            try {
-                SvdJob.Completion end = job.run(
-                        () -> Sources.open(
-                                input,
-                                reading,
-                                scratch::path,
-                                ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
-                                progress),
-                        method::request,
-                        out);
+            try (MatrixSource source = Sources.open(
+                    input,
+                    reading,
+                    scratch::path,
+                    ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
+                    progress)) {
+                SvdJob.Completion end = job.run(source, order, out);
                 if (end.summary() != null) {
                     tell(end.summary(), progress);
                 }

@@ -12,11 +12,12 @@ import dsvd.matrix.LazyScratch;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
+import dsvd.matrix.prepare.SourcePasses;
 import dsvd.steps.cli.Inputs;
 import dsvd.steps.cli.ResourceOptions;
-import dsvd.validate.ValidationRanks;
 import dsvd.validate.Validator;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -86,16 +87,14 @@ public final class ValidateCommand implements Callable<Integer> {
                 && launch.launcher() != Launch.Launcher.FORK
                 && launch.launcher() != Launch.Launcher.SRUN;
         if (!joined) {
-            return launch.rank() == 0
-                    ? validate(ValidationRanks.ALONE, null, resources.memory(), resources.threads())
-                    : 0;
+            return launch.rank() == 0 ? validate(Ranks.ALONE, null, resources.memory(), resources.threads()) : 0;
         }
         try (Communicator mpi = new MpiCommunicator(
                 launch, Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000)))) {
             Collectives all = new Collectives(mpi);
             try {
                 int code = validate(
-                        new ValidationRanks(
+                        new Ranks(
                                 all.rank(),
                                 all.size(),
                                 all::sum,
@@ -112,7 +111,7 @@ public final class ValidateCommand implements Callable<Integer> {
         }
     }
 
-    private int validate(ValidationRanks group, Sources.@Nullable Together together, long memory, int threads) {
+    private int validate(Ranks group, Sources.@Nullable Together together, long memory, int threads) {
         Path file = out != null ? out : result.resolve(Summary.VALIDATION_FILE);
         Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
         Summary summary = Summary.read(result);
@@ -133,7 +132,11 @@ public final class ValidateCommand implements Callable<Integer> {
                 var _ = scratch.path();
             }
             try (MatrixSource source = Sources.open(input, reading, scratch::path, together, progress)) {
-                validation = new Validator(source, result, group, progress).run(memory, threads, probePasses);
+                validation = Validator.validate(
+                        source,
+                        result,
+                        new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
+                        probePasses);
             }
         }
         if (group.rank() == 0) {

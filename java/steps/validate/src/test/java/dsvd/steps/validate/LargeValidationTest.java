@@ -9,15 +9,16 @@ import dsvd.matrix.Failure;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.ShardFormat;
 import dsvd.matrix.ShardWriter;
 import dsvd.matrix.Shards;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Storage;
 import dsvd.matrix.Validation;
+import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.testing.TestResult;
 import dsvd.matrix.testing.TestShards;
-import dsvd.validate.ValidationRanks;
 import dsvd.validate.Validator;
 import java.util.Arrays;
 import java.util.List;
@@ -54,8 +55,11 @@ class LargeValidationTest extends ValidateFixture {
             long low = 0;
             for (long step = 1L << 30; step > 0; step /= 2) {
                 try {
-                    new Validator(shards, temp.resolve("result"), ValidationRanks.ALONE, Progress.SILENT)
-                            .run(low + step, 1, 1);
+                    Validator.validate(
+                            shards,
+                            temp.resolve("result"),
+                            new SourcePasses.Setting(Ranks.ALONE, 1, low + step, () -> temp, Progress.SILENT),
+                            1);
                 } catch (Failure _) {
                     low += step;
                 }
@@ -113,9 +117,7 @@ class LargeValidationTest extends ValidateFixture {
                             shape,
                             ShardFormat.ARROW,
                             List.of(writer.finish()),
-                            new Manifest.Origin("partition", "test", Map.of(), null),
-                            null,
-                            null)
+                            new Manifest.Origin("partition", "test", Map.of(), null))
                     .write(out.path());
             out.commit();
         }

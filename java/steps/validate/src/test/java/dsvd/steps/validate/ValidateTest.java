@@ -155,7 +155,7 @@ class ValidateTest extends ValidateFixture {
         Manifest stored = Manifest.read(temp.resolve("shards"));
         for (double third : new double[] {18, 18.0001}) {
             Manifest.Origin origin = new Manifest.Origin("generate", null, Map.of(), List.of(20.0, 19.0, third));
-            Manifest.of(stored.shape(), stored.shardFormat(), stored.shards(), origin, null, null)
+            Manifest.of(stored.shape(), stored.shardFormat(), stored.shards(), origin)
                     .write(temp.resolve("shards"));
             assertThat(failures(known.result(FLOAT64, range(0, 4))))
                     .isEqualTo(third == 18 ? List.of() : List.of("planted_spectrum"));

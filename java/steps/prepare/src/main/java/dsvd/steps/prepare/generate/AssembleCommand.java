@@ -45,7 +45,7 @@ public final class AssembleCommand implements Callable<Integer> {
                 Failure.onFile(
                         file, () -> linkOrCopy(file.toRealPath(), staged.path().resolve(name)));
             }
-            Manifest.of(first.layout().shape(), first.shardFormat(), shards, first.origin(), null, null)
+            Manifest.of(first.layout().shape(), first.shardFormat(), shards, first.origin())
                     .write(staged.path());
             try (Shards joined = Shards.open(staged.path())) {
                 int tiles = joined.share(0, 1).tiles().size();

@@ -108,8 +108,7 @@ public final class GenerateCommand implements Callable<Integer> {
             List<Shard> written = generator.write(
                     staged.path(), first, shard == null ? count : 1, resources.memory(), resources.threads());
             if (shard == null) {
-                Manifest.of(layout, format, written, recipe.origin(), null, null)
-                        .write(staged.path());
+                Manifest.of(layout, format, written, recipe.origin()).write(staged.path());
             } else {
                 Part part = new Part(
                         Part.VERSION,

@@ -7,6 +7,7 @@ import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Shard;
 import dsvd.matrix.ShardFormat;
 import dsvd.matrix.ShardWriter;
@@ -15,13 +16,14 @@ import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Storage;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
+import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.Resources;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Request;
-import dsvd.validate.ValidationRanks;
 import dsvd.validate.Validator;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -60,14 +62,20 @@ final class PlantedProblems {
                         List.of("doctor"),
                         System.nanoTime(),
                         Progress.SILENT);
-                Summary summary = job.run(() -> Shards.open(shards), _ -> request(shape, streamed), out)
-                        .summary();
-                if (summary != null) {
-                    solves.add(new Diagnosis.Solve(
-                            name,
-                            summary.verdict().method(),
-                            summary.cost().passes(),
-                            failures(shards, out, resources)));
+                try (Shards matrix = Shards.open(shards)) {
+                    Summary summary = job.run(
+                                    matrix,
+                                    new SvdJob.Order(
+                                            new TransformFlags(Map.of()), null, (_, _) -> request(shape, streamed)),
+                                    out)
+                            .summary();
+                    if (summary != null) {
+                        solves.add(new Diagnosis.Solve(
+                                name,
+                                summary.verdict().method(),
+                                summary.cost().passes(),
+                                failures(matrix, out, resources)));
+                    }
                 }
             }
         }
@@ -85,15 +93,13 @@ final class PlantedProblems {
                 new Request.BatchQueue(streamed ? BATCHES : null, null, Batching.COLLINEAR));
     }
 
-    private static List<String> failures(Path shards, Path result, Resources resources) {
-        try (Shards matrix = Shards.open(shards)) {
-            Validation validation = new Validator(matrix, result, ValidationRanks.ALONE, Progress.SILENT)
-                    .run(resources.memory(), resources.threads(), null);
-            return validation.checks().stream()
-                    .filter(check -> !check.passed())
-                    .map(Validation.Check::detail)
-                    .toList();
-        }
+    private static List<String> failures(Shards matrix, Path result, Resources resources) {
+        SourcePasses.Setting alone = new SourcePasses.Setting(
+                Ranks.ALONE, resources.threads(), resources.memory(), resources.scratch(), Progress.SILENT);
+        return Validator.validate(matrix, result, alone, null).checks().stream()
+                .filter(check -> !check.passed())
+                .map(Validation.Check::detail)
+                .toList();
     }
 
     private static Path write(MatrixShape shape, Path folder) {
@@ -126,8 +132,7 @@ final class PlantedProblems {
                 shard = writer.finish();
             }
             Manifest.Origin origin = new Manifest.Origin("generate", null, Map.of(), SPECTRUM);
-            Manifest.of(shape, ShardFormat.ARROW, List.of(shard), origin, null, null)
-                    .write(staged.path());
+            Manifest.of(shape, ShardFormat.ARROW, List.of(shard), origin).write(staged.path());
             staged.commit();
         }
         return folder;

@@ -35,8 +35,10 @@ sealed interface ColumnMatch {
     final class Rearranged implements ColumnMatch {
         private final int[] targets;
         private final BitSet present;
+        private final String method;
 
-        Rearranged(int[] targets, BitSet present) {
+        Rearranged(int[] targets, BitSet present, String method) {
+            this.method = method;
             this.targets = targets;
             this.present = present;
         }
@@ -58,7 +60,7 @@ sealed interface ColumnMatch {
 
         @Override
         public String method() {
-            return "label";
+            return method;
         }
     }
 }

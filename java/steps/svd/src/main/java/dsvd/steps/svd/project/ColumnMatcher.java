@@ -6,13 +6,16 @@ import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Summary;
+import dsvd.matrix.prepare.GenotypeCalls;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
 
 /** Matches the columns of new rows with those of a result, and explains where they differ. */
@@ -23,14 +26,25 @@ final class ColumnMatcher {
 
     private final Path result;
     private final Summary summary;
+    private final Summary.Whole whole;
+    private final LongPredicate needed;
     private final NewRows rows;
     private final MatrixSource source;
     private final MemoryBudget budget;
     private final Consumer<String> warnings;
 
-    ColumnMatcher(Path result, Summary summary, NewRows rows, MemoryBudget budget, Consumer<String> warnings) {
+    /** Matches against the columns of the result's input, of which only the {@code needed} ones count. */
+    ColumnMatcher(
+            Path result,
+            Summary summary,
+            LongPredicate needed,
+            NewRows rows,
+            MemoryBudget budget,
+            Consumer<String> warnings) {
         this.result = result;
         this.summary = summary;
+        this.whole = summary.input();
+        this.needed = needed;
         this.rows = rows;
         this.source = rows.source();
         this.budget = budget;
@@ -39,13 +53,15 @@ final class ColumnMatcher {
 
     ColumnMatch match() {
         Labels ours = source.columnLabels();
-        Labels theirs = summary.columnLabels();
+        Labels theirs = whole.columnLabels();
         if (ours == null || theirs == null || isNumbering(ours) != isNumbering(theirs)) {
             return byPosition();
         }
-        Side fresh = new Side(source.labelFolder(), ours, parts(ours, theirs), source.cols());
-        Side stored = new Side(result, theirs, parts(theirs, ours), summary.cols());
-        return sameOrder(fresh, stored) ? new ColumnMatch.InOrder(summary.cols(), "label") : byLabel(fresh, stored);
+        boolean byId = source instanceof GenotypeCalls;
+        Labelled fresh =
+                new Labelled(source.labelFolder(), ours, byId ? List.of(0) : parts(ours, theirs), source.cols());
+        Labelled stored = new Labelled(result, theirs, byId ? List.of(0) : parts(theirs, ours), whole.cols());
+        return sameOrder(fresh, stored) ? new ColumnMatch.InOrder(whole.cols(), "label") : byLabel(fresh, stored);
     }
 
     private static boolean isNumbering(Labels labels) {
@@ -66,21 +82,21 @@ final class ColumnMatcher {
     private ColumnMatch byPosition() {
         Labels labels = source.columnLabels();
         boolean numbered = labels == null || isNumbering(labels);
-        boolean padded = source.cols() < summary.cols() && rows.lacksZeroColumns() && numbered;
-        if (source.cols() != summary.cols() && !padded) {
-            String cure = source.rows() == summary.cols()
+        boolean padded = source.cols() < whole.cols() && rows.lacksZeroColumns() && numbered;
+        if (source.cols() != whole.cols() && !padded) {
+            String cure = source.rows() == whole.cols()
                     ? "Its rows are as many: " + (rows.options().transpose() ? "leave out" : "give") + " --transpose."
                     : "Without labels on both sides they are matched by position: choose them with --columns or"
                             + " --label-columns." + howItWasRead();
             throw rows.input()
-                    .bad("it has " + source.cols() + " columns, and the result is of a matrix with " + summary.cols()
+                    .bad("it has " + source.cols() + " columns, and the result is of a matrix with " + whole.cols()
                             + ". " + cure);
         }
         if (padded) {
-            warnings.accept("the last " + (summary.cols() - source.cols()) + " columns of the result do not occur in "
+            warnings.accept("the last " + (whole.cols() - source.cols()) + " columns of the result do not occur in "
                     + rows.input() + ", and are read as 0");
         }
-        Labels stored = summary.columnLabels();
+        Labels stored = whole.columnLabels();
         if (numbered != (stored == null || isNumbering(stored))) {
             warnings.accept(
                     "the columns of " + (numbered ? "the result" : rows.input()) + " have labels and those of "
@@ -90,7 +106,7 @@ final class ColumnMatcher {
         return new ColumnMatch.InOrder(source.cols(), "position");
     }
 
-    private static boolean sameOrder(Side fresh, Side stored) {
+    private static boolean sameOrder(Labelled fresh, Labelled stored) {
         try (Labels.Reader ours = fresh.open();
                 Labels.Reader theirs = stored.open()) {
             boolean same = fresh.count == stored.count;
@@ -102,7 +118,7 @@ final class ColumnMatcher {
     }
 
     /** Holds the labels of the new rows, which are often far fewer, and streams those of the result past them. */
-    private ColumnMatch byLabel(Side fresh, Side stored) {
+    private ColumnMatch byLabel(Labelled fresh, Labelled stored) {
         if (Math.max(fresh.count, stored.count) > Ids.MAX_IDS) {
             throw rows.input()
                     .bad("past " + Ids.MAX_IDS + " columns, both sides need the same ones in the same order.");
@@ -112,6 +128,8 @@ final class ColumnMatcher {
         Arrays.fill(targets, ColumnMatch.IGNORED);
         BitSet present = new BitSet((int) stored.count);
         Examples absent = new Examples();
+        Examples ignored = new Examples();
+        BitSet unneeded = new BitSet();
         try (Ids ids = new Ids(bytes -> budget.take(WORK, bytes));
                 Labels.Reader ours = fresh.open();
                 Labels.Reader theirs = stored.open()) {
@@ -124,6 +142,12 @@ final class ColumnMatcher {
             for (int column = 0; column < stored.count; column++) {
                 String label = stored.next(theirs);
                 int id = ids.find(label);
+                if (!needed.test(column)) {
+                    if (id >= 0) {
+                        unneeded.set(id);
+                    }
+                    continue;
+                }
                 if (id < 0) {
                     absent.add(label);
                     continue;
@@ -136,22 +160,17 @@ final class ColumnMatcher {
                 targets[columnOf[id]] = column;
                 present.set(column);
             }
-        }
-        explain(absent, ignored(fresh, targets), present.isEmpty());
-        return new ColumnMatch.Rearranged(targets, present);
-    }
-
-    private static Examples ignored(Side fresh, int[] targets) {
-        Examples ignored = new Examples();
-        try (Labels.Reader labels = fresh.open()) {
-            for (int target : targets) {
-                String label = fresh.next(labels);
-                if (target == ColumnMatch.IGNORED) {
-                    ignored.add(label);
+            try (Labels.Reader again = fresh.open()) {
+                for (int target : targets) {
+                    String label = fresh.next(again);
+                    if (target == ColumnMatch.IGNORED && !unneeded.get(ids.find(label))) {
+                        ignored.add(label);
+                    }
                 }
             }
         }
-        return ignored;
+        explain(absent, ignored, present.isEmpty());
+        return new ColumnMatch.Rearranged(targets, present, "label");
     }
 
     private void explain(Examples absent, Examples ignored, boolean none) {
@@ -159,11 +178,13 @@ final class ColumnMatcher {
             throw mismatch("none of its columns is a column of the result. It has " + ignored + "; the result has "
                     + absent + ". Rename them, or check --transpose and the header." + howItWasRead());
         }
-        if (absent.count > 0 && !rows.lacksZeroColumns() && !rows.options().missingIsZero()) {
-            throw mismatch(
-                    "it lacks " + absent.count + " of the result's " + summary.cols() + " columns: " + absent + "."
-                            + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
-                            + " Add or rename them, or use --missing zero to read them as 0.");
+        if (absent.count > 0
+                && !rows.lacksZeroColumns()
+                && rows.options().missing() != MissingRule.ZERO
+                && !(source instanceof GenotypeCalls)) {
+            throw mismatch("it lacks " + absent.count + " of the result's " + whole.cols() + " columns: " + absent + "."
+                    + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
+                    + " Add or rename them, or use --missing zero to read them as 0.");
         }
         if (absent.count > 0 && !rows.lacksZeroColumns()) {
             warnings.accept("columns of the result that are absent, and read as 0: " + absent);
@@ -188,7 +209,7 @@ final class ColumnMatcher {
     }
 
     /** The column labels of one side, and the parts of them that are compared. */
-    private record Side(Path folder, Labels labels, List<Integer> parts, long count) {
+    private record Labelled(Path folder, Labels labels, List<Integer> parts, long count) {
         Labels.Reader open() {
             return labels.open(folder);
         }

@@ -3,7 +3,9 @@ package dsvd.steps.svd.project;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Summary;
+import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.ColumnMap;
+import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.Transform;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -19,15 +21,15 @@ final class Loadings implements AutoCloseable {
     private final List<Npy> opened = new ArrayList<>();
     private final long columns;
     private final RowCache vectors;
-    private final Transform transform;
+    private final List<ColumnStep> steps;
     private final List<RowCache> parameters = new ArrayList<>();
 
     Loadings(Path result, Summary summary) {
         this.columns = summary.cols();
-        this.transform = summary.transform();
+        this.steps = summary.transform().only(ColumnStep.class);
         try {
             this.vectors = new RowCache(result.resolve("V.npy"), summary.k());
-            transform.steps().forEach(step -> parameters.add(new RowCache(result.resolve(step.file()), 1)));
+            steps.forEach(step -> parameters.add(new RowCache(result.resolve(step.file()), 1)));
         } catch (Failure e) {
             close();
             throw e;
@@ -39,15 +41,15 @@ final class Loadings implements AutoCloseable {
     }
 
     boolean centred() {
-        return transform.centers();
+        return steps.contains(new Center());
     }
 
     double mean(long column) {
-        return map(column).shift();
+        return map(column).boundedShift();
     }
 
-    private ColumnMap map(long column) {
-        return transform.map(step -> parameters.get(step).get(column, 0));
+    ColumnMap map(long column) {
+        return Transform.map(steps, step -> parameters.get(step).get(column, 0));
     }
 
     /** Puts {@code count} entries of the column's row of V, from {@code first} on and over its scale, at {@code at}. */

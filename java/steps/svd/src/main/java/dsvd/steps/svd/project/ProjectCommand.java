@@ -7,16 +7,26 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
+import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
+import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.Normalize;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.ingest.PartitionOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -26,7 +36,7 @@ import picocli.CommandLine.Parameters;
 
 /** The {@code project} command. */
 @Command(
-        description = "Maps new rows with a stored result: scores = X V, after the result's centring and scaling."
+        description = "Maps new rows with a stored result: scores = X V, after the result's transforms."
                 + " Columns are matched by label where both sides have labels, and otherwise by position.",
         footer = {"", "Example: dsvd project result new_samples.csv --out projection"})
 public final class ProjectCommand implements Callable<Integer> {
@@ -51,6 +61,11 @@ public final class ProjectCommand implements Callable<Integer> {
             description = "Of npy, parquet and csv. scores.npy is always written. Default: npy,parquet.")
     List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
 
+    @Option(
+            names = "--all-rows",
+            description = "Of the result's own input, project the rows that --keep-rows left out too.")
+    boolean allRows;
+
     @Mixin
     PartitionOptions reading;
 
@@ -60,29 +75,80 @@ public final class ProjectCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Summary summary = Summary.read(result);
+        if (formats.contains(ResultFormat.PLINK)) {
+            throw Failure.badInput("--formats plink is for dsvd svd. Scores come as npy, parquet and csv.");
+        }
         ReadOptions options = reading.options(resources.memory(), resources.threads());
         MemoryBudget budget = new MemoryBudget(options.memory());
         Progress progress = resources.progress();
-        // With shards, --missing zero can still say what an absent column is.
-        ReadOptions forReading =
-                Sources.holdsShards(input) && options.missingIsZero() ? options.with("missing", null) : options;
         try (Loadings loadings = new Loadings(result, summary);
                 StagedFolder folder = StagedFolder.create(out, Projection.FILE, Projection::filesIn)
                         .sparing(input);
-                MatrixSource source = Sources.open(input, forReading, folder::scratch, null, progress)) {
+                MatrixSource source =
+                        Sources.open(input, forReading(options, summary), folder::scratch, null, progress);
+                Preparation matrix = new Preparation(
+                        source,
+                        new SourcePasses.Setting(
+                                Ranks.ALONE, options.threads(), options.memory(), folder::scratch, progress))) {
+            summary.transform().requireKindOf(source);
             NewRows rows = new NewRows(new Input(input), source, options, lacksZeroColumns(source, options));
-            ColumnMatch match = new ColumnMatcher(result, summary, rows, budget, progress::warn).match();
-            progress.note("columns are matched by " + match.method());
-            try (Npy scores = Npy.create(
-                    folder.path().resolve(SCORES + ".npy"), summary.precision(), source.rows(), summary.k())) {
-                new Scores(source, match, loadings, scores, progress).write(budget, options.threads());
+            StoredSteps steps = new StoredSteps(result, summary, matrix, budget);
+            ColumnMatch withInput =
+                    new ColumnMatcher(result, summary, steps::needs, rows, budget, progress::warn).match();
+            progress.note("columns are matched by " + withInput.method());
+            if (summary.transform().has(Normalize.class)
+                    && source.cols() != summary.input().cols()
+                    && !rows.lacksZeroColumns()) {
+                progress.warn("rows are normalised over the " + source.cols() + " columns of " + input
+                        + ", and those of the result were over "
+                        + summary.input().cols() + ".");
             }
-            Projection.of(summary, source, match, writeTables(folder.path(), source))
-                    .write(folder.path());
+            ColumnMatch match = steps.apply(withInput, isTraining(summary, source), loadings);
+            MatrixSource prepared = matrix.result();
+            budget.take("Transforming these rows", prepared.readerBytes() - source.readerBytes());
+            try (Npy scores = Npy.create(
+                    folder.path().resolve(SCORES + ".npy"), summary.precision(), prepared.rows(), summary.k())) {
+                new Scores(prepared, match, loadings, scores, progress).write(budget, options.threads());
+            }
+            List<String> files = writeTables(folder.path(), prepared);
+            BitSet keptRows = matrix.mask(Side.ROWS);
+            if (keptRows != null && prepared.rows() < source.rows()) {
+                files.add(Side.ROWS.keptFile());
+                Masks.write(folder.path().resolve(files.getLast()), keptRows, source.rows());
+                progress.note("left out " + (source.rows() - prepared.rows()) + " rows, as the result does");
+            }
+            Projection.of(summary, source, prepared.rows(), match, files).write(folder.path());
             folder.commit();
-            progress.note("wrote " + source.rows() + " x " + summary.k() + " scores to " + out);
+            progress.note("wrote " + prepared.rows() + " x " + summary.k() + " scores to " + out);
         }
         return 0;
+    }
+
+    /** The result's rule for missing values holds unless the user gives another. */
+    private ReadOptions forReading(ReadOptions options, Summary summary) {
+        MissingRule stored = summary.origin().missing();
+        if (options.missing().leavesGaps() && options.missing() != stored) {
+            throw Failure.badInput(
+                    "--missing " + options.missing() + " is not the rule that the result was made with.");
+        }
+        if (Sources.holdsShards(input)) {
+            // With shards, --missing zero can still say what an absent column is.
+            return options.with("missing", null);
+        }
+        ReadOptions given = stored.leavesGaps() && !options.flags().containsKey("missing")
+                ? options.with("missing", stored)
+                : options;
+        // The result's own input is known by its fingerprint, which depends on the precision.
+        return summary.transform().has(KeepRows.class) && given.precision() == null
+                ? given.with("precision", summary.precision())
+                : given;
+    }
+
+    private boolean isTraining(Summary summary, MatrixSource source) {
+        return !allRows
+                && summary.transform().has(KeepRows.class)
+                && source.rows() == summary.input().rows()
+                && Projection.fingerprintOf(source).equals(summary.matrix().inputChecksum());
     }
 
     /** Lists of entries and LIBSVM files do not mention a column that is all zero. */

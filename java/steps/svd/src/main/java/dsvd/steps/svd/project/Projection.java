@@ -39,22 +39,26 @@ record Projection(
     static final String FILE = "projection.json";
     static final int VERSION = 1;
 
-    static Projection of(Summary result, MatrixSource input, ColumnMatch match, List<String> files) {
+    static Projection of(Summary result, MatrixSource input, long rows, ColumnMatch match, List<String> files) {
         return new Projection(
                 VERSION,
-                input.rows(),
+                rows,
                 new Applied(
                         result.k(),
                         result.precision(),
                         result.transform().centers(),
                         result.transform().scales()),
                 new Matching(match.method(), input.cols() - match.matched(), result.cols() - match.matched()),
-                input.survey()
-                        .orElseGet(() -> input.share(0, 1).survey(table -> table))
-                        .fingerprint(),
+                fingerprintOf(input),
                 result.matrix().inputChecksum(),
                 input.rowLabels(),
                 files);
+    }
+
+    static String fingerprintOf(MatrixSource input) {
+        return input.survey()
+                .orElseGet(() -> input.share(0, 1).survey(table -> table))
+                .fingerprint();
     }
 
     static List<String> filesIn(Path folder) {

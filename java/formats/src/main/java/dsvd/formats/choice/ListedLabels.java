@@ -1,0 +1,124 @@
+package dsvd.formats.choice;
+
+import dsvd.formats.Input;
+import dsvd.formats.text.Text;
+import dsvd.formats.text.TextInput;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Host;
+import dsvd.matrix.Labels;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Progress;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.prepare.SourcePasses;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * A text file with a label on each line. Where labels have several parts, the file may give any one of them, or the first two,
+ * as PLINK's lists of samples do. The reading that fits the most lines counts for the whole file.
+ */
+final class ListedLabels {
+    private static final int BYTES_A_LABEL = 160;
+    private static final int EXAMPLES = 3;
+    private static final Pattern SEPARATOR = Pattern.compile("\"?[\\s,;]+\"?");
+
+    /** One way to read the file, with the lines of it that it has met and the rows or columns that it has chosen. */
+    private record Match(Function<List<String>, String> key, Map<String, Integer> lines, BitSet met, BitSet chosen) {
+        Match(Function<List<String>, String> key, Map<String, Integer> lines) {
+            this(key, lines, new BitSet(), new BitSet());
+        }
+    }
+
+    private final Input file;
+    private final String flag;
+    private final Progress progress;
+    /** The distinct lines, each with its number among them. */
+    private final Map<String, Integer> whole = new LinkedHashMap<>();
+    /** The same by their first two fields. */
+    private final Map<String, Integer> pairs = new HashMap<>();
+
+    ListedLabels(Input file, String flag, SourcePasses.Setting setting) {
+        this.file = file;
+        this.flag = flag;
+        this.progress = setting.progress();
+        Failure.onFile(file.path(), () -> {
+            long bytes = Host.RUNTIME_BYTES;
+            try (TextInput text = file.text()) {
+                for (String line; (line = text.readLine()) != null; ) {
+                    add(line.strip());
+                    bytes += 2L * (BYTES_A_LABEL + line.length());
+                    if (bytes > setting.memory()) {
+                        throw Failure.tooLittleMemory("Reading " + file, setting.memory(), bytes);
+                    }
+                }
+            }
+        });
+    }
+
+    private void add(String line) {
+        String label = line.length() > 1 && line.startsWith("\"") && line.endsWith("\"")
+                ? line.substring(1, line.length() - 1).replace("\"\"", "\"")
+                : line;
+        if (!label.isEmpty() && whole.putIfAbsent(label, whole.size()) == null) {
+            String[] fields = SEPARATOR.split(label, 3);
+            if (fields.length > 1) {
+                pairs.put(fields[0] + " " + fields[1], whole.size() - 1);
+            }
+        }
+    }
+
+    BitSet find(MatrixSource source, Side side) {
+        Labels labels = side.labels(source);
+        if (labels == null) {
+            throw Failure.badInput(flag + ": the " + side + " have no labels. Give a .npy file of booleans.");
+        }
+        List<Match> matches = new ArrayList<>();
+        IntStream.range(0, labels.names().size())
+                .forEach(part -> matches.add(new Match(label -> label.get(part), whole)));
+        if (labels.names().size() > 1) {
+            matches.add(new Match(label -> label.get(0) + " " + label.get(1), pairs));
+        }
+        List<String> example = List.of();
+        try (Labels.Reader reader = labels.open(source.labelFolder())) {
+            for (int index = 0; index < side.length(source); index++) {
+                example = reader.next();
+                for (Match match : matches) {
+                    Integer line = match.lines.get(match.key.apply(example).strip());
+                    if (line != null) {
+                        match.met.set(line);
+                        match.chosen.set(index);
+                    }
+                }
+            }
+        }
+        Match best = Collections.min(
+                matches,
+                Comparator.<Match>comparingInt(match -> -match.met.cardinality())
+                        .thenComparingInt(match -> match.chosen.cardinality()));
+        String unmet = whole.entrySet().stream()
+                .filter(line -> !best.met.get(line.getValue()))
+                .limit(EXAMPLES)
+                .map(line -> Text.quoted(line.getKey()))
+                .collect(Collectors.joining(", "));
+        if (best.chosen.isEmpty()) {
+            throw Failure.badInput(flag + " keeps none of the " + side + ". "
+                    + (whole.isEmpty() ? "The file is empty" : "It lists " + unmet) + ", and they have labels such as "
+                    + Text.quoted(String.join(" ", example)) + ".");
+        }
+        if (!unmet.isEmpty()) {
+            progress.warn((whole.size() - best.met.cardinality()) + " of the " + whole.size() + " labels in " + file
+                    + " are not among the " + side + ", such as " + unmet + ".");
+        }
+        return best.chosen;
+    }
+}

@@ -1,0 +1,50 @@
+package dsvd.formats.result;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Figures;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Npy;
+import java.io.BufferedWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** The files of {@code plink2 --pca}: the eigenvalues of the relationship matrix A·Aᵀ / variants, and its eigenvectors. */
+public final class PlinkTables {
+    private static final int DIGITS = 6;
+
+    private PlinkTables() {}
+
+    /** Writes them from the factors in a staged folder, and returns their names. */
+    public static List<String> write(Path folder, long variants, Labels samples) {
+        Path values = folder.resolve("pca.eigenval");
+        Path vectors = folder.resolve("pca.eigenvec");
+        Failure.onFile(
+                values,
+                () -> Files.write(
+                        values,
+                        DoubleStream.of(Npy.readAll(folder.resolve("S.npy")))
+                                .mapToObj(sigma -> Figures.of(sigma * sigma / (double) variants, DIGITS))
+                                .toList()));
+        Failure.onFile(vectors, () -> {
+            try (Npy u = Npy.open(folder.resolve("U.npy"));
+                    Labels.Reader ids = samples.open(folder);
+                    BufferedWriter out = Files.newBufferedWriter(vectors)) {
+                out.write(IntStream.rangeClosed(1, u.cols())
+                        .mapToObj(i -> "\tPC" + i)
+                        .collect(Collectors.joining("", "#FID\tIID", "\n")));
+                u.forEachRow((_, block, first) -> {
+                    StringBuilder line = new StringBuilder(String.join("\t", ids.next()));
+                    for (int col = 0; col < u.cols(); col++) {
+                        line.append('\t').append(Figures.of(u.precision().get(block, first + col), DIGITS));
+                    }
+                    Failure.onFile(vectors, () -> out.write(line.append('\n').toString()));
+                });
+            }
+        });
+        return List.of("pca.eigenval", "pca.eigenvec");
+    }
+}

@@ -1,0 +1,252 @@
+package dsvd.formats.source;
+
+import dsvd.formats.Format;
+import dsvd.formats.Input;
+import dsvd.formats.LabelFiles;
+import dsvd.formats.MatrixSink;
+import dsvd.formats.Reading;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.MatrixShape;
+import dsvd.matrix.OpenFile;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Sha256;
+import dsvd.matrix.Statistics;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.Tiling;
+import dsvd.matrix.prepare.CallLine;
+import dsvd.matrix.prepare.GenotypeCalls;
+import dsvd.matrix.prepare.Masks;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/** A PLINK 1 {@code .bed} file, with samples as rows. A tile holds variants, as the file does, however many samples there are. */
+final class PlinkSource implements GenotypeCalls {
+    private static final int MAGIC_BYTES = 3;
+    private static final Pattern HAPLOID = Pattern.compile("(?i)(chr)?(0?[XYM]|MT|23|24|26)");
+    /** For each tile: the calls with one copy and with two, and the checksum. */
+    private static final int FIELDS = 3;
+    /** Set beside a checksum, to tell it from a tile that has not been read. */
+    private static final long SEEN = 1L << 32;
+
+    private final Reading reading;
+    private final Supplier<Path> scratch;
+    private final PlinkList samples;
+    private final PlinkList variants;
+    private final BitSet founders = new BitSet();
+    private final BitSet diploid = new BitSet();
+    private final MatrixShape shape;
+    private final long lineBytes;
+    private final FileStamp stamp;
+    private final List<TileShape> tiles;
+    private final AtomicLongArray table;
+    private final OpenFile file;
+    private @Nullable Metadata metadata;
+    private volatile @Nullable Survey survey;
+
+    PlinkSource(Reading reading, Supplier<Path> scratch) {
+        Input input = reading.input();
+        this.reading = reading;
+        this.scratch = scratch;
+        this.samples = PlinkList.beside(input, ".fam", "sample");
+        this.variants = PlinkList.beside(input, ".bim", "variant");
+        int rows =
+                samples.forEach((fields, index) -> founders.set(index, fields[2].equals("0") && fields[3].equals("0")));
+        int cols = variants.forEach((fields, index) ->
+                diploid.set(index, !HAPLOID.matcher(fields[0]).matches()));
+        this.lineBytes = CallLine.bytes(rows);
+        this.stamp = FileStamp.of(input.path());
+        if (stamp.size() != MAGIC_BYTES + cols * lineBytes) {
+            throw input.bad("it has " + stamp.size() + " bytes, but the " + cols + " variants of " + variants.file()
+                    + " and the " + rows + " samples of " + samples.file() + " need " + (MAGIC_BYTES + cols * lineBytes)
+                    + ". They are not files of one set, or one is cut short.");
+        }
+        this.shape = reading.layout(rows, cols, Storage.DENSE, reading.precision(Precision.FLOAT32))
+                .held(true);
+        this.tiles = Tiling.dense(shape).stream().flatMap(List::stream).toList();
+        this.table = new AtomicLongArray(FIELDS * tiles.size());
+        this.file = OpenFile.of(input.path());
+        reading.describe(Format.PLINK.toString(), shape, "read in place at 2 bits an entry");
+    }
+
+    @Override
+    public void readCalls(TileShape tile, MemorySegment to) {
+        MemorySegment calls = to.asSlice(0, tile.rows() * lineBytes);
+        try {
+            file.read(MAGIC_BYTES + tile.firstRow() * lineBytes, calls);
+        } catch (Failure e) {
+            Failure.ifInterrupted();
+            throw e;
+        }
+        CRC32C crc = new CRC32C();
+        crc.update(calls.asByteBuffer());
+        int at = FIELDS * Collections.binarySearch(tiles, tile, Comparator.comparingLong(TileShape::firstRow));
+        if (table.get(at + 2) == 0) {
+            CallLine line = new CallLine(shape.shortSide(), null);
+            long once = 0;
+            long twice = 0;
+            for (int variant = 0; variant < tile.rows(); variant++) {
+                line.load(calls, variant);
+                int[] counts = line.countLoop();
+                once += counts[2];
+                twice += counts[0];
+            }
+            table.set(at, once);
+            table.set(at + 1, twice);
+            table.set(at + 2, SEEN | crc.getValue());
+        } else if (table.get(at + 2) != (SEEN | crc.getValue())) {
+            throw stamp.changed();
+        }
+    }
+
+    @Override
+    public Share share(int rank, int ranks) {
+        int first = Tiling.firstOf(tiles, rank, ranks);
+        List<TileShape> own = tiles.subList(first, Tiling.firstOf(tiles, rank + 1, ranks));
+        return new Share() {
+            @Override
+            public List<TileShape> tiles() {
+                return own;
+            }
+
+            @Override
+            public Tile read(int index, MemorySegment buffer) {
+                Tile tile = new Tile(own.get(index), buffer);
+                double[] copies =
+                        IntStream.range(0, 4).mapToDouble(GenotypeCalls::copies).toArray();
+                CallLine line = new CallLine(shape.shortSide(), null);
+                try (Arena arena = Arena.ofConfined()) {
+                    MemorySegment calls = calls(tile.shape(), arena);
+                    for (int variant = 0; variant < tile.shape().rows(); variant++) {
+                        line.load(calls, variant);
+                        line.decode(copies, precision(), tile.values(), tile.rowStart(variant));
+                    }
+                }
+                return tile;
+            }
+
+            @Override
+            public boolean surveyed(int index) {
+                return table.get(FIELDS * (first + index) + 2) != 0;
+            }
+
+            @Override
+            public Survey survey(UnaryOperator<long[]> sumOverRanks) {
+                long[] all = new long[table.length()];
+                for (int index = 0; index < own.size(); index++) {
+                    if (!surveyed(index)) {
+                        try (Arena arena = Arena.ofConfined()) {
+                            var _ = calls(own.get(index), arena);
+                        }
+                    }
+                    IntStream.range(FIELDS * (first + index), FIELDS * (first + index + 1))
+                            .forEach(at -> all[at] = table.get(at));
+                }
+                Survey whole = summed(sumOverRanks.apply(all));
+                survey = whole;
+                return whole;
+            }
+        };
+    }
+
+    private MemorySegment calls(TileShape tile, Arena arena) {
+        MemorySegment calls = arena.allocate(tile.rows() * lineBytes);
+        readCalls(tile, calls);
+        return calls;
+    }
+
+    private Survey summed(long[] all) {
+        long once = IntStream.range(0, tiles.size())
+                .mapToLong(tile -> all[FIELDS * tile])
+                .sum();
+        long twice = IntStream.range(0, tiles.size())
+                .mapToLong(tile -> all[FIELDS * tile + 1])
+                .sum();
+        return new Survey(
+                new Statistics(once + twice, twice > 0 ? 2 : Long.signum(once), Math.sqrt((double) (once + 4 * twice))),
+                Sha256.of(rows() + " " + cols() + " " + precision() + Masks.checksum(founders) + Masks.checksum(diploid)
+                        + Arrays.toString(all)));
+    }
+
+    @Override
+    public synchronized Metadata metadata() {
+        if (metadata == null) {
+            try (LabelFiles labels = new LabelFiles(reading, scratch)) {
+                MatrixSink.LabelList rows = labels.ofRows(List.of("FID", "IID"));
+                MatrixSink.LabelList columns =
+                        labels.ofColumns(List.of("id", "chromosome", "position", "allele_1", "allele_2"));
+                var _ = samples.forEach((fields, _) -> rows.add(List.of(fields[0], fields[1])));
+                var _ = variants.forEach(
+                        (fields, _) -> columns.add(List.of(fields[1], fields[0], fields[3], fields[4], fields[5])));
+                metadata = labels.finish(shape);
+            }
+        }
+        return metadata;
+    }
+
+    @Override
+    public BitSet diploidVariants() {
+        return (BitSet) diploid.clone();
+    }
+
+    @Override
+    public BitSet founders() {
+        return (BitSet) founders.clone();
+    }
+
+    @Override
+    public MatrixShape shape() {
+        return shape;
+    }
+
+    @Override
+    public Manifest.Origin origin() {
+        return reading.origin();
+    }
+
+    @Override
+    public int storedBits() {
+        return 2;
+    }
+
+    @Override
+    public Optional<Survey> survey() {
+        return Optional.ofNullable(survey);
+    }
+
+    @Override
+    public long readerBytes() {
+        return rows() + cols() + (long) Long.BYTES * FIELDS * tiles.size();
+    }
+
+    @Override
+    public void requireUnchanged() {
+        stamp.requireUnchanged();
+    }
+
+    @Override
+    public Path labelFolder() {
+        return scratch.get();
+    }
+
+    @Override
+    public void close() {
+        file.close();
+    }
+}

@@ -1,0 +1,115 @@
+package dsvd.matrix.prepare;
+
+import dsvd.matrix.Precision;
+import java.lang.foreign.MemorySegment;
+import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+
+/** The calls of one variant for some of the samples, 32 to a word. For one thread. */
+public final class CallLine {
+    private static final long LOW_BITS = 0x5555555555555555L;
+
+    private final long lineBytes;
+    /** Both bits of each sample that is wanted. */
+    private final long[] mask;
+
+    private final int samples;
+    private final boolean all;
+    private final long[] words;
+    /** The two float32 values that each four bits stand for. */
+    private final long[] pairs = new long[16];
+
+    private final long[] decoded = new long[1024];
+
+    public CallLine(int allSamples, @Nullable BitSet wanted) {
+        this.lineBytes = bytes(allSamples);
+        this.mask = new long[Math.ceilDiv(allSamples, 32)];
+        this.samples = wanted == null ? allSamples : wanted.cardinality();
+        this.all = samples == allSamples;
+        this.words = new long[mask.length + 1];
+        for (int sample = 0; sample < allSamples; sample++) {
+            mask[sample >>> 5] |= wanted == null || wanted.get(sample) ? 3L << 2 * (sample & 31) : 0;
+        }
+    }
+
+    public static long bytes(long samples) {
+        return Math.ceilDiv(samples, 4);
+    }
+
+    /** Takes a variant from the calls of a tile. */
+    public void load(MemorySegment calls, int variant) {
+        MemorySegment.copy(calls, variant * lineBytes, MemorySegment.ofArray(words), 0, lineBytes);
+    }
+
+    /** How often each code occurs. */
+    public int[] countLoop() {
+        int low = 0;
+        int high = 0;
+        int both = 0;
+        for (int i = 0; i < mask.length; i++) {
+            long word = words[i] & mask[i];
+            low += Long.bitCount(word & LOW_BITS);
+            high += Long.bitCount(word & ~LOW_BITS);
+            both += Long.bitCount(word & word >>> 1 & LOW_BITS);
+        }
+        return new int[] {samples - low - high + both, low - both, high - both, both};
+    }
+
+    /** Writes the value of each sample's code, from element {@code first} on. It uses the line up. */
+    public void decode(double[] ofCode, Precision precision, MemorySegment to, long first) {
+        if (!all) {
+            compressLoop();
+        }
+        boolean single = precision == Precision.FLOAT32;
+        for (int bits = 0; bits < pairs.length; bits++) {
+            pairs[bits] = single
+                    ? Integer.toUnsignedLong(Float.floatToRawIntBits((float) ofCode[bits & 3]))
+                            | (long) Float.floatToRawIntBits((float) ofCode[bits >>> 2]) << 32
+                    : Double.doubleToRawLongBits(ofCode[bits & 3]);
+        }
+        int step = decoded.length * Long.BYTES / precision.bytes();
+        MemorySegment staged = MemorySegment.ofArray(decoded);
+        for (int done = 0; done < samples; done += step) {
+            int count = Math.min(step, samples - done);
+            if (single) {
+                pairsLoop(words, done >>> 5, Math.ceilDiv(count, 32), pairs, decoded);
+            } else {
+                singlesLoop(words, done, count, pairs, decoded);
+            }
+            MemorySegment.copy(staged, 0, to, (first + done) * precision.bytes(), (long) count * precision.bytes());
+        }
+    }
+
+    private static void pairsLoop(long[] words, int first, int count, long[] pairs, long[] to) {
+        for (int i = 0; i < count; i++) {
+            long word = words[first + i];
+            for (int pair = 0; pair < 16; pair++) {
+                to[16 * i + pair] = pairs[(int) (word >>> 4 * pair) & (pairs.length - 1)];
+            }
+        }
+    }
+
+    private static void singlesLoop(long[] words, int first, int count, long[] values, long[] to) {
+        for (int i = 0; i < count; i++) {
+            to[i] = values[(int) (words[(first + i) >>> 5] >>> 2 * (i & 31)) & 3];
+        }
+    }
+
+    /** Moves the wanted samples to the front. */
+    private void compressLoop() {
+        long pending = 0;
+        int filled = 0;
+        int written = 0;
+        for (int i = 0; i < mask.length; i++) {
+            long bits = Long.compress(words[i], mask[i]);
+            int count = Long.bitCount(mask[i]);
+            pending |= bits << filled;
+            if (filled + count >= Long.SIZE) {
+                words[written++] = pending;
+                pending = filled == 0 ? 0 : bits >>> (Long.SIZE - filled);
+            }
+            filled = (filled + count) % Long.SIZE;
+        }
+        words[written] = pending;
+    }
+}

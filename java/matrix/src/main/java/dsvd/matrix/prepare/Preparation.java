@@ -1,0 +1,239 @@
+package dsvd.matrix.prepare;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Figures;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Ranks;
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The changes to a source so far, in order. A step measures the matrix as they leave it, and adds its own. All ranks make
+ * the same calls. Masks and vectors go by the positions in the source, and every rank holds them whole.
+ */
+public final class Preparation implements AutoCloseable {
+    /** The value that stands for a code of {@link GenotypeCalls}. */
+    @FunctionalInterface
+    public interface Recoding {
+        double value(int variant, int code);
+    }
+
+    final SourcePasses passes;
+    final Map<Side, BitSet> masks = new EnumMap<>(Side.class);
+
+    @Nullable
+    Recoding recoding;
+
+    private final MatrixSource source;
+    private final List<Line.Rewrite> stages = new ArrayList<>();
+    /** The stages from here on look at one entry at a time, so entries that are left out later need not reach them. */
+    private int entrywiseFrom;
+
+    private @Nullable PreparedSource prepared;
+
+    public Preparation(MatrixSource source, SourcePasses.Setting setting) {
+        this.source = source;
+        this.passes = new SourcePasses(source, setting);
+    }
+
+    public MatrixSource source() {
+        return source;
+    }
+
+    public Ranks ranks() {
+        return passes.setting.ranks();
+    }
+
+    public SourcePasses cost() {
+        return passes;
+    }
+
+    /** Null while all are kept. */
+    public @Nullable BitSet mask(Side side) {
+        return masks.get(side);
+    }
+
+    public long kept(Side side) {
+        BitSet mask = masks.get(side);
+        return mask != null ? mask.cardinality() : side == Side.ROWS ? source.rows() : source.cols();
+    }
+
+    /** A vector that counts against the memory. */
+    public double[] vector(Side side) {
+        passes.hold((long) Double.BYTES * side.length(source));
+        return new double[side.length(source)];
+    }
+
+    /** Leaves out all but these. {@code flag} names the option in the refusal of a mask that keeps nothing. */
+    public void keep(Side side, BitSet wanted, String flag) {
+        int length = side.length(source);
+        BitSet mask = masks.computeIfAbsent(side, _ -> Masks.where(length, _ -> true));
+        mask.and(wanted);
+        if (mask.isEmpty()) {
+            throw Failure.badInput(name() + flag + " keeps none of its " + length + " " + side + ".");
+        }
+        passes.hold(length / 4);
+        if (!side.areLines(source.shape())) {
+            passes.hold(length);
+            byte[] places = new byte[length];
+            mask.stream().forEach(place -> places[place] = 1);
+            stages.add(entrywiseFrom++, line -> line.keepLoop(places));
+        }
+    }
+
+    /** Changes each stored value by itself. A zero must stay zero. */
+    public void rewrite(Line.Rewrite stage) {
+        stages.add(stage);
+    }
+
+    /** Refuses the first value that is under {@code least} or NaN, for the {@code cause} that follows it in the message. */
+    public void require(double least, String cause) {
+        rewrite(line -> {
+            int entry = firstUnderLoop(line.values, line.count, least);
+            if (entry < line.count) {
+                boolean turned = source.origin().options().containsKey("transpose");
+                long row = turned ? line.column(entry) : line.row(entry);
+                long column = turned ? line.row(entry) : line.column(entry);
+                throw Failure.badInput(name() + "row " + (row + 1) + ", column " + (column + 1) + " (counting from 1): "
+                        + (Double.isNaN(line.values[entry]) ? "NaN" : Figures.of(line.values[entry], 7)) + " " + cause);
+            }
+        });
+    }
+
+    private static int firstUnderLoop(double[] values, int count, double least) {
+        int entry = 0;
+        while (entry < count && values[entry] >= least) {
+            entry++;
+        }
+        return entry;
+    }
+
+    public void requireNoGaps() {
+        require(
+                Double.NEGATIVE_INFINITY,
+                "stands for a missing value, which this result does not deal with. Use --missing zero to read it as 0.");
+    }
+
+    private String name() {
+        return source.origin().input() == null
+                ? "The matrix: "
+                : source.origin().input() + ": ";
+    }
+
+    public void scale(Side side, double[] factors) {
+        rewrite(
+                side.areLines(source.shape())
+                        ? line -> line.scaleLoop(factors[(int) line.number])
+                        : line -> line.scaleLoop(factors));
+    }
+
+    /** Multiplies each row by a function of its total. That takes a pass now, unless a row is one line. */
+    public void scaleRows(DoubleUnaryOperator term, DoubleUnaryOperator factorOfTotal) {
+        if (Side.ROWS.areLines(source.shape())) {
+            rewrite(line -> line.scaleLoop(factorOfTotal.applyAsDouble(line.totalLoop(term))));
+            entrywiseFrom = stages.size();
+        } else {
+            double[] factors = totals(Side.ROWS, term)[0];
+            Arrays.setAll(factors, row -> factorOfTotal.applyAsDouble(factors[row]));
+            scale(Side.ROWS, factors);
+        }
+    }
+
+    /** For each term, its total over the stored values of each row or column, in one pass. It is 0 for those left out. */
+    public double[][] totals(Side side, DoubleUnaryOperator... terms) {
+        boolean lines = side.areLines(source.shape());
+        double[][][] sums = new double[lines ? 1 : passes.start()][terms.length][];
+        Stream.of(sums).forEach(own -> Arrays.setAll(own, _ -> vector(side)));
+        passes.run(
+                "measuring the " + side,
+                (worker, tile) -> forEachLine(worker, tile, line -> {
+                    for (int term = 0; term < terms.length; term++) {
+                        if (lines) {
+                            sums[0][term][(int) line.number] = line.totalLoop(terms[term]);
+                        } else {
+                            line.scatterLoop(terms[term], sums[worker.number()][term]);
+                        }
+                    }
+                }));
+        for (int term = 0; term < terms.length; term++) {
+            double[] total = sums[0][term];
+            for (int worker = 1; worker < sums.length; worker++) {
+                double[] part = sums[worker][term];
+                Arrays.setAll(total, index -> total[index] + part[index]);
+            }
+            ranks().sum(MemorySegment.ofArray(total));
+        }
+        return sums[0];
+    }
+
+    /** For each variant of {@link GenotypeCalls}, a function of how often these samples have each code. It takes one pass. */
+    public double[] fromCalls(BitSet samples, ToDoubleFunction<int[]> ofCounts) {
+        double[] found = vector(Side.COLUMNS);
+        CallLine[] lines = new CallLine[passes.start()];
+        Arrays.setAll(lines, _ -> new CallLine(source.shape().shortSide(), samples));
+        passes.run("counting alleles", (worker, index) -> {
+            TileShape tile = passes.share.tiles().get(index);
+            ((GenotypeCalls) source).readCalls(tile, worker.buffer());
+            for (int variant = 0; variant < tile.rows(); variant++) {
+                lines[worker.number()].load(worker.buffer(), variant);
+                found[(int) tile.firstRow() + variant] = ofCounts.applyAsDouble(lines[worker.number()].countLoop());
+            }
+        });
+        ranks().sum(MemorySegment.ofArray(found));
+        return found;
+    }
+
+    /** Gives the codes of {@link GenotypeCalls} their values. Only masks can go with that. */
+    public void recode(Recoding values) {
+        recoding = values;
+    }
+
+    /** Shows the lines of a tile that are kept, as the stages leave them. */
+    void forEachLine(SourcePasses.Worker worker, int index, Line.Rewrite visitor) {
+        BitSet lines = masks.get(source.shape().transposed() ? Side.COLUMNS : Side.ROWS);
+        Tile tile = passes.share.read(index, worker.buffer());
+        MemorySegment values = tile.values();
+        Line line = worker.line();
+        Line.Rewrite[] each = stages.toArray(Line.Rewrite[]::new);
+        for (int row = 0; row < tile.shape().rows(); row++) {
+            if (lines == null || lines.get((int) (tile.shape().firstRow() + row))) {
+                line.load(tile, values, row);
+                for (Line.Rewrite stage : each) {
+                    stage.apply(line);
+                }
+                visitor.apply(line);
+            }
+        }
+    }
+
+    /** The matrix after all changes, which serves until this is closed. No change may follow. */
+    public MatrixSource result() {
+        if (stages.isEmpty() && masks.isEmpty() && recoding == null) {
+            return source;
+        }
+        if (prepared == null) {
+            prepared = new PreparedSource(this);
+        }
+        return prepared;
+    }
+
+    @Override
+    public void close() {
+        try (passes) {
+            if (prepared != null) {
+                prepared.close();
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+package dsvd.matrix.prepare;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Manifest;
+import dsvd.matrix.MatrixShape;
+import dsvd.matrix.MatrixSource;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.BitSet;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The matrix that a {@link Preparation} leaves. It keeps the orientation, the ranks' shares and the fingerprint of its source. */
+final class PreparedSource implements MatrixSource {
+    private final Preparation preparation;
+    private final MatrixSource source;
+    private final MatrixShape shape;
+    private final PreparedTiles tiles;
+    private @Nullable Path labelFolder;
+
+    PreparedSource(Preparation preparation) {
+        this.preparation = preparation;
+        this.source = preparation.source();
+        this.shape = new MatrixShape(
+                        preparation.kept(Side.ROWS),
+                        preparation.kept(Side.COLUMNS),
+                        source.storage(),
+                        source.precision())
+                .held(source.shape().transposed());
+        this.tiles = new PreparedTiles(preparation, shape);
+    }
+
+    @Override
+    public MatrixShape shape() {
+        return shape;
+    }
+
+    @Override
+    public Manifest.Origin origin() {
+        return source.origin();
+    }
+
+    @Override
+    public Metadata metadata() {
+        return source.metadata();
+    }
+
+    /** The first call writes the labels of what is kept. */
+    @Override
+    public Path labelFolder() {
+        if (labelFolder == null) {
+            Path scratch = preparation.passes.setting.scratch().get();
+            Path folder = Failure.onFile(scratch, () -> Files.createTempDirectory(scratch, "labels"));
+            for (Side side : Side.values()) {
+                Labels labels = side.labels(source);
+                BitSet mask = preparation.mask(side);
+                if (labels != null && mask != null) {
+                    labels.copy(source.labelFolder(), folder, mask);
+                } else if (labels != null) {
+                    var _ = labels.copy(source.labelFolder(), folder);
+                }
+            }
+            labelFolder = folder;
+        }
+        return labelFolder;
+    }
+
+    @Override
+    public int storedBits() {
+        return source.storedBits();
+    }
+
+    /** It is always that of the rank which made the preparation. */
+    @Override
+    public Share share(int rank, int ranks) {
+        return tiles;
+    }
+
+    @Override
+    public Optional<Survey> survey() {
+        return tiles.known();
+    }
+
+    @Override
+    public long readerBytes() {
+        return source.readerBytes() + preparation.passes.heldBytes();
+    }
+
+    @Override
+    public void requireUnchanged() {
+        source.requireUnchanged();
+    }
+
+    @Override
+    public void close() {
+        tiles.close();
+    }
+}

@@ -1,0 +1,266 @@
+package dsvd.matrix.prepare;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+
+import dsvd.matrix.ByteSize;
+import dsvd.matrix.MatrixShape;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.OpenFile;
+import dsvd.matrix.Ranks;
+import dsvd.matrix.Statistics;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One rank's tiles of a {@link PreparedSource}, each made from one of the source whenever it is read. A tile that has shrunk
+ * to half or less goes to a scratch file instead, since reading that saves most of every later pass.
+ */
+final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
+    /** Smaller tiles are those of a matrix that is read again in no time. */
+    private static final long LEAST_SPOOLED_BYTES = 256 * ByteSize.KB;
+
+    private final Preparation preparation;
+    private final SourcePasses passes;
+    private final MatrixShape shape;
+    private final boolean sparse;
+    private final @Nullable BitSet lines;
+    /** Where each place of a sparse line moves to; empty if none does. */
+    private final int[] newPlaces;
+
+    private final CallLine[] calls;
+    private final List<TileShape> tiles = new ArrayList<>();
+    /** For each tile, the one of the source that it is made from. */
+    private final List<Integer> origins = new ArrayList<>();
+
+    private final Map<Integer, Statistics> statistics = new ConcurrentHashMap<>();
+    private final Map<Integer, Long> spooled = new ConcurrentHashMap<>();
+    private @Nullable OpenFile spool;
+    private volatile MatrixSource.@Nullable Survey survey;
+
+    PreparedTiles(Preparation preparation, MatrixShape shape) {
+        this.preparation = preparation;
+        this.passes = preparation.passes;
+        this.shape = shape;
+        this.sparse = shape.storage() == Storage.SPARSE;
+        this.lines = preparation.mask(shape.transposed() ? Side.COLUMNS : Side.ROWS);
+        BitSet places = preparation.mask(shape.transposed() ? Side.ROWS : Side.COLUMNS);
+        MatrixShape whole = passes.source.shape();
+        int workers = passes.start();
+        this.calls = new CallLine[preparation.recoding == null ? 0 : workers];
+        Arrays.setAll(calls, _ -> new CallLine(whole.shortSide(), places));
+        passes.hold(sparse && places != null ? (long) Integer.BYTES * whole.shortSide() : 0);
+        this.newPlaces = new int[sparse && places != null ? whole.shortSide() : 0];
+        for (int place = 0, kept = 0; places != null && place < newPlaces.length; place++) {
+            newPlaces[place] = places.get(place) ? kept++ : -1;
+        }
+        cut();
+        boolean halved =
+                2.0 * (double) shape.rows() * (double) shape.cols() <= (double) whole.rows() * (double) whole.cols();
+        if (sparse ? lines != null || places != null : halved && calls.length == 0) {
+            try {
+                measure();
+            } catch (RuntimeException e) {
+                close();
+                throw e;
+            }
+        }
+    }
+
+    /** Until {@link #measure} has counted them, a sparse tile has the entries of its origin. */
+    private void cut() {
+        List<TileShape> given = passes.share.tiles();
+        long next = given.isEmpty() ? 0 : keptLines(0, given.getFirst().firstRow());
+        for (int index = 0; index < given.size(); index++) {
+            TileShape tile = given.get(index);
+            int rows = (int) keptLines(tile.firstRow(), tile.endRow());
+            if (rows > 0) {
+                tiles.add(shape.tile(next, rows, tile.entries()));
+                origins.add(index);
+                next += rows;
+            }
+        }
+    }
+
+    private long keptLines(long first, long end) {
+        return lines == null ? end - first : lines.get((int) first, (int) end).cardinality();
+    }
+
+    /** The pass that finds the size of each tile, and spools it. */
+    private void measure() {
+        long largest = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0);
+        passes.hold(passes.workers.size() * largest);
+        try (Arena arena = Arena.ofShared()) {
+            List<MemorySegment> buffers = passes.workers.stream()
+                    .map(_ -> arena.allocate(largest, TileShape.ALIGNMENT))
+                    .toList();
+            passes.run("transforming", (worker, origin) -> {
+                int index = Collections.binarySearch(origins, origin);
+                if (index >= 0) {
+                    Tile tile = make(worker, index, buffers.get(worker.number()));
+                    tiles.set(index, tile.shape());
+                    long before = passes.share.tiles().get(origin).bytes();
+                    if (before >= LEAST_SPOOLED_BYTES && 2 * tile.shape().bytes() <= before) {
+                        spool(index, tile);
+                    }
+                }
+            });
+        }
+        passes.hold(-passes.workers.size() * largest);
+        var _ = survey(passes.setting.ranks().sumOfLongs());
+    }
+
+    private synchronized void spool(int index, Tile tile) {
+        if (spool == null) {
+            spool = OpenFile.temporary(
+                    passes.setting.scratch().get().resolve("prepared-" + Long.toHexString(System.nanoTime())));
+        }
+        spooled.put(index, spool.cursor());
+        spool.append(tile.body());
+    }
+
+    private Tile make(SourcePasses.Worker worker, int index, MemorySegment buffer) {
+        Tile room = new Tile(tiles.get(index), buffer);
+        Preparation.Recoding recoding = preparation.recoding;
+        if (recoding != null) {
+            decode(worker, index, recoding, room);
+            return room;
+        }
+        Tile tile = rewrite(worker, origins.get(index), room);
+        if (!statistics.containsKey(index)) {
+            statistics.put(index, Statistics.of(tile));
+        }
+        return tile;
+    }
+
+    private Tile rewrite(SourcePasses.Worker worker, int origin, Tile room) {
+        MemorySegment values = room.values();
+        MemorySegment body = room.body();
+        long indicesAt = room.shape().indicesAt();
+        int[] ends = new int[room.shape().rows() + 1];
+        int[] row = {0};
+        preparation.forEachLine(worker, origin, line -> {
+            int first = ends[row[0]];
+            line.store(values, first);
+            if (newPlaces.length > 0) {
+                line.renumberLoop(newPlaces);
+            }
+            if (sparse) {
+                MemorySegment.copy(
+                        line.places, 0, body, JAVA_INT_UNALIGNED, indicesAt + (long) Integer.BYTES * first, line.count);
+            }
+            ends[++row[0]] = first + line.count;
+        });
+        Tile tile = new Tile(shape.tile(room.shape().firstRow(), row[0], ends[row[0]]), body);
+        if (sparse) {
+            tile.offsets().copyFrom(MemorySegment.ofArray(ends));
+            MemorySegment.copy(values, 0, tile.values(), 0, tile.values().byteSize());
+        }
+        return tile;
+    }
+
+    /** The statistics come from the counts of the codes, which costs far less than a look at the values. */
+    private void decode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, Tile to) {
+        TileShape from = passes.share.tiles().get(origins.get(index));
+        ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
+        CallLine line = calls[worker.number()];
+        MemorySegment values = to.values();
+        boolean counted = statistics.containsKey(index);
+        Statistics sum = Statistics.NONE;
+        double[] ofCode = new double[4];
+        for (int row = 0, written = 0; row < from.rows(); row++) {
+            int variant = (int) from.firstRow() + row;
+            if (lines == null || lines.get(variant)) {
+                Arrays.setAll(ofCode, code -> shape.precision().round(recoding.value(variant, code)));
+                line.load(worker.buffer(), row);
+                int[] counts = counted ? new int[0] : line.countLoop();
+                for (int code = 0; code < counts.length; code++) {
+                    double size = counts[code] == 0 ? 0 : Math.abs(ofCode[code]);
+                    sum = sum.plus(new Statistics(size == 0 ? 0 : counts[code], size, size * Math.sqrt(counts[code])));
+                }
+                line.decode(ofCode, shape.precision(), values, to.rowStart(written++));
+            }
+        }
+        statistics.putIfAbsent(index, sum);
+    }
+
+    @Override
+    public List<TileShape> tiles() {
+        return tiles;
+    }
+
+    @Override
+    public Tile read(int index, MemorySegment buffer) {
+        Tile tile = new Tile(tiles.get(index), buffer);
+        Long position = spooled.get(index);
+        if (position != null) {
+            Objects.requireNonNull(spool).read(position, tile.body());
+        } else {
+            passes.borrow(index, (worker, _) -> make(worker, index, buffer));
+        }
+        return tile;
+    }
+
+    @Override
+    public boolean plain() {
+        return spooled.size() == tiles.size();
+    }
+
+    @Override
+    public boolean surveyed(int index) {
+        return statistics.containsKey(index);
+    }
+
+    Optional<MatrixSource.Survey> known() {
+        return Optional.ofNullable(survey);
+    }
+
+    @Override
+    public MatrixSource.Survey survey(UnaryOperator<long[]> sumOverRanks) {
+        Statistics own = Statistics.NONE;
+        for (int index = 0; index < tiles.size(); index++) {
+            if (!surveyed(index)) {
+                try (Arena arena = Arena.ofConfined()) {
+                    read(index, arena.allocate(tiles.get(index).bytes(), TileShape.ALIGNMENT));
+                }
+            }
+            own = own.plus(Objects.requireNonNull(statistics.get(index)));
+        }
+        String fingerprint = passes.source
+                .survey()
+                .orElseGet(() -> passes.share.survey(sumOverRanks))
+                .fingerprint();
+        Ranks ranks = passes.setting.ranks();
+        long[] counts = ranks.ofAll(own.nnz()).toArray();
+        long[] largest = ranks.ofAll(Double.doubleToRawLongBits(own.maxAbs())).toArray();
+        long[] norms = ranks.ofAll(Double.doubleToRawLongBits(own.norm())).toArray();
+        Statistics whole = IntStream.range(0, ranks.size())
+                .mapToObj(rank -> new Statistics(
+                        counts[rank], Double.longBitsToDouble(largest[rank]), Double.longBitsToDouble(norms[rank])))
+                .reduce(Statistics.NONE, Statistics::plus);
+        MatrixSource.Survey found = new MatrixSource.Survey(whole.requireNormWithin(shape.precision()), fingerprint);
+        survey = found;
+        return found;
+    }
+
+    @Override
+    public void close() {
+        if (spool != null) {
+            spool.close();
+        }
+    }
+}

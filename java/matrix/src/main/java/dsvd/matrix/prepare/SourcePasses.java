@@ -1,0 +1,134 @@
+package dsvd.matrix.prepare;
+
+import dsvd.matrix.Failure;
+import dsvd.matrix.Host;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Parallel;
+import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
+import dsvd.matrix.TileShape;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+
+/** One rank's tiles of the source, the buffers that they are read through, and the count of what that has cost. */
+public final class SourcePasses implements AutoCloseable {
+    /** What a preparation runs on. {@code scratch} gives a folder of this rank's own. */
+    public record Setting(Ranks ranks, int threads, long memory, Supplier<Path> scratch, Progress progress) {}
+
+    /** The buffers of one thread. */
+    record Worker(int number, MemorySegment buffer, Line line) {}
+
+    @FunctionalInterface
+    interface Visitor {
+        void visit(Worker worker, int tile);
+    }
+
+    /** The threads' buffers take at most one part in so many of the memory, unless there is only one. */
+    private static final int BUDGET_SHARE = 8;
+
+    final MatrixSource source;
+    final Setting setting;
+    final MatrixSource.Share share;
+    final List<Worker> workers = new ArrayList<>();
+
+    private final Arena arena = Arena.ofShared();
+    private final BlockingQueue<Worker> idle;
+    private final AtomicLong bytesRead = new AtomicLong();
+    private long heldBytes;
+    private int passes;
+
+    SourcePasses(MatrixSource source, Setting setting) {
+        this.source = source;
+        this.setting = setting;
+        this.share = source.share(setting.ranks.rank(), setting.ranks.size());
+        this.idle = new ArrayBlockingQueue<>(setting.threads);
+    }
+
+    /** Counts memory that is about to be taken. */
+    void hold(long bytes) {
+        heldBytes += bytes;
+        long least = Host.RUNTIME_BYTES + source.readerBytes() + heldBytes;
+        if (least > setting.memory) {
+            throw Failure.tooLittleMemory("Transforming this matrix", setting.memory, least);
+        }
+    }
+
+    /** Makes the buffers, unless they are there, and returns the number of threads. */
+    int start() {
+        if (workers.isEmpty()) {
+            long tileBytes =
+                    share.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
+            int capacity = (int) Math.min(
+                    source.shape().shortSide(), tileBytes / source.precision().bytes());
+            long each = tileBytes + (long) Line.ENTRY_BYTES * capacity;
+            int count = Math.clamp(setting.memory / BUDGET_SHARE / Math.max(1, each), 1, setting.threads);
+            hold(count * each);
+            while (workers.size() < count) {
+                workers.add(new Worker(
+                        workers.size(),
+                        arena.allocate(tileBytes, TileShape.ALIGNMENT),
+                        new Line(source.shape(), capacity)));
+            }
+            idle.addAll(workers);
+        }
+        return workers.size();
+    }
+
+    /** One pass, in which the workers take the tiles in fixed turns. */
+    void run(String purpose, Visitor visitor) {
+        int tiles = share.tiles().size();
+        passes++;
+        Parallel.run(start(), tiles, (worker, index) -> {
+            TileShape tile = share.tiles().get((int) index);
+            visitor.visit(workers.get(worker), (int) index);
+            bytesRead.addAndGet(tile.bytes()
+                    + tile.entries()
+                            * (source.storedBits()
+                                    - Byte.SIZE * tile.precision().bytes())
+                            / Byte.SIZE);
+            setting.progress.update(purpose, (index + 1.0) / tiles);
+        });
+        source.requireUnchanged();
+    }
+
+    /** Lends any worker's buffers to the calling thread. */
+    void borrow(int tile, Visitor visitor) {
+        Worker worker;
+        try {
+            worker = idle.take();
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+            throw new CancellationException("The thread was interrupted.");
+        }
+        try {
+            visitor.visit(worker, tile);
+        } finally {
+            idle.add(worker);
+        }
+    }
+
+    long heldBytes() {
+        return heldBytes;
+    }
+
+    public int passes() {
+        return passes;
+    }
+
+    public long bytesRead() {
+        return bytesRead.get();
+    }
+
+    @Override
+    public void close() {
+        arena.close();
+    }
+}

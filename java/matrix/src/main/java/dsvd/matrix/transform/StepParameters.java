@@ -1,0 +1,21 @@
+package dsvd.matrix.transform;
+
+import dsvd.matrix.prepare.Side;
+import java.util.BitSet;
+import java.util.function.Supplier;
+
+/** Where an {@link EntryStep} gets its parameters: by fitting them, or for new rows from a result. */
+public interface StepParameters {
+    /** The rows or columns that the user has chosen {@code by} a column or a file. */
+    BitSet chosen(String file, Side side, String by);
+
+    BitSet mask(String file, Side side, Supplier<BitSet> fit);
+
+    /** One value for each column of the source. */
+    double[] values(String file, Supplier<double[]> fit);
+
+    /** The variants whose two alleles are the other way round than those that were fitted. */
+    default BitSet swappedAlleles() {
+        return new BitSet();
+    }
+}

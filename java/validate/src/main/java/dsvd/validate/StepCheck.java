@@ -1,0 +1,212 @@
+package dsvd.validate;
+
+import dsvd.matrix.Figures;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation.Check;
+import dsvd.matrix.prepare.GenotypeCalls;
+import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.transform.EntryStep;
+import dsvd.matrix.transform.Genotypes;
+import dsvd.matrix.transform.KeepColumns;
+import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.Log1p;
+import dsvd.matrix.transform.Missing;
+import dsvd.matrix.transform.Normalize;
+import dsvd.matrix.transform.Tfidf;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Objects;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.DoubleStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Applies the entry steps of a result with what it stores, after measuring each of those parameters on the matrix. The
+ * arithmetic is written here a second time, and plainly.
+ */
+final class StepCheck {
+    private static final double AGREEMENT = 1e-9;
+
+    private final Summary summary;
+    private final Path folder;
+    private final Preparation matrix;
+    private final MatrixSource input;
+    private @Nullable String fault;
+
+    StepCheck(Summary summary, Path folder, Preparation matrix) {
+        this.summary = summary;
+        this.folder = folder;
+        this.matrix = matrix;
+        this.input = matrix.source();
+    }
+
+    /** It stops at the first parameter that is wrong. */
+    Check run() {
+        summary.transform().requireKindOf(input);
+        if (input.origin().missing().leavesGaps() && !summary.transform().has(Missing.class)) {
+            matrix.requireNoGaps();
+        }
+        for (EntryStep step : summary.transform().only(EntryStep.class)) {
+            apply(step);
+            if (fault != null) {
+                return new Check("transform", false, true, fault);
+            }
+        }
+        for (Side side : Side.values()) {
+            BitSet kept = matrix.mask(side);
+            if (kept != null) {
+                compare(side.keptFile(), side, kept);
+            }
+        }
+        return new Check(
+                "transform",
+                fault == null,
+                true,
+                Objects.requireNonNullElse(fault, "What the steps have fitted and kept is that of the matrix."));
+    }
+
+    private void apply(EntryStep step) {
+        switch (step) {
+            case KeepRows chosen -> keepChosen(Side.ROWS, KeepRows.FILE, chosen.checksum());
+            case KeepColumns chosen -> keepChosen(Side.COLUMNS, KeepColumns.FILE, chosen.checksum());
+            case Missing missing when missing.rule() == MissingRule.MEAN -> impute(missing.file());
+            case Missing missing -> {
+                double[] gaps = matrix.totals(missing.side(), x -> Double.isNaN(x) ? 1 : 0)[0];
+                BitSet complete = Masks.where(gaps.length, index -> gaps[index] < 1);
+                compare(missing.file(), missing.side(), complete);
+                if (fault == null) {
+                    matrix.keep(missing.side(), complete, "--missing " + missing.rule());
+                }
+            }
+            case Normalize normalize when normalize.norm().equals("l2") -> toUnitLength();
+            case Normalize normalize -> toTotal(normalize);
+            case Log1p _ -> {
+                matrix.require(Math.nextUp(-1.0), "has no logarithm, so this is not the matrix of the result.");
+                matrix.rewrite(line -> {
+                    for (int i = 0; i < line.count; i++) {
+                        line.values[i] = Math.log1p(line.values[i]);
+                    }
+                });
+            }
+            case Tfidf _ -> {
+                double documents = (double) matrix.kept(Side.ROWS);
+                double[] counts = matrix.totals(Side.COLUMNS, x -> Math.abs(Math.signum(x)))[0];
+                matrix.scale(
+                        Side.COLUMNS,
+                        stored(Tfidf.FILE, j -> 1 + Math.log1p(documents) - Math.log1p(counts[j]), _ -> 1));
+                toUnitLength();
+            }
+            case Genotypes genotypes -> standardiseCalls(genotypes.maf());
+        }
+    }
+
+    private void keepChosen(Side side, String file, String checksum) {
+        BitSet mask = Masks.read(folder.resolve(file), side.length(input));
+        if (Masks.checksum(mask).equals(checksum)) {
+            matrix.keep(side, mask, file);
+        } else {
+            fault = file + " does not have the checksum that the summary gives.";
+        }
+    }
+
+    private void impute(String file) {
+        double rows = (double) matrix.kept(Side.ROWS);
+        double[][] sums = matrix.totals(
+                Side.COLUMNS,
+                x -> Double.isNaN(x) ? 0 : x,
+                x -> Double.isNaN(x) ? 1 : 0,
+                x -> Double.isNaN(x) ? 0 : Math.abs(x));
+        double[] means = stored(
+                file,
+                j -> sums[1][j] == rows ? 0 : sums[0][j] / (rows - sums[1][j]),
+                j -> sums[2][j] / Math.max(1, rows - sums[1][j]));
+        matrix.rewrite(line -> {
+            for (int i = 0; i < line.count; i++) {
+                line.values[i] = Double.isNaN(line.values[i]) ? means[(int) line.column(i)] : line.values[i];
+            }
+        });
+    }
+
+    private void toUnitLength() {
+        matrix.scaleRows(x -> x * x, squares -> squares > 0 ? Math.sqrt(1 / squares) : 0);
+    }
+
+    private void toTotal(Normalize step) {
+        if (step.median()) {
+            double[] totals = matrix.totals(Side.ROWS, x -> x)[0];
+            Arrays.sort(totals);
+            int empty =
+                    (int) DoubleStream.of(totals).takeWhile(total -> total <= 0).count();
+            double middle = (empty + totals.length - 1.0) / 2;
+            double median = empty == totals.length
+                    ? 1
+                    : (totals[(int) Math.floor(middle)] + totals[(int) Math.ceil(middle)]) / 2;
+            if (!(Math.abs(median - step.target()) <= AGREEMENT * median)) {
+                fault = "The median of the rows' totals is " + Figures.of(median, 12) + ", and the summary gives "
+                        + Figures.of(step.target(), 12) + ".";
+            }
+        }
+        matrix.scaleRows(x -> x, total -> total > 0 ? step.target() / total : 0);
+    }
+
+    private void standardiseCalls(double maf) {
+        GenotypeCalls calls = (GenotypeCalls) input;
+        BitSet kept = matrix.mask(Side.ROWS);
+        IntPredicate taken = sample -> kept == null || kept.get(sample);
+        BitSet parentless = calls.founders();
+        BitSet founders = Masks.where(Side.ROWS.length(input), taken.and(parentless::get));
+        double[] measured = matrix.fromCalls(
+                founders.isEmpty() ? Masks.where(Side.ROWS.length(input), taken) : founders, counts -> {
+                    double alleles = 0;
+                    double first = 0;
+                    for (int code : new int[] {0, 2, 3}) {
+                        alleles += 2.0 * counts[code];
+                        first += GenotypeCalls.copies(code) * counts[code];
+                    }
+                    return alleles > 0 ? first / alleles : 0.5;
+                });
+        BitSet diploid = calls.diploidVariants();
+        double[] p = stored(
+                Genotypes.FILE,
+                j -> diploid.get(j) && Math.abs(measured[j] - 0.5) <= 0.5 - maf + 1e-14 ? measured[j] : Double.NaN,
+                _ -> 1);
+        if (fault == null) {
+            matrix.keep(Side.COLUMNS, Masks.where(p.length, j -> p[j] >= 0), Genotypes.FILE);
+            matrix.recode((j, code) -> {
+                double value = (GenotypeCalls.copies(code) / 2 - p[j]) * Math.sqrt(2 / (p[j] - p[j] * p[j]));
+                return Double.isFinite(value) ? value : 0;
+            });
+        }
+    }
+
+    /** A stored parameter of each column, which must be the measured one to within a small part of {@code size}. */
+    private double[] stored(String file, IntToDoubleFunction measured, IntToDoubleFunction size) {
+        double[] values = Npy.readVector(folder.resolve(file), input.cols());
+        for (int j = 0; j < values.length && fault == null; j++) {
+            double truth = measured.applyAsDouble(j);
+            if (Double.isNaN(truth)
+                    ? !Double.isNaN(values[j])
+                    : !(Math.abs(values[j] - truth) <= AGREEMENT * size.applyAsDouble(j))) {
+                fault = file + " holds " + Figures.of(values[j], 12) + " for column " + (j + 1)
+                        + ", and the matrix gives " + Figures.of(truth, 12) + ".";
+            }
+        }
+        return values;
+    }
+
+    private void compare(String file, Side side, BitSet measured) {
+        BitSet differences = Masks.read(folder.resolve(file), side.length(input));
+        differences.xor(measured);
+        if (!differences.isEmpty() && fault == null) {
+            fault = file + " is wrong about " + differences.cardinality() + " of the " + side
+                    + ", the first being number " + (differences.nextSetBit(0) + 1) + ".";
+        }
+    }
+}

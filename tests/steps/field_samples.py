@@ -1,0 +1,67 @@
+"""Small raw data of each field, saved by that field's own tools."""
+
+import anndata
+import numpy as np
+import pandas as pd
+import scipy.sparse
+import xarray
+
+
+def counts(rows, cols, seed=0):
+    """Cells of four types, with an empty cell, a gene that is never seen, and one that is always high."""
+    random = np.random.default_rng(seed)
+    rates = random.gamma(0.4, 1.5, (4, cols))[random.integers(4, size=rows)] * random.uniform(0.5, 2, (rows, 1))
+    values = random.poisson(rates).astype(float)
+    values[:, 1] = 0
+    values[:, 2] = random.poisson(300, rows)
+    values[3] = 0
+    return values
+
+
+@pd.option_context("future.infer_string", False)
+def cells(rows, cols, dtype="float64", seed=0):
+    random = np.random.default_rng(seed)
+    obs = {"good": random.random(rows) < 0.8, "batch": pd.Categorical(random.choice(["a", "b"], rows))}
+    var = {"highly_variable": random.random(cols) < 0.3, "symbol": [f"G{i}" for i in range(cols)]}
+    obs["good"][3] = var["highly_variable"][1] = var["highly_variable"][2] = True
+    return anndata.AnnData(
+        scipy.sparse.csr_matrix(counts(rows, cols, seed), dtype=dtype),
+        pd.DataFrame(obs, [f"cell{i}" for i in range(rows)]),
+        pd.DataFrame(var, [f"ENSG{i}" for i in range(cols)]),
+    )
+
+
+def genotypes(samples, variants, seed=0):
+    """Copies of the first allele in four populations, with -1 for a missing call."""
+    random = np.random.default_rng(seed)
+    frequencies = np.clip(random.uniform(0, 1, variants) + random.normal(0, 0.12, (4, variants)), 0.02, 0.98)
+    copies = random.binomial(2, frequencies[np.arange(samples) % 4])
+    copies[:, 5] = 0
+    copies[random.random(copies.shape) < 0.02] = -1
+    copies[:, 6] = -1
+    return copies
+
+
+def save_bed(prefix, copies, ids=None, alleles=None, chromosomes=None):
+    """Every tenth sample has a parent."""
+    samples, variants = copies.shape
+    codes = np.pad(np.array([3, 2, 0, 1], np.uint8)[copies.T], ((0, 0), (0, -samples % 4))).reshape(variants, -1, 4)
+    packed = (codes << np.array([0, 2, 4, 6], np.uint8)).sum(2, dtype=np.uint8)
+    prefix.with_suffix(".bed").write_bytes(b"\x6c\x1b\x01" + packed.tobytes())
+    lines = zip(chromosomes or ["1"] * variants, ids or range(variants), alleles or ["A\tG"] * variants, strict=True)
+    prefix.with_suffix(".bim").write_text("".join(f"{c}\trs{i}\t0\t{i + 1}\t{a}\n" for c, i, a in lines))
+    fam = [f"{i % 4} {i} {i - 4 if i % 10 == 9 else 0} 0 {1 + i // 4 % 2} -9\n" for i in range(samples)]
+    prefix.with_suffix(".fam").write_text("".join(fam))
+    return prefix.with_suffix(".bed")
+
+
+def sea_temperature(months=40, seed=0):
+    """Three patterns on a grid with land."""
+    random = np.random.default_rng(seed)
+    lat, lon = np.linspace(80, -80, 9), np.arange(0, 360, 30.0)
+    patterns = random.standard_normal((3, lat.size, lon.size)) * np.array([4, 2, 1])[:, None, None]
+    field = 288 + np.tensordot(random.standard_normal((months, 3)), patterns, 1)
+    field += 0.1 * random.standard_normal(field.shape)
+    field[:, 2:5, 3:7] = np.nan
+    coordinates = {"time": np.arange(months), "y": ("y", lat, {"units": "degrees_north"}), "x": lon}
+    return xarray.Dataset({"sst": (("time", "y", "x"), field)}, coordinates)
