@@ -43,7 +43,7 @@ stamp_build() {
     mkdir -p "$1/.build" && touch "$1/.build/building" && "${@:2}" &&
         mv "$1/.build/building" "$1/java/steps/svd/target/built" || return
     archives_are_current "$1" && return
-    archive_classes "$1" prepare partition &
+    archive_classes "$1" prepare partition run run &
     archive_classes "$1" svd svd validate validate || true
     wait $! || true
 }
@@ -53,9 +53,9 @@ train() {
     local sample=$home/test-data/sparse.mtx solve=(--device cpu --threads 2)
     case $1 in
     partition) traced partition "$sample" --out shards ;;
-    svd)
-        traced svd "$sample" --k 4 "${solve[@]}" --out first &&
-            traced svd first/U.npy --k 2 --center "${solve[@]}" --out second
+    svd | run)
+        traced "$1" "$sample" --k 4 "${solve[@]}" --out first &&
+            traced "$1" first/U.npy --k 2 --center "${solve[@]}" --out second
         ;;
     validate) traced validate first/U.npy second ;;
     esac
@@ -68,7 +68,7 @@ traced() {
 }
 
 # archive_classes ROOT [STEP COMMAND]...: saves the classes that each step loads, parsed and verified, so that later runs
-# start sooner. A step runs without its archive too, so a failure here is no error.
+# start sooner. A step runs without its archive too, so a failure here is no error. The wheel takes the list of classes.
 archive_classes() (
     home=$1 folder=$1/java/steps/$2/target/training
     shift
@@ -77,10 +77,10 @@ archive_classes() (
     # A rank that happens to be the one to build trains alone.
     unset "${!SLURM_@}" "${!OMPI_@}" "${!PMI_@}" "${!PMIX_@}" "${!DSVD_RANK@}"
     while (($#)); do
-        rm -f classes "$home/java/steps/$1/target/classes.jsa"
-        train "$2" && awk '!seen[$0]++' classes >list &&
-            DSVD_JAVA_OPTS='-Xshare:dump -XX:SharedClassListFile=list -XX:SharedArchiveFile=classes.jsa' "$home/bin/dsvd" "$2" &&
-            mv classes.jsa "$home/java/steps/$1/target"
+        rm -f classes "$home/java/steps/$1/target/classes".{jsa,list}
+        train "$2" && awk '!seen[$0]++' classes >classes.list &&
+            DSVD_JAVA_OPTS='-Xshare:dump -XX:SharedClassListFile=classes.list -XX:SharedArchiveFile=classes.jsa' "$home/bin/dsvd" "$2" &&
+            mv classes.{list,jsa} "$home/java/steps/$1/target"
         shift 2
     done
     rm -rf "$folder"
@@ -96,7 +96,7 @@ archive_is_current() {
 
 archives_are_current() {
     local step
-    for step in prepare svd validate; do archive_is_current "$1/java/steps/$step/target" || return; done
+    for step in prepare svd validate run; do archive_is_current "$1/java/steps/$step/target" || return; done
 }
 
 build_jars_if_stale() {

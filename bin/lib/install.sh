@@ -9,7 +9,7 @@ project_version() {
 # install_launchers ROOT DESTINATION
 install_launchers() {
     mkdir -p "$2"
-    (cd "$1" && cp --parents LICENSE bin/{dsvd,dsvd-ranks} bin/lib/{java.sh,build.sh,jvm.options} "$2")
+    (cd "$1" && cp --parents LICENSE bin/{dsvd,dsvd-ranks} bin/lib/{java.sh,build.sh,jvm.options,commands,environment,usage} "$2")
 }
 
 # install_step ROOT DESTINATION STEP
