@@ -22,6 +22,7 @@
     <module>steps/svd</module>
     <module>steps/validate</module>
     <module>steps/report</module>
+    <module>steps/run</module>
     <module>architecture</module>
   </modules>
 

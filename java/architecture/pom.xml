@@ -24,25 +24,7 @@
     </dependency>
     <dependency>
       <groupId>dsvd</groupId>
-      <artifactId>dsvd-prepare</artifactId>
-      <version>${project.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dsvd</groupId>
-      <artifactId>dsvd-svd</artifactId>
-      <version>${project.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dsvd</groupId>
-      <artifactId>dsvd-validate</artifactId>
-      <version>${project.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dsvd</groupId>
-      <artifactId>dsvd-report</artifactId>
+      <artifactId>dsvd-run</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>

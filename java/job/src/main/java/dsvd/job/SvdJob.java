@@ -64,7 +64,11 @@ public record SvdJob(
         return new SourcePasses.Setting(
                 ranks,
                 resources.threads(),
-                resources.memory() - resources.reservedBytes(),
+                resources.memory()
+                        - resources.reservedBytes()
+                        - (resources.device().footprint().sharesHostMemory()
+                                ? 0
+                                : resources.device().footprint().hostBytes()),
                 resources.scratch(),
                 progress);
     }

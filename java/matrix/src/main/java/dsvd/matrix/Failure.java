@@ -20,6 +20,9 @@ public final class Failure extends RuntimeException {
     /** Exit code: a transient fault, which a retry may cure. */
     public static final int TRANSIENT = 75;
 
+    /** Exit code: the user has pressed Ctrl-C. */
+    public static final int INTERRUPTED = 130;
+
     private static final long serialVersionUID = 1L;
 
     private final int exitCode;

@@ -19,7 +19,11 @@ public interface Progress {
     default void update(Supplier<String> line) {}
 
     /** The same where the share of the work that is done is known, so that the time left can be told. */
+    default void update(String work, double done, Supplier<String> line) {
+        update(line);
+    }
+
     default void update(String work, double done) {
-        update(() -> work + ", " + (int) (100 * done) + "%");
+        update(work, done, () -> work + ", " + (int) (100 * done) + "%");
     }
 }

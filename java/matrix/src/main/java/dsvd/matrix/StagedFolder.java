@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  * earlier output of the same kind are replaced.
  */
 public final class StagedFolder implements AutoCloseable {
-    private static final String REPORT_FILE = "report.html";
+    public static final String REPORT_FILE = "report.html";
     private static final int REPORT_HEAD_BYTES = 1 << 14;
 
     private final Path target;
@@ -92,6 +92,17 @@ public final class StagedFolder implements AutoCloseable {
         return this;
     }
 
+    /** Refuses to write over a file of one of these names that is not ours. */
+    public void requireRoomFor(List<String> names) {
+        List<String> earlier = ours();
+        for (String name : names) {
+            if (!earlier.contains(name) && Files.exists(target.resolve(name), NOFOLLOW_LINKS)) {
+                throw Failure.badInput(target.resolve(name)
+                        + " exists and is not part of an earlier output of dsvd. Move it, or choose another folder.");
+            }
+        }
+    }
+
     /** Where the output's files are written. */
     public Path path() {
         return staged;
@@ -118,12 +129,7 @@ public final class StagedFolder implements AutoCloseable {
                     .filter(name -> !name.equals(marker))
                     .toList();
         }
-        for (String name : fresh) {
-            if (!earlier.contains(name) && Files.exists(target.resolve(name), NOFOLLOW_LINKS)) {
-                throw Failure.badInput(target.resolve(name)
-                        + " exists and is not part of an earlier output of dsvd. Move it, or choose another folder.");
-            }
-        }
+        requireRoomFor(fresh);
         // The journal names what is ours while the marker is away, so that a step killed here can run again.
         Path journal = journal();
         StagedFile.write(

@@ -194,6 +194,7 @@ public final class Solver {
     }
 
     private @Nullable Outcome solve(Workspace workspace, Readers readers, @Nullable Path folder) {
+        counter.watch(share -> progress.update("pass " + (counter.passes() + 1) + " (the columns)", share));
         TileSource stored = counter.counting(share, source.storedBits());
         Function<TileSource, TileScan> scanOf = tiles -> new TileScan(tiles, readers, workspace, counter);
         RowDistribution rows = RowDistribution.of(
@@ -233,17 +234,19 @@ public final class Solver {
         Windows windows = Windows.allocate(workspace, plan.buffers().windowBytes());
         Algebra algebra = new Algebra(windows, collectives);
         Transfer transfer = new Transfer(windows, collectives);
-        Monitor monitor = new Monitor(plan.sizes(), counter, progress, checkpoints, transfer);
+        Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, checkpoints, transfer);
         Operators operators = new Operators(request, inputs, algebra, rows, matrix::meanLeft);
         CostModel model = new CostModel(request, planner.machine(), plan);
         Problem problem =
                 new Problem(model, operators, algebra, rows, monitor, () -> matrix.norm() * matrix.rescaling());
+        saving.stop().saveFirst(saving.folder() != null);
         SvdMethod.Solution solution = problem.solve(
                 saved,
                 earlier == null
                         ? null
                         : new EarlierVectors(
                                 earlier, shape.transposed() && earlier.endsWith("V.npy"), transfer, shape.precision()));
+        saving.stop().saveFirst(false);
         long solved = System.nanoTime();
         double inCollectives = collectives.seconds();
         Triplets triplets = solution.triplets();

@@ -27,8 +27,12 @@ public final class Checkpoints {
      * @param folder absent for a run without checkpoints
      * @param everySeconds the work between two checkpoints
      */
-    public record Settings(@Nullable Path folder, @Nullable Double everySeconds) {
+    public record Settings(@Nullable Path folder, @Nullable Double everySeconds, StopRequest stop) {
         public static final Settings NONE = new Settings(null, null);
+
+        public Settings(@Nullable Path folder, @Nullable Double everySeconds) {
+            this(folder, everySeconds, new StopRequest());
+        }
 
         public Settings {
             if (everySeconds != null && (everySeconds.isNaN() || everySeconds < 0)) {
@@ -44,6 +48,7 @@ public final class Checkpoints {
     private final Request request;
     private final @Nullable Double everySeconds;
     private final Collectives collectives;
+    private final StopRequest stop;
     private long lastNanos = System.nanoTime();
     private double savingSeconds;
     private int numbersRead;
@@ -53,6 +58,7 @@ public final class Checkpoints {
         this.folder = settings.folder();
         this.fingerprint = fingerprint;
         this.request = request;
+        this.stop = settings.stop();
         this.everySeconds = settings.everySeconds();
         this.collectives = collectives;
         if (folder != null && collectives.isRoot()) {
@@ -113,7 +119,17 @@ public final class Checkpoints {
     public boolean due() {
         double interval =
                 everySeconds != null ? everySeconds : Math.max(DEFAULT_SECONDS, WORK_OVER_SAVING * savingSeconds);
-        return folder != null && collectives.broadcastFromRoot(secondsSince(lastNanos) >= interval);
+        return folder != null && collectives.broadcastFromRoot(secondsSince(lastNanos) >= interval || stop.made());
+    }
+
+    /** To be called after a {@link #save}. */
+    public void stopIfAsked(long passes) {
+        if (collectives.broadcastFromRoot(stop.made())) {
+            throw new Failure(
+                    Failure.INTERRUPTED,
+                    "interrupted. The checkpoint of pass " + passes + " is in " + folder
+                            + ", and the same command resumes from it.");
+        }
     }
 
     public void save(CheckpointState numbers, DistributedMatrix vectors, Transfer transfer) {

@@ -43,6 +43,11 @@ final class Lanczos implements SvdMethod {
         return 3 * k + 8 * block;
     }
 
+    /** Fitted to the dense and zipf workloads. A single vector needs a second run to find copies. */
+    static double usualSteps(int k, int block) {
+        return (6 + 2.4 * k / block) * (block == 1 ? 2 : 1);
+    }
+
     /** A basis that would span the short side is taken in one step, as a direct method. */
     static MethodSizes sizes(Method method, int block, int columns, int k, int width) {
         return columns >= width
@@ -84,8 +89,7 @@ final class Lanczos implements SvdMethod {
         if (sizes.block() == model.plan().work().shape().shortSide()) {
             return model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.block());
         }
-        // Fitted to the steps of the dense and zipf workloads. A single vector needs a second run to find copies.
-        double steps = (6 + 2.4 * request.k() / sizes.block()) * (sizes.block() == 1 ? 2 : 1);
+        double steps = usualSteps(request.k(), sizes.block());
         double restarts = sizes.basisColumns() < ampleBasis(request.k(), sizes.block()) ? 1.5 : 1;
         // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
         boolean outOfMemory = model.plan().diskBytes() > 0

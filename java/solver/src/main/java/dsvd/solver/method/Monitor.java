@@ -8,10 +8,10 @@ import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Transfer;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.MethodSizes;
+import dsvd.solver.plan.Request;
 import dsvd.solver.stream.PassCounter;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Consumer;
 
 /** What hangs on a method's steps: the count of passes, progress, the history of convergence, and checkpoints. */
@@ -24,18 +24,26 @@ public final class Monitor {
     private final Progress progress;
     private final Checkpoints checkpoints;
     private final Transfer transfer;
+    private final TimeLeft timeLeft;
     private final List<Summary.HistoryPoint> history = new ArrayList<>();
     private final long startNanos = System.nanoTime();
     private double earlierSeconds;
     private long resumedFromPass;
 
     public Monitor(
-            MethodSizes sizes, PassCounter counter, Progress progress, Checkpoints checkpoints, Transfer transfer) {
+            Request request,
+            MethodSizes sizes,
+            PassCounter counter,
+            Progress progress,
+            Checkpoints checkpoints,
+            Transfer transfer) {
         this.sizes = sizes;
         this.counter = counter;
         this.progress = progress;
         this.checkpoints = checkpoints;
         this.transfer = transfer;
+        this.timeLeft = new TimeLeft(request, sizes, counter.passes(), progress);
+        counter.watch(share -> timeLeft.show(passes(), share));
     }
 
     /** The first thing in a checkpoint, as the plan depends on it. */
@@ -79,7 +87,7 @@ public final class Monitor {
         }
         method.accept(state);
         checkpoints.save(state, vectors, transfer);
-        progress.update(() -> "checkpoint saved at pass " + passes());
+        checkpoints.stopIfAsked(passes());
     }
 
     /** Records the method's worst residual, relative to the singular value, and the triplets that are done. */
@@ -91,8 +99,8 @@ public final class Monitor {
             history.subList(MOST_STEPS / 2, MOST_STEPS).clear();
         }
         history.add(new Summary.HistoryPoint(passes(), seconds(), Double.isFinite(residual) ? residual : 1, converged));
-        progress.update(() ->
-                String.format(Locale.ROOT, "pass %d, %d triplets done, residual %.1e", passes(), converged, residual));
+        timeLeft.step(passes(), history.getLast().residual(), converged);
+        timeLeft.show(passes(), 0);
     }
 
     void note(String line) {

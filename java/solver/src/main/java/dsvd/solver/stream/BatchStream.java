@@ -32,9 +32,11 @@ public abstract sealed class BatchStream permits HostBatches, DeviceBatches {
 
     /** Gives {@code work} the batches with these numbers in turn, while later ones are on their way. */
     public void run(int[] order, ObjIntConsumer<Batch> work) {
+        int[] done = {0};
         deliver(order, (batch, index) -> {
             Failure.ifInterrupted();
             work.accept(batch, index);
+            inputs.counter().advanced((double) ++done[0] / order.length);
         });
         // A rank with no batches counts the pass too, since all must reach --max-passes together.
         inputs.counter().ended(Math.max(1, Math.ceilDiv(order.length, Math.max(1, size()))));

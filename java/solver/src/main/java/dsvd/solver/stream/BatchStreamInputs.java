@@ -53,6 +53,6 @@ public record BatchStreamInputs(
     }
 
     void report(String what, int done, int count) {
-        progress.update(() -> what + ", batch " + (done + 1) + " of " + count);
+        progress.update(what, (done + 1.0) / count);
     }
 }

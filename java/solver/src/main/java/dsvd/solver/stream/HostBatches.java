@@ -41,7 +41,7 @@ final class HostBatches extends BatchStream {
             tiles[index] = new Batch.Placed(
                     inputs.source().tiles().get(index),
                     inputs.source().map(index).body().address());
-            inputs.progress().update(() -> "loading, tile " + (index + 1) + " of " + tiles.length);
+            inputs.progress().update("loading", (index + 1.0) / tiles.length);
         });
         inputs.workspace()
                 .mapped(inputs.groups().stream().mapToLong(BatchSpec::bytes).sum());

@@ -6,16 +6,27 @@ import dsvd.matrix.TileSource;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.DoubleConsumer;
 
 /** What one rank has spent on reading the matrix. Only the classes that sweep over tiles add to it. */
 public final class PassCounter {
     private final AtomicLong bytesRead = new AtomicLong();
     private final Runnable afterPass;
+    private volatile DoubleConsumer watcher = _ -> {};
     private long passes;
     private long waitedNanos;
 
     public PassCounter(Runnable afterPass) {
         this.afterPass = afterPass;
+    }
+
+    /** From now on {@code shareOfPass} is told how far each pass has come. Any thread may call it. */
+    public void watch(DoubleConsumer shareOfPass) {
+        watcher = shareOfPass;
+    }
+
+    void advanced(double shareOfPass) {
+        watcher.accept(shareOfPass);
     }
 
     void ended(long count) {

@@ -85,6 +85,7 @@ public final class TileScan {
             for (int next = run; next < tiles().size(); next += runs) {
                 int index = next;
                 visit(index, tile -> visitor.visit(run, index, tile));
+                counter.advanced((index + 1.0) / tiles().size());
             }
         });
         counter.ended(1);

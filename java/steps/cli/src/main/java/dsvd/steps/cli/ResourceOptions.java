@@ -9,6 +9,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** The options that every command takes, as a picocli mixin. */
+@HelpGroup(HelpGroup.Title.RESOURCES)
 public final class ResourceOptions {
 
     @Spec(Spec.Target.MIXEE)
@@ -51,6 +52,11 @@ public final class ResourceOptions {
 
     /** Progress on standard error. {@code --quiet} hides all but its warnings. */
     public Progress progress() {
-        return new ConsoleProgress(command.name(), command.commandLine().getErr(), quiet);
+        return new ConsoleProgress(
+                command.name(),
+                command.commandLine().getErr(),
+                quiet,
+                ConsoleProgress.onTerminal(),
+                () -> System.nanoTime() * 1e-9);
     }
 }

@@ -3,7 +3,17 @@ package dsvd.steps.cli;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
 import java.io.PrintWriter;
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import picocli.CommandLine;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Model.UsageMessageSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
@@ -30,10 +40,38 @@ public final class Step {
                 .sortOptions(false)
                 .abbreviateSynopsis(true)
                 .width(100);
+        line.getHelpSectionMap().put(UsageMessageSpec.SECTION_KEY_OPTION_LIST, Step::optionsInGroups);
         return line.setCaseInsensitiveEnumValuesAllowed(true)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler((e, _) -> refuse(e))
                 .setExecutionExceptionHandler((e, failed, _) -> report(e, failed));
+    }
+
+    private static String optionsInGroups(CommandLine.Help help) {
+        Map<HelpGroup.Title, List<OptionSpec>> groups = new EnumMap<>(HelpGroup.Title.class);
+        help.commandSpec()
+                .options()
+                .forEach(option -> groups.computeIfAbsent(titleOf(option), _ -> new ArrayList<>())
+                        .add(option));
+        StringBuilder text = new StringBuilder();
+        groups.forEach((title, options) -> text.append("\n" + title.name().charAt(0)
+                        + title.name().substring(1).toLowerCase(Locale.ROOT) + ":\n")
+                .append(help.optionListExcludingGroups(
+                        options, help.createDefaultLayout(), null, help.parameterLabelRenderer())));
+        return text.toString();
+    }
+
+    private static HelpGroup.Title titleOf(OptionSpec option) {
+        if (option.usageHelp() || option.versionHelp() || !(option.userObject() instanceof Field field)) {
+            return HelpGroup.Title.RESOURCES;
+        }
+        return Stream.of(
+                        field.getAnnotation(HelpGroup.class),
+                        field.getDeclaringClass().getAnnotation(HelpGroup.class))
+                .filter(Objects::nonNull)
+                .map(HelpGroup::value)
+                .findFirst()
+                .orElse(HelpGroup.Title.RESULT);
     }
 
     /** Runs the command and returns its exit code. */
@@ -58,6 +96,7 @@ public final class Step {
     /** Finds the failure even where a worker thread has wrapped it. Anything else is our bug. */
     private static int report(Throwable thrown, CommandLine line) {
         PrintWriter err = line.getErr();
+        err.print(ConsoleProgress.onTerminal() ? ConsoleProgress.ERASE : "");
         Throwable cause = thrown;
         for (int depth = 0; cause != null && depth < CAUSES_SEARCHED; depth++, cause = cause.getCause()) {
             if (cause instanceof OutOfMemoryError) {

@@ -1,18 +1,18 @@
 package dsvd.steps.ingest;
 
-
-
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.TextHints;
 import dsvd.matrix.Precision;
 import dsvd.matrix.ShardFormat;
+import dsvd.steps.cli.HelpGroup;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** How to read a user's file into shards, as a picocli mixin. */
+@HelpGroup(HelpGroup.Title.READING)
 public final class PartitionOptions {
 
     @Option(

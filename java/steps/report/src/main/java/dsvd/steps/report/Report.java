@@ -1,13 +1,25 @@
 package dsvd.steps.report;
 
+import dsvd.matrix.Summary;
 import dsvd.steps.cli.Commands;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 
 /** The step that writes reports. */
 public final class Report {
+    public static final Commands COMMANDS =
+            new Commands(Map.of("report", ReportCommand::new, "collate", CollateCommand::new));
+
     private Report() {}
 
+    /** Writes the page of one result, with the validation that lies in its folder. */
+    public static void write(Path result, Path page) {
+        ResultPage.of(List.of(Result.read(result, result.resolve(Summary.VALIDATION_FILE))))
+                .write(page);
+    }
+
     public static void main(String[] arguments) {
-        System.exit(new Commands(Map.of("report", ReportCommand::new, "collate", CollateCommand::new)).run(arguments));
+        System.exit(COMMANDS.run(arguments));
     }
 }

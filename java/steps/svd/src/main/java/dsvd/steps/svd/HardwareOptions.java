@@ -2,12 +2,14 @@ package dsvd.steps.svd;
 
 import dsvd.job.DeviceOptions;
 import dsvd.matrix.Failure;
+import dsvd.steps.cli.HelpGroup;
 import dsvd.steps.cli.SizeConverter;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What to compute on, as a picocli mixin. */
+@HelpGroup(HelpGroup.Title.RESOURCES)
 final class HardwareOptions {
 
     @Option(
@@ -24,6 +26,7 @@ final class HardwareOptions {
     @Nullable
     Long deviceMemory;
 
+    @HelpGroup(HelpGroup.Title.EXPERIMENTS)
     @Option(
             names = "--tf32",
             description = "Iterate on tensor cores. The residual pass still measures at full precision.")

@@ -6,6 +6,7 @@ import dsvd.matrix.transform.Transform;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Request;
+import dsvd.steps.cli.HelpGroup;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,7 @@ final class MethodOptions {
             description = "auto, lanczos, gram, randomized or power. Default: auto, which picks lanczos or gram.")
     Method method = Method.AUTO;
 
+    @HelpGroup(HelpGroup.Title.EXPERIMENTS)
     @Option(
             names = "--iterations",
             paramLabel = "I",
@@ -47,6 +49,7 @@ final class MethodOptions {
     @Nullable
     Integer iterations;
 
+    @HelpGroup(HelpGroup.Title.EXPERIMENTS)
     @Option(
             names = "--epsilon",
             paramLabel = "E",
@@ -63,6 +66,7 @@ final class MethodOptions {
     @Option(names = "--seed", paramLabel = "S", description = "The seed of the starting vectors. Default: 0.")
     long seed;
 
+    @HelpGroup(HelpGroup.Title.EXPERIMENTS)
     @Option(
             names = "--batches",
             paramLabel = "NB",
@@ -71,6 +75,7 @@ final class MethodOptions {
     @Nullable
     Integer batches;
 
+    @HelpGroup(HelpGroup.Title.EXPERIMENTS)
     @Option(
             names = "--streams",
             paramLabel = "QS",
@@ -78,6 +83,7 @@ final class MethodOptions {
     @Nullable
     Integer streams;
 
+    @HelpGroup(HelpGroup.Title.EXPERIMENTS)
     @Option(
             names = "--batching",
             paramLabel = "KIND",

@@ -14,7 +14,9 @@ import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Progress;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
+import dsvd.matrix.prepare.SourcePasses;
 import dsvd.solver.checkpoint.Checkpoints;
+import dsvd.steps.cli.HelpGroup;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.ingest.PartitionOptions;
 import java.lang.management.ManagementFactory;
@@ -30,13 +32,22 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(description = "Computes the top k singular triplets of a matrix, and measures their residuals.")
-final class SvdCommand implements Callable<Integer> {
+/** {@code dsvd svd}. */
+@Command(
+        header = {
+            "Computes the top k singular triplets of a matrix, and measures their residuals.",
+            "",
+            "Examples:",
+            "  dsvd svd matrix.mtx --k 32 --memory 2GB --out result",
+            "  mpirun -n 4 dsvd svd shards --center --variance 0.8 --checkpoint saved --out result",
+            ""
+        })
+public class SvdCommand implements Callable<Integer> {
     @Parameters(paramLabel = "SHARDS|FILE", description = "A folder of shards, or any input of dsvd partition.")
     Path input;
 
     @Option(names = "--out", required = true, paramLabel = "RESULT", description = "The folder of the result.")
-    Path out;
+    protected Path out;
 
     @Mixin
     MethodOptions method;
@@ -59,6 +70,7 @@ final class SvdCommand implements Callable<Integer> {
                     "Any of npy, parquet, csv and, for genotypes, plink. The npy files are always written. Default: npy,parquet.")
     List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
 
+    @HelpGroup(HelpGroup.Title.RESOURCES)
     @Option(
             names = "--checkpoint",
             paramLabel = "DIR",
@@ -66,6 +78,7 @@ final class SvdCommand implements Callable<Integer> {
     @Nullable
     Path checkpoint;
 
+    @HelpGroup(HelpGroup.Title.RESOURCES)
     @Option(
             names = "--checkpoint-every",
             paramLabel = "SECONDS",
@@ -77,13 +90,13 @@ final class SvdCommand implements Callable<Integer> {
     HardwareOptions hardwareOptions;
 
     @Mixin
-    ResourceOptions resources;
+    protected ResourceOptions resources;
 
     @Mixin
     PartitionOptions partition;
 
     /** The libraries load on another core while the command line is still being parsed. */
-    SvdCommand() {
+    public SvdCommand() {
         CpuDevice.warmUp();
     }
 
@@ -97,11 +110,30 @@ final class SvdCommand implements Callable<Integer> {
         Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
-        if (launch.rank() == 0) {
-            StagedFolder.forResult(out)
-                    .sparing(input, "U.npy", "S.npy", "V.npy")
-                    .close();
+        CtrlC interrupt = new CtrlC(saving.stop(), progress);
+        try {
+            if (launch.rank() == 0) {
+                try (StagedFolder folder = StagedFolder.forResult(out)) {
+                    folder.sparing(input, "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
+                }
+            }
+            return solve(order, saving, launch, progress);
+        } catch (RuntimeException e) {
+            throw interrupt.explain(e);
         }
+    }
+
+    /** The files that {@link #afterwards} adds to the result. */
+    protected List<String> laterFiles() {
+        return List.of();
+    }
+
+    /** Runs on every rank once the result is in place, and returns whether all is well with it. */
+    protected boolean afterwards(MatrixSource source, SourcePasses.Setting setting) {
+        return true;
+    }
+
+    private int solve(SvdJob.Order order, Checkpoints.Settings saving, Launch launch, Progress progress) {
         int threads = resources.threads(launch.localRanks());
         long memory = resources.memory(launch.localRanks());
         try (Hardware hardware = Hardware.open(hardwareOptions.options(), launch, threads, memory, out, progress);
@@ -134,7 +166,11 @@ final class SvdCommand implements Callable<Integer> {
                 if (end.summary() != null) {
                     tell(end.summary(), progress);
                 }
-                return end.done() ? 0 : Failure.NOT_VERIFIED;
+                if (saving.stop().made()) {
+                    throw new Failure(Failure.INTERRUPTED, "interrupted, but the factors are complete.");
+                }
+                boolean well = afterwards(source, job.setting());
+                return end.done() && well ? 0 : Failure.NOT_VERIFIED;
             } catch (RuntimeException | Error e) {
                 hardware.communicator().abort(e instanceof Failure failure ? failure.exitCode() : 1);
                 throw e;

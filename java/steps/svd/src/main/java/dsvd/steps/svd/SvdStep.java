@@ -7,7 +7,7 @@ import java.util.Map;
 
 /** The entry point of the svd step. */
 public final class SvdStep {
-    static final Commands COMMANDS = new Commands(Map.of(
+    public static final Commands COMMANDS = new Commands(Map.of(
             "svd",
             SvdCommand::new,
             "plan",

@@ -2,11 +2,13 @@ package dsvd.steps.svd;
 
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.transform.TransformFlags;
+import dsvd.steps.cli.HelpGroup;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What is done to the matrix before it is decomposed, as a picocli mixin. They apply in the order in which they stand here. */
+@HelpGroup(HelpGroup.Title.TRANSFORMS)
 final class TransformOptions {
     @Option(
             names = "--keep-rows",

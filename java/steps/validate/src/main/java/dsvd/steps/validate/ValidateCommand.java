@@ -16,6 +16,7 @@ import dsvd.matrix.Ranks;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.steps.cli.HelpGroup;
 import dsvd.steps.cli.Inputs;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.validate.Validator;
@@ -57,6 +58,7 @@ public final class ValidateCommand implements Callable<Integer> {
     @Nullable
     Integer probePasses;
 
+    @HelpGroup(HelpGroup.Title.RESOURCES)
     @Option(
             names = "--ranks",
             paramLabel = "N",
@@ -64,6 +66,7 @@ public final class ValidateCommand implements Callable<Integer> {
     @Nullable
     Integer ranks;
 
+    @HelpGroup(HelpGroup.Title.RESOURCES)
     @Option(
             names = "--timeout",
             paramLabel = "SECONDS",
@@ -139,6 +142,11 @@ public final class ValidateCommand implements Callable<Integer> {
                         probePasses);
             }
         }
+        return conclude(validation, file, group, progress) ? 0 : Failure.NOT_VERIFIED;
+    }
+
+    /** Writes a validation on rank 0 and tells of it. Returns whether it passed. */
+    public static boolean conclude(Validation validation, Path file, Ranks group, Progress progress) {
         if (group.rank() == 0) {
             Json.write(file, validation);
         }
@@ -153,6 +161,6 @@ public final class ValidateCommand implements Callable<Integer> {
                 ? "FAILED"
                 : validation.conclusive() ? "passed" : "passed, but the search for a missed value was inconclusive";
         progress.note("the result " + verdict + "; see " + file);
-        return validation.passed() ? 0 : Failure.NOT_VERIFIED;
+        return validation.passed();
     }
 }

@@ -150,7 +150,7 @@ final class Scores {
                         rows,
                         row -> sumRow(tile, from + row, weights, shifts, worker.row));
             }
-            progress.update(() -> "row " + tile.shape().endRow() + " of " + shape.rows());
+            progress.update("projecting", (double) tile.shape().endRow() / (double) shape.rows());
         });
     }
 
@@ -178,7 +178,7 @@ final class Scores {
                     addColumn(tile, line, target, scores, worker.row);
                 }
             }
-            progress.update(() -> "column " + tile.shape().endRow() + " of " + shape.cols());
+            progress.update("projecting", (double) tile.shape().endRow() / (double) shape.cols());
         }
         for (int start = 0; start < shape.shortSide(); start += outputRows) {
             int from = start;
