@@ -8,7 +8,7 @@ include { CAMPAIGN ; DECOMPOSE } from './modules/workflows/solve'
 include { flags ; helpText ; refuse } from './modules/lib/parameters'
 include { launchSettings } from './modules/lib/invocation'
 include { executorName ; joinSiteConfiguration } from './modules/lib/site'
-include { checkRank ; matrixSource ; stagedInput } from './modules/lib/inputs'
+include { checkRank ; matrixSource ; solverFiles ; stagedInput } from './modules/lib/inputs'
 include { solverJob } from './modules/lib/job'
 include { checkedOutput ; checkWritable } from './modules/lib/outdir'
 include { buildJars ; installedSteps } from './modules/lib/steps'
@@ -28,7 +28,7 @@ workflow {
         }
         if (!settings.campaign) {
             refuse(settings.dry_run ? ['--dry_run needs --campaign. For one matrix, bin/dsvd plan shows the memory plan.'] : [])
-            def job = solverJob('result', settings)
+            def job = solverJob('result', settings + solverFiles(settings))
             def matrix = matrixSource('matrix', settings)
             checkRank(matrix, settings)
             def new_rows = settings.project ? stagedInput('project', settings.project) + [options: flags(settings, 'project')] : [:]
@@ -38,7 +38,7 @@ workflow {
         }
         else {
             def campaign = readCampaign(settings)
-            def points = campaignPoints(campaign, settings, { id, given -> matrixSource(id, given) }, { id, given -> solverJob(id, given) })
+            def points = campaignPoints(campaign, settings, { id, given -> matrixSource(id, given) }, { id, given -> solverJob(id, given + solverFiles(given)) })
             if (settings.dry_run) {
                 buildJars()
                 println(forecastText(campaign, points))

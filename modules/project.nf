@@ -1,4 +1,4 @@
-include { budget ; quoted ; words } from './lib/shell'
+include { budget ; operands ; words } from './lib/shell'
 
 process PROJECT {
     tag "${id}"
@@ -14,7 +14,7 @@ process PROJECT {
 
     script:
     """
-    ${step.dsvd} project result ${parts ? 'parts' : quoted(rows)} --out projection ${words(options)} ${budget(task)} ${task.ext.args ?: ''}
+    ${step.dsvd} project result ${parts ? 'parts' : operands(rows)[0]} --out projection ${words(options)} ${budget(task)} ${task.ext.args ?: ''}
     """
 
     stub:

@@ -1,5 +1,5 @@
 include { launchCommand ; rankOptions } from './lib/launch'
-include { keepingExit3 ; quoted ; words } from './lib/shell'
+include { keepingExit3 ; operands ; words } from './lib/shell'
 
 process SVD {
     tag "${job.id}"
@@ -11,16 +11,16 @@ process SVD {
     ext job: { job }
 
     input:
-    tuple val(job), path(matrix, stageAs: 'input/*'), val(fingerprint), val(reading)
+    tuple val(job), path(matrix, stageAs: 'input/*'), val(fingerprint), val(reading), path(given, stageAs: 'given/*/*')
     val step
 
     output:
     tuple val(job), path('result'), env('status'), emit: result
 
     script:
-    def arguments = "svd ${quoted(matrix)} --out result ${words(reading + job.options)} ${rankOptions(job, task)} ${task.ext.args ?: ''}"
+    def arguments = "svd ${operands(matrix)[0]} --out result ${words(reading + job.options)} ${rankOptions(job, task)} ${task.ext.args ?: ''}"
     """
-    ${keepingExit3(launchCommand(job, step, task, [quoted(matrix)]) + ' ' + arguments)}
+    ${keepingExit3(launchCommand(job, step, task, operands(matrix) + operands(given)) + ' ' + arguments)}
     """
 
     stub:

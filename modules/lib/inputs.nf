@@ -83,15 +83,27 @@ def pathsOf(parameter, location) {
     return paths
 }
 
-// `given` are the user's paths, and a task gets either one `path` or several `parts`.
+// `given` are the user's paths, and a task gets either one `path` or several `parts`. The path of
+// PLINK genotypes is a list of their three files.
 def stagedInput(parameter, location) {
-    def given = pathsOf(parameter, location)
+    def named = pathsOf(parameter, location)
+    def plink = named.size() == 1 && named[0].extension.toLowerCase() == 'bed'
+    def given = plink ? named + ['bim', 'fam'].collectMany { suffix -> pathsOf(parameter, named[0].resolveSibling("${named[0].baseName}.${suffix}").toUriString()) } : named
     def members = given.collectMany { path -> filesUnder(parameter, path) }
     def closed = members.find { member -> member.scheme == 'file' && !(member.name =~ '^[._]') && !member.canRead() }
     refuse(closed ? ["--${parameter}: ${closed} cannot be read."] : [])
     def fingerprint = fingerprintOf(members)
     def staged = given.collect { path -> stageablePath(path, fingerprint) }
-    return [given: given, fingerprint: fingerprint] + (staged.size() == 1 ? [path: staged[0], parts: []] : [path: [], parts: staged])
+    return [given: given, fingerprint: fingerprint] + (named.size() == 1 ? [path: plink ? staged : staged[0], parts: []] : [path: [], parts: staged])
+}
+
+// The files and folders that options of the solver name, and those options as its task must get them.
+def solverFiles(settings) {
+    def inputs = ['keep_rows', 'keep_columns', 'column_weights', 'start']
+        .findAll { name -> settings[name] && (name == 'start' || (settings[name] != 'latitude' && file(settings[name], glob: false).isFile())) }
+        .collect { name -> stagedInput(name, settings[name]) + [name: name] }
+    def options = inputs.withIndex().collectEntries { input, index -> [input.name, "given/${index + 1}/${input.path.name}".toString()] }
+    return options + [solver_files: inputs.collect { input -> input.path }, solver_fingerprint: inputs.collect { input -> input.fingerprint }.join()]
 }
 
 // The manifest, if the input is a folder of shards.
@@ -138,8 +150,9 @@ def isStoredZip(path) {
 // Whether the solver reads the input as it is, and the user has asked nothing of PARTITION.
 def isSolvedInPlace(paths, settings) {
     def suffix = paths.size() == 1 && paths[0].isFile() ? paths[0].extension.toLowerCase() : null
+    def zarr = paths.size() == 1 && paths[0].name.toLowerCase() ==~ '.*\\.zarr(\\.zip)?'
     def wants_shards = settings.shards || settings.shard_format || directiveOf('PARTITION', ['streaming'], 'ext')?.args
-    return !wants_shards && (suffix in ['npy', 'h5', 'hdf5', 'h5ad'] || (suffix == 'npz' && isStoredZip(paths[0])))
+    return !wants_shards && (zarr || suffix in ['npy', 'h5', 'hdf5', 'h5ad', 'nc', 'nc4'] || (suffix == 'npz' && isStoredZip(paths[0])))
 }
 
 // What PREPARE takes: where the matrix comes from, and the options of the step that first reads it.
@@ -152,7 +165,7 @@ def matrixSource(id, settings) {
             return [id: id, source: 'shards', manifest: manifest, options: []] + input
         }
         refuseUnused(settings, ['partition'], 'the matrix is read from --input, not generated')
-        return [id: id, source: isSolvedInPlace(input.given, settings) ? 'array' : 'file', options: flags(settings, 'partition')] + input
+        return [id: id, source: input.path instanceof List && input.path || isSolvedInPlace(input.given, settings) ? 'array' : 'file', options: flags(settings, 'partition')] + input
     }
     if (!settings.kind) {
         refuse(['Give a matrix with --input FILE, or generate one with --kind, --rows and --cols.'])
@@ -167,5 +180,5 @@ def matrixSource(id, settings) {
 def checkRank(matrix, settings) {
     def shape = matrix.manifest ?: settings
     def most = [shape.rows, shape.cols].min()
-    refuse(most && settings.k != 'all' && settings.k.toLong() > most ? ["--k is ${settings.k}, but a matrix of ${shape.rows} x ${shape.cols} has ${most} singular triplets."] : [])
+    refuse(most && settings.k && settings.k != 'all' && settings.k.toLong() > most ? ["--k is ${settings.k}, but a matrix of ${shape.rows} x ${shape.cols} has ${most} singular triplets."] : [])
 }

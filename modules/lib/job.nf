@@ -24,7 +24,9 @@ def solverJob(id, settings) {
     def capped = (most_threads && settings.threads > most_threads) || (most_memory && settings.memory && MemoryUnit.of(settings.memory).toBytes() > most_memory)
     def real = !settings.dry_run && !workflow.stubRun
     def problems = [
-        '--k is required: the number of singular triplets, or all.': !settings.k,
+        '--k is required: the number of singular triplets, or all.': !settings.k && !settings.variance,
+        '--clip needs --center and --scale.': settings.clip && !(settings.center && settings.scale),
+        '--maf and --formats plink need --genotypes.': !settings.genotypes && (settings.maf || settings.formats?.contains('plink')),
         "--nodes above 1 needs -profile slurm, or a site with that executor: only srun starts ranks on several nodes, and the executor is ${executor}.": nodes > 1 && !slurm && !settings.dry_run,
         "Each rank needs a CPU, and resourceLimits allows ${solverLimit('cpus')} on a node. Lower --ranks or raise --nodes.": slurm && most_threads == 0,
         // Its row in the table would name resources that it never had.
@@ -56,7 +58,8 @@ def solverJob(id, settings) {
     // A cluster node may show GPUs that this job was not granted.
     def device = executor != 'local' && !isCloud() && !settings.device ? ['--device=cpu'] : []
     def layout = [nodes: nodes, ranks: ranks, ranks_per_node: ranks_per_node, gpus: gpus]
-    return rankJob(id, settings, layout, checkpoint) + [options: options + device, validation: validationJob(id, settings, layout)]
+    def named = settings.solver_files ? [files: settings.solver_files, fingerprint: settings.solver_fingerprint] : [:]
+    return rankJob(id, settings, layout, checkpoint) + named + [options: options + device, validation: validationJob(id, settings, layout)]
 }
 
 // Validation uses no GPU, so its ranks meet through MPI. GPU ranks need none, and only --srun_mpi says that they have one.

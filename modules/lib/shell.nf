@@ -13,6 +13,11 @@ def words(values) {
     return values.collect { value -> quoted(value) }.join(' ')
 }
 
+// Staged files, each quoted. Nextflow gives a single one as it is, and a path can be iterated too.
+def operands(staged) {
+    return (staged instanceof List ? staged : [staged]).collect { path -> quoted(path) }
+}
+
 def budget(task) {
     return "--memory ${task.memory.toMega()}MB --threads ${task.cpus}"
 }

@@ -34,7 +34,7 @@ workflow DECOMPOSE {
 
     main:
     PREPARE(channel.of(matrix), steps.prepare)
-    SVD(PREPARE.out.map { _id, path, fingerprint, reading -> [job, path, fingerprint, reading] }, steps.solve)
+    SVD(PREPARE.out.map { _id, path, fingerprint, reading -> [job, path, fingerprint, reading, job.files ?: []] }, steps.solve)
     if (matrix.source == 'array') {
         SVD.out.result.subscribe { _job, result, _status -> showReading(result) }
     }
@@ -93,7 +93,7 @@ workflow CAMPAIGN {
         .of(points[0])
         .mix(nextPoints(points, outcomes))
         .combine(matrices)
-        .map { point, prepared -> [point.job + [validation_key: validation_key]] + prepared[point.source.id] }
+        .map { point, prepared -> [point.job + [validation_key: validation_key]] + prepared[point.source.id] + [point.job.files ?: []] }
     SVD(solves, steps.solve)
 
     def solved = SVD.out.result.map { job, result, _status -> [job.id, result] }
@@ -102,7 +102,7 @@ workflow CAMPAIGN {
     def validated = stages.filter { stage -> stage.validated }.map { stage -> stage.point }
     def waiting = stages.filter { stage -> !stage.validated }.map { stage -> stage.point }
     VALIDATE(
-        solves.map { job, path, _fingerprint, _reading -> [job.id, job.validation, path] }.join(waiting).map { _id, job, path, result -> [job, path, result] },
+        solves.map { job, path, _fingerprint, _reading, _files -> [job.id, job.validation, path] }.join(waiting).map { _id, job, path, result -> [job, path, result] },
         steps.validate,
     )
 
