@@ -34,3 +34,15 @@ def test_tensor_cores_do_not_weaken_the_proof(svd, dsvd, gpus, matrices, tmp_pat
     done = svd("dense", "--device", "gpu", "--tf32", "--method", "lanczos", on=gpus)
     assert done.summary["converged"]
     dsvd("validate", matrices("dense"), tmp_path / "result")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "cells.h5ad --normalize total --log1p --keep-columns highly_variable --center --scale --clip 3 --k 3",
+        "cohort.bed --genotypes --variance 0.1",
+    ],
+)
+def test_raw_data_passes_the_independent_check(dsvd, gpus, root, tmp_path, options):
+    done = dsvd("run", *options.split(), "--device", "gpu", "--out", tmp_path, cwd=root / "test-data", env=gpus.env)
+    assert "using the GPU" in done.stderr and "the result passed" in done.stderr

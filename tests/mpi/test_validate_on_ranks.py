@@ -36,3 +36,24 @@ def test_ranks_measure_what_one_does_and_catch_a_missed_value(dsvd, mpirun, tmp_
         np.save(result / name, np.ascontiguousarray(np.delete(np.load(result / name), 2, axis=-1)))
     failed = [check["name"] for check in validate(launcher=launcher, expect=3)["checks"] if not check["passed"]]
     assert failed == ["missed_value"]
+
+
+def test_ranks_fit_and_check_the_transforms_of_one(dsvd, mpirun, root, tmp_path):
+    random = np.random.default_rng(4)
+    counts = random.poisson(0.4, (1500, 160)) * np.where(random.random((1500, 160)) < 1e-3, np.nan, 1)
+    scipy.sparse.save_npz(tmp_path / "tall.npz", scipy.sparse.csr_array(counts), compressed=False)
+    np.save(tmp_path / "wide.npy", counts.T)
+    # The first rank is left without a row of the tall one.
+    np.save(tmp_path / "long.npy", np.arange(1500) > 600)
+    np.save(tmp_path / "short.npy", np.arange(160) % 3 > 0)
+    np.save(tmp_path / "weights.npy", random.random(1500))
+    scaled = "--normalize total --log1p --center --scale --clip 2 --k 3"
+    for options in [
+        f"tall.npz --keep-rows long.npy --keep-columns short.npy --missing mean {scaled}",
+        "wide.npy --keep-rows short.npy --missing drop-columns --tfidf --column-weights weights.npy --variance 0.9",
+        f"{root}/test-data/cohort.bed --genotypes --maf 0.1 --k 3",
+    ]:
+        dsvd("svd", *options.split(), "--out", "one", cwd=tmp_path)
+        more = ["--start", "one", "--method", "lanczos", "--out", "three"]
+        dsvd("run", *options.split(), *more, cwd=tmp_path, launcher=mpirun("openmpi", 3, supervised=True))
+        np.testing.assert_allclose(np.load(tmp_path / "three/S.npy"), np.load(tmp_path / "one/S.npy"), rtol=1e-6)

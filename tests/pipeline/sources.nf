@@ -3,7 +3,7 @@
 include { matrixSource } from './modules/lib/inputs'
 
 workflow {
-    def routes = files('*.{npy,NPY,npz,h5,hdf5,h5ad,csv,gz}', type: 'any').collectEntries { path -> [path.name, [input: path.toString()]] } + [
+    def routes = files('*.{npy,NPY,npz,h5,hdf5,h5ad,nc,zip,csv,gz}', type: 'any').collectEntries { path -> [path.name, [input: path.toString()]] } + [
         shards: [input: 'a.npy', shards: 2],
         shard_format: [input: 'a.npy', shard_format: 'arrow'],
         precision: [input: 'a.npy', precision: 'float32'],

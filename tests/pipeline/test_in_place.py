@@ -8,13 +8,24 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from nextflow import Nextflow, run_script
+from nextflow import DATA, Nextflow, run_script
 
 MATRIX = np.random.default_rng(2).normal(size=(7, 30))
 
 
 def test_only_a_single_uncompressed_array_file_skips_partition(tmp_path):
-    for name in ["a.npy", "B.NPY", "a.h5", "a.hdf5", "a.h5ad", "a.csv", "a.npy.gz", "damaged.npz"]:
+    for name in [
+        "a.npy",
+        "B.NPY",
+        "a.h5",
+        "a.hdf5",
+        "a.h5ad",
+        "a.nc",
+        "a.zarr.zip",
+        "a.csv",
+        "a.npy.gz",
+        "damaged.npz",
+    ]:
         (tmp_path / name).write_text("1")
     (tmp_path / "folder.h5").mkdir()
     np.savez(tmp_path / "stored.npz", MATRIX)
@@ -24,7 +35,7 @@ def test_only_a_single_uncompressed_array_file_skips_partition(tmp_path):
         archive.writestr("more.npy", "1")
 
     routes = json.loads(run_script(Path(__file__).with_name("sources.nf"), tmp_path).partition("ROUTES ")[2])
-    in_place = ["a.npy", "B.NPY", "a.h5", "a.hdf5", "a.h5ad", "stored.npz", "precision"]
+    in_place = ["a.npy", "B.NPY", "a.h5", "a.hdf5", "a.h5ad", "a.nc", "a.zarr.zip", "stored.npz", "precision"]
     sharded = ["a.csv", "a.npy.gz", "folder.h5", "damaged.npz", "deflated.npz", "mixed.npz"]
     sharded += ["shards", "shard_format", "pattern"]
     assert routes == dict.fromkeys(in_place, "array") | dict.fromkeys(sharded, "file")
@@ -46,3 +57,19 @@ def test_the_solver_gets_the_file_with_its_reading_options_and_a_new_content_is_
     sharded = run(config="process { withName: PARTITION { ext.args = '--shards 2' } }")
     assert sharded.executed() == {"PARTITION", "SVD", "VALIDATE", "REPORT"}
     assert sharded.checked_summary(2 * np.linalg.svd(MATRIX, compute_uv=False))["rows"] == 30
+
+
+@pytest.mark.long
+def test_genotypes_and_the_files_of_options_are_staged_and_run_gives_the_same_files(dsvd, tmp_path):
+    bed, samples = DATA / "cohort.bed", tmp_path / "my samples.txt"
+    samples.write_text("".join(f"{i % 4} {i + 1}\n" for i in range(100)))
+    shared = ["--genotypes", "--maf", 0.05, "--formats", "plink", "--variance", 0.1]
+    dsvd("run", bed, *shared, "--keep-rows", samples, "--out", tmp_path / "direct")
+    done = Nextflow(tmp_path, {"NXF_SYNTAX_PARSER": "v2"})(
+        "--input", bed, *shared, "--keep_rows", samples, "--start", tmp_path / "direct", "--project", bed
+    )
+    assert done.checked_summary(np.load(tmp_path / "direct/S.npy"))["rows"] == 100
+    published = {path.name for path in done.outdir.iterdir() if not path.name.startswith(".")}
+    assert published == {"projection", *(path.name for path in (tmp_path / "direct").iterdir())}
+    u, s, scores = (np.load(done.outdir / f"{name}.npy") for name in ("U", "S", "projection/scores"))
+    np.testing.assert_allclose(scores, u * s, atol=1e-3)

@@ -1,4 +1,6 @@
-"""Small raw data of each field, saved by that field's own tools."""
+"""Small raw data of each field, saved by that field's own tools. Run it to write the samples in test-data again."""
+
+from pathlib import Path
 
 import anndata
 import numpy as np
@@ -50,7 +52,7 @@ def save_bed(prefix, copies, ids=None, alleles=None, chromosomes=None):
     prefix.with_suffix(".bed").write_bytes(b"\x6c\x1b\x01" + packed.tobytes())
     lines = zip(chromosomes or ["1"] * variants, ids or range(variants), alleles or ["A\tG"] * variants, strict=True)
     prefix.with_suffix(".bim").write_text("".join(f"{c}\trs{i}\t0\t{i + 1}\t{a}\n" for c, i, a in lines))
-    fam = [f"{i % 4} {i} {i - 4 if i % 10 == 9 else 0} 0 {1 + i // 4 % 2} -9\n" for i in range(samples)]
+    fam = [f"{i % 4} {i + 1} {i - 3 if i % 10 == 9 else 0} 0 {1 + i // 4 % 2} -9\n" for i in range(samples)]
     prefix.with_suffix(".fam").write_text("".join(fam))
     return prefix.with_suffix(".bed")
 
@@ -65,3 +67,20 @@ def sea_temperature(months=40, seed=0):
     field[:, 2:5, 3:7] = np.nan
     coordinates = {"time": np.arange(months), "y": ("y", lat, {"units": "degrees_north"}), "x": lon}
     return xarray.Dataset({"sst": (("time", "y", "x"), field)}, coordinates)
+
+
+def documents(count=60, seed=0):
+    """Words of three topics, as a table of document, word and count."""
+    random = np.random.default_rng(seed)
+    topics = ["sail wind mast harbour tide", "flour oven yeast dough crust", "orbit comet moon lens dust"]
+    words = [topics[i % 3].split() * 3 + ["the", "and", "of", "with"] * 4 for i in range(count)]
+    drawn = [(f"text {i + 1}", word) for i in range(count) for word in random.choice(words[i], 30)]
+    return pd.DataFrame(drawn, columns=["document", "word"]).value_counts(sort=False).reset_index()
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).resolve().parents[2] / "test-data"
+    cells(300, 200, "float32").write_h5ad(folder / "cells.h5ad", compression="gzip")
+    save_bed(folder / "cohort", genotypes(120, 800))
+    sea_temperature().astype("float32").to_netcdf(folder / "sst.nc")
+    documents().to_csv(folder / "words.csv", index=False)

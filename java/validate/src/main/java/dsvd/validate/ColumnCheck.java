@@ -113,7 +113,7 @@ final class ColumnCheck {
             Multivector sums = tables[0];
             if (!transform.centers()) {
                 sum(sweep, tables, origins, gains);
-                Arrays.setAll(origins, j -> sums.get(j, 1) / gains[j] / (double) summary.rows());
+                Arrays.setAll(origins, j -> gains[j] == 0 ? 0 : sums.get(j, 1) / gains[j] / (double) summary.rows());
             }
             sum(sweep, tables, origins, gains);
             for (int j = 0; j < width; j++) {

@@ -1,5 +1,8 @@
 package dsvd.matrix.transform;
 
+import dsvd.matrix.MissingRule;
+import java.util.stream.Stream;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -15,16 +18,15 @@ import org.junit.jupiter.api.io.TempDir;
 class TransformTest {
     record Holder(int formatVersion, List<TransformStep> steps) {}
 
-    private static List<TransformStep> everyStep() throws ReflectiveOperationException {
-        List<TransformStep> steps = new ArrayList<>();
-        for (Class<?> type : TransformStep.class.getPermittedSubclasses()) {
-            steps.add((TransformStep) type.getConstructor().newInstance());
-        }
+    private static List<TransformStep> everyStep() {        List<TransformStep> steps = List.of(
+                new KeepRows("good", 5, "a"), new Missing(MissingRule.DROP_ROWS, 2), new Genotypes(0.01), new Normalize("total", 7, true), new Log1p(), new Tfidf(),
+                new KeepColumns("good", 5, "a"), new Center(), new Scale(), new Clip(10), new ColumnWeights("latitude", "a"));
+        assertThat(steps).hasSize(EntryStep.class.getPermittedSubclasses().length + ColumnStep.class.getPermittedSubclasses().length);
         return steps;
     }
 
     @Test
-    void anyTwoListsOfStepsHaveDifferentKeys() throws ReflectiveOperationException {
+    void anyTwoListsOfStepsHaveDifferentKeys() {
         List<String> keys = new ArrayList<>(List.of(new Transform(List.of()).key()));
         for (TransformStep first : everyStep()) {
             keys.add(new Transform(List.of(first)).key());
@@ -32,6 +34,8 @@ class TransformTest {
                 keys.add(new Transform(List.of(first, second)).key());
             }
         }
+        Stream.of(new KeepRows("good", 5, "b"), new KeepColumns("good", 5, "b"), new ColumnWeights("latitude", "b"), new Missing(MissingRule.MEAN, 2), new Genotypes(0), new Normalize("total", 7, false), Normalize.L2, new Clip(9))
+                .forEach(other -> keys.add(new Transform(List.of(other)).key()));
         assertThat(keys).doesNotHaveDuplicates();
     }
 

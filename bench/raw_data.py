@@ -1,0 +1,70 @@
+"""Raw counts and raw genotypes, written a block at a time in the layouts of AnnData and PLINK."""
+
+from pathlib import Path
+
+import h5py
+import numpy as np
+import scipy.sparse
+
+GENES, DRAWS, CELL_TYPES = 21_000, 900, 30
+SAMPLES, VARIANTS, POPULATIONS = 16_500, 45_000, 11
+AT_ONCE = 2000
+
+
+def add_frame(file: h5py.File, name: str, length: int, **columns: object) -> None:
+    frame = file.create_group(name)
+    frame.attrs.update({"encoding-type": "dataframe", "encoding-version": "0.2.0", "_index": "_index"})
+    frame.attrs["column-order"] = np.array(list(columns), dtype=h5py.string_dtype())
+    index = frame.create_dataset("_index", data=[f"{name}{i}" for i in range(length)], dtype=h5py.string_dtype())
+    index.attrs.update({"encoding-type": "string-array", "encoding-version": "0.2.0"})
+    for key, values in columns.items():
+        frame.create_dataset(key, data=values).attrs.update({"encoding-type": "array", "encoding-version": "0.2.0"})
+
+
+def write_counts(path: Path, cells: int, seed: int) -> None:
+    """Each type of cell changes the log-normal abundance of 15% of the genes. A random tenth of those is marked."""
+    random = np.random.default_rng(seed)
+    changes = np.where(random.random((CELL_TYPES, GENES)) < 0.15, random.lognormal(0, 1, (CELL_TYPES, GENES)), 1)
+    shares = np.cumsum(random.lognormal(0, 1.5, GENES) * changes, axis=1)
+    # A table of each type's quantiles makes a draw one lookup.
+    steps = (np.arange(1 << 18) + 0.5) / (1 << 18)
+    quantiles = np.array([np.searchsorted(line, steps * line[-1]) for line in shares], np.int32)
+    with h5py.File(path, "w") as file:
+        file.attrs.update({"encoding-type": "anndata", "encoding-version": "0.1.0"})
+        add_frame(file, "obs", cells)
+        add_frame(file, "var", GENES, highly_variable=random.permutation(GENES) < GENES // 10)
+        x = file.create_group("X")
+        x.attrs.update({"encoding-type": "csr_matrix", "encoding-version": "0.1.0", "shape": (cells, GENES)})
+        data, indices = (
+            x.create_dataset(name, (0,), kind, maxshape=(None,), chunks=(1 << 17,))
+            for name, kind in (("data", "f4"), ("indices", "i4"))
+        )
+        starts = [np.zeros(1, np.int64)]
+        for first in range(0, cells, AT_ONCE):
+            count = min(AT_ONCE, cells - first)
+            types = random.integers(0, CELL_TYPES, (count, 1))
+            drawn = np.sort(quantiles[types, random.integers(0, len(steps), (count, DRAWS))]).ravel()
+            block = scipy.sparse.csr_array((np.ones(drawn.size, "f4"), drawn, np.arange(count + 1) * DRAWS))
+            block.sum_duplicates()
+            starts.append(block.indptr[1:].astype(np.int64) + data.size)
+            for array, values in ((data, block.data), (indices, block.indices)):
+                array.resize((array.size + values.size,))
+                array[-values.size :] = values
+        x["indptr"] = np.concatenate(starts)
+
+
+def write_genotypes(path: Path, seed: int) -> None:
+    """Populations drift from common frequencies by Balding and Nichols' model, with an Fst of 0.01. 1% of calls is missing."""
+    random = np.random.default_rng(seed)
+    population = np.arange(SAMPLES) % POPULATIONS
+    with path.open("wb") as bed:
+        bed.write(b"\x6c\x1b\x01")
+        for first in range(0, VARIANTS, AT_ONCE):
+            common = random.uniform(0.05, 0.5, (min(AT_ONCE, VARIANTS - first), 1))
+            p = random.beta(99 * common, 99 * (1 - common), (len(common), POPULATIONS)).astype("f4")[:, population]
+            draw = random.random(p.shape, "f4")
+            codes = np.uint8(2) * (draw > p * p) + (draw > p * (2 - p))
+            codes[random.integers(0, 100, p.shape, np.uint8) == 0] = 1
+            bed.write((codes[:, ::4] | codes[:, 1::4] << 2 | codes[:, 2::4] << 4 | codes[:, 3::4] << 6).tobytes())
+    path.with_name("a.bim").write_text("".join(f"1\trs{i}\t0\t{i + 1}\tA\tG\n" for i in range(VARIANTS)))
+    path.with_name("a.fam").write_text("".join(f"p{population[i]} s{i} 0 0 1 -9\n" for i in range(SAMPLES)))

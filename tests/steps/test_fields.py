@@ -1,0 +1,217 @@
+"""From raw data to components, against each field's own tool."""
+
+import html
+import json
+import shutil
+import subprocess
+import warnings
+from pathlib import Path
+
+import field_samples
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+import xarray
+from eofs.standard import Eof
+from sklearn.feature_extraction.text import TfidfTransformer
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+SINGLE_CELL = "--keep-rows good --normalize total --log1p --keep-columns highly_variable --center --scale --clip 2"
+
+
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def load(name, folder="result"):
+    return np.load(f"{folder}/{name}.npy")
+
+
+def assert_same_columns(ours, theirs, tolerance):
+    """But for the sign of each."""
+    np.testing.assert_allclose(ours * np.sign(np.nansum(ours * theirs, axis=0)), theirs, atol=tolerance)
+
+
+def scores(dsvd, file, *options):
+    dsvd("project", "result", file, "--out", "scores", *options)
+    return load("scores", "scores")
+
+
+def assert_spoilt_files_fail(dsvd, file, *names):
+    for name in names:
+        right = load(name)
+        wrong = right.copy()
+        at = np.flatnonzero(np.isfinite(right))[4]
+        wrong[at] = ~right[at] if right.dtype == bool else right[at] + 0.01
+        np.save(f"result/{name}.npy", wrong)
+        assert name in dsvd("validate", file, "result", expect=3).stderr
+        np.save(f"result/{name}.npy", right)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("rows", "cols", "file"), [(400, 250, "cells.h5ad"), (150, 330, "cells.zarr")])
+def test_counts_give_the_pca_of_scanpy(dsvd, rows, cols, file):
+    import scanpy
+
+    cells = field_samples.cells(rows, cols)
+    cells.write_zarr(file) if file.endswith("zarr") else cells.write_h5ad(file)
+    done = dsvd("run", file, *SINGLE_CELL.split(), "--k", 4, "--obs-labels", "batch", "--out", "result")
+    assert "read in place" in done.stderr
+
+    truth = cells[cells.obs.good].copy()
+    truth.X = truth.X.toarray()  # Of a sparse one, scanpy counts the empty cells in the median.
+    with warnings.catch_warnings(action="ignore"):
+        scanpy.pp.normalize_total(truth)
+        scanpy.pp.log1p(truth)
+        truth = truth[:, truth.var.highly_variable].copy()
+        scanpy.pp.scale(truth, max_value=2)
+        scanpy.pp.pca(truth, n_comps=4, svd_solver="full", dtype="float64")
+    assert_same_columns(load("U") * load("S"), truth.obsm["X_pca"], 1e-5)
+    summary = json.loads(Path("result/summary.json").read_text())
+    np.testing.assert_allclose(summary["explained_variance_ratio"], truth.uns["pca"]["variance_ratio"], rtol=1e-7)
+    np.testing.assert_allclose([load("mean"), load("scale")], truth.var[["mean", "std"]].T, atol=1e-10)
+    assert np.array_equal(load("kept-rows"), cells.obs.good)
+    assert np.array_equal(load("kept-columns"), cells.var.highly_variable)
+    labels = pd.read_parquet("result/U.parquet")
+    assert (list(labels.obs), list(labels.batch)) == (list(truth.obs_names), list(truth.obs.batch))
+    page = html.unescape(Path("result/report.html").read_text())
+    assert all(step["description"] in page for step in summary["transform"])
+
+    np.testing.assert_allclose(scores(dsvd, file), load("U") * load("S"), atol=1e-6)
+    cells[::-1, ::-1].to_df().to_parquet("turned.parquet")
+    np.testing.assert_allclose(scores(dsvd, "turned.parquet")[::-1][cells.obs.good], load("U") * load("S"), atol=1e-6)
+    if file.endswith("h5ad"):
+        assert len(scores(dsvd, file, "--all-rows")) == rows
+        assert_spoilt_files_fail(dsvd, file, "kept-rows", "chosen-columns", "scale", "clipped-mean")
+
+
+def test_shards_keep_the_boolean_columns_and_lists_of_labels_choose_the_same(dsvd):
+    cells = field_samples.cells(80, 60)
+    cells.write_h5ad("cells.h5ad")
+    dsvd("partition", "cells.h5ad", "--var-labels", "symbol", "--out", "shards")
+    Path("genes.txt").write_text('\ufeff"x"\r\n' + "".join(f'"{g}" \r\n' for g in cells.var.symbol[::-2]) + "\r\n")
+    done = dsvd("svd", "shards", "--keep-rows", "good", "--keep-columns", "genes.txt", "--k", 3, "--out", "result")
+    assert '1 of the 31 labels in genes.txt are not among the columns, such as "x"' in done.stderr
+    np.testing.assert_allclose(load("S"), np.linalg.svd(cells.X.toarray()[cells.obs.good, 1::2])[1][:3])
+
+
+def test_tiles_that_shrink_enough_for_the_scratch_file_are_right_and_leave_nothing(dsvd):
+    a = scipy.sparse.random_array((30_000, 400), density=0.2, format="csr", rng=1)
+    scipy.sparse.save_npz("a.npz", a, compressed=False)
+    np.save("some.npy", np.arange(400) % 10 == 0)
+    options = ["--log1p", "--keep-columns", "some.npy", "--method", "lanczos", "--batches", 4, "--k", 2]
+    dsvd("run", "a.npz", *options, "--out", "result")
+    np.testing.assert_allclose(load("S"), np.linalg.svd(np.log1p(a[:, ::10].toarray()), compute_uv=False)[:2])
+    assert sorted(path.name for path in Path().iterdir()) == ["a.npz", "result", "some.npy"]
+
+
+def test_words_give_the_tfidf_of_scikit_learn(dsvd):
+    words = field_samples.documents(90)
+    table = words.pivot(index="document", columns="word", values="count").fillna(0)
+    new = words.document.isin(table.index[:20])
+    words[~new].to_csv("old.csv", index=False)
+    pd.concat([words[new], words[new][:1].assign(word="unheard")]).to_csv("new.csv", index=False)
+    Path("wanted.txt").write_text("\n".join(table.columns[3:]))
+    options = ["--layout", "triplets", "--tfidf", "--keep-columns", "wanted.txt", "--k", 3]
+    dsvd("run", "old.csv", *options, "--out", "result")
+
+    tfidf = TfidfTransformer().fit(table[20:])
+    np.testing.assert_allclose(load("S"), np.linalg.svd(tfidf.transform(table[20:]).toarray()[:, 3:])[1][:3])
+    v = pd.read_parquet("result/V.parquet").set_index("word").loc[table.columns[3:]]
+    scores(dsvd, "new.csv", "--layout", "triplets")
+    ours = pd.read_parquet("scores/scores.parquet").set_index("document").loc[table.index[:20]]
+    np.testing.assert_allclose(ours, tfidf.transform(table[:20]).toarray()[:, 3:] @ v, atol=1e-12)
+    assert_spoilt_files_fail(dsvd, "old.csv", "idf")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("samples", "variants", "some"), [(203, 1500, False), (333, 190, True)])
+def test_genotypes_give_the_pca_of_plink2(dsvd, samples, variants, some):
+    if not shutil.which("plink2"):
+        pytest.skip("plink2 is not installed: see tests/steps/apt.txt")
+    copies = field_samples.genotypes(samples, variants)
+    chromosomes = ["0"] * 3 + ["chr1"] * (variants - 23) + ["X"] * 5 + ["Y"] * 5 + ["XY"] * 5 + ["MT"] * 5
+    field_samples.save_bed(Path("a"), copies, chromosomes=chromosomes)
+    Path("some.txt").write_text("".join(f"{i % 4}\t{i + 1}\n" for i in range(samples) if i % 7))
+    filters = ["--maf", "0.1", "--keep", "some.txt"] if some else []
+    subprocess.run(["plink2", "--bfile", "a", *filters, "--pca", "3", "meanimpute"], check=True, capture_output=True)
+    options = [word.replace("--keep", "--keep-rows") for word in filters] + ["--precision", "float64"] * some
+    dsvd("run", "a.bed", "--genotypes", *options, "--k", 3, "--formats", "plink", "--out", "result")
+
+    np.testing.assert_allclose(np.loadtxt("result/pca.eigenval"), np.loadtxt("plink2.eigenval"), rtol=2e-5)
+    ours, theirs = (pd.read_table(file, index_col=[0, 1]) for file in ("result/pca.eigenvec", "plink2.eigenvec"))
+    pd.testing.assert_index_equal(ours.index, theirs.index)
+    assert list(ours) == list(theirs)
+    assert_same_columns(ours.to_numpy(), theirs.to_numpy(), 2e-6 if some else 3e-4)
+    assert json.loads(Path("result/summary.json").read_text())["plan"]["resident_bytes"] == 0
+
+    order = np.random.default_rng(0).permutation(variants)
+    turned = np.where((order % 3 == 0) & (copies[:, order] >= 0), 2 - copies[:, order], copies[:, order])
+    alleles = ["G\tA" if i % 3 == 0 else "A\tG" for i in order]
+    field_samples.save_bed(Path("new"), turned, list(order), alleles)
+    kept = load("kept-rows") if some else slice(None)
+    np.testing.assert_allclose(scores(dsvd, "new.bed")[kept], load("U") * load("S"), atol=1e-3)
+    field_samples.save_bed(Path("new"), turned, list(order), ["T\tC"] * variants)
+    assert "has the alleles [T, C]" in dsvd("project", "result", "new.bed", "--out", "scores", expect=2).stderr
+    assert_spoilt_files_fail(dsvd, "a.bed", "allele-frequency")
+
+
+@pytest.mark.parametrize("kind", ["packed", "curvilinear"])
+def test_a_field_gives_the_eofs_of_eofs(dsvd, kind):
+    data = field_samples.sea_temperature()
+    if kind == "packed":
+        packing = {"dtype": "int16", "scale_factor": 0.002, "add_offset": 288.0, "_FillValue": -32767}
+        data.to_netcdf("sst.nc", format="NETCDF3_CLASSIC", encoding={"sst": packing})
+        latitude = data.y + 0 * data.x
+    else:
+        latitude = data.y + data.x / 40
+        data.drop_vars(["y", "x"]).assign_coords(lat=(("y", "x"), latitude.values)).to_netcdf("sst.nc")
+    options = ["--missing", "drop-columns", "--center", "--column-weights", "latitude", "--k", 3]
+    dsvd("run", "sst.nc", *options, "--out", "result")
+
+    truth = Eof(xarray.load_dataset("sst.nc").sst.values, weights=np.sqrt(np.cos(np.deg2rad(latitude.values))))
+    assert load("modes").shape == (3, 9, 12)
+    assert_same_columns(load("modes").reshape(3, -1).T, truth.eofs(neofs=3).reshape(3, -1).T, 1e-7)
+    np.testing.assert_allclose(load("S") ** 2 / 39, truth.eigenvalues(3))
+    assert_same_columns(scores(dsvd, "sst.nc"), truth.pcs(npcs=3), 1e-6)
+
+
+def test_version_2_shards_keep_their_gaps_for_the_means(dsvd, root):
+    samples = root / "tests/steps/samples/v2"
+    table = pd.read_csv(samples / "gaps.csv", index_col=0)
+    dsvd("partition", samples / "gaps.csv", "--missing", "mean", "--out", "shards")
+    assert Path("shards/manifest.json").read_text() == (samples / "shards/manifest.json").read_text()
+    dsvd("run", samples / "shards", "--k", 2, "--out", "result")
+    np.testing.assert_allclose(load("S"), np.linalg.svd(table.fillna(table.mean()))[1][:2])
+    np.testing.assert_allclose(scores(dsvd, samples / "gaps.csv"), load("U") * load("S"), atol=1e-12)
+
+
+@pytest.mark.long
+def test_bad_input_is_named_with_place_and_cause(dsvd):
+    np.save("a.npy", [[1.0, 2, 3], [4, 5, -1], [0, 1, 1], [2, 2, 2]])
+    np.save("none.npy", np.zeros(4, bool))
+    field_samples.cells(20, 10).write_h5ad("cells.h5ad")
+    for name in ("whole", "short"):
+        field_samples.save_bed(Path(name), field_samples.genotypes(9, 12))
+    Path("short.bim").write_text(Path("short.bim").read_text().partition("\n")[2])
+    for command, cause in {
+        "a.npy --normalize total": "a.npy: row 2, column 3 (counting from 1): -1 is negative",
+        "a.npy --transpose --log1p": "a.npy: row 2, column 3 (counting from 1): -1 is −1 or less",
+        "a.npy --keep-rows none.npy": "--keep-rows none.npy keeps none of its 4 rows",
+        "a.npy --keep-columns none.npy": "a boolean for each of the 3 columns",
+        "a.npy --column-weights latitude": "the columns have no latitude",
+        "a.npy --clip 3 --center": "needs --center and --scale",
+        "a.npy --genotypes": "is not a PLINK .bed file",
+        "a.npy --variance 0.5 --method power": "--variance needs a run that converges",
+        "cells.h5ad --keep-rows batch": 'They have ["good"]',
+        "cells.h5ad --obs-labels type": 'its obs has the columns ["batch", "good"]',
+        "whole.bed": "decomposed with --genotypes",
+        "whole.bed --genotypes --log1p": "--log1p has no meaning with --genotypes",
+        "short.bed --genotypes": "short.bed: it has 39 bytes, but the 11 variants of short.bim",
+    }.items():
+        said = dsvd("svd", *command.split(), "--k", 1, "--out", "result", expect=2).stderr
+        assert cause in said and "\tat " not in said
+    assert not Path("result").exists()
