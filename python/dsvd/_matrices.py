@@ -1,0 +1,101 @@
+"""Finds the file behind a matrix, or writes one. SciPy, pandas and AnnData are known only once the caller has them."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SAMPLED_VALUES = 256
+
+
+def is_path(matrix: object) -> bool:
+    return isinstance(matrix, str | os.PathLike)
+
+
+def is_sparse(matrix: object) -> bool:
+    return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(matrix))
+
+
+def is_frame(matrix: object) -> bool:
+    return "pandas" in sys.modules and isinstance(matrix, sys.modules["pandas"].DataFrame)
+
+
+def is_anndata(matrix: object) -> bool:
+    return "anndata" in sys.modules and isinstance(matrix, sys.modules["anndata"].AnnData)
+
+
+def file_of(matrix: Any) -> Path | None:
+    """The file that holds just this matrix, if there is one."""
+    if is_path(matrix):
+        return Path(matrix).absolute()
+    if is_anndata(matrix) and matrix.isbacked and not matrix.is_view:
+        file = matrix.file["X"].file
+        file.flush()
+        return Path(file.filename).absolute()
+    return _mapped_file(matrix) if type(matrix) in (np.ndarray, np.memmap) else None
+
+
+def labels_of(matrix: Any) -> tuple[Any, Any] | None:
+    """The indices of the rows and the columns, which a file of values alone loses."""
+    if is_frame(matrix):
+        return matrix.index, matrix.columns
+    if is_anndata(matrix) and not file_of(matrix):
+        return matrix.obs_names, matrix.var_names
+    return None
+
+
+def write(matrix: Any, folder: Path) -> Path:
+    """Writes the values without compression, so that they are read in place."""
+    if is_anndata(matrix):
+        if matrix.X is None:
+            raise ValueError("The AnnData has no X. Give one of its layers.")
+        matrix = matrix.X
+    if not is_sparse(matrix):
+        np.save(folder / "matrix.npy", dense(matrix), allow_pickle=False)
+        return folder / "matrix.npy"
+    if matrix.format not in ("csr", "csc"):
+        matrix = matrix.tocsr()
+    sys.modules["scipy.sparse"].save_npz(folder / "matrix.npz", matrix, compressed=False)
+    return folder / "matrix.npz"
+
+
+def dense(matrix: Any) -> NDArray[Any]:
+    """An array of numbers, with NaN for what is masked or missing."""
+    if is_frame(matrix):
+        for name, kind in matrix.dtypes.items():
+            if kind.kind not in "biufc":
+                raise ValueError(f"Column {name!r} holds {kind}, not numbers. Drop it, or make it the index.")
+        if not all(isinstance(kind, np.dtype) for kind in matrix.dtypes):
+            matrix = matrix.to_numpy(dtype=np.float64, na_value=np.nan)
+    if isinstance(matrix, np.ma.MaskedArray):
+        matrix = np.ma.filled(matrix.astype(np.result_type(matrix.dtype, np.float32)), np.nan)
+    array = np.asarray(matrix)
+    try:
+        return array.astype(np.float64) if array.dtype == object else array
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"The matrix does not hold numbers: {error}.") from None
+
+
+def _mapped_file(array: NDArray[Any]) -> Path | None:
+    mapped = array
+    while isinstance(mapped.base, np.ndarray):
+        mapped = mapped.base
+    # Changes to a copy-on-write map are not in its file.
+    if not isinstance(mapped, np.memmap) or mapped.filename is None or mapped.mode == "c":
+        return None
+    try:
+        stored = np.lib.format.open_memmap(mapped.filename, mode="r")
+    except (OSError, ValueError):
+        return None
+    same_start = array.ctypes.data == mapped.ctypes.data and mapped.offset == stored.offset
+    if not same_start or (array.shape, array.strides, array.dtype) != (stored.shape, stored.strides, stored.dtype):
+        return None
+    # Another file may have taken the name since this one was mapped.
+    step = max(1, array.size // _SAMPLED_VALUES)
+    if array.ravel("K")[::step].tobytes() != stored.ravel("K")[::step].tobytes():
+        return None
+    mapped.flush()
+    return Path(mapped.filename)

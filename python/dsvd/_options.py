@@ -1,0 +1,76 @@
+"""The options of the steps as keywords. docs/parameters.md and `dsvd svd --help` say what each one means."""
+
+import os
+from collections.abc import Sequence
+from typing import Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+PathLike: TypeAlias = str | os.PathLike[str]
+_Columns: TypeAlias = str | int | Sequence[str | int]
+
+
+class ResourceOptions(TypedDict, total=False):
+    """What every step takes. `memory` is bytes or a text such as "2GB", and `quiet=False` shows progress."""
+
+    memory: str | int | None
+    threads: int | None
+    quiet: bool
+
+
+class ReadOptions(ResourceOptions, total=False):
+    """How a matrix is read."""
+
+    layout: Literal["table", "triplets", "edges"] | None
+    transpose: bool
+    precision: Literal["float32", "float64"] | None
+    missing: Literal["error", "zero", "mean", "drop-columns", "drop-rows"] | None
+    label_columns: _Columns | None
+    columns: _Columns | None
+    header: bool | Literal["yes", "no"] | None
+    decimal: Literal["point", "comma"] | None
+    separator: Literal["comma", "semicolon", "tab", "space", "pipe", "colons"] | None
+    encoding: str | None
+    dataset: str | None
+    obs_labels: str | Sequence[str] | None
+    var_labels: str | Sequence[str] | None
+    shards: int | None
+    shard_format: Literal["arrow", "parquet"] | None
+
+
+class Options(ReadOptions, total=False):
+    """The options of `dsvd svd` besides k. None stands for the default."""
+
+    out: PathLike | None
+    formats: str | Sequence[str] | None
+    variance: float | None
+    tol: float | None
+    method: Literal["auto", "lanczos", "gram", "randomized", "power"] | None
+    iterations: int | None
+    epsilon: float | None
+    max_passes: int | None
+    seed: int | None
+    start: PathLike | None
+
+    keep_rows: PathLike | ArrayLike | None
+    genotypes: bool
+    maf: float | None
+    normalize: str | None
+    log1p: bool
+    tfidf: bool
+    keep_columns: PathLike | ArrayLike | None
+    center: bool
+    scale: bool
+    clip: float | None
+    column_weights: PathLike | ArrayLike | None
+
+    checkpoint: PathLike | None
+    checkpoint_every: float | None
+    device: Literal["auto", "cpu", "gpu"] | None
+    device_memory: str | int | None
+    tf32: bool
+    ranks: int | None
+    timeout: int | None
+    batches: int | None
+    streams: int | None
+    batching: Literal["collinear", "orthogonal"] | None

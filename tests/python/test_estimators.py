@@ -1,0 +1,112 @@
+"""The estimators, against scikit-learn's."""
+
+import pickle
+from unittest import SkipTest
+
+import dsvd
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from dsvd import _estimators
+from numpy.testing import assert_allclose
+from sklearn import decomposition
+from sklearn.base import clone
+from sklearn.feature_extraction.text import TfidfTransformer
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import estimator_checks_generator
+
+pytestmark = pytest.mark.filterwarnings("error::dsvd.DsvdWarning")
+CLOSE = {"rtol": 1e-6, "atol": 1e-7}
+
+
+def assert_same_attributes(ours, theirs):
+    names = [name for name in vars(theirs) if name.endswith("_") and not name.startswith("_")]
+    assert "components_" in names
+    for name in names:
+        if name == "feature_names_in_":
+            assert list(ours.feature_names_in_) == list(theirs.feature_names_in_)
+        else:
+            assert_allclose(getattr(ours, name), getattr(theirs, name), err_msg=name, **CLOSE)
+
+
+@pytest.mark.parametrize(
+    "name, parameters, form",
+    [
+        ("PCA", {"n_components": 4, "whiten": True}, np.asfortranarray),
+        ("PCA", {"n_components": 0.9}, np.asarray),
+        ("PCA", {}, np.asarray),
+        ("PCA", {"n_components": 3}, scipy.sparse.csc_matrix),
+        ("TruncatedSVD", {"n_components": 3}, scipy.sparse.coo_array),
+        ("TruncatedSVD", {}, lambda A: A + 1e5),
+    ],
+)
+def test_attributes_signs_and_scores_are_those_of_scikit_learn(A, name, parameters, form):
+    ours, theirs = clone(getattr(dsvd, name)(**parameters)), getattr(decomposition, name)(**parameters)
+    fitted, new = form(A[:50]), form(A[50:])
+    assert_allclose(ours.fit_transform(fitted), theirs.fit_transform(fitted), **CLOSE)
+    assert_same_attributes(ours, theirs)
+    scores = ours.transform(new)
+    assert_allclose(scores, theirs.transform(new), **CLOSE)
+    assert_allclose(ours.inverse_transform(scores), theirs.inverse_transform(scores), **CLOSE)
+    assert list(ours.get_feature_names_out()) == list(theirs.get_feature_names_out())
+
+
+@pytest.mark.parametrize("name", ["PCA", "TruncatedSVD"])
+def test_files_are_fitted_and_transformed_by_a_pickled_estimator(A, name, tmp_path, temporary):
+    frame = pd.DataFrame(A, [f"row{i}" for i in range(60)], list("abcdefghijkl"))
+    frame.to_csv(tmp_path / "a.csv")
+    frame.iloc[:5, ::-1].to_csv(tmp_path / "reversed.csv")
+    ours = pickle.loads(pickle.dumps(getattr(dsvd, name)(3).fit(tmp_path / "a.csv")))
+    theirs = getattr(decomposition, name)(3).fit(frame)
+    assert_same_attributes(ours, theirs)
+    assert_allclose(ours.transform(tmp_path / "reversed.csv"), theirs.transform(frame[:5]), **CLOSE)
+    assert list(temporary.iterdir()) == []
+
+
+def test_transforms_among_the_options_apply_to_new_rows(A):
+    ours = dsvd.PCA(3, whiten=True, options={"scale": True}).fit(A[:50])
+    theirs = make_pipeline(StandardScaler(), decomposition.PCA(3, whiten=True)).fit(A[:50])
+    scores = ours.transform(A[50:])
+    assert_allclose(scores, theirs.transform(A[50:]), **CLOSE)
+    assert_allclose(ours.inverse_transform(scores), theirs.inverse_transform(scores), **CLOSE)
+
+    counts = scipy.sparse.csr_array(np.random.default_rng(0).poisson(0.6, (60, 12)))
+    ours = dsvd.TruncatedSVD(3, options={"tfidf": True}).fit(counts[:50])
+    theirs = make_pipeline(TfidfTransformer(), decomposition.TruncatedSVD(3)).fit(counts[:50])
+    assert_same_attributes(ours, theirs[-1])
+    assert_allclose(ours.transform(counts[50:]), theirs.transform(counts[50:]), **CLOSE)
+    with pytest.raises(ValueError, match="only centring and scaling"):
+        ours.inverse_transform(scores)
+
+
+@pytest.mark.long
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize("name", ["PCA", "TruncatedSVD"])
+def test_every_check_of_check_estimator(name, monkeypatch):
+    """The checks fit the same few matrices many times. Equal calls of dsvd.svd share a JVM, but not in the check that
+    fitting twice gives the same."""
+    solved = {}
+
+    def solve_once(matrix, k, **options):
+        if scipy.sparse.issparse(matrix):
+            parts = (matrix.format, matrix.data, matrix.indices, matrix.indptr)
+        else:
+            parts = (matrix.strides, matrix.tobytes())
+        key = pickle.dumps((k, options, matrix.shape, matrix.dtype.str, parts))
+        if key not in solved:
+            solved[key] = dsvd.svd(matrix, k, **options)
+        return solved[key]
+
+    checks = list(estimator_checks_generator(getattr(dsvd, name)()))
+    assert len(checks) > 40
+    for estimator, check in checks:
+        title = check.func.__name__
+        monkeypatch.setattr(_estimators, "svd", dsvd.svd if "idempotent" in title else solve_once)
+        try:
+            check(estimator)
+        except SkipTest:
+            # scikit-learn itself skips it, unless SciPy was imported in its array API mode.
+            assert title == "check_array_api_input"
+    print(len(solved), "JVMs")
