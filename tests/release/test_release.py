@@ -1,9 +1,10 @@
-"""The two ways to get dsvd without a checkout."""
+"""The archive and a git URL: ways to get dsvd without a checkout."""
 
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -18,6 +19,7 @@ def test_every_file_that_names_the_version_names_the_same():
     patterns = {
         "nextflow.config": r"version = '(.*)'",
         "CITATION.cff": r"\nversion: (.*)",
+        "python/dsvd/__init__.py": r'__version__ = "(.*)"',
         "java/pom.xml": r"<version>(.*)</version>",
     }
     assert len({re.search(pattern, (ROOT / name).read_text())[1] for name, pattern in patterns.items()}) == 1
@@ -31,9 +33,7 @@ def open_folder():
         yield Path(name)
 
 
-def test_the_archive_runs_read_only_with_nothing_but_a_jdk(open_folder):
-    archive = Path(subprocess.check_output([ROOT / "bin" / "release", open_folder], text=True).strip())
-    subprocess.run(["sha256sum", "--check", f"{archive}.sha256"], cwd=open_folder, check=True)
+def test_the_archive_runs_read_only_with_nothing_but_a_jdk(archive, open_folder):
     place, tools, runs = (open_folder / name for name in ("shared software", "tools", "runs"))
     for folder in (place, tools, runs):
         folder.mkdir()
@@ -55,7 +55,7 @@ def test_the_archive_runs_read_only_with_nothing_but_a_jdk(open_folder):
     refused = nextflow("-profile", "test", outdir=home / "results", ok=False)
     assert f"--outdir: {home} cannot be written (permission denied)" in refused.output and refused.tasks == []
 
-    alone = ["dsvd", "svd", home / "test-data" / "dense.npy", "--k", "3", "--out", "alone"]
+    alone = ["dsvd", "run", home / "test-data" / "dense.npy", "--k", "3", "--out", "alone"]
     subprocess.run(alone, cwd=runs, env=nextflow.env, check=True, **user)
     np.testing.assert_allclose(np.load(runs / "alone" / "S.npy"), DENSE_VALUES[:3], rtol=1e-4)
 
@@ -82,6 +82,17 @@ def users_nextflow(folder):
     java = shutil.which("java") or Path(os.environ["JAVA_HOME"]) / "bin" / "java"
     opens = [f"--add-opens=java.base/java.{name}=ALL-UNNAMED" for name in ("lang", "io", "nio", "net", "util")]
     return [java, "-XX:TieredStopAtLevel=1", *opens, "-cp", f"{folder}/*", "nextflow.cli.Launcher"]
+
+
+def test_pip_takes_a_git_url_as_far_as_maven(tmp_path):
+    """From there on it is the build of bin/release, which test_wheel.py covers."""
+    publish_working_tree(tmp_path / "source")
+    (tmp_path / "mvn").write_text('#!/bin/sh\nls steps/run/pom.xml && echo "Maven has the sources"\nexit 1\n')
+    (tmp_path / "mvn").chmod(0o755)
+    install = ["install", "--no-deps", "--target", tmp_path / "site", f"git+file://{tmp_path}/source"]
+    env = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    done = subprocess.run([sys.executable, "-m", "pip", *install], env=env, capture_output=True, text=True)
+    assert done.returncode == 1 and "Maven has the sources" in done.stderr and "Traceback" not in done.stderr
 
 
 def test_a_git_url_builds_once_and_a_new_commit_reruns_only_the_step_that_changed(tmp_path):
