@@ -75,7 +75,7 @@ def test_the_command_has_every_step(installed, wheel, root, tmp_path):
 
 def test_the_package_reads_every_kind_of_file_with_numpy_alone(installed, tmp_path):
     with pd.option_context("future.infer_string", False):
-        adata = cells(30, 8)
+        adata = cells(30, 11)[:, 3:].copy()
         adata.write_h5ad(tmp_path / "a.h5ad", compression="gzip")
     A = adata.X.toarray()
     frame = pd.DataFrame(A, [f"я{i}" for i in range(30)], list("abcdefgh"))
