@@ -54,7 +54,7 @@ def write_counts(path: Path, cells: int, seed: int) -> None:
 
 
 def write_genotypes(path: Path, seed: int) -> None:
-    """Populations drift from common frequencies by Balding and Nichols' model, with an Fst of 0.01. 1% of calls is missing."""
+    """Populations drift apart by Balding and Nichols' model, with an Fst of 0.01. One call in 100 is missing."""
     random = np.random.default_rng(seed)
     population = np.arange(SAMPLES) % POPULATIONS
     with path.open("wb") as bed:

@@ -34,7 +34,8 @@ def test_the_reference_is_the_help_of_the_commands():
 
 def test_bash_completes_commands_options_and_choices(dsvd):
     def offered(line):
-        ask = f"COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}; COMP_LINE='{line}'; _complete_dsvd; echo ${{COMPREPLY[*]}}"
+        ask = f"COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}; COMP_LINE='{line}'"
+        ask += "; _complete_dsvd; echo ${COMPREPLY[*]}"
         return subprocess.run(["bash"], input=f"{script}\n{ask}", capture_output=True, text=True).stdout.split()
 
     script = dsvd("completion").stdout
@@ -46,7 +47,7 @@ def test_bash_completes_commands_options_and_choices(dsvd):
 @pytest.mark.long
 @pytest.mark.parametrize("saves", [True, False])
 def test_a_terminal_shows_the_time_left_and_ctrl_c_ends_cleanly(dsvd, root, tmp_path, saves):
-    dsvd(*["generate", "--kind", "sparse", "--rows", "60000", "--cols", "30000", "--density", "0.001", "--out", "shards"], cwd=tmp_path)
+    dsvd("generate", "--kind=sparse", "--rows=60000", "--cols=30000", "--density=0.001", "--out=shards", cwd=tmp_path)
     command = ["run", "shards", "--k", "8", "--out", "result", *(["--checkpoint", "saved"] if saves else [])]
     screen, terminal = pty.openpty()
     child = subprocess.Popen(

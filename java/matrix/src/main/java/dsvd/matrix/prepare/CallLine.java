@@ -1,5 +1,7 @@
 package dsvd.matrix.prepare;
 
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
 import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
@@ -18,8 +20,6 @@ public final class CallLine {
     private final long[] words;
     /** The two float32 values that each four bits stand for. */
     private final long[] pairs = new long[16];
-
-    private final long[] decoded = new long[1024];
 
     public CallLine(int allSamples, @Nullable BitSet wanted) {
         this.lineBytes = bytes(allSamples);
@@ -62,36 +62,26 @@ public final class CallLine {
         }
         boolean single = precision == Precision.FLOAT32;
         for (int bits = 0; bits < pairs.length; bits++) {
-            pairs[bits] = single
-                    ? Integer.toUnsignedLong(Float.floatToRawIntBits((float) ofCode[bits & 3]))
-                            | (long) Float.floatToRawIntBits((float) ofCode[bits >>> 2]) << 32
-                    : Double.doubleToRawLongBits(ofCode[bits & 3]);
+            pairs[bits] = Integer.toUnsignedLong(Float.floatToRawIntBits((float) ofCode[bits & 3]))
+                    | (long) Float.floatToRawIntBits((float) ofCode[bits >>> 2]) << 32;
         }
-        int step = decoded.length * Long.BYTES / precision.bytes();
-        MemorySegment staged = MemorySegment.ofArray(decoded);
-        for (int done = 0; done < samples; done += step) {
-            int count = Math.min(step, samples - done);
-            if (single) {
-                pairsLoop(words, done >>> 5, Math.ceilDiv(count, 32), pairs, decoded);
-            } else {
-                singlesLoop(words, done, count, pairs, decoded);
-            }
-            MemorySegment.copy(staged, 0, to, (first + done) * precision.bytes(), (long) count * precision.bytes());
+        MemorySegment line = to.asSlice(first * precision.bytes(), (long) samples * precision.bytes());
+        int whole = single ? samples / 32 : 0;
+        pairsLoop(words, whole, pairs, line);
+        for (int sample = 32 * whole; sample < samples; sample++) {
+            precision.set(line, sample, ofCode[(int) (words[sample >>> 5] >>> 2 * (sample & 31)) & 3]);
         }
     }
 
-    private static void pairsLoop(long[] words, int first, int count, long[] pairs, long[] to) {
+    private static void pairsLoop(long[] words, int count, long[] pairs, MemorySegment to) {
         for (int i = 0; i < count; i++) {
-            long word = words[first + i];
+            long word = words[i];
             for (int pair = 0; pair < 16; pair++) {
-                to[16 * i + pair] = pairs[(int) (word >>> 4 * pair) & (pairs.length - 1)];
+                to.set(
+                        JAVA_LONG_UNALIGNED,
+                        128L * i + 8L * pair,
+                        pairs[(int) (word >>> 4 * pair) & (pairs.length - 1)]);
             }
-        }
-    }
-
-    private static void singlesLoop(long[] words, int first, int count, long[] values, long[] to) {
-        for (int i = 0; i < count; i++) {
-            to[i] = values[(int) (words[(first + i) >>> 5] >>> 2 * (i & 31)) & 3];
         }
     }
 

@@ -37,6 +37,7 @@ final class Lanczos implements SvdMethod {
     private static final int WIDEST_BLOCK = 32;
     private static final int LEAST_STREAMING_BLOCK = 16;
     private static final int RANDOM_BESIDE_START = 16;
+    private static final double FLAT_SPECTRUM = 4;
 
     /** A basis in which a decaying spectrum converges with at most one restart. */
     static int ampleBasis(int k, int block) {
@@ -59,7 +60,11 @@ final class Lanczos implements SvdMethod {
     public List<MethodSizes> sizes(Request request, Workload work) {
         List<MethodSizes> all = new ArrayList<>();
         int k = request.k();
-        for (int block : blocks(request)) {
+        int[] blocks = blocks(request);
+        if (request.queue().packed() && request.growth().startColumns() == 0 && k < WIDEST_BLOCK) {
+            blocks[0] = k + 2 - k % 2;
+        }
+        for (int block : blocks) {
             for (int columns : new int[] {ampleBasis(k, block), k + Math.max(k / 2, 4 * block + 4)}) {
                 all.add(sizes(Method.LANCZOS, block, columns, k, work.shape().shortSide()));
             }
@@ -96,6 +101,10 @@ final class Lanczos implements SvdMethod {
                 && request.queue().batches() == null
                 && !request.queue().packed();
         double risk = outOfMemory && sizes.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
+        // Standardised columns are mostly noise of one size, in which the last triplets converge slowly.
+        risk *= request.transform().scales() ? FLAT_SPECTRUM : 1;
+        // The populations in genotypes give a cluster of values, which a block that spans it finds in half the passes.
+        risk *= request.queue().packed() && sizes.block() < Math.min(request.k(), WIDEST_BLOCK) ? 2 : 1;
         return risk * restarts * (steps * model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.basisColumns()));
     }
 
