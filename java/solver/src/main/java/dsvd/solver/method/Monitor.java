@@ -87,6 +87,7 @@ public final class Monitor {
         }
         method.accept(state);
         checkpoints.save(state, vectors, transfer);
+        progress.update(() -> "checkpoint saved at pass " + passes());
         checkpoints.stopIfAsked(passes());
     }
 
