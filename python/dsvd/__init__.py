@@ -1,24 +1,26 @@
 """Truncated SVD and PCA of matrices of any size. Each call starts one of dsvd's Java steps."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from dsvd._anndata import pca
-from dsvd._options import Options
-from dsvd._process import ConvergenceWarning, DsvdWarning
-from dsvd._result import Result, Validation, load
-from dsvd._svd import svd
-
 if TYPE_CHECKING:
+    from dsvd._anndata import pca
     from dsvd._estimators import PCA, TruncatedSVD
+    from dsvd._options import Options
+    from dsvd._process import ConvergenceWarning, DsvdWarning
+    from dsvd._result import Result, Validation, load
+    from dsvd._svd import svd
 else:
-
+    # The command should not wait for NumPy to be imported, nor the functions for scikit-learn, which comes last.
     def __getattr__(name):
-        # Importing scikit-learn takes a second, which only the estimators should cost.
-        if name in ("PCA", "TruncatedSVD"):
-            from dsvd import _estimators
-
-            return getattr(_estimators, name)
+        if name in __all__:
+            for module in ("_process", "_options", "_result", "_svd", "_anndata", "_estimators"):
+                if found := getattr(import_module(f"dsvd.{module}"), name, None):
+                    return found
         raise AttributeError(f"module 'dsvd' has no attribute {name!r}")
+
+    def __dir__():
+        return [*globals(), *__all__]
 
 
 __version__ = "0.1.0"

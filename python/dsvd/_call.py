@@ -68,9 +68,10 @@ class Call:
         file = self.folder / f"{name}.npy"
         self._names[file] = name
         # A list turns pandas' nullable types into NumPy's.
-        vector = np.asarray(list(value))
-        if vector.dtype.kind not in "biuf":
-            raise ValueError(f"{name} must hold {'numbers' if name == 'column_weights' else 'booleans'} alone.")
+        vector = np.asarray(list(value) if np.iterable(value) else value)
+        kinds, content = ("biuf", "numbers") if name == "column_weights" else ("b", "booleans")
+        if vector.ndim != 1 or vector.dtype.kind not in kinds:
+            raise ValueError(f"{name} must be a vector of {content}, not {vector.dtype} of shape {vector.shape}.")
         np.save(file, vector)
         return file
 

@@ -32,9 +32,9 @@ def file_of(matrix: Any) -> Path | None:
     if is_path(matrix):
         return Path(matrix).absolute()
     if is_anndata(matrix) and matrix.isbacked and not matrix.is_view:
-        file = matrix.file["X"].file
-        file.flush()
-        return Path(file.filename).absolute()
+        if matrix.file.is_open:
+            matrix.file["/"].file.flush()
+        return Path(matrix.filename).absolute()
     return _mapped_file(matrix) if type(matrix) in (np.ndarray, np.memmap) else None
 
 

@@ -38,16 +38,16 @@ def _solve(matrix: Any, k: int | str | None, options: Options, out: Path, mapped
     with Call("svd") as call:
         call.add_matrix(matrix)
         call.add_options({**options, "k": k, "out": out}, {"k", *Options.__annotations__})
-        good, warnings = call.run()
+        _, warnings = call.run()
     result = Result(out, mapped)
     result._matrix = Path(matrix).absolute() if _matrices.is_path(matrix) else matrix
     if labels := _matrices.labels_of(matrix):
         result._labels = (labels[1], labels[0]) if options.get("transpose") else labels
     reason = result.summary["stop_reason"]
     for message in warnings:
-        if good or reason not in message:
+        if result.converged or reason not in message:
             warn(message)
-    if not good:
+    if not result.converged:
         warn(f"The result did not converge. {reason}", ConvergenceWarning)
     return result
 

@@ -87,6 +87,7 @@ def test_transforms_among_the_options_apply_to_new_rows(A):
 def test_every_check_of_check_estimator(name, monkeypatch):
     """The checks fit the same few matrices many times. Equal calls of dsvd.svd share a JVM, but not in the check that
     fitting twice gives the same."""
+    monkeypatch.setenv("DSVD_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
     solved = {}
 
     def solve_once(matrix, k, **options):
@@ -109,4 +110,3 @@ def test_every_check_of_check_estimator(name, monkeypatch):
         except SkipTest:
             # scikit-learn itself skips it, unless SciPy was imported in its array API mode.
             assert title == "check_array_api_input"
-    print(len(solved), "JVMs")

@@ -108,6 +108,8 @@ def test_failures_are_exceptions_with_the_message_of_the_step(A, temporary):
         dsvd.svd(A, 2, method="best")
     with pytest.raises(ValueError, match="Column 'name' holds"):
         dsvd.svd(pd.DataFrame({"name": ["a", "b"], "x": [1, 2]}), 1)
+    with pytest.raises(ValueError, match="keep_rows must be a vector of booleans"):
+        dsvd.svd(A, 2, keep_rows=np.arange(60))
     with pytest.raises(TypeError, match="centre"):
         dsvd.svd(A, 2, centre=True)
     with pytest.raises(MemoryError, match="The least that works is --memory"):
