@@ -1,11 +1,7 @@
-import os
 import tempfile
 
 import numpy as np
 import pytest
-
-# scanpy would compile for longer than all its work here takes.
-os.environ["NUMBA_DISABLE_JIT"] = "1"
 
 
 @pytest.fixture

@@ -51,6 +51,8 @@ def test_backed_counts_are_normalised_from_their_file_with_the_masks_in_memory(t
 
     good = theirs.obs["good"].to_numpy()
     theirs = theirs[good].copy()
+    # For sparse counts scanpy would first compile a kernel, which takes seconds.
+    theirs.X = theirs.X.toarray()
     scanpy.pp.normalize_total(theirs, target_sum=100)
     scanpy.pp.log1p(theirs)
     scanpy.pp.pca(theirs, 4)
