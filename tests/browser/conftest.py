@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+AXIS_NAMES = "plot => ['xAxis', 'yAxis'].map(axis => echarts.getInstanceByDom(plot).getOption()[axis][0].name)"
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -32,10 +34,9 @@ def open_report(browser):
         figures = page.locator("figure").all()
         assert figures
         for figure in figures:
-            chart = figure.locator("script").evaluate("script => JSON.parse(script.textContent)")
+            names = figure.locator(".plot").evaluate(AXIS_NAMES)
             texts = figure.locator("svg text").all_text_contents()
-            for axis in "xy":
-                assert any(text.startswith(chart[axis]["label"]) for text in texts), (chart["title"], problems)
+            assert all(names) and set(names) <= set(texts), (figure.locator("h3").inner_text(), problems)
             assert not {"NaN", "Infinity", "undefined"} & set(texts)
         return page
 

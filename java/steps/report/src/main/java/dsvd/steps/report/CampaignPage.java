@@ -143,7 +143,7 @@ final class CampaignPage {
 
     private void section(String heading, List<Chart> charts) {
         if (!charts.isEmpty()) {
-            page.heading(heading).charts(charts);
+            page.heading(heading).figures(charts);
         }
     }
 

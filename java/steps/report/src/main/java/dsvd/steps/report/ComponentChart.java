@@ -1,64 +1,104 @@
 package dsvd.steps.report;
 
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.Figures;
-import dsvd.matrix.Labels;
-import dsvd.matrix.Summary;
-import dsvd.steps.report.page.Chart;
-import dsvd.steps.report.page.Chart.Axis;
-import dsvd.steps.report.page.Chart.Mark;
-import dsvd.steps.report.page.Chart.Point;
-import dsvd.steps.report.page.Chart.Scale;
+import dsvd.matrix.Npy;
+import dsvd.matrix.prepare.Side;
+import dsvd.steps.report.page.Decimals;
+import dsvd.steps.report.page.Scatter;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
+import java.util.SortedSet;
+import java.util.SplittableRandom;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
-/** The rows or the columns of the matrix in the first two components. */
+/**
+ * The scores of the rows or the loadings of the columns, in the first components. A long factor gives one random row from
+ * each of many equal runs, and also its extremes, since those are all that there is to see of a vector with few large entries.
+ */
 final class ComponentChart {
-    private static final int MOST_LABELS = 4;
+    private static final long LARGEST_SEARCHED = ByteSize.GB;
 
     private ComponentChart() {}
 
-    /** {@code ofRows} shows the scores of the rows, and otherwise the loadings of the columns. */
-    static Chart of(Result result, boolean ofRows, int most) {
-        Summary summary = result.summary();
-        String noun = ofRows ? "Row" : "Column";
-        Labels labels = ofRows ? summary.rowLabels() : summary.columnLabels();
-        List<Double> weights = ofRows ? result.values() : List.of(1.0, 1.0);
-        long total = ofRows ? summary.rows() : summary.cols();
-        RowSample sample = RowSample.of(result.folder(), ofRows ? "U.npy" : "V.npy", total, summary.k(), labels, most);
-        boolean plane = summary.k() > 1;
-        Grouping grouping = Grouping.find(sample.rows());
-        Map<String, List<Point>> groups = new TreeMap<>();
-        for (RowSample.Row row : sample.rows()) {
-            List<String> names = row.labels().stream().limit(MOST_LABELS).toList();
-            String label = names.isEmpty() ? noun + " " + (row.index() + 1) : String.join(" · ", names);
-            // More digits than these would only make the page larger.
-            double first = Figures.rounded(row.first() * weights.getFirst(), 5);
-            double second = plane ? Figures.rounded(row.second() * weights.get(1), 5) : 0;
-            groups.computeIfAbsent(grouping == null ? noun + "s" : grouping.classOf(row), _ -> new ArrayList<>())
-                    .add(plane ? new Point(first, second, label) : new Point(row.index() + 1.0, first, label));
-        }
-        String coloured = grouping == null || labels == null ? "" : " Coloured by " + grouping.name(labels) + ".";
-        Chart chart = new Chart(
-                noun + "s in the first " + (plane ? "two components" : "component"),
-                (ofRows ? "Scores, U·S: " : "Loadings, V: ") + coverage(sample) + coloured,
-                plane ? axis(summary, 0) : new Axis(noun, Scale.COUNT),
-                axis(summary, plane ? 1 : 0));
-        groups.forEach((name, points) -> chart.add(name.isEmpty() ? "(blank)" : name, Mark.DOTS, points));
-        return chart;
+    /** Searches the factor for its extremes, if it needs them and is small enough. */
+    static Scatter of(Factor factor, Allowance allowance) {
+        Npy npy = factor.npy();
+        boolean search = npy.rows() > allowance.rows(npy.cols()) && npy.rows() * npy.rowBytes() <= LARGEST_SEARCHED;
+        return of(factor, search ? Extremes.of(npy, allowance.components(npy.cols())) : null, allowance);
     }
 
-    private static String coverage(RowSample sample) {
-        if (sample.rows().size() == sample.total()) {
-            return "all " + Figures.of(sample.total()) + ".";
+    static Scatter of(Factor factor, @Nullable Extremes extremes, Allowance allowance) {
+        long total = factor.npy().rows();
+        int k = factor.npy().cols();
+        int components = allowance.components(k);
+        SortedSet<Long> rows = sample(total, allowance.rows(k), extremes);
+        List<Long> numbers = new ArrayList<>();
+        SampleLabels collected = new SampleLabels(factor.labelNames(), allowance.characters());
+        factor.forEachLine(rows, line -> {
+            numbers.add(line.position() + 1);
+            collected.add(line.labels());
+        });
+        List<Scatter.Label> labels = collected.labels();
+
+        String caption = factor.side() == Side.ROWS ? "Scores, U·S: " : "Loadings, V: ";
+        caption += rows.size() == total
+                ? "all " + Figures.of(total) + "."
+                : "a sample of " + Figures.of(rows.size()) + " of " + Figures.of(total)
+                        + (extremes == null ? "." : ", with the most extreme among them.");
+        if (components < k) {
+            caption += " The page holds the first " + components + " of " + Figures.of(k) + " components.";
         }
-        return "a sample of " + Figures.of(sample.rows().size()) + " of " + Figures.of(sample.total())
-                + (sample.withFarthest() ? ", with the most extreme among them." : ".");
+        if (labels.size() < factor.labelNames().size()) {
+            caption += " It has room for " + labels.size() + " of the "
+                    + factor.labelNames().size() + " labels.";
+        }
+        String title = factor.noun() + "s in " + (k > 1 ? "two components" : "the component");
+        return new Scatter(title, caption, factor.noun(), numbers, read(factor, rows, components), labels);
     }
 
-    private static Axis axis(Summary summary, int component) {
-        String share = Wording.percent(summary.values().explainedVarianceRatio().get(component));
-        return new Axis("Component " + (component + 1) + " (" + share + ")", Scale.LINEAR);
+    private static SortedSet<Long> sample(long total, int most, @Nullable Extremes extremes) {
+        SortedSet<Long> chosen = new TreeSet<>();
+        int components = extremes == null ? 0 : extremes.components().size();
+        for (int component = 0; extremes != null && total > most && component < components; component++) {
+            // The first two are what every reader sees.
+            int count = component < 2 ? most / 40 : Math.max(1, most / 20 / components);
+            extremes.largest(component, count).forEach(entry -> chosen.add(entry.row()));
+        }
+        long runs = Math.min(total, most - chosen.size());
+        SplittableRandom random = new SplittableRandom(0);
+        for (long run = 0; run < runs; run++) {
+            chosen.add(random.nextLong(total * run / runs, total * (run + 1) / runs));
+        }
+        return chosen;
+    }
+
+    private static List<Scatter.Component> read(Factor factor, SortedSet<Long> rows, int components) {
+        Npy npy = factor.npy();
+        double[][] values = new double[components][rows.size()];
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment buffer =
+                    arena.allocate((long) components * npy.precision().bytes());
+            int point = 0;
+            for (long row : rows) {
+                npy.read(row, buffer);
+                for (int component = 0; component < components; component++) {
+                    double weight = factor.side() == Side.ROWS
+                            ? factor.result().values().get(component)
+                            : 1;
+                    values[component][point] = weight * npy.precision().get(buffer, component);
+                }
+                point++;
+            }
+        }
+        List<Scatter.Component> all = new ArrayList<>();
+        for (int component = 0; component < components; component++) {
+            all.add(new Scatter.Component(
+                    factor.result().named("Component", component), Decimals.of(values[component])));
+        }
+        return all;
     }
 }

@@ -53,6 +53,11 @@ public final class ReportCommand implements Callable<Integer> {
             Inputs.protect(out, validation);
             results.add(result);
         }
+        long masks = results.stream()
+                .mapToLong(result -> Factor.maskBytes(result.summary()))
+                .max()
+                .orElse(0);
+        Page.requireMemory(resources.memory(), BYTES_A_RESULT * folders.size() + masks);
         ResultPage.of(results).write(out);
         resources.progress().note("wrote " + out);
         return 0;

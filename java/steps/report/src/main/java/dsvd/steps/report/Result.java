@@ -1,7 +1,6 @@
 package dsvd.steps.report;
 
 import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
@@ -42,8 +41,9 @@ record Result(Path folder, Summary summary, @Nullable Validation validation, boo
 
     String description() {
         return "Top " + summary.k() + (summary.k() == 1 ? " triplet of a " : " triplets of a ")
-                + Figures.of(summary.rows()) + " × " + Figures.of(summary.cols()) + " " + summary.storage() + " "
-                + summary.precision() + " matrix" + (summary.transform().centers() ? ", centred" : "")
+                + summary.storage() + " " + summary.precision() + " matrix of "
+                + Wording.shape(summary.rows(), summary.cols())
+                + (summary.transform().centers() ? ", centred" : "")
                 + (summary.transform().scales() ? ", scaled" : "");
     }
 
@@ -81,6 +81,11 @@ record Result(Path folder, Summary summary, @Nullable Validation validation, boo
     /** The share of the squared norm that each triplet explains. */
     List<Double> shares() {
         return summary.values().explainedVarianceRatio();
+    }
+
+    /** Such as "Mode 2 (15.7%)". */
+    String named(String noun, int component) {
+        return noun + " " + (component + 1) + " (" + Wording.percent(shares().get(component)) + ")";
     }
 
     /** Whether it neither converged nor stopped by a rule of its own. */

@@ -5,10 +5,14 @@ import dsvd.matrix.Figures;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.transform.TransformStep;
+import dsvd.steps.report.page.Chart;
 import dsvd.steps.report.page.Page;
 import dsvd.steps.report.page.Page.Cell;
 import dsvd.steps.report.page.Page.KeyFigure;
 import dsvd.steps.report.page.Page.Tone;
+import dsvd.steps.report.page.Scatter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,27 +22,23 @@ import java.util.stream.IntStream;
 
 /** The report of results: several side by side first, and then all about each, from its verdict on. */
 final class ResultPage {
-    private static final int POINTS_A_PAGE = 8000;
-    private static final int FEWEST_POINTS = 200;
-    private static final int MOST_POINTS = 2000;
 
     private ResultPage() {}
 
     static Page of(List<Result> results) {
-        int points = Math.clamp(POINTS_A_PAGE / results.size(), FEWEST_POINTS, MOST_POINTS);
+        Allowance allowance = new Allowance(results.size());
         if (results.size() == 1) {
             Result only = results.getFirst();
-            return section(new Page(only.matrixName(), only.description()), only, points);
+            return section(new Page(only.matrixName(), only.description()), only, allowance);
         }
         Page page = new Page(results.size() + " results", "First side by side, and then one by one.");
         List<String> headings = List.of(
                 "Result", "Verdict", "Method", "Device", "k", "Worst residual", "Passes", "Time", "Peak memory");
-        SolverCharts charts = new SolverCharts(points / 4);
         page.table(headings, results, ResultPage::comparison);
-        page.charts(List.of(charts.spectrum(results), charts.convergence(results)));
+        page.figures(new SolverCharts(allowance.series()).comparison(results));
         for (Result result : results) {
             page.part(result.folder().toString(), result.matrixName() + ": " + result.description());
-            section(page, result, points);
+            section(page, result, allowance);
         }
         return page;
     }
@@ -58,7 +58,7 @@ final class ResultPage {
                 Cell.number((double) summary.cost().peakMemoryBytes().host(), ByteSize::format));
     }
 
-    private static Page section(Page page, Result result, int points) {
+    private static Page section(Page page, Result result, Allowance allowance) {
         Summary summary = result.summary();
         Result.Verdict verdict = result.verdict();
         page.notice(verdict.tone(), verdict.headline(), verdict.reason());
@@ -70,16 +70,18 @@ final class ResultPage {
         }
         summary.verdict().warnings().forEach(warning -> page.notice(Tone.WARN, "Warning", warning));
         tiles(page, result);
-        SolverCharts charts = new SolverCharts(points / 4);
-        page.charts(List.of(
-                charts.spectrum(List.of(result)),
-                charts.explainedVariance(result),
-                ComponentChart.of(result, true, points),
-                ComponentChart.of(result, false, points),
-                charts.convergence(List.of(result)),
-                charts.residuals(result)));
+        steps(page, summary);
+        SolverCharts charts = new SolverCharts(allowance.series());
+        page.figures(charts.values(result));
+        // The vectors of a matrix of zeros are arbitrary.
+        if (result.values().getFirst() > 0) {
+            components(page, result, allowance);
+        }
+        List<Chart> accuracy = charts.accuracy(result);
+        if (!accuracy.isEmpty() || result.validation() != null) {
+            page.heading("Accuracy").figures(accuracy);
+        }
         if (result.validation() != null) {
-            page.heading("Validation");
             page.table(
                     List.of("Check", "Outcome", "What was found"),
                     result.validation().checks(),
@@ -87,7 +89,47 @@ final class ResultPage {
         }
         page.heading("The run").facts(facts(result));
         page.heading("To reproduce it").code(commands(summary));
-        return values(page, result, Math.min(summary.k(), points / 4));
+        return values(page, result, Math.min(summary.k(), allowance.series()));
+    }
+
+    private static void steps(Page page, Summary summary) {
+        List<String> steps = summary.transform().steps().stream()
+                .map(TransformStep::description)
+                .toList();
+        Summary.Whole input = summary.input();
+        String whole = Wording.shape(input.rows(), input.cols());
+        String left = Wording.shape(summary.rows(), summary.cols());
+        if (!steps.isEmpty()) {
+            page.steps(
+                    "Before the decomposition",
+                    whole.equals(left) ? "" : "The input is " + whole + ", and these steps leave " + left + ".",
+                    steps);
+        }
+    }
+
+    private static void components(Page page, Result result, Allowance allowance) {
+        Summary summary = result.summary();
+        int components = allowance.components(summary.k());
+        List<Scatter> plots = new ArrayList<>();
+        try (Factor u = Factor.open(result, Side.ROWS)) {
+            plots.add(ComponentChart.of(u, allowance));
+        }
+        try (Factor v = Factor.open(result, Side.COLUMNS)) {
+            Extremes extremes = Extremes.of(v.npy(), components);
+            plots.add(ComponentChart.of(v, extremes, allowance));
+            page.figures(
+                    plots.stream().filter(plot -> plot.numbers().size() > 1).toList());
+            List<Long> grid = summary.metadata().grid();
+            if (grid != null) {
+                page.heading("Modes").note("The first columns of V on the grid. modes.npy holds them all.");
+                page.figures(new ModeMaps(v, extremes, grid).maps(allowance.cells()));
+            }
+            String which =
+                    components < summary.k() ? "each of the first " + components + " components" : "each component";
+            page.heading("Largest loadings")
+                    .note("The columns that weigh most in " + which + ", with their entries in V.");
+            page.rankings(Loadings.of(v, extremes));
+        }
     }
 
     private static void tiles(Page page, Result result) {

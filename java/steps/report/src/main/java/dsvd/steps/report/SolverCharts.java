@@ -1,11 +1,14 @@
 package dsvd.steps.report;
 
 import dsvd.matrix.Summary;
+import dsvd.matrix.transform.Genotypes;
+import dsvd.matrix.transform.Transform;
 import dsvd.steps.report.page.Chart;
 import dsvd.steps.report.page.Chart.Axis;
 import dsvd.steps.report.page.Chart.Mark;
 import dsvd.steps.report.page.Chart.Point;
 import dsvd.steps.report.page.Chart.Scale;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
@@ -15,7 +18,39 @@ import java.util.stream.IntStream;
 record SolverCharts(int most) {
     private static final Axis TRIPLET = new Axis("Triplet", Scale.COUNT);
 
-    Chart spectrum(List<Result> results) {
+    /** None for a single value, which the table gives as well, or for a matrix of zeros. */
+    List<Chart> values(Result result) {
+        return result.summary().k() > 1 && result.values().getFirst() > 0
+                ? List.of(spectrum(List.of(result)), explainedVariance(result))
+                : List.of();
+    }
+
+    List<Chart> accuracy(Result result) {
+        List<Chart> charts = new ArrayList<>();
+        if (iterated(result)) {
+            charts.add(convergence(List.of(result)));
+        }
+        if (result.summary().k() > 1 && result.residuals().stream().anyMatch(residual -> residual > 0)) {
+            charts.add(residuals(result));
+        }
+        return charts;
+    }
+
+    List<Chart> comparison(List<Result> results) {
+        return results.stream().anyMatch(SolverCharts::iterated)
+                ? List.of(spectrum(results), convergence(results))
+                : List.of(spectrum(results));
+    }
+
+    /** A method that is done in one step, as the Gram method mostly is, has no curve. */
+    private static boolean iterated(Result result) {
+        return result.summary().verdict().history().stream()
+                        .filter(step -> step.residual() > 0)
+                        .count()
+                > 1;
+    }
+
+    private Chart spectrum(List<Result> results) {
         boolean steep = results.stream()
                 .map(Result::values)
                 .anyMatch(values -> values.stream().anyMatch(value -> value > 0 && value < values.getFirst() / 100));
@@ -35,20 +70,21 @@ record SolverCharts(int most) {
         return chart;
     }
 
-    Chart explainedVariance(Result result) {
+    private Chart explainedVariance(Result result) {
         double[] shares = result.shares().stream().mapToDouble(x -> 100 * x).toArray();
         double[] sums = shares.clone();
         Arrays.parallelPrefix(sums, Double::sum);
-        String caption = result.summary().transform().centers()
+        Transform transform = result.summary().transform();
+        String caption = transform.centers() || transform.has(Genotypes.class)
                 ? "The share of the total variance, as in PCA."
                 : "The share of the squared Frobenius norm. The matrix was not centred, so it includes the means.";
         Axis component = new Axis("Component", Scale.COUNT);
         return new Chart("Explained variance", caption, component, new Axis("Share (%)", Scale.FROM_ZERO))
                 .add("Each", Mark.BARS, points(shares.length, i -> shares[i]))
-                .add("Cumulative", Mark.LINE, points(sums.length, i -> sums[i]));
+                .add("Cumulative", Mark.LINE, points(sums.length, i -> Math.min(100, sums[i])));
     }
 
-    Chart convergence(List<Result> results) {
+    private Chart convergence(List<Result> results) {
         Chart chart = new Chart(
                 "Convergence",
                 "The method's own estimate of its worst residual, relative to the singular value.",
@@ -74,7 +110,7 @@ record SolverCharts(int most) {
         return chart;
     }
 
-    Chart residuals(Result result) {
+    private Chart residuals(Result result) {
         int k = result.summary().k();
         String source = result.validation() == null ? "the run reported it" : "validation recomputed it";
         String caption = "The larger of ‖Av − σu‖ and ‖Aᵀu − σv‖, as " + source + ". Exact zeros are left out.";

@@ -3,17 +3,35 @@ package dsvd.steps.report;
 import dsvd.matrix.Figures;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Durations, shares, options and commands as a page shows them. */
+/** Durations, shares, labels, options and commands as a page shows them. */
 final class Wording {
+    private static final int LONGEST_LABEL = 100;
+    private static final Pattern NUMBER = Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
+
     private Wording() {}
+
+    static String shortened(String label) {
+        return label.codePointCount(0, label.length()) <= LONGEST_LABEL
+                ? label
+                : label.substring(0, label.offsetByCodePoints(0, LONGEST_LABEL - 1)) + "…";
+    }
+
+    static boolean isNumber(String label) {
+        return NUMBER.matcher(label).matches();
+    }
 
     static String duration(double seconds) {
         if (seconds < 120) {
             return Figures.of(seconds, seconds < 1 ? 2 : 3) + " s";
         }
         return seconds < 7200 ? Figures.of(seconds / 60, 3) + " min" : Figures.of(seconds / 3600, 3) + " h";
+    }
+
+    static String shape(long rows, long cols) {
+        return Figures.of(rows) + " × " + Figures.of(cols);
     }
 
     static String percent(double share) {

@@ -7,9 +7,12 @@ import dsvd.matrix.Npy;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
+import dsvd.matrix.prepare.Side;
 import dsvd.matrix.testing.TestResult;
 import dsvd.steps.cli.Step;
 import dsvd.steps.report.page.Chart;
+import dsvd.steps.report.page.FieldMap;
+import dsvd.steps.report.page.Scatter;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Writer;
@@ -18,6 +21,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
+import java.util.Random;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -107,9 +112,18 @@ class ReportTest {
     void aSampleKeepsTheExtremeRowsAndTheirLabels() throws IOException {
         TestResult result = result(30_000);
         result.rowLabels = IntStream.range(0, 30_000).mapToObj(i -> "r" + i).toList();
-        assertThat(report(result.write(temp.resolve("result"))))
-                .contains("{\"x\":4.0,\"y\":0.0,\"label\":\"r10000\"}", "of 30,000")
-                .hasSizeLessThan(150_000);
+        Path folder = result.write(temp.resolve("result"));
+        assertThat(report(folder)).contains("of 30,000").hasSizeLessThan(150_000);
+        try (Factor u = Factor.open(Result.read(folder, null), Side.ROWS)) {
+            Scatter plot = ComponentChart.of(u, new Allowance(1));
+            int point = plot.numbers().indexOf(10_001L);
+            Scatter.Label label = plot.labels().getFirst();
+            assertThat(label.texts().get(label.codes().get(point))).isEqualTo("r10000");
+            assertThat(plot.components())
+                    .extracting(each -> each.values().multiples().get(point)
+                            * Math.pow(10, each.values().power()))
+                    .containsExactly(4.0, 0.0);
+        }
     }
 
     @Test
@@ -123,8 +137,53 @@ class ReportTest {
         }
         assertThat(report(folder))
                 .contains("a sample of 2,000 of 3,000,000,000")
-                .containsPattern("Row 299\\d{7}")
+                .containsPattern(",299\\d{7}]")
                 .hasSizeLessThan(150_000);
+    }
+
+    @Test
+    void staysSmallAtALargeKAndStillFindsEachLargestLoading() throws IOException {
+        Random random = new Random(0);
+        double[][] vectors = Stream.generate(() -> random.doubles(1200, -1, 1).toArray())
+                .limit(300)
+                .toArray(double[][]::new);
+        vectors[199][1111] = -7;
+        Path folder = new TestResult(
+                        vectors, DoubleStream.generate(() -> 1).limit(300).toArray(), vectors, 100)
+                .write(temp.resolve("result"));
+        assertThat(report(folder))
+                .contains("the first 200 of 300 components", "<span>Column 1112</span><b>-7</b>")
+                .doesNotContain("Component 201")
+                .hasSizeLessThan(1_500_000);
+    }
+
+    @Test
+    void givesUpTheWordiestLabelsButNeverTheFirst() {
+        SampleLabels labels = new SampleLabels(List.of("id", "remark", "kind"), 3000);
+        IntStream.range(0, 50).forEach(i -> labels.add(List.of(i + "x".repeat(40), i + "y".repeat(30), "k" + i % 2)));
+        assertThat(labels.labels()).extracting(Scatter.Label::name).containsExactly("id", "kind");
+    }
+
+    /** The places are those of the cells as they are stored, counted along the drawn axis. */
+    @ParameterizedTest
+    @CsvSource({
+        "lat,90 0 -90,2 1 0,-90 -45 45 90,false",
+        "lat,10 30 20,0 2 1,5 15 25 35,false",
+        "lon,350 0 10,0 1 2,-15 -5 5 15,false",
+        "longitude,170 -180 -170,0 1 2,165 175 185 195,false",
+        "y,0 1 2,0 1 2,-0.5 0.5 1.5 2.5,false",
+        "dim_1,0 1 2,0 1 2,-0.5 0.5 1.5 2.5,true",
+        "station,b a 7,0 1 2,-0.5 0.5 1.5 2.5,true"
+    })
+    void ordersAnAxisByItsCoordinates(String name, String labels, String places, String edges, boolean inverse) {
+        GridAxis axis = new GridAxis(name, 3, 1, true);
+        IntStream.range(0, 3).forEach(cell -> axis.label(cell, labels.split(" ", -1)[cell]));
+        axis.order();
+        assertThat(IntStream.range(0, 3).mapToObj(cell -> "" + axis.blockOf(cell, 1)))
+                .containsExactly(places.split(" "));
+        assertThat(axis.drawn(1, true))
+                .isEqualTo(new FieldMap.Axis(
+                        name, Stream.of(edges.split(" ")).map(Double::valueOf).toList(), inverse));
     }
 
     @Test

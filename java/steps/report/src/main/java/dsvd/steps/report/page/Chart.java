@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What a chart shows. {@code page.js} decides how it looks. */
-public record Chart(String title, String caption, Axis x, Axis y, List<Series> series) {
+/** What a chart shows. {@code chart.js} decides how it looks. */
+public record Chart(String title, String caption, Axis x, Axis y, List<Series> series) implements Figure {
     public enum Scale {
         /** Fitted to the data. */
         LINEAR,

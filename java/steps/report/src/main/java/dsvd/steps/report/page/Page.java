@@ -8,6 +8,8 @@ import dsvd.matrix.Host;
 import dsvd.matrix.StagedFile;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,6 +26,9 @@ import org.owasp.encoder.Encode;
 /** One HTML file that needs no other and no network, built from the top down. */
 public final class Page {
     private static final String ECHARTS = "/META-INF/resources/webjars/echarts/5.3.1/";
+    private static final List<String> SCRIPTS = List.of("keys.js", "chart.js", "scatter.js", "map.js", "page.js");
+    private static final int LONGEST_UNBROKEN = 32;
+    private static final int PIECE = 1 << 16;
     private static final String POLICY =
             "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
     /** By default it escapes angle brackets, so that no text can end the script element that holds a chart. */
@@ -45,6 +50,11 @@ public final class Page {
 
     /** A headline figure. */
     public record KeyFigure(String label, String value, String note) {}
+
+    /** Named values, from the largest magnitude down. */
+    public record Ranking(String title, List<Item> items) {
+        public record Item(String name, double value) {}
+    }
 
     /** One cell of a table. A number sorts by its {@code value}, and text by itself. */
     public record Cell(String text, @Nullable Double value, Tone tone) {
@@ -102,7 +112,12 @@ public final class Page {
     }
 
     public Page code(String text) {
-        return add("<pre>%s</pre>", text);
+        add("<pre>");
+        // A line may then break between words, but not at the dashes of a flag.
+        for (String part : text.splitWithDelimiters("\\s+", 0)) {
+            add(part.isBlank() ? "%s" : "<span>%s</span>", part);
+        }
+        return add("</pre>");
     }
 
     public Page notice(Tone tone, String headline, String text) {
@@ -117,13 +132,38 @@ public final class Page {
         return add("</div>\n");
     }
 
-    /** Charts in a grid. */
-    public Page charts(List<Chart> charts) {
+    /** A card with numbered sentences. */
+    public Page steps(String heading, String note, List<String> steps) {
+        add("<section class=\"card steps\"><h3>%s</h3><ol>", heading);
+        steps.forEach(step -> add("<li>%s</li>", step));
+        return add("</ol><p>%s</p></section>\n", note);
+    }
+
+    /** Figures in a grid. */
+    public Page figures(List<? extends Figure> figures) {
         add("<div class=\"charts\">");
-        for (Chart chart : charts) {
-            add("<figure class=\"card\"><h3>%s</h3><div class=\"plot\"></div>", chart.title());
-            body.append("<script type=\"application/json\">" + JSON.toJson(chart) + "</script>");
-            add("<figcaption>%s</figcaption></figure>\n", chart.caption());
+        for (Figure figure : figures) {
+            add("<figure class=\"card\" data-kind=\"%s\">", figure.getClass().getSimpleName());
+            add("<h3>%s</h3><div class=\"plot\"></div><script type=\"application/json\">", figure.title());
+            JSON.toJson(figure, body);
+            add("</script><figcaption>%s</figcaption></figure>\n", figure.caption());
+        }
+        return add("</div>\n");
+    }
+
+    /** Short lists side by side, with a bar for each value. */
+    public Page rankings(List<Ranking> rankings) {
+        add("<div class=\"card scroll rankings\" tabindex=\"0\">");
+        for (Ranking ranking : rankings) {
+            add("<section><h3>%s</h3><ol>", ranking.title);
+            for (Ranking.Item item : ranking.items) {
+                long percent = Math.round(100 * Math.abs(item.value / ranking.items.getFirst().value));
+                add(
+                        "<li class=\"%s\" style=\"--size:%s%%\">",
+                        item.value < 0 ? "minus" : "plus", Long.toString(percent));
+                add("<span>%s</span><b>%s</b></li>", item.name, Figures.of(item.value, 3));
+            }
+            add("</ol></section>\n");
         }
         return add("</div>\n");
     }
@@ -149,7 +189,8 @@ public final class Page {
             add("<tr>");
             for (Cell cell : row) {
                 if (cell.value == null) {
-                    add("<td class=\"%s\">%s</td>", cell.tone.css(), cell.text);
+                    String length = cell.text.length() > LONGEST_UNBROKEN ? " long" : "";
+                    add("<td class=\"%s%s\">%s</td>", cell.tone.css(), length, cell.text);
                 } else {
                     add("<td class=\"number\" data-value=\"%s\">%s</td>", cell.value.toString(), cell.text);
                 }
@@ -168,10 +209,25 @@ public final class Page {
 
     /** Writes the page, whole or not at all. */
     public void write(Path file) {
-        StagedFile.write(file, staged -> Files.write(staged, html().getBytes(StandardCharsets.UTF_8)));
+        StagedFile.write(file, staged -> {
+            // In pieces, so that the body is never in memory twice.
+            try (Writer out = new OutputStreamWriter(Files.newOutputStream(staged), StandardCharsets.UTF_8)) {
+                out.write(head());
+                for (int start = 0; start < body.length(); start += PIECE) {
+                    out.append(body, start, Math.min(body.length(), start + PIECE));
+                }
+                out.write("<noscript>The charts need JavaScript.</noscript>\n</main>\n");
+                out.write("<script>/*\n" + resource(ECHARTS + "NOTICE") + "*/\n");
+                out.write(resource(ECHARTS + "dist/echarts.common.min.js"));
+                for (String script : SCRIPTS) {
+                    out.write("</script>\n<script>" + resource(script));
+                }
+                out.write("</script>\n</body>\n</html>\n");
+            }
+        });
     }
 
-    private String html() throws IOException {
+    private String head() throws IOException {
         return """
                 <!DOCTYPE html>
                 <html lang="en">
@@ -185,23 +241,7 @@ public final class Page {
                 </head>
                 <body>
                 <main>
-                %s
-                <noscript>The charts need JavaScript.</noscript>
-                </main>
-                <script>/*
-                %s*/
-                %s</script>
-                <script>%s</script>
-                </body>
-                </html>
-                """.formatted(
-                        POLICY,
-                        Encode.forHtmlContent(title),
-                        resource("page.css"),
-                        body,
-                        resource(ECHARTS + "NOTICE"),
-                        resource(ECHARTS + "dist/echarts.common.min.js"),
-                        resource("page.js"));
+                """.formatted(POLICY, Encode.forHtmlContent(title), resource("page.css"));
     }
 
     private static String resource(String name) throws IOException {

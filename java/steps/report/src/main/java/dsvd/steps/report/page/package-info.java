@@ -1,5 +1,5 @@
 /**
- * The parts of a self-contained page: notices, tiles, tables and charts. Every string given to them is text, never
+ * The parts of a self-contained page: notices, tiles, tables and figures. Every string given to them is text, never
  * markup. Uses {@code dsvd.matrix}, and embeds Apache ECharts.
  */
 @NullMarked

@@ -1,0 +1,8 @@
+package dsvd.steps.report.page;
+
+/** Something that the page's scripts draw, from its JSON. */
+public sealed interface Figure permits Chart, Scatter, FieldMap {
+    String title();
+
+    String caption();
+}
