@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.io import netcdf_file
 
 PIXELS = """async (image, places) => {
     const bitmap = Object.assign(new Image(), { src: image.href.baseVal });
@@ -15,7 +16,6 @@ RED, BLUE, WHITE, GREY = [168, 24, 43], [27, 79, 156], [253, 253, 251], [185, 19
 
 
 def test_north_is_up_on_a_large_grid_with_levels_and_longitude_first(open_report, dsvd, tmp_path):
-    netcdf_file = pytest.importorskip("scipy.io").netcdf_file
     axes = {"time": [0, 1], "level": [850, 500], "lon": np.arange(0.5, 360), "lat": np.arange(89.5, -90, -1)}
     # At the second level the north-west is 2, the south-east is -1 and -2, and the south-west is land.
     field = np.zeros((2, 360, 180))

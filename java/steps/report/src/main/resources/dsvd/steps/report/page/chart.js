@@ -123,7 +123,7 @@ function chartLayout(chart, width) {
       extraCssText: "max-width: 280px; white-space: normal; overflow-wrap: anywhere",
       formatter: ({ seriesName, data }) => tooltip(chart, names[seriesName], data.point),
     },
-    xAxis: axisOption(chart.x, x, Math.max(28, 20 + slantedBy(chart.x))),
+    xAxis: { splitNumber: width < 480 ? 3 : 5, ...axisOption(chart.x, x, Math.max(28, 20 + slantedBy(chart.x))) },
     yAxis: axisOption(chart.y, y, 56),
     series,
   };

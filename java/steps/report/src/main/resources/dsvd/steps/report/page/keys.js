@@ -16,7 +16,7 @@ function colourOf({ low, high, colours }, value) {
   return echarts.color.lerp(high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : 0.5, colours);
 }
 
-function colourBar({ low, high, colours }, width) {
+function colourBar({ low, high, colours, name = "" }, width) {
   const length = Math.min(220, width - 130);
   const left = (width - length) / 2 + 12;
   const colorStops = colours.map((color, i) => ({ offset: i / (colours.length - 1), color }));
@@ -28,7 +28,9 @@ function colourBar({ low, high, colours }, width) {
     y: 21,
     style: { text: figure(value, 3), font: KEY_FONT, fill: MUTED, align: "center" },
   }));
-  return { option: { graphic: [bar, ...ticks].map((part) => ({ ...part, silent: true })) }, height: 28 };
+  const text = echarts.format.truncateText(name.replace(/\s+/g, " "), left - 10, KEY_FONT, "…");
+  const title = { type: "text", x: left - 8, y: 8, style: { text, font: KEY_FONT, fill: MUTED, align: "right" } };
+  return { option: { graphic: [title, bar, ...ticks].map((part) => ({ ...part, silent: true })) }, height: 28 };
 }
 
 // It wraps onto as many lines as it needs, within reason. Series are named by their index in `names`.

@@ -77,7 +77,7 @@ function scatterView(scatter, holder, redraw) {
       .map((_, index) => ({ index, x: x.values[index], y: y.values[index], ...described(index) }))
       .filter((point) => Number.isFinite(point.x) && Number.isFinite(point.y));
     const known = way.numbers?.filter(Number.isFinite);
-    const scale = known && { low: Math.min(...known), high: Math.max(...known), colours: SEQUENTIAL };
+    const scale = known && { name: way.name, low: Math.min(...known), high: Math.max(...known), colours: SEQUENTIAL };
     for (const point of scale ? points : []) {
       const value = way.numbers[point.index];
       point.color = Number.isFinite(value) ? colourOf(scale, value) : BLANK;
