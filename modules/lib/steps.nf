@@ -37,7 +37,7 @@ def sifStep(name, settings) {
     def folder = settings.images ? file(settings.images, glob: false) : projectDir.resolve('.build/images')
     def image = folder.resolve("dsvd-${name}.sif")
     if (!image.exists()) {
-        refuse(["${image} does not exist. --images names the folder of the .sif files; docs/containers.md says how to make them.", "To run without containers, set ${workflow.containerEngine}.enabled = false in a configuration file."])
+        refuse(["${image} does not exist. --images names the folder of the .sif files; docs/clusters.md says how to make them.", "To run without containers, set ${workflow.containerEngine}.enabled = false in a configuration file."])
     }
     return [image: image.toString(), digest: "${image.size()} ${cacheMode() == 'lenient' ? '' : image.lastModified()}".toString()]
 }
