@@ -128,7 +128,7 @@ final class ResultPage {
                     components < summary.k() ? "each of the first " + components + " components" : "each component";
             page.heading("Largest loadings")
                     .note("The columns that weigh most in " + which + ", with their entries in V.");
-            page.rankings(Loadings.of(v, extremes));
+            page.rankings(LargestLoadings.of(v, extremes));
         }
     }
 

@@ -11,11 +11,11 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** The columns that weigh most in each component, by name. */
-final class Loadings {
+final class LargestLoadings {
     private static final int LISTED = 10;
     private static final int LABELS_A_NAME = 3;
 
-    private Loadings() {}
+    private LargestLoadings() {}
 
     static List<Ranking> of(Factor v, Extremes extremes) {
         List<List<Extremes.Entry>> largest = IntStream.range(
