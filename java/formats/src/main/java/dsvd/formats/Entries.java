@@ -4,8 +4,6 @@ import java.util.Arrays;
 
 /** A reusable batch of sparse entries. Rows and columns count from 0. */
 public final class Entries {
-    /** The memory of one entry. */
-    public static final int BYTES = 24;
 
     /** A good number of entries to hand on at once. */
     public static final int BATCH = 4096;

@@ -75,10 +75,7 @@ public interface MatrixSink {
     interface Coordinates {
         void add(Entries entries);
 
-        /**
-         * States the shape, before or after the entries. Without it the matrix ends at the largest indices. The reader
-         * sees to it that no index lies outside.
-         */
+        /** States the shape, before any entry. The reader sees to it that no index lies outside. */
         void shape(long rows, long cols);
     }
 

@@ -1,11 +1,15 @@
 package dsvd.formats.partition;
 
+import dsvd.formats.Entries;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
+import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Precision;
+import dsvd.matrix.Storage;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +42,19 @@ final class ShardSink implements MatrixSink, AutoCloseable {
 
     @Override
     public Coordinates triplets(Precision precision) {
-        return start(new SparseShardBuilder(context, context.reading().precision(precision)));
+        return new Coordinates() {
+            @Override
+            public void shape(long rows, long cols) {
+                Reading reading = context.reading();
+                start(new SparseShardBuilder(
+                        context, reading.layout(rows, cols, Storage.SPARSE, reading.precision(precision))));
+            }
+
+            @Override
+            public void add(Entries entries) {
+                ((SparseShardBuilder) Objects.requireNonNull(builder, "the shape comes first")).add(entries);
+            }
+        };
     }
 
     private <T extends ShardBuilder> T start(T started) {

@@ -46,8 +46,8 @@ class PartitionTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"3000, 700, true, FLOAT64", "700, 3000, false, FLOAT32"})
-    void skewedUnorderedEntriesAreSummedInFileOrder(int rows, int cols, boolean shapeFirst, Precision precision) {
+    @CsvSource({"3000, 700, FLOAT64", "700, 3000, FLOAT32"})
+    void skewedUnorderedEntriesAreSummedInFileOrder(int rows, int cols, Precision precision) {
         double[][] a = new double[rows][cols];
         Entries entries = new Entries();
         SplittableRandom random = new SplittableRandom(1);
@@ -65,9 +65,7 @@ class PartitionTest {
         }
         MatrixReader reader = (_, _, sink) -> {
             MatrixSink.Coordinates triplets = sink.triplets(precision);
-            if (shapeFirst) {
-                triplets.shape(rows, cols);
-            }
+            triplets.shape(rows, cols);
             triplets.add(entries);
         };
         trial.shards = 7;
