@@ -1,7 +1,6 @@
 package dsvd.formats.columnar;
 
 import dsvd.formats.columnar.ArrowBody.BufferRange;
-import dsvd.formats.columnar.ColumnFile.Cursor;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.FileRange;
 import java.io.IOException;
@@ -16,12 +15,11 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.apache.arrow.flatbuf.Block;
 import org.apache.arrow.flatbuf.DictionaryBatch;
 import org.apache.arrow.flatbuf.Endianness;
 import org.apache.arrow.flatbuf.Footer;
@@ -48,7 +46,7 @@ final class ArrowColumns {
     private final LongConsumer memory;
     private final List<ArrowType> types = new ArrayList<>();
     private final List<ColumnFile.Field> fields = new ArrayList<>();
-    private final List<Records> batches = new ArrayList<>();
+    private final List<ColumnFile.Piece> batches = new ArrayList<>();
     private Map<Long, ArrowDictionary> dictionaries = Map.of();
     private String pandas = "";
     private Set<String> categories = Set.of();
@@ -88,8 +86,7 @@ final class ArrowColumns {
             readMessage(footer.dictionaries(i).offset());
         }
         for (int i = 0; i < footer.recordBatchesLength(); i++) {
-            Block block = footer.recordBatches(i);
-            readMessage(block.offset());
+            readMessage(footer.recordBatches(i).offset());
             if (batches.size() != i + 1) {
                 throw new IOException("its footer points at no record batch");
             }
@@ -119,8 +116,7 @@ final class ArrowColumns {
             case MessageHeader.Schema -> readSchema((Schema) message.header(new Schema()), length);
             case MessageHeader.RecordBatch -> {
                 RecordBatch batch = (RecordBatch) message.header(new RecordBatch());
-                ArrowBody buffers = new ArrowBody(file, batch, body, message.bodyLength());
-                batches.add(new Records(file, batch.length(), buffers, types, buffers.places(types), dictionaries));
+                batches.add(piece(new ArrowBody(file, batch, body, message.bodyLength()), dictionaries));
             }
             case MessageHeader.DictionaryBatch -> {
                 DictionaryBatch batch = (DictionaryBatch) message.header(new DictionaryBatch());
@@ -139,7 +135,7 @@ final class ArrowColumns {
         if (!types.isEmpty() || schema.endianness() != Endianness.Little) {
             throw new IOException("it has a second schema, or is big-endian");
         }
-        ArrowType.Allowance allowance = new ArrowType.Allowance(bytes);
+        AtomicInteger allowance = new AtomicInteger(bytes / 4);
         for (int i = 0; i < schema.fieldsLength(); i++) {
             ArrowType type = ArrowType.of(schema.fields(i), allowance, 0);
             types.add(type);
@@ -177,9 +173,7 @@ final class ArrowColumns {
 
     /** The buffer of a string is checked against the metadata, which the string itself is not. */
     private static String text(@Nullable ByteBuffer bytes) {
-        return StandardCharsets.UTF_8
-                .decode(Objects.requireNonNullElse(bytes, ByteBuffer.allocate(0)))
-                .toString();
+        return bytes == null ? "" : StandardCharsets.UTF_8.decode(bytes).toString();
     }
 
     private String textAt(long at) throws IOException {
@@ -197,22 +191,10 @@ final class ArrowColumns {
         return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
     }
 
-    private record Records(
-            Path file,
-            long rows,
-            ArrowBody body,
-            List<ArrowType> types,
-            List<BufferRange> places,
-            Map<Long, ArrowDictionary> dictionaries)
-            implements ColumnFile.Piece {
-        @Override
-        public long cursorBytes(int field) {
-            return CURSOR_BYTES;
-        }
-
-        @Override
-        public Cursor open(int field, LongConsumer memory) throws IOException {
-            return ArrowCursor.open(body, types.get(field), places.get(field), dictionaries, memory);
-        }
+    private ColumnFile.Piece piece(ArrowBody body, Map<Long, ArrowDictionary> soFar) throws IOException {
+        List<BufferRange> places = body.places(types);
+        ColumnFile.Cursors cursors =
+                (field, limit) -> new ArrowCursor(body, types.get(field), places.get(field), soFar, limit);
+        return new ColumnFile.Piece(file, body.batch().length(), _ -> CURSOR_BYTES, cursors);
     }
 }

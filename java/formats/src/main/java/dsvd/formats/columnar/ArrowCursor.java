@@ -19,39 +19,26 @@ final class ArrowCursor implements ColumnFile.Cursor {
 
     private final ArrowBody body;
     private final LongConsumer memory;
-    private final List<ArrowBuffer> opened;
+    private final List<ArrowBuffer> opened = new ArrayList<>();
     private final Array values;
     private final @Nullable Array lists;
     private long itemsLeft;
 
-    private ArrowCursor(
-            ArrowBody body,
-            ArrowType type,
-            BufferRange place,
-            Map<Long, ArrowDictionary> dictionaries,
-            LongConsumer memory,
-            List<ArrowBuffer> opened)
-            throws IOException {
-        this.body = body;
-        this.memory = memory;
-        this.opened = opened;
-        this.lists = type.isList() ? new Array(type, place, dictionaries) : null;
-        this.values = new Array(type.item(), type.isList() ? body.firstChild(type, place) : place, dictionaries);
-        if (lists != null) {
-            values.skip(lists.offset);
-        }
-    }
-
-    static ArrowCursor open(
+    ArrowCursor(
             ArrowBody body,
             ArrowType type,
             BufferRange place,
             Map<Long, ArrowDictionary> dictionaries,
             LongConsumer memory)
             throws IOException {
-        List<ArrowBuffer> opened = new ArrayList<>();
+        this.body = body;
+        this.memory = memory;
         try {
-            return new ArrowCursor(body, type, place, dictionaries, memory, opened);
+            this.lists = type.isList() ? new Array(type, place, dictionaries) : null;
+            this.values = new Array(type.item(), type.isList() ? body.firstChild(type, place) : place, dictionaries);
+            if (lists != null) {
+                values.skip(lists.offset);
+            }
         } catch (IOException | RuntimeException e) {
             IOUtils.closeQuietly(opened.toArray(ArrowBuffer[]::new));
             throw e;

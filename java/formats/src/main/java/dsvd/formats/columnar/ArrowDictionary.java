@@ -45,7 +45,7 @@ final class ArrowDictionary {
         texts = Arrays.copyOf(texts, total);
         marks = Arrays.copyOf(marks, total);
         ColumnBatch batch = new ColumnBatch();
-        try (ColumnFile.Cursor cursor = ArrowCursor.open(body, type, place, Map.of(), memory)) {
+        try (ColumnFile.Cursor cursor = new ArrowCursor(body, type, place, Map.of(), memory)) {
             for (; cursor.read(batch); size += batch.size) {
                 System.arraycopy(batch.raw, 0, raw, size, batch.size);
                 System.arraycopy(batch.texts, 0, texts, size, batch.size);

@@ -3,6 +3,7 @@ package dsvd.formats.columnar;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.arrow.flatbuf.Date;
 import org.apache.arrow.flatbuf.DateUnit;
 import org.apache.arrow.flatbuf.Decimal;
@@ -39,15 +40,6 @@ record ArrowType(Form form, Scalar scalar, int bytes, long parameter, int buffer
         OTHER
     }
 
-    /** The fields that a schema's bytes have room for. Damaged offsets can make a small schema an endless one. */
-    static final class Allowance {
-        private int left;
-
-        Allowance(int schemaBytes) {
-            this.left = schemaBytes / 4;
-        }
-    }
-
     boolean isList() {
         return form == Form.LIST || form == Form.FIXED_LIST;
     }
@@ -57,8 +49,9 @@ record ArrowType(Form form, Scalar scalar, int bytes, long parameter, int buffer
         return isList() ? children.getFirst() : this;
     }
 
-    static ArrowType of(Field field, Allowance allowance, int depth) throws IOException {
-        if (depth > MAX_DEPTH || allowance.left-- <= 0) {
+    /** {@code allowance} counts down the fields that the schema has room for: damaged offsets can make it endless. */
+    static ArrowType of(Field field, AtomicInteger allowance, int depth) throws IOException {
+        if (depth > MAX_DEPTH || allowance.getAndDecrement() <= 0) {
             throw new IOException("its schema is damaged");
         }
         List<ArrowType> children = new ArrayList<>();

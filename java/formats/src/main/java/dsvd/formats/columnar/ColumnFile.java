@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
 
 /**
@@ -13,7 +14,7 @@ import java.util.function.LongConsumer;
  * @param pandas the JSON in which pandas says which columns are its index, or nothing
  * @param categories the names of the columns that are categories in Arrow's schema
  */
-record ColumnFile(List<Field> fields, List<? extends Piece> pieces, String pandas, Set<String> categories) {
+record ColumnFile(List<Field> fields, List<Piece> pieces, String pandas, Set<String> categories) {
     /** Reads the metadata of a file, after telling {@code memory} how many bytes that will take. */
     @FunctionalInterface
     interface Opener {
@@ -23,15 +24,11 @@ record ColumnFile(List<Field> fields, List<? extends Piece> pieces, String panda
     /** A column, whose rows hold one value each or a list of them. */
     record Field(String name, Scalar scalar, boolean list) {}
 
-    /** A row group or a record batch. */
-    interface Piece {
-        Path file();
+    /** A row group or a record batch; {@code cursorBytes} gives the most that a cursor on a column holds. */
+    record Piece(Path file, long rows, IntToLongFunction cursorBytes, Cursors cursors) {}
 
-        long rows();
-
-        /** The most that a cursor on a column holds. */
-        long cursorBytes(int field);
-
+    @FunctionalInterface
+    interface Cursors {
         /** {@code memory} is told how much the cursor is about to hold, whenever that grows. */
         Cursor open(int field, LongConsumer memory) throws IOException;
     }

@@ -16,6 +16,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -39,12 +40,6 @@ final class ColumnTable {
     private Set<String> categories = Set.of();
     private long rows;
     private long storedBytes;
-
-    /** A step of decoding. */
-    @FunctionalInterface
-    private interface Decoding<T> {
-        T run() throws IOException;
-    }
 
     ColumnTable(Input input, ColumnFile.Opener opener, MatrixSink sink) throws IOException {
         this.input = input;
@@ -70,11 +65,7 @@ final class ColumnTable {
             pandas = new PandasMetadata(file.pandas());
             categories = file.categories();
         } else if (!file.fields().equals(fields)) {
-            int column = 0;
-            while (column < Math.min(fields.size(), file.fields().size())
-                    && fields.get(column).equals(file.fields().get(column))) {
-                column++;
-            }
+            int column = Arrays.mismatch(fields.toArray(), file.fields().toArray());
             String name = (column < fields.size() ? fields : file.fields())
                     .get(column)
                     .name();
@@ -179,7 +170,7 @@ final class ColumnTable {
         List<Cursor> cursors = new ArrayList<>();
         try {
             for (int column : chosen) {
-                cursors.add(guard(piece.file(), () -> piece.open(column, memory)));
+                cursors.add(guard(piece.file(), () -> piece.cursors().open(column, memory)));
             }
             long seen = 0;
             while (guard(piece.file(), () -> fill(cursors, batches))) {
@@ -218,9 +209,9 @@ final class ColumnTable {
         return bytes -> sink.requireMemory(work, times * bytes + (long) HELD_PER_CHUNK * pieces.size() * fields.size());
     }
 
-    private static <T> T guard(Path file, Decoding<T> decoding) {
+    private static <T> T guard(Path file, Failure.FileCall<T> decoding) {
         try {
-            return decoding.run();
+            return decoding.call();
         } catch (Failure e) {
             throw e;
         } catch (FileSystemException e) {

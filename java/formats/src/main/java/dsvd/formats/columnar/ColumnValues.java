@@ -56,10 +56,8 @@ final class ColumnValues {
                 lists ? sink.rows(table.rows(), width, precision) : sink.columns(table.rows(), width, precision);
         int pieces = table.pieceCount();
         long cursorBytes = IntStream.range(0, pieces)
-                .mapToLong(piece -> IntStream.of(chosen)
-                        .mapToLong(table.piece(piece)::cursorBytes)
-                        .max()
-                        .orElseThrow())
+                .mapToObj(table::piece)
+                .flatMapToLong(piece -> IntStream.of(chosen).mapToLong(piece.cursorBytes()))
                 .max()
                 .orElseThrow();
         int threads = Math.clamp(sink.readerMemory() / (2 * cursorBytes + 8L * AHEAD), 1, options.threads());

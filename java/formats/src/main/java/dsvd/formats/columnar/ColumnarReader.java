@@ -7,6 +7,7 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.columnar.ColumnFile.Field;
 import dsvd.formats.columnar.PandasMetadata.RangeIndex;
+import dsvd.formats.table.ColumnNames;
 import dsvd.formats.table.Columns;
 import dsvd.formats.table.Columns.Role;
 import dsvd.formats.table.LayoutHint;
@@ -20,12 +21,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Parquet and Arrow: numeric columns or one column of lists, or a list of entries; one file or a folder of parts. */
-public final class ColumnarReader implements MatrixReader {
-    private final ColumnFile.Opener opener;
-
-    private ColumnarReader(ColumnFile.Opener opener) {
-        this.opener = opener;
-    }
+public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
 
     public static MatrixReader parquet() {
         return new ColumnarReader(ParquetColumns::open);
@@ -46,7 +42,7 @@ public final class ColumnarReader implements MatrixReader {
                 .filter(column -> !columns.isIndex(column))
                 .toArray();
         if (options.layout() != null && options.layout() != Arrangement.TABLE) {
-            new ColumnEntries(table, columns.entryColumns(used, options), options).read(sink);
+            new ColumnEntries(table, columns.entryColumns(used, _ -> true, options), options).read(sink);
             return;
         }
         if (LayoutHint.applies(options, used.length)) {
@@ -55,7 +51,7 @@ public final class ColumnarReader implements MatrixReader {
         Role[] roles = columns.roles(guess(table), options);
         int[] values = Columns.having(roles, Role.VALUE);
         ColumnValues matrix = new ColumnValues(table, values, options, sink);
-        columns.describe(roles).forEach(sink::note);
+        columns.describe(roles, sink);
         boolean lists = table.field(values[0]).list();
         boolean guessed = options.labelColumns().isEmpty() && options.columns().isEmpty();
         List<RangeIndex> ranges = options.labelColumns().isEmpty() ? table.ranges() : List.of();
@@ -195,7 +191,7 @@ public final class ColumnarReader implements MatrixReader {
                     && field.scalar().isText()
                     && !table.inIndex(chosen[i])
                     && !table.isCategory(chosen[i])
-                    && !Columns.isIdName(field.name())) {
+                    && !ColumnNames.ID.matches(field.name())) {
                 throw table.input()
                         .bad("column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
                                 + " with a numeric type, or name all columns of labels with --label-columns.");

@@ -1,9 +1,9 @@
 package dsvd.formats.columnar;
 
-import dsvd.formats.columnar.ColumnFile.Cursor;
 import dsvd.formats.columnar.ColumnFile.Field;
 import dsvd.matrix.parquet.Leaf;
 import dsvd.matrix.parquet.ParquetFile;
+import dsvd.matrix.parquet.ParquetFile.ColumnSpan;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -27,8 +27,8 @@ final class ParquetColumns {
                         leaf.maxRepetition() > 1 ? Scalar.of(Scalar.Type.OTHER) : scalar(leaf.element()),
                         leaf.maxRepetition() > 0))
                 .toList();
-        List<RowGroupBatch> groups = footer.groups().stream()
-                .map(group -> new RowGroupBatch(file, group.rows(), footer.leaves(), group.chunks()))
+        List<ColumnFile.Piece> groups = footer.groups().stream()
+                .map(group -> piece(file, group.rows(), footer.leaves(), group.chunks()))
                 .toList();
         return new ColumnFile(
                 fields,
@@ -90,17 +90,13 @@ final class ParquetColumns {
         };
     }
 
-    private record RowGroupBatch(Path file, long rows, List<Leaf> leaves, List<ParquetFile.ColumnSpan> chunks)
-            implements ColumnFile.Piece {
-        @Override
-        public long cursorBytes(int field) {
-            ParquetFile.ColumnSpan chunk = chunks.get(field);
-            return chunk.end() - chunk.start() + Math.clamp(chunk.expandedBytes(), 0, Integer.MAX_VALUE);
-        }
+    private static ColumnFile.Piece piece(Path file, long rows, List<Leaf> leaves, List<ColumnSpan> chunks) {
+        ColumnFile.Cursors cursors =
+                (field, memory) -> new ParquetCursor(file, leaves.get(field), chunks.get(field), memory);
+        return new ColumnFile.Piece(file, rows, field -> cursorBytes(chunks.get(field)), cursors);
+    }
 
-        @Override
-        public Cursor open(int field, LongConsumer memory) throws IOException {
-            return new ParquetCursor(file, leaves.get(field), chunks.get(field), memory);
-        }
+    private static long cursorBytes(ColumnSpan chunk) {
+        return chunk.end() - chunk.start() + Math.clamp(chunk.expandedBytes(), 0, Integer.MAX_VALUE);
     }
 }

@@ -134,7 +134,7 @@ final class ParquetValues {
         } else if (reader != null) {
             for (int i = at; i < at + count; i++) {
                 if (scalar.isText()) {
-                    texts[i] = text(reader.readBytes().toByteBuffer());
+                    texts[i] = text(reader.readBytes().getBytes());
                 } else {
                     raw[i] = readRaw(reader);
                 }
@@ -161,25 +161,19 @@ final class ParquetValues {
                 yield time.getLong() / 1000 + (time.getInt() - JULIAN_EPOCH) * MICROS_A_DAY;
             }
             case BYTE_ARRAY, FIXED_LEN_BYTE_ARRAY -> {
-                ByteBuffer bytes = from.readBytes().toByteBuffer();
+                byte[] bytes = from.readBytes().getBytes();
                 yield scalar.type() == Scalar.Type.HALF
-                        ? bytes.order(ByteOrder.LITTLE_ENDIAN).getShort()
-                        : Scalar.wideDecimal(copy(bytes), ParquetColumns.decimalPlaces(element));
+                        ? ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getShort()
+                        : Scalar.wideDecimal(bytes, ParquetColumns.decimalPlaces(element));
             }
         };
     }
 
-    private String text(ByteBuffer bytes) {
+    private String text(byte[] bytes) {
         if (uuid) {
-            return new UUID(bytes.order(ByteOrder.BIG_ENDIAN).getLong(), bytes.getLong()).toString();
+            ByteBuffer halves = ByteBuffer.wrap(bytes);
+            return new UUID(halves.getLong(), halves.getLong()).toString();
         }
-        byte[] text = copy(bytes);
-        return Text.decode(text, 0, text.length);
-    }
-
-    private static byte[] copy(ByteBuffer bytes) {
-        byte[] copy = new byte[bytes.remaining()];
-        bytes.get(copy);
-        return copy;
+        return Text.decode(bytes, 0, bytes.length);
     }
 }

@@ -73,7 +73,7 @@ final class ColumnContent {
             return Role.SKIPPED;
         }
         boolean blank = vacant.get(column)
-                && (BLANK_ANNOTATION.matcher(firstCell).matches() || ColumnNames.isRemark(columns.name(column)));
+                && (BLANK_ANNOTATION.matcher(firstCell).matches() || ColumnNames.REMARK.matches(columns.name(column)));
         return ids || blank || columns.isIndex(column) || columns.isAnnotation(column) || !numeric.get(column)
                 ? Role.LABEL
                 : Role.VALUE;

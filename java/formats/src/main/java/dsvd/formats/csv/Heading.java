@@ -122,7 +122,7 @@ final class Heading {
         }
         List<String> given = names.stream().filter(name -> !name.isEmpty()).toList();
         boolean repeats = !given.isEmpty() && 4 * new HashSet<>(given).size() <= 3 * given.size();
-        if ((repeats && !line.kinds().contains(Kind.NUMBER)) || ColumnNames.isGrouping(sample.firstText(line))) {
+        if ((repeats && !line.kinds().contains(Kind.NUMBER)) || ColumnNames.GROUPING.matches(sample.firstText(line))) {
             warn(line, "could be a second header, and is read as data. Remove it, or give --header yes to keep it.");
         }
     }
@@ -215,7 +215,7 @@ final class Heading {
         if (list) {
             return false;
         }
-        if ((labelled && ColumnNames.isId(texts.getFirst()))
+        if ((labelled && ColumnNames.ID.matches(texts.getFirst()))
                 || onlyLineInQuotes(line)
                 || isNamedHeader(line, texts.getFirst())) {
             return true;

@@ -7,6 +7,7 @@ import dsvd.formats.table.Columns;
 import dsvd.formats.text.Chunk;
 import dsvd.formats.text.Chunks;
 import dsvd.formats.text.Text;
+import dsvd.formats.text.Words;
 import dsvd.matrix.Failure;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -44,11 +45,7 @@ abstract class Records implements Chunks.Parser {
 
     /** The offset past the line feed of the line at {@code at}. */
     static int endOfLine(byte[] bytes, int at) {
-        int end = at;
-        while (bytes[end] != '\n') {
-            end++;
-        }
-        return end + 1;
+        return Words.indexOf(bytes, at, bytes.length, '\n') + 1;
     }
 
     /** Reads the record at {@code start}, where the cursor is, to its end. */
@@ -191,7 +188,7 @@ abstract class Records implements Chunks.Parser {
     abstract String wordCure();
 
     final Failure bad(Chunk chunk, int offset, int column, String cause) {
-        return chunk.bad(offset, "column " + columns.title(order[column]), cause);
+        return Failure.badInput(chunk.place(offset) + ", column " + columns.title(order[column]) + ": " + cause);
     }
 
     /** The refusal of a record for the number of its cells. */

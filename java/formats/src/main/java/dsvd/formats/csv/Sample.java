@@ -3,6 +3,7 @@ package dsvd.formats.csv;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.text.Chunks;
+import dsvd.formats.text.LineEnds;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
 import dsvd.matrix.ByteSize;
@@ -185,11 +186,7 @@ final class Sample {
     }
 
     long lineNumber(Line line) {
-        long number = 1;
-        for (int at = 0; at < line.start(); at++) {
-            number += head[at] == '\n' ? 1 : 0;
-        }
-        return number;
+        return 1L + LineEnds.count(head, 0, line.start());
     }
 
     /** The records from index {@code first} on that have the usual width. */

@@ -49,7 +49,7 @@ final class TableRows {
         this.labelsGuessed = options.labelColumns().isEmpty();
         this.labelNumbers = new long[labelColumns.length];
         this.labelWords = new long[labelColumns.length];
-        columns.describe(roles).forEach(sink::note);
+        columns.describe(roles, sink);
         this.valueColumns = Columns.having(roles, Role.VALUE);
         this.listLength = valueColumns.length == 1 ? head.content().listLength(valueColumns[0]) : 0;
         if (listLength > 0) {

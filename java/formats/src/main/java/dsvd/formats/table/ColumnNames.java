@@ -8,25 +8,27 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** What the usual names of columns say about their content. */
-public final class ColumnNames {
+public enum ColumnNames {
+    /** What pandas or R call the index that they write before the columns. */
+    INDEX("|Unnamed: 0(\\.\\d+)?|__index_level_\\d+__"),
+    /** Whole numbers under such a name are ids, wherever the column stands. */
+    ID("(?i:id|id_ref|index|row\\.?names|.*[_ .-]id|(" + ColumnNames.THINGS
+            + "|user|item|movie|customer|product|tax)id)|.*[a-z]I[dD]"),
+    /** Whole numbers under such a name count the records, if it is the first column. */
+    RECORD("(?i)(" + ColumnNames.THINGS + ")([ _.]?(no|nr|num|number|#)\\.?)?|no\\.|nr\\.?|#|idx|pk|s\\.?no\\.?"),
+    CORNER("(?i)((" + ColumnNames.THINGS
+            + "|protein|feature|metabolite|compound|otu|taxon|species|transcript)s?[ _.]?)?(name|symbol|label)?s?"
+            + "|time|date|wavelength|m/z"),
+    VALUE("(?i)(rating|value|val|count|n|weight|score|star|amount|quantity|qty|play|freq|frequency)s?"),
+    /** A column with such a name holds text, even where all its cells are missing. */
+    REMARK("(?i)(.*[_ .])?(description|desc|name|symbol|annotation|note|comment|remark|strand)s?"),
+    /** A row with such a label sorts the columns into groups, more likely than it holds measurements. */
+    GROUPING("(?i)class|group|batch|condition|treatment|cluster|label|replicate|time ?(point)?|dose|units?"),
+    TIME("(?i)(.*[_ .])?(timestamp|time|date|datetime|ts)|.*ed_at");
+
     private static final int LONGEST = 100;
     private static final String THINGS =
             "sample|subject|patient|participant|specimen|record|row|obs|observation|gene|entrez|probe|cell|barcode";
-    private static final Pattern INDEX = Pattern.compile("|Unnamed: 0(\\.\\d+)?|__index_level_\\d+__");
-    private static final Pattern ID = Pattern.compile("(?i:id|id_ref|index|row\\.?names|.*[_ .-]id|(" + THINGS
-            + "|user|item|movie|customer|product|tax)id)|.*[a-z]I[dD]");
-    private static final Pattern RECORD =
-            Pattern.compile("(?i)(" + THINGS + ")([ _.]?(no|nr|num|number|#)\\.?)?|no\\.|nr\\.?|#|idx|pk|s\\.?no\\.?");
-    private static final Pattern CORNER = Pattern.compile("(?i)((" + THINGS
-            + "|protein|feature|metabolite|compound|otu|taxon|species|transcript)s?[ _.]?)?(name|symbol|label)?s?"
-            + "|time|date|wavelength|m/z");
-    private static final Pattern VALUE = Pattern.compile(
-            "(?i)(rating|value|val|count|n|weight|score|star|amount|quantity|qty|play|freq|frequency)s?");
-    private static final Pattern REMARK =
-            Pattern.compile("(?i)(.*[_ .])?(description|desc|name|symbol|annotation|note|comment|remark|strand)s?");
-    private static final Pattern GROUPING = Pattern.compile(
-            "(?i)class|group|batch|condition|treatment|cluster|label|replicate|time ?(point)?|dose|units?");
-    private static final Pattern TIME = Pattern.compile("(?i)(.*[_ .])?(timestamp|time|date|datetime|ts)|.*ed_at");
 
     /**
      * A program's table with columns of annotations, some of which are numbers.
@@ -55,44 +57,19 @@ public final class ColumnNames {
             Annotated.of("chr snp pos", "(c)m counted alt"),
             Annotated.of("label group numotus", "numasvs"));
 
-    private ColumnNames() {}
+    private final Pattern pattern;
 
-    /** Whether this is what pandas or R call the index that they write before the columns. */
-    static boolean isIndex(String name) {
-        return is(INDEX, name);
+    ColumnNames(String regex) {
+        this.pattern = Pattern.compile(regex);
     }
 
-    /** Whether whole numbers under this name are ids, wherever the column stands. */
-    public static boolean isId(String name) {
-        return is(ID, name);
-    }
-
-    /** Whether whole numbers under this name count the records, if it is the first column. */
-    static boolean isRecordNumber(String name) {
-        return is(RECORD, name);
+    public boolean matches(String name) {
+        return name.length() < LONGEST && pattern.matcher(name).matches();
     }
 
     /** Whether this is more likely the name of the column of labels than one of its labels. */
     public static boolean isCorner(String name) {
-        return isId(name) || isRecordNumber(name) || (name.length() > 1 && is(CORNER, name));
-    }
-
-    /** Whether a column with this name holds text, even where all its cells are missing. */
-    public static boolean isRemark(String name) {
-        return is(REMARK, name);
-    }
-
-    /** Whether a row with this label sorts the columns into groups, more likely than it holds measurements. */
-    public static boolean isGrouping(String label) {
-        return is(GROUPING, label);
-    }
-
-    static boolean isValue(String name) {
-        return is(VALUE, name);
-    }
-
-    static boolean isTime(String name) {
-        return is(TIME, name);
+        return ID.matches(name) || RECORD.matches(name) || (name.length() > 1 && CORNER.matches(name));
     }
 
     /** The columns of a known layout that describe its rows. They stand among the first. */
@@ -111,9 +88,5 @@ public final class ColumnNames {
         return IntStream.range(0, first.size())
                 .filter(column -> found.contains(first.get(column)))
                 .toArray();
-    }
-
-    private static boolean is(Pattern pattern, String name) {
-        return name.length() < LONGEST && pattern.matcher(name).matches();
     }
 }

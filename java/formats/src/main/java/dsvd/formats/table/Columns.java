@@ -1,10 +1,10 @@
 package dsvd.formats.table;
 
 import dsvd.formats.Input;
+import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.text.Text;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -52,18 +52,14 @@ public final class Columns {
 
     /** Whether this is the index that pandas or R wrote before the columns. */
     public boolean isIndex(int column) {
-        return named() && (column == 0 || !name(column).isEmpty()) && ColumnNames.isIndex(name(column));
-    }
-
-    /** Whether a column with this name holds ids, if it holds whole numbers. */
-    public static boolean isIdName(String name) {
-        return ColumnNames.isId(name);
+        return named() && (column == 0 || !name(column).isEmpty()) && ColumnNames.INDEX.matches(name(column));
     }
 
     /** Whether the name and the place of a column say that its whole numbers are ids. */
     public boolean namesIds(int column) {
         boolean first = column == 0 || (column == 1 && isIndex(0));
-        return count > 1 && (isIdName(name(column)) || (first && ColumnNames.isRecordNumber(name(column))));
+        return count > 1
+                && (ColumnNames.ID.matches(name(column)) || (first && ColumnNames.RECORD.matches(name(column))));
     }
 
     /** Whether a known layout, such as that of featureCounts, has this column describe the rows. */
@@ -123,11 +119,6 @@ public final class Columns {
     }
 
     /** The columns of the two ids and, if there is one, of the value, under {@code --layout triplets} or edges. */
-    public int[] entryColumns(int[] candidates, ReadOptions options) {
-        return entryColumns(candidates, _ -> true, options);
-    }
-
-    /** The same where it is known which columns are {@code numeric}. */
     public int[] entryColumns(int[] candidates, IntPredicate numeric, ReadOptions options) {
         String layout = "--layout " + options.layout();
         if (!options.labelColumns().isEmpty()) {
@@ -164,10 +155,10 @@ public final class Columns {
             return first;
         }
         int[] possible = IntStream.of(columns)
-                .filter(column -> numeric.test(column) && !isEntryId(column) && !ColumnNames.isTime(name(column)))
+                .filter(column -> numeric.test(column) && !isEntryId(column) && !ColumnNames.TIME.matches(name(column)))
                 .toArray();
         int[] named = IntStream.of(possible)
-                .filter(column -> ColumnNames.isValue(name(column)))
+                .filter(column -> ColumnNames.VALUE.matches(name(column)))
                 .toArray();
         boolean thirdFits = IntStream.of(possible).anyMatch(column -> column == first[2]);
         boolean byName =
@@ -192,21 +183,19 @@ public final class Columns {
 
     /** Whether a column of a list of entries is named like one of ids. */
     boolean isEntryId(int column) {
-        return isIdName(name(column)) || LayoutHint.isIdName(name(column));
+        return ColumnNames.ID.matches(name(column)) || LayoutHint.isIdName(name(column));
     }
 
-    /** What the user is told about the roles. */
-    public List<String> describe(Role[] roles) {
-        List<String> lines = new ArrayList<>();
+    /** Tells the user about the roles. */
+    public void describe(Role[] roles, MatrixSink sink) {
         int[] labels = having(roles, Role.LABEL);
         int[] skipped = having(roles, Role.SKIPPED);
         if (labels.length > 0) {
-            lines.add("label columns: " + titles(labels));
+            sink.note("label columns: " + titles(labels));
         }
         if (skipped.length > 0) {
-            lines.add("skipped columns: " + titles(skipped));
+            sink.note("skipped columns: " + titles(skipped));
         }
-        return lines;
     }
 
     public static int[] having(Role[] roles, Role role) {

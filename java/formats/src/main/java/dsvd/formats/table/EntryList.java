@@ -77,11 +77,7 @@ public final class EntryList implements Closeable {
     }
 
     private void flush() {
-        try {
-            FileRange.write(waiting, written, MemorySegment.ofBuffer(buffer.flip()));
-        } catch (IOException e) {
-            throw Failure.of(file, e);
-        }
+        Failure.onFile(file, () -> FileRange.write(waiting, written, MemorySegment.ofBuffer(buffer.flip())));
         written += buffer.limit();
         buffer.clear();
     }
@@ -144,8 +140,8 @@ public final class EntryList implements Closeable {
             return;
         }
         String name = columns.name(chosen[2]);
-        boolean unusualPlace = chosen[2] < chosen[1] && !ColumnNames.isValue(name);
-        if (unusualPlace || columns.isEntryId(chosen[2]) || ColumnNames.isTime(name)) {
+        boolean unusualPlace = chosen[2] < chosen[1] && !ColumnNames.VALUE.matches(name);
+        if (unusualPlace || columns.isEntryId(chosen[2]) || ColumnNames.TIME.matches(name)) {
             sink.warn("the values are taken from column " + columns.title(chosen[2]) + ", which could hold ids or"
                     + " times. --columns chooses the two ids and the value; with two columns each entry counts 1.");
         } else if (chosen[2] > chosen[1] + 1

@@ -27,24 +27,14 @@ public final class Chunk {
         return length;
     }
 
-    /** The number in the file, from 1, of the line that holds {@code offset}. It counts, so keep it for messages. */
-    public long lineAt(int offset) {
-        return firstLine + LineEnds.count(bytes, 0, offset);
-    }
-
-    /** The file and the line that holds {@code offset}, for a message. */
+    /** The file and the line that holds {@code offset}. It counts the lines, so keep it for messages. */
     public String place(int offset) {
-        return file + ", line " + lineAt(offset);
+        return file + ", line " + (firstLine + LineEnds.count(bytes, 0, offset));
     }
 
     /** The refusal of the line that holds {@code offset}. */
     public Failure bad(int offset, String cause) {
         return Failure.badInput(place(offset) + ": " + cause);
-    }
-
-    /** The refusal of one {@code place} in the line that holds {@code offset}, such as a column. */
-    public Failure bad(int offset, String place, String cause) {
-        return Failure.badInput(place(offset) + ", " + place + ": " + cause);
     }
 
     /** The word that starts at {@code offset}, quoted for a message. */

@@ -186,10 +186,7 @@ public final class Chunks {
         long length = taken;
         for (boolean ended = false; !ended && !text.exhausted(); ) {
             int count = text.take(chunk.bytes, 0, CHUNK_BYTES);
-            int end = 0;
-            while (end < count && chunk.bytes[end] != '\n') {
-                end++;
-            }
+            int end = Words.indexOf(chunk.bytes, 0, count, '\n');
             ended = end < count;
             length += end;
             if (length >= MAX_LINE) {

@@ -1,7 +1,7 @@
 package dsvd.formats.text;
 
 /** Turns CR LF, CR and the CR CR LF of a twice converted file into LF, in a stream that comes piece by piece. */
-final class LineEnds {
+public final class LineEnds {
     /** The carriage returns that the text so far ends in, counted up to 2. The first gave a line feed. */
     private int returns;
 
@@ -40,7 +40,7 @@ final class LineEnds {
         return out;
     }
 
-    static int count(byte[] bytes, int from, int to) {
+    public static int count(byte[] bytes, int from, int to) {
         int count = 0;
         int at = from;
         for (; at < to - 7; at += 8) {
