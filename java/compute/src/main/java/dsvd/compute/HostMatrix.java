@@ -1,18 +1,14 @@
 package dsvd.compute;
 
+import java.util.Arrays;
 import java.util.Objects;
 
 /** A small column-major float64 matrix on the heap: a projected problem, or the coefficients of a combination. */
-public final class HostMatrix {
-    private final int rows;
-    private final int cols;
-    private final double[] values;
-
+@SuppressWarnings("ArrayRecordComponent")
+public record HostMatrix(int rows, int cols, double[] values) {
     /** A matrix of zeros. */
     public HostMatrix(int rows, int cols) {
-        this.rows = rows;
-        this.cols = cols;
-        this.values = new double[Math.multiplyExact(rows, cols)];
+        this(rows, cols, new double[Math.multiplyExact(rows, cols)]);
     }
 
     public static HostMatrix identity(int size) {
@@ -25,19 +21,6 @@ public final class HostMatrix {
 
     public static HostMatrix diagonal(double... entries) {
         return identity(entries.length).scaleColumns(entries);
-    }
-
-    public int rows() {
-        return rows;
-    }
-
-    public int cols() {
-        return cols;
-    }
-
-    /** The entries themselves, column by column. */
-    public double[] values() {
-        return values;
     }
 
     public double get(int row, int col) {
@@ -130,9 +113,7 @@ public final class HostMatrix {
 
     public double[] diagonalEntries() {
         double[] entries = new double[Math.min(rows, cols)];
-        for (int i = 0; i < entries.length; i++) {
-            entries[i] = get(i, i);
-        }
+        Arrays.setAll(entries, i -> get(i, i));
         return entries;
     }
 

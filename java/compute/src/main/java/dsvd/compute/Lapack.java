@@ -263,8 +263,6 @@ public final class Lapack {
     }
 
     private static HostMatrix read(Panel panel) {
-        HostMatrix small = new HostMatrix((int) panel.rows(), panel.cols());
-        MemorySegment.copy(panel.segment(), JAVA_DOUBLE, 0, small.values(), 0, small.values().length);
-        return small;
+        return new HostMatrix((int) panel.rows(), panel.cols(), panel.segment().toArray(JAVA_DOUBLE));
     }
 }

@@ -1,7 +1,9 @@
 package dsvd.compute;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
@@ -10,6 +12,7 @@ import java.lang.foreign.SymbolLookup;
 import java.lang.invoke.MethodHandle;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.function.LongConsumer;
 
 /**
  * A C or Fortran function whose arguments and result are integers or pointers.
@@ -44,6 +47,15 @@ public record NativeFunction(MemorySegment address) {
                     w[14], w[15], w[16], w[17], w[18], w[19], w[20], w[21], w[22], w[23]);
         } catch (Throwable e) {
             throw new IllegalStateException("a native call failed", e);
+        }
+    }
+
+    /** The {@code int} that {@code call} leaves at the address that it is given. */
+    public static int intFrom(LongConsumer call) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment cell = arena.allocate(JAVA_INT);
+            call.accept(cell.address());
+            return cell.get(JAVA_INT, 0);
         }
     }
 

@@ -19,7 +19,7 @@ public interface RowSum {
 
             @Override
             public void addOuter(double factor, Panel column, Panel out) {
-                device.addCombination(column, row.copy().scaled(factor), out);
+                device.addCombination(column, row.scaled(factor), out);
             }
         };
     }

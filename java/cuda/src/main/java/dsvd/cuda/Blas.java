@@ -15,81 +15,16 @@ import dsvd.matrix.Failure;
 import jcuda.Pointer;
 import jcuda.jcublas.JCublas2;
 import jcuda.jcublas.cublasHandle;
+import jcuda.jcublas.cublasStatus;
 import jcuda.runtime.cudaStream_t;
 
 /** A cuBLAS handle on one stream. Panels are in device memory and are not empty. */
 final class Blas {
-    /** The signature that cublasSgemm and cublasDgemm share. Those below are alike. */
-    private interface Gemm {
-        int call(
-                cublasHandle h,
-                int opA,
-                int opB,
-                int m,
-                int n,
-                int k,
-                Pointer alpha,
-                Pointer a,
-                int lda,
-                Pointer b,
-                int ldb,
-                Pointer beta,
-                Pointer c,
-                int ldc);
-    }
-
-    private interface GemmBatch {
-        int call(
-                cublasHandle h,
-                int opA,
-                int opB,
-                int m,
-                int n,
-                int k,
-                Pointer alpha,
-                Pointer a,
-                int lda,
-                long stepA,
-                Pointer b,
-                int ldb,
-                long stepB,
-                Pointer beta,
-                Pointer c,
-                int ldc,
-                long stepC,
-                int count);
-    }
-
-    private interface Syrk {
-        int call(
-                cublasHandle h,
-                int fill,
-                int op,
-                int n,
-                int k,
-                Pointer alpha,
-                Pointer a,
-                int lda,
-                Pointer beta,
-                Pointer c,
-                int ldc);
-    }
-
-    private interface Geam {
-        int call(
-                cublasHandle h,
-                int opA,
-                int opB,
-                int m,
-                int n,
-                Pointer alpha,
-                Pointer a,
-                int lda,
-                Pointer beta,
-                Pointer b,
-                int ldb,
-                Pointer c,
-                int ldc);
+    /** A panel as cuBLAS takes it: where it starts, and its leading dimension. */
+    private record Matrix(Pointer at, int ld) {
+        Matrix(Panel panel) {
+            this(device(panel.address()), size(panel.cols() == 1 ? panel.rows() : panel.stride()));
+        }
     }
 
     private final cublasHandle handle = new cublasHandle();
@@ -119,25 +54,20 @@ final class Blas {
 
     /** The same, with the product times {@code alpha}. */
     void multiply(double alpha, Panel a, boolean transposeA, Panel b, boolean transposeB, boolean add, Panel out) {
-        Gemm gemm = out.precision() == FLOAT32 ? JCublas2::cublasSgemm : JCublas2::cublasDgemm;
-        int terms = size(transposeA ? a.rows() : a.cols());
-        check(
-                gemm.call(
-                        handle,
-                        op(transposeA),
-                        op(transposeB),
-                        size(out.rows()),
-                        out.cols(),
-                        terms,
-                        scalar(out.precision(), alpha),
-                        device(a.address()),
-                        leading(a),
-                        device(b.address()),
-                        leading(b),
-                        factor(out, add),
-                        device(out.address()),
-                        leading(out)),
-                "gemm");
+        int opA = op(transposeA);
+        int opB = op(transposeB);
+        int k = size(transposeA ? a.rows() : a.cols());
+        int m = size(out.rows());
+        int n = out.cols();
+        Pointer scale = scalar(out.precision(), alpha);
+        Pointer beta = factor(out, add);
+        Matrix x = new Matrix(a);
+        Matrix y = new Matrix(b);
+        Matrix z = new Matrix(out);
+        int code = out.precision() == FLOAT32
+                ? JCublas2.cublasSgemm(handle, opA, opB, m, n, k, scale, x.at, x.ld, y.at, y.ld, beta, z.at, z.ld)
+                : JCublas2.cublasDgemm(handle, opA, opB, m, n, k, scale, x.at, x.ld, y.at, y.ld, beta, z.at, z.ld);
+        check(code, "gemm");
     }
 
     /**
@@ -145,51 +75,38 @@ final class Blas {
      * that start at {@code firstSum}.
      */
     void addRuns(Panel a, boolean transposeA, Panel b, int count, Panel firstSum) {
-        GemmBatch gemm =
-                b.precision() == FLOAT32 ? JCublas2::cublasSgemmStridedBatched : JCublas2::cublasDgemmStridedBatched;
+        int opA = op(transposeA);
+        int m = size(firstSum.rows());
+        int n = firstSum.cols();
         int run = size(b.rows() / count);
+        long stepA = transposeA ? run : run * a.stride();
+        long stepC = firstSum.elements();
         Pointer one = factor(b, true);
-        check(
-                gemm.call(
-                        handle,
-                        op(transposeA),
-                        CUBLAS_OP_N,
-                        size(firstSum.rows()),
-                        firstSum.cols(),
-                        run,
-                        one,
-                        device(a.address()),
-                        leading(a),
-                        transposeA ? run : run * a.stride(),
-                        device(b.address()),
-                        leading(b),
-                        run,
-                        one,
-                        device(firstSum.address()),
-                        leading(firstSum),
-                        firstSum.elements(),
-                        count),
-                "gemmStridedBatched");
+        Matrix x = new Matrix(a);
+        Matrix y = new Matrix(b);
+        Matrix z = new Matrix(firstSum);
+        int code = b.precision() == FLOAT32
+                ? JCublas2.cublasSgemmStridedBatched(
+                        handle, opA, op(false), m, n, run, one, x.at, x.ld, stepA, y.at, y.ld, run, one, z.at, z.ld,
+                        stepC, count)
+                : JCublas2.cublasDgemmStridedBatched(
+                        handle, opA, op(false), m, n, run, one, x.at, x.ld, stepA, y.at, y.ld, run, one, z.at, z.ld,
+                        stepC, count);
+        check(code, "gemmStridedBatched");
     }
 
     /** {@code Out += A·Aᵀ} in the lower triangle. */
     void addGram(Panel a, Panel out) {
-        Syrk syrk = out.precision() == FLOAT32 ? JCublas2::cublasSsyrk : JCublas2::cublasDsyrk;
+        int lower = CUBLAS_FILL_MODE_LOWER;
+        int n = out.cols();
+        int k = a.cols();
         Pointer one = factor(out, true);
-        check(
-                syrk.call(
-                        handle,
-                        CUBLAS_FILL_MODE_LOWER,
-                        CUBLAS_OP_N,
-                        out.cols(),
-                        a.cols(),
-                        one,
-                        device(a.address()),
-                        leading(a),
-                        one,
-                        device(out.address()),
-                        leading(out)),
-                "syrk");
+        Matrix x = new Matrix(a);
+        Matrix z = new Matrix(out);
+        int code = out.precision() == FLOAT32
+                ? JCublas2.cublasSsyrk(handle, lower, op(false), n, k, one, x.at, x.ld, one, z.at, z.ld)
+                : JCublas2.cublasDsyrk(handle, lower, op(false), n, k, one, x.at, x.ld, one, z.at, z.ld);
+        check(code, "syrk");
     }
 
     /** {@code Out = op(A)}. */
@@ -207,28 +124,24 @@ final class Blas {
     }
 
     private void sum(Panel a, boolean transposeA, boolean add, Panel out) {
-        Geam geam = out.precision() == FLOAT32 ? JCublas2::cublasSgeam : JCublas2::cublasDgeam;
-        Pointer result = device(out.address());
-        check(
-                geam.call(
-                        handle,
-                        op(transposeA),
-                        CUBLAS_OP_N,
-                        size(out.rows()),
-                        out.cols(),
-                        factor(out, true),
-                        device(a.address()),
-                        leading(a),
-                        factor(out, add),
-                        result,
-                        leading(out),
-                        result,
-                        leading(out)),
-                "geam");
+        int opA = op(transposeA);
+        int m = size(out.rows());
+        int n = out.cols();
+        Pointer one = factor(out, true);
+        Pointer beta = factor(out, add);
+        Matrix x = new Matrix(a);
+        Matrix z = new Matrix(out);
+        int code = out.precision() == FLOAT32
+                ? JCublas2.cublasSgeam(handle, opA, op(false), m, n, one, x.at, x.ld, beta, z.at, z.ld, z.at, z.ld)
+                : JCublas2.cublasDgeam(handle, opA, op(false), m, n, one, x.at, x.ld, beta, z.at, z.ld, z.at, z.ld);
+        check(code, "geam");
     }
 
     private void check(int code, String call) {
-        Status.blas(code, call, stream);
+        if (code != cublasStatus.CUBLAS_STATUS_SUCCESS) {
+            throw Status.ofLibrary(
+                    code == cublasStatus.CUBLAS_STATUS_ALLOC_FAILED, cublasStatus.stringFor(code), call, stream);
+        }
     }
 
     private static Pointer factor(Panel like, boolean one) {
@@ -237,10 +150,6 @@ final class Blas {
 
     private static int op(boolean transpose) {
         return transpose ? CUBLAS_OP_T : CUBLAS_OP_N;
-    }
-
-    private static int leading(Panel panel) {
-        return size(panel.cols() == 1 ? panel.rows() : panel.stride());
     }
 
     private static int size(long rows) {

@@ -7,6 +7,7 @@ import dsvd.compute.RowSum;
 import dsvd.matrix.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.function.Consumer;
 
 /** The products between panels on the device and small float64 matrices on the host. Only the latter cross the bus. */
 final class Combinations {
@@ -29,15 +30,8 @@ final class Combinations {
     HostMatrix innerProducts(Panel a, Panel b) {
         HostMatrix result = new HostMatrix(a.cols(), b.cols());
         for (Window window : Window.cover(a.cols(), b.cols(), SIDE, SIDE)) {
-            Panel first = onDevice.panel(a.precision(), window.rows(), window.cols());
-
-            PartialSums sums =
-                    new PartialSums(blas, copies, first, sumsLike(first), all -> addOnHost(all, window, result));
-            sums.add(
-                    a.columns((int) window.firstRow(), (int) window.rows()),
-                    true,
-                    b.columns(window.firstCol(), window.cols()));
-            sums.handOn();
+            Panel left = a.columns((int) window.firstRow(), (int) window.rows());
+            sumInner(left, b.columns(window.firstCol(), window.cols()), all -> addOnHost(all, window, result));
         }
         return result;
     }
@@ -87,11 +81,7 @@ final class Combinations {
 
             @Override
             public void addInner(Panel column, Panel b) {
-                Panel first = onDevice.panel(row.precision(), 1, row.cols());
-                PartialSums sums =
-                        new PartialSums(blas, copies, first, sumsLike(first), all -> PartialSums.fold(blas, all, row));
-                sums.add(column, true, b);
-                sums.handOn();
+                sumInner(column, b, all -> PartialSums.fold(blas, all, row));
             }
 
             @Override
@@ -103,8 +93,13 @@ final class Combinations {
         };
     }
 
-    private int sumsLike(Panel first) {
-        return (int) Math.min(MAX_SUMS, onDevice.bytes() / first.bytes());
+    /** Gives {@code collector} the partial sums of {@code AᵀB}. */
+    private void sumInner(Panel a, Panel b, Consumer<Panel> collector) {
+        Panel first = onDevice.panel(a.precision(), a.cols(), b.cols());
+        int count = (int) Math.min(MAX_SUMS, onDevice.bytes() / first.bytes());
+        PartialSums sums = new PartialSums(blas, copies, first, count, collector);
+        sums.add(a, true, b);
+        sums.handOn();
     }
 
     private static Panel terms(Panel a, Window ofCoefficients) {

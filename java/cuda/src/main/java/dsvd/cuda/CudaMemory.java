@@ -4,6 +4,7 @@ import dsvd.compute.Allocation;
 import dsvd.compute.cpu.HostAllocation;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
+import java.util.concurrent.atomic.AtomicBoolean;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUresult;
 import jcuda.driver.JCudaDriver;
@@ -30,7 +31,7 @@ final class CudaMemory {
 
     Allocation onDevice(long bytes) {
         if (bytes == 0) {
-            return new CudaAllocation(0, 0, false, () -> {});
+            return allocation(0, 0, false, () -> {});
         }
         CUdeviceptr pointer = new CUdeviceptr();
         Status.driver(
@@ -38,7 +39,7 @@ final class CudaMemory {
                 "allocating " + ByteSize.format((double) bytes) + " on top of " + ByteSize.format((double) held));
         held += bytes;
         peak = Math.max(peak, held);
-        return new CudaAllocation(Pointers.valueOf(pointer), bytes, false, () -> {
+        return allocation(Pointers.valueOf(pointer), bytes, false, () -> {
             Status.driver(JCudaDriver.cuMemFree(pointer), "cuMemFree");
             held -= bytes;
         });
@@ -58,47 +59,25 @@ final class CudaMemory {
             }
             Status.driver(status, "cuMemHostRegister");
         }
-        return new CudaAllocation(address, bytes, true, () -> {
+        return allocation(address, bytes, true, () -> {
             Status.driver(JCudaDriver.cuMemHostUnregister(Pointers.host(address)), "cuMemHostUnregister");
             pages.close();
         });
     }
 
-    private final class CudaAllocation implements Allocation {
-        private final long address;
-        private final long bytes;
-        private final boolean onHost;
-        private final Runnable freeing;
-        private boolean closed;
-
-        CudaAllocation(long address, long bytes, boolean onHost, Runnable freeing) {
-            this.address = address;
-            this.bytes = bytes;
-            this.onHost = onHost;
-            this.freeing = freeing;
-        }
-
-        @Override
-        public long address() {
-            return address;
-        }
-
-        @Override
-        public long bytes() {
-            return bytes;
-        }
-
-        @Override
-        public boolean onHost() {
-            return onHost;
-        }
-
-        @Override
-        public void close() {
-            if (!closed) {
-                closed = true;
+    private Allocation allocation(long address, long bytes, boolean onHost, Runnable freeing) {
+        AtomicBoolean closed = new AtomicBoolean();
+        return new CudaAllocation(address, bytes, onHost, () -> {
+            if (!closed.getAndSet(true)) {
                 context.release(freeing);
             }
+        });
+    }
+
+    private record CudaAllocation(long address, long bytes, boolean onHost, Runnable closing) implements Allocation {
+        @Override
+        public void close() {
+            closing.run();
         }
     }
 }

@@ -1,11 +1,9 @@
 package dsvd.cuda;
 
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-
+import dsvd.compute.NativeFunction;
 import dsvd.compute.NativeLibrary;
 import java.io.IOException;
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemorySegment;
+import java.lang.foreign.SymbolLookup;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import jcuda.driver.CUresult;
@@ -35,7 +33,7 @@ public sealed interface Gpus {
                 || !System.getProperty("os.arch").equals("amd64")) {
             return new Missing("dsvd supports GPUs only on Linux x86-64", "Run it on such a machine.", false);
         }
-        Gpus gpus = CudaLibrary.load("libcuda.so.1")
+        Gpus gpus = NativeLibrary.find("libcuda.so.1")
                 .map(Gpus::askDriver)
                 .orElseGet(() -> new Missing(
                         "there is no NVIDIA driver (libcuda.so.1)",
@@ -57,7 +55,7 @@ public sealed interface Gpus {
                             + " nvidia-cusparse-cu12 and nvidia-nvjitlink-cu12." + newer,
                     true);
         }
-        if (severalRanks && CudaLibrary.load(Nccl.LIBRARY).isEmpty()) {
+        if (severalRanks && NativeLibrary.find(Nccl.LIBRARY).isEmpty()) {
             return new Missing(
                     Nccl.LIBRARY + ", which joins the ranks, cannot be loaded", "Put NCCL 2 on LD_LIBRARY_PATH.", true);
         }
@@ -69,8 +67,8 @@ public sealed interface Gpus {
         return Files.exists(Path.of("/dev/nvidiactl"));
     }
 
-    private static Gpus askDriver(CudaLibrary driver) {
-        int status = (int) driver.function("cuInit").call(0);
+    private static Gpus askDriver(SymbolLookup driver) {
+        int status = (int) NativeFunction.of(driver, "cuInit").call(0);
         if (status == CUresult.CUDA_ERROR_NO_DEVICE) {
             String visible = System.getenv("CUDA_VISIBLE_DEVICES");
             return new Missing(
@@ -95,11 +93,8 @@ public sealed interface Gpus {
         return new Usable(ask(driver, "cuDeviceGetCount"));
     }
 
-    private static int ask(CudaLibrary driver, String function) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment answer = arena.allocate(JAVA_INT);
-            Status.driver((int) driver.function(function).call(answer.address()), function);
-            return answer.get(JAVA_INT, 0);
-        }
+    private static int ask(SymbolLookup driver, String function) {
+        NativeFunction query = NativeFunction.of(driver, function);
+        return NativeFunction.intFrom(answer -> Status.driver((int) query.call(answer), function));
     }
 }

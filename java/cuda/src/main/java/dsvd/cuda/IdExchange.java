@@ -30,13 +30,9 @@ final class IdExchange implements AutoCloseable {
         this.folder = folder;
         this.answering = rank == 0;
         this.question = folder.resolve(UUID.randomUUID() + ASK);
-        try {
-            Files.createDirectories(folder);
-            if (!answering) {
-                Files.createFile(question);
-            }
-        } catch (IOException e) {
-            throw Failure.of(folder, e);
+        Failure.onFile(folder, () -> Files.createDirectories(folder));
+        if (!answering) {
+            Failure.onFile(folder, () -> Files.createFile(question));
         }
         Runtime.getRuntime().addShutdownHook(onExit);
     }

@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import dsvd.compute.NativeFunction;
 import dsvd.compute.NativeLibrary;
 import dsvd.compute.Panel;
 import dsvd.matrix.Failure;
@@ -14,6 +15,7 @@ import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
+import java.lang.foreign.SymbolLookup;
 import java.lang.invoke.MethodHandle;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
@@ -39,8 +41,8 @@ final class Nccl {
     private static final MemoryLayout UNIQUE_ID =
             MemoryLayout.structLayout(MemoryLayout.sequenceLayout(NCCL_UNIQUE_ID_BYTES, JAVA_BYTE));
 
-    private final CudaLibrary library =
-            CudaLibrary.load(LIBRARY).orElseThrow(() -> Failure.noResources(LIBRARY + " cannot be loaded."));
+    private final SymbolLookup library =
+            NativeLibrary.find(LIBRARY).orElseThrow(() -> Failure.noResources(LIBRARY + " cannot be loaded."));
 
     Nccl() {
         // Since 2.22 NCCL would connect, and allocate, at the first use of each algorithm: after the memory has been
@@ -83,41 +85,33 @@ final class Nccl {
 
     /** Throws if the communicator has failed in the background. */
     void checkHealth(long communicator, String collective) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment code = arena.allocate(JAVA_INT);
-            call("ncclCommGetAsyncError", communicator, code.address());
-            int health = code.get(JAVA_INT, 0);
-            if (health != NCCL_SUCCESS && health != NCCL_IN_PROGRESS) {
-                // A launcher kills all ranks when the first one exits. That should be the one that knows the cause.
-                LockSupport.parkNanos(ECHO_DELAY.toNanos());
-            }
-            check(health, collective);
+        int health = NativeFunction.intFrom(code -> call("ncclCommGetAsyncError", communicator, code));
+        if (health != NCCL_SUCCESS && health != NCCL_IN_PROGRESS) {
+            // A launcher kills all ranks when the first one exits. That should be the one that knows the cause.
+            LockSupport.parkNanos(ECHO_DELAY.toNanos());
         }
+        check(health, collective);
     }
 
     /** Calls a function whose arguments are all integers or pointers. */
     void call(String name, long... arguments) {
-        check((int) library.function(name).call(arguments), name);
+        check((int) NativeFunction.of(library, name).call(arguments), name);
     }
 
     String describe(int code) {
-        return library.function("ncclGetErrorString").text(code);
+        return NativeFunction.of(library, "ncclGetErrorString").text(code);
     }
 
     String version() {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment cell = arena.allocate(JAVA_INT);
-            call("ncclGetVersion", cell.address());
-            int code = cell.get(JAVA_INT, 0);
-            return code / 10_000 + "." + code / 100 % 100 + "." + code % 100;
-        }
+        int code = NativeFunction.intFrom(cell -> call("ncclGetVersion", cell));
+        return code / 10_000 + "." + code / 100 % 100 + "." + code % 100;
     }
 
     /** The one call with a signature of its own: the id goes by value. */
     private int initRank(MemorySegment communicator, int ranks, MemorySegment id, int rank) {
         MethodHandle function = Linker.nativeLinker()
                 .downcallHandle(
-                        library.function("ncclCommInitRank").address(),
+                        library.findOrThrow("ncclCommInitRank"),
                         FunctionDescriptor.of(JAVA_INT, ADDRESS, JAVA_INT, UNIQUE_ID, JAVA_INT));
         try {
             return (int) function.invokeExact(communicator, ranks, id, rank);

@@ -23,6 +23,7 @@ import jcuda.jcusparse.cusparseCsr2CscAlg;
 import jcuda.jcusparse.cusparseDnMatDescr;
 import jcuda.jcusparse.cusparseDnVecDescr;
 import jcuda.jcusparse.cusparseHandle;
+import jcuda.jcusparse.cusparseStatus;
 import jcuda.runtime.cudaStream_t;
 
 /**
@@ -32,26 +33,12 @@ import jcuda.runtime.cudaStream_t;
  * meets one run of memory instead of one word in every column.
  */
 final class Sparse {
-    private record Product(int op, cusparseConstSpMatDescr a, int type, Pointer alpha, Pointer beta) {}
 
-    /** The signature that cusparseCsr2cscEx2 shares with the call that sizes its workspace. */
-    private interface Csr2Csc<T> {
-        int call(
-                cusparseHandle h,
-                int rows,
-                int cols,
-                int entries,
-                Pointer values,
-                Pointer offsets,
-                Pointer indices,
-                Pointer toValues,
-                Pointer toOffsets,
-                Pointer toIndices,
-                int type,
-                int action,
-                int base,
-                int algorithm,
-                T last);
+    /** The arrays of a tile. */
+    private record Csr(Pointer values, Pointer offsets, Pointer indices) {
+        Csr(long address, TileShape shape) {
+            this(device(address + shape.valuesAt()), device(address), device(address + shape.indicesAt()));
+        }
     }
 
     private final cusparseHandle handle = new cusparseHandle();
@@ -71,47 +58,40 @@ final class Sparse {
 
     /** {@code Y = A·X}, for a tile with entries. */
     void multiply(Batch.Placed a, Panel xTransposed, Panel yTransposed) {
-        apply(a, CUSPARSE_OPERATION_NON_TRANSPOSE, xTransposed, 0, yTransposed);
+        apply(a, false, xTransposed, 0, yTransposed);
     }
 
     /** {@code Z += op(A)·Y}, for a tile with entries. */
     void add(Batch.Placed a, boolean transposeA, Panel yTransposed, Panel zTransposed) {
-        apply(
-                a,
-                transposeA ? CUSPARSE_OPERATION_TRANSPOSE : CUSPARSE_OPERATION_NON_TRANSPOSE,
-                yTransposed,
-                1,
-                zTransposed);
+        apply(a, transposeA, yTransposed, 1, zTransposed);
     }
 
     /** {@code To = Aᵀ}, unless cuSPARSE needs more than the {@code spareBytes} at {@code spare} for it. */
     boolean transpose(Batch.Placed a, Batch.Placed to, long spare, long spareBytes) {
+        int m = a.shape().rows();
+        int n = a.shape().cols();
+        int nnz = Math.toIntExact(a.shape().entries());
+        int type = type(a.shape().precision());
+        int action = cusparseAction.CUSPARSE_ACTION_NUMERIC;
+        int base = CUSPARSE_INDEX_BASE_ZERO;
+        int algorithm = cusparseCsr2CscAlg.CUSPARSE_CSR2CSC_ALG1;
+        Csr x = new Csr(a.address(), a.shape());
+        Csr y = new Csr(to.address(), to.shape());
         long[] bytes = {0};
-        check(convert(JCusparse::cusparseCsr2cscEx2_bufferSize, a, to, bytes), "cusparseCsr2cscEx2_bufferSize");
+        check(
+                JCusparse.cusparseCsr2cscEx2_bufferSize(
+                        handle, m, n, nnz, x.values, x.offsets, x.indices, y.values, y.offsets, y.indices, type, action,
+                        base, algorithm, bytes),
+                "cusparseCsr2cscEx2_bufferSize");
         if (bytes[0] <= spareBytes) {
-            check(this.<Pointer>convert(JCusparse::cusparseCsr2cscEx2, a, to, device(spare)), "cusparseCsr2cscEx2");
+            Pointer work = device(spare);
+            check(
+                    JCusparse.cusparseCsr2cscEx2(
+                            handle, m, n, nnz, x.values, x.offsets, x.indices, y.values, y.offsets, y.indices, type,
+                            action, base, algorithm, work),
+                    "cusparseCsr2cscEx2");
         }
         return bytes[0] <= spareBytes;
-    }
-
-    private <T> int convert(Csr2Csc<T> function, Batch.Placed a, Batch.Placed to, T last) {
-        TileShape shape = a.shape();
-        return function.call(
-                handle,
-                shape.rows(),
-                shape.cols(),
-                Math.toIntExact(shape.entries()),
-                device(a.address() + shape.valuesAt()),
-                device(a.address()),
-                device(a.address() + shape.indicesAt()),
-                device(to.address() + to.shape().valuesAt()),
-                device(to.address()),
-                device(to.address() + to.shape().indicesAt()),
-                type(shape.precision()),
-                cusparseAction.CUSPARSE_ACTION_NUMERIC,
-                CUSPARSE_INDEX_BASE_ZERO,
-                cusparseCsr2CscAlg.CUSPARSE_CSR2CSC_ALG1,
-                last);
     }
 
     private static int type(Precision precision) {
@@ -123,10 +103,44 @@ final class Sparse {
         check(JCusparse.cusparseDestroy(handle), "cusparseDestroy");
     }
 
-    private void apply(Batch.Placed tile, int op, Panel in, double beta, Panel out) {
-        TileShape shape = tile.shape();
-        Precision precision = shape.precision();
+    private void apply(Batch.Placed tile, boolean transpose, Panel in, double keep, Panel out) {
+        Precision precision = tile.shape().precision();
         int type = type(precision);
+        int plain = CUSPARSE_OPERATION_NON_TRANSPOSE;
+        int op = transpose ? CUSPARSE_OPERATION_TRANSPOSE : plain;
+        Pointer one = Pointers.scalar(precision, 1);
+        Pointer beta = Pointers.scalar(precision, keep);
+        long[] bytes = {0};
+        cusparseConstSpMatDescr a = describe(tile, type);
+        if (in.rows() == 1) {
+            var x = vector(in, type).asConst();
+            var y = vector(out, type);
+            int algorithm = CUSPARSE_SPMV_CSR_ALG1;
+            check(
+                    JCusparse.cusparseSpMV_bufferSize(handle, op, one, a, x, beta, y, type, algorithm, bytes),
+                    "cusparseSpMV_bufferSize");
+            Pointer work = workspace(bytes[0]);
+            check(JCusparse.cusparseSpMV(handle, op, one, a, x, beta, y, type, algorithm, work), "cusparseSpMV");
+            check(JCusparse.cusparseDestroyDnVec(x), "cusparseDestroyDnVec");
+            check(JCusparse.cusparseDestroyDnVec(y.asConst()), "cusparseDestroyDnVec");
+        } else {
+            var x = matrix(in, type).asConst();
+            var y = matrix(out, type);
+            int algorithm = CUSPARSE_SPMM_CSR_ALG2;
+            check(
+                    JCusparse.cusparseSpMM_bufferSize(handle, op, plain, one, a, x, beta, y, type, algorithm, bytes),
+                    "cusparseSpMM_bufferSize");
+            Pointer work = workspace(bytes[0]);
+            check(JCusparse.cusparseSpMM(handle, op, plain, one, a, x, beta, y, type, algorithm, work), "cusparseSpMM");
+            check(JCusparse.cusparseDestroyDnMat(x), "cusparseDestroyDnMat");
+            check(JCusparse.cusparseDestroyDnMat(y.asConst()), "cusparseDestroyDnMat");
+        }
+        check(JCusparse.cusparseDestroySpMat(a), "cusparseDestroySpMat");
+    }
+
+    private cusparseConstSpMatDescr describe(Batch.Placed tile, int type) {
+        TileShape shape = tile.shape();
+        Csr csr = new Csr(tile.address(), shape);
         cusparseConstSpMatDescr a = new cusparseConstSpMatDescr();
         check(
                 JCusparse.cusparseCreateConstCsr(
@@ -134,79 +148,15 @@ final class Sparse {
                         shape.rows(),
                         shape.cols(),
                         shape.entries(),
-                        device(tile.address()),
-                        device(tile.address() + shape.indicesAt()),
-                        device(tile.address() + shape.valuesAt()),
+                        csr.offsets,
+                        csr.indices,
+                        csr.values,
                         CUSPARSE_INDEX_32I,
                         CUSPARSE_INDEX_32I,
                         CUSPARSE_INDEX_BASE_ZERO,
                         type),
                 "cusparseCreateConstCsr");
-        Product product = new Product(op, a, type, Pointers.scalar(precision, 1), Pointers.scalar(precision, beta));
-        if (in.rows() == 1) {
-            applyToVector(product, vector(in, type), vector(out, type));
-        } else {
-            applyToMatrix(product, matrix(in, type), matrix(out, type));
-        }
-        check(JCusparse.cusparseDestroySpMat(a), "cusparseDestroySpMat");
-    }
-
-    private void applyToVector(Product p, cusparseDnVecDescr in, cusparseDnVecDescr out) {
-        long[] bytes = {0};
-        check(
-                JCusparse.cusparseSpMV_bufferSize(
-                        handle, p.op, p.alpha, p.a, in.asConst(), p.beta, out, p.type, CUSPARSE_SPMV_CSR_ALG1, bytes),
-                "cusparseSpMV_bufferSize");
-        check(
-                JCusparse.cusparseSpMV(
-                        handle,
-                        p.op,
-                        p.alpha,
-                        p.a,
-                        in.asConst(),
-                        p.beta,
-                        out,
-                        p.type,
-                        CUSPARSE_SPMV_CSR_ALG1,
-                        workspace(bytes[0])),
-                "cusparseSpMV");
-        check(JCusparse.cusparseDestroyDnVec(in.asConst()), "cusparseDestroyDnVec");
-        check(JCusparse.cusparseDestroyDnVec(out.asConst()), "cusparseDestroyDnVec");
-    }
-
-    private void applyToMatrix(Product p, cusparseDnMatDescr in, cusparseDnMatDescr out) {
-        int plain = CUSPARSE_OPERATION_NON_TRANSPOSE;
-        long[] bytes = {0};
-        check(
-                JCusparse.cusparseSpMM_bufferSize(
-                        handle,
-                        p.op,
-                        plain,
-                        p.alpha,
-                        p.a,
-                        in.asConst(),
-                        p.beta,
-                        out,
-                        p.type,
-                        CUSPARSE_SPMM_CSR_ALG2,
-                        bytes),
-                "cusparseSpMM_bufferSize");
-        check(
-                JCusparse.cusparseSpMM(
-                        handle,
-                        p.op,
-                        plain,
-                        p.alpha,
-                        p.a,
-                        in.asConst(),
-                        p.beta,
-                        out,
-                        p.type,
-                        CUSPARSE_SPMM_CSR_ALG2,
-                        workspace(bytes[0])),
-                "cusparseSpMM");
-        check(JCusparse.cusparseDestroyDnMat(in.asConst()), "cusparseDestroyDnMat");
-        check(JCusparse.cusparseDestroyDnMat(out.asConst()), "cusparseDestroyDnMat");
+        return a;
     }
 
     private cusparseDnVecDescr vector(Panel transposed, int type) {
@@ -249,6 +199,9 @@ final class Sparse {
     }
 
     private void check(int code, String call) {
-        Status.sparse(code, call, stream);
+        if (code != cusparseStatus.CUSPARSE_STATUS_SUCCESS) {
+            boolean outOfMemory = code == cusparseStatus.CUSPARSE_STATUS_ALLOC_FAILED;
+            throw Status.ofLibrary(outOfMemory, cusparseStatus.stringFor(code), call, stream);
+        }
     }
 }

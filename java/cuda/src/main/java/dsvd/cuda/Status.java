@@ -2,8 +2,6 @@ package dsvd.cuda;
 
 import dsvd.matrix.Failure;
 import jcuda.driver.CUresult;
-import jcuda.jcublas.cublasStatus;
-import jcuda.jcusparse.cusparseStatus;
 
 /** Turns the codes of the driver, cuBLAS and cuSPARSE into exceptions. A code that only a bug can cause stays a bug. */
 final class Status {
@@ -26,21 +24,8 @@ final class Status {
         }
     }
 
-    static void blas(int code, String call, Stream stream) {
-        if (code != cublasStatus.CUBLAS_STATUS_SUCCESS) {
-            throw ofLibrary(
-                    code == cublasStatus.CUBLAS_STATUS_ALLOC_FAILED, cublasStatus.stringFor(code), call, stream);
-        }
-    }
-
-    static void sparse(int code, String call, Stream stream) {
-        if (code != cusparseStatus.CUSPARSE_STATUS_SUCCESS) {
-            throw ofLibrary(
-                    code == cusparseStatus.CUSPARSE_STATUS_ALLOC_FAILED, cusparseStatus.stringFor(code), call, stream);
-        }
-    }
-
-    private static RuntimeException ofLibrary(boolean outOfMemory, String name, String call, Stream stream) {
+    /** The fault of cuBLAS or cuSPARSE whose code has this {@code name}. */
+    static RuntimeException ofLibrary(boolean outOfMemory, String name, String call, Stream stream) {
         // A library also refuses calls after a fault of the device, which only the driver can name.
         stream.await();
         return outOfMemory ? outOfMemory(call) : new IllegalStateException(call + ": " + name);

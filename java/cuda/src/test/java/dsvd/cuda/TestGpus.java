@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dsvd.compute.NativeFunction;
+import dsvd.compute.NativeLibrary;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.SymbolLookup;
@@ -61,9 +62,7 @@ final class TestGpus implements BeforeAllCallback, AfterEachCallback {
 
     /** The violations that the double has seen since the last call. */
     static long takeViolations() {
-        return CudaLibrary.load("libcuda.so.1")
-                .orElseThrow()
-                .function("sim_take_violations")
+        return NativeFunction.of(NativeLibrary.find("libcuda.so.1").orElseThrow(), "sim_take_violations")
                 .call();
     }
 

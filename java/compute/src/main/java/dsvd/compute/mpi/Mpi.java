@@ -126,11 +126,7 @@ final class Mpi {
 
     /** Calls a function that tells one number about all the ranks. */
     int ask(String function) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment answer = arena.allocate(JAVA_INT);
-            call(function, of(Handle.WORLD), answer.address());
-            return answer.get(JAVA_INT, 0);
-        }
+        return NativeFunction.intFrom(answer -> call(function, of(Handle.WORLD), answer));
     }
 
     private NativeFunction function(String function) {

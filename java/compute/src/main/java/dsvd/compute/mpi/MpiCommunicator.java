@@ -87,7 +87,7 @@ public final class MpiCommunicator implements Communicator {
     @Override
     public void reduce(Panel panel, int root) {
         Panel all = flat(panel);
-        inPieces(all, piece -> {
+        inPieces(all, mostEach(all), piece -> {
             long count = piece.rows();
             world.collective("MPI_Igather", piece.address(), count, type(all), inbox.address(), count, type(all), root);
             if (rank == root) {
@@ -99,16 +99,15 @@ public final class MpiCommunicator implements Communicator {
     @Override
     public void broadcast(Panel panel, int root) {
         Panel all = flat(panel);
-        long most = pieceBytes / all.precision().bytes();
-        for (long first = 0; first < all.rows(); first += most) {
-            Panel piece = all.rows(first, Math.min(most, all.rows() - first));
-            world.collective("MPI_Ibcast", piece.address(), piece.rows(), type(all), root);
-        }
+        inPieces(
+                all,
+                pieceBytes / all.precision().bytes(),
+                piece -> world.collective("MPI_Ibcast", piece.address(), piece.rows(), type(all), root));
     }
 
     @Override
     public void reduceScatter(Panel all, Panel mine) {
-        inPieces(flat(mine), piece -> {
+        inPieces(flat(mine), mostEach(mine), piece -> {
             long count = piece.rows();
             for (int other = 0; other < size; other++) {
                 copy(counterpart(all, other, mine, piece), run(outbox, all.precision(), count, other));
@@ -120,7 +119,7 @@ public final class MpiCommunicator implements Communicator {
 
     @Override
     public void allGather(Panel mine, Panel all) {
-        inPieces(flat(mine), piece -> {
+        inPieces(flat(mine), mostEach(mine), piece -> {
             gatherToInbox(piece);
             for (int other = 0; other < size; other++) {
                 copy(run(inbox, all.precision(), piece.rows(), other), counterpart(all, other, mine, piece));
@@ -158,14 +157,13 @@ public final class MpiCommunicator implements Communicator {
         return result;
     }
 
-    /** In pieces of which the inbox holds one from every rank. */
-    private void inPieces(Panel column, Consumer<Panel> step) {
-        long most = mostEach(column);
+    private static void inPieces(Panel column, long most, Consumer<Panel> step) {
         for (long first = 0; first < column.rows(); first += most) {
             step.accept(column.rows(first, Math.min(most, column.rows() - first)));
         }
     }
 
+    /** The length of a piece of which the inbox holds one from every rank. */
     private long mostEach(Panel like) {
         return pieceBytes / size / like.precision().bytes();
     }

@@ -53,9 +53,7 @@ public final class CheckpointState {
     }
 
     public HostMatrix takeMatrix() {
-        HostMatrix matrix = new HostMatrix(takeInt(), takeInt());
-        System.arraycopy(takeArray(), 0, matrix.values(), 0, matrix.values().length);
-        return matrix;
+        return new HostMatrix(takeInt(), takeInt(), takeArray());
     }
 
     double[] toArray() {
