@@ -35,7 +35,7 @@ final class Blas {
         this.stream = stream;
         check(JCublas2.cublasCreate(handle), "cublasCreate");
         // In this order: setting the stream drops the workspace.
-        check(JCublas2.cublasSetStream(handle, new cudaStream_t(stream.handle())), "cublasSetStream");
+        check(JCublas2.cublasSetStream(handle, new cudaStream_t(stream.handle)), "cublasSetStream");
         check(
                 JCublas2.cublasSetWorkspace(handle, device(workspace.address()), workspace.bytes()),
                 "cublasSetWorkspace");

@@ -60,11 +60,11 @@ final class Copies {
         var start = Pointers.device(panel.address());
         if (panel.contiguous()) {
             Status.driver(
-                    JCudaDriver.cuMemsetD8Async(start, (byte) 0, panel.bytes(), stream.handle()), "cuMemsetD8Async");
+                    JCudaDriver.cuMemsetD8Async(start, (byte) 0, panel.bytes(), stream.handle), "cuMemsetD8Async");
         } else if (pitch(panel) <= MAX_PITCH) {
             Status.driver(
                     JCudaDriver.cuMemsetD2D8Async(
-                            start, pitch(panel), (byte) 0, columnBytes(panel), panel.cols(), stream.handle()),
+                            start, pitch(panel), (byte) 0, columnBytes(panel), panel.cols(), stream.handle),
                     "cuMemsetD2D8Async");
         } else {
             for (int col = 0; col < panel.cols(); col++) {
@@ -122,12 +122,9 @@ final class Copies {
         if (from.contiguous() && to.contiguous()) {
             int status = from.onHost()
                     ? JCudaDriver.cuMemcpyHtoDAsync(
-                            Pointers.device(to.address()), Pointers.host(from.address()), from.bytes(), stream.handle())
+                            Pointers.device(to.address()), Pointers.host(from.address()), from.bytes(), stream.handle)
                     : JCudaDriver.cuMemcpyDtoHAsync(
-                            Pointers.host(to.address()),
-                            Pointers.device(from.address()),
-                            from.bytes(),
-                            stream.handle());
+                            Pointers.host(to.address()), Pointers.device(from.address()), from.bytes(), stream.handle);
             Status.driver(status, "a copy over the bus");
             return;
         }
@@ -147,7 +144,7 @@ final class Copies {
         copy.dstPitch = pitch(to);
         copy.WidthInBytes = columnBytes(from);
         copy.Height = from.cols();
-        Status.driver(JCudaDriver.cuMemcpy2DAsync(copy, stream.handle()), "cuMemcpy2DAsync");
+        Status.driver(JCudaDriver.cuMemcpy2DAsync(copy, stream.handle), "cuMemcpy2DAsync");
     }
 
     private void copyOnDevice(Panel from, Panel to) {
@@ -157,7 +154,7 @@ final class Copies {
                             Pointers.device(to.address()),
                             Pointers.device(from.address()),
                             from.bytes(),
-                            stream.handle()),
+                            stream.handle),
                     "cuMemcpyDtoDAsync");
         } else {
             // Within the device, the driver may refuse a 2D copy whose pitch it did not choose itself.

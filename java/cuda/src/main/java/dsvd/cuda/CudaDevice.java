@@ -28,11 +28,12 @@ public final class CudaDevice implements Device {
 
     private final boolean tf32;
     private final int threads;
-    private final Context context;
+    final Context context;
     private final Identity identity;
     private final CudaMemory memory;
-    private final Stream compute;
-    private final Allocation smallBuffer;
+    final Stream compute;
+    /** Device memory that is free between the device's own operations. */
+    final Allocation smallBuffer;
     /** Always at full precision, since orthogonality rests on it. */
     private final Blas panelBlas;
     /** For the products with A, which may use tensor cores. */
@@ -208,19 +209,6 @@ public final class CudaDevice implements Device {
                 context.release(opened.pop());
             }
         }
-    }
-
-    Context context() {
-        return context;
-    }
-
-    Stream stream() {
-        return compute;
-    }
-
-    /** Device memory that is free between the device's own operations. */
-    Allocation smallBuffer() {
-        return smallBuffer;
     }
 
     private Allocation keep(Allocation block) {

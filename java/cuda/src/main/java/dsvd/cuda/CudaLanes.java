@@ -35,7 +35,7 @@ final class CudaLanes implements Lanes {
                         Pointers.device(deviceAddress),
                         Pointers.host(pinned.address()),
                         pinned.byteSize(),
-                        lane.stream().handle()),
+                        lane.stream().handle),
                 "cuMemcpyHtoDAsync");
         lane.uploaded().mark(lane.stream());
     }

@@ -6,19 +6,15 @@ import jcuda.driver.JCudaDriver;
 
 /** A point in a stream that the host or another stream can wait for. Before its first mark it has passed. */
 final class Event {
-    private final CUevent handle = new CUevent();
+    final CUevent handle = new CUevent();
 
     Event() {
         Status.driver(JCudaDriver.cuEventCreate(handle, CUevent_flags.CU_EVENT_DISABLE_TIMING), "cuEventCreate");
     }
 
-    CUevent handle() {
-        return handle;
-    }
-
     /** Moves the event to the end of what {@code stream} has queued. */
     void mark(Stream stream) {
-        Status.driver(JCudaDriver.cuEventRecord(handle, stream.handle()), "cuEventRecord");
+        Status.driver(JCudaDriver.cuEventRecord(handle, stream.handle), "cuEventRecord");
     }
 
     /** Blocks the host until the last mark has passed. */

@@ -150,7 +150,7 @@ public final class NcclCommunicator implements Communicator {
         }
         byte[] id = rank == 0 ? nccl.newId() : exchange.reply().orElseThrow();
         Future<Long> joining = caller.submit(() -> {
-            device.context().bind();
+            device.context.bind();
             return nccl.join(id, rank, size);
         });
         BooleanSupplier joined = () -> {
@@ -174,14 +174,14 @@ public final class NcclCommunicator implements Communicator {
         LongStream.Builder arguments = LongStream.builder();
         arguments.add(from.address()).add(to.address()).add(count);
         Arrays.stream(options).forEach(arguments);
-        arguments.add(handle).add(Pointers.valueOf(device.stream().handle()));
+        arguments.add(handle).add(Pointers.valueOf(device.compute.handle));
         AtomicBoolean late = new AtomicBoolean();
         heartbeat.startWaiting();
         Future<Boolean> watching = caller.submit(() -> {
             nccl.call(name, arguments.build().toArray());
             BooleanSupplier ended = () -> {
                 nccl.checkHealth(handle, name);
-                return device.stream().idle();
+                return device.compute.idle();
             };
             return poll(ended, late::get, COLLECTIVE_PAUSE_NANOS);
         });
@@ -202,10 +202,9 @@ public final class NcclCommunicator implements Communicator {
 
     private void throughDevice(MemorySegment bytes, Consumer<Panel> collective) {
         try (Arena arena = Arena.ofConfined()) {
-            long size = Math.min(
-                    TileShape.align(bytes.byteSize()), device.smallBuffer().bytes());
+            long size = Math.min(TileShape.align(bytes.byteSize()), device.smallBuffer.bytes());
             Panel.inWords(bytes, arena.allocate(size, Double.BYTES), onHost -> {
-                Panel onDevice = device.smallBuffer().panel(Precision.FLOAT64, onHost.rows(), 1);
+                Panel onDevice = device.smallBuffer.panel(Precision.FLOAT64, onHost.rows(), 1);
                 device.copy(onHost, onDevice);
                 collective.accept(onDevice);
                 device.copy(onDevice, onHost);
@@ -227,7 +226,7 @@ public final class NcclCommunicator implements Communicator {
                 outcome(leaving, GRACE);
             } catch (Failure _) {
                 // The work is done or has failed already, and a peer that left first changes neither.
-                device.context().abandon();
+                device.context.abandon();
             }
         }
     }
@@ -251,7 +250,7 @@ public final class NcclCommunicator implements Communicator {
         try {
             return Optional.of(call.get(patience.toNanos(), NANOSECONDS));
         } catch (TimeoutException | InterruptedException _) {
-            device.context().abandon();
+            device.context.abandon();
             return Optional.empty();
         } catch (ExecutionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);

@@ -33,7 +33,6 @@ import jcuda.runtime.cudaStream_t;
  * meets one run of memory instead of one word in every column.
  */
 final class Sparse {
-
     /** The arrays of a tile. */
     private record Csr(Pointer values, Pointer offsets, Pointer indices) {
         Csr(long address, TileShape shape) {
@@ -53,7 +52,7 @@ final class Sparse {
         this.planned = planned;
         this.workspace = planned;
         check(JCusparse.cusparseCreate(handle), "cusparseCreate");
-        check(JCusparse.cusparseSetStream(handle, new cudaStream_t(stream.handle())), "cusparseSetStream");
+        check(JCusparse.cusparseSetStream(handle, new cudaStream_t(stream.handle)), "cusparseSetStream");
     }
 
     /** {@code Y = A·X}, for a tile with entries. */

@@ -7,19 +7,15 @@ import jcuda.driver.JCudaDriver;
 
 /** A queue of work on the GPU. {@link Context} opens and closes it. */
 final class Stream {
-    private final CUstream handle = new CUstream();
+    final CUstream handle = new CUstream();
 
     Stream() {
         Status.driver(JCudaDriver.cuStreamCreate(handle, CUstream_flags.CU_STREAM_NON_BLOCKING), "cuStreamCreate");
     }
 
-    CUstream handle() {
-        return handle;
-    }
-
     /** Makes the work queued from now on wait for the event's last mark. The host goes on. */
     void follow(Event event) {
-        Status.driver(JCudaDriver.cuStreamWaitEvent(handle, event.handle(), 0), "cuStreamWaitEvent");
+        Status.driver(JCudaDriver.cuStreamWaitEvent(handle, event.handle, 0), "cuStreamWaitEvent");
     }
 
     /** Blocks the host until all queued work has ended. */

@@ -52,8 +52,8 @@ class DoubleTest {
                     device.innerProducts(squeezed, squeezed);
                 }),
                 Named.of("a small workspace", (device, block) -> {
-                    Blas blas = new Blas(device.stream(), block);
-                    Panel some = device.smallBuffer().panel(FLOAT32, 2, 2);
+                    Blas blas = new Blas(device.compute, block);
+                    Panel some = device.smallBuffer.panel(FLOAT32, 2, 2);
                     try {
                         blas.assign(some.columns(0, 1), false, some.columns(1, 1));
                     } finally {
@@ -109,9 +109,9 @@ class DoubleTest {
     @Test
     void aLargeBlockTakesWholePages() {
         try (CudaDevice device = new CudaDevice(0, false, 2)) {
-            long free = device.context().freeBytes();
+            long free = device.context.freeBytes();
             try (Allocation _ = device.allocate(2 * ByteSize.MB + 1)) {
-                assertThat(free - device.context().freeBytes()).isEqualTo(4 * ByteSize.MB);
+                assertThat(free - device.context.freeBytes()).isEqualTo(4 * ByteSize.MB);
             }
         }
     }
@@ -132,12 +132,9 @@ class DoubleTest {
                 Allocation block = device.allocate(4)) {
             device.zero(block.panel(FLOAT32, 1, 1));
             JCudaDriver.cuMemcpyDtoHAsync(
-                    Pointers.host(pinned.address()),
-                    Pointers.device(block.address()),
-                    4,
-                    device.stream().handle());
+                    Pointers.host(pinned.address()), Pointers.device(block.address()), 4, device.compute.handle);
             assertThat(pinned.segment().get(JAVA_FLOAT, 0)).isNaN();
-            device.stream().await();
+            device.compute.await();
             assertThat(pinned.segment().get(JAVA_FLOAT, 0)).isZero();
         }
     }
@@ -146,9 +143,9 @@ class DoubleTest {
     void aFaultOfTheDeviceIsExitSeventyFiveEvenWhereCublasMeetsIt() {
         TestGpus.set("FAULT", "ecc:1");
         CudaDevice device = new CudaDevice(0, false, 2);
-        Panel some = device.smallBuffer().panel(FLOAT32, 1, 2);
+        Panel some = device.smallBuffer.panel(FLOAT32, 1, 2);
         ThrowingCallable product = () -> device.addGram(some.columns(0, 1), some.columns(1, 1));
-        assertThat(Stream.<ThrowingCallable>of(device.stream()::await, product, device::close)
+        assertThat(Stream.<ThrowingCallable>of(device.compute::await, product, device::close)
                         .map(Assertions::catchThrowable))
                 .allSatisfy(thrown -> assertThat(thrown)
                         .isInstanceOfSatisfying(

@@ -51,7 +51,7 @@ final class Mpi {
         }
     }
 
-    private final String name;
+    final String name;
     private final SymbolLookup symbols;
     private final boolean open;
     private final Map<Handle, Long> handles = new EnumMap<>(Handle.class);
@@ -96,10 +96,6 @@ final class Mpi {
 
     int anySource() {
         return open ? -1 : -2;
-    }
-
-    String name() {
-        return name;
     }
 
     long of(Handle handle) {

@@ -204,6 +204,6 @@ public final class MpiCommunicator implements Communicator {
 
     @Override
     public String toString() {
-        return "MPI, " + mpi.name();
+        return "MPI, " + mpi.name;
     }
 }

@@ -42,7 +42,7 @@ final class World {
         mpi.call("MPI_Comm_set_errhandler", mpi.of(Handle.WORLD), mpi.of(Handle.ERRORS_RETURN));
         int size = mpi.ask("MPI_Comm_size");
         if (size != launch.ranks() || mpi.ask("MPI_Comm_rank") != rank) {
-            throw Failure.noResources(launch.launcher() + " started " + launch.ranks() + " processes, but " + mpi.name()
+            throw Failure.noResources(launch.launcher() + " started " + launch.ranks() + " processes, but " + mpi.name
                     + (size == 1 ? " thinks that this one is alone" : " numbers them otherwise")
                     + ". The library and the launcher probably do not match: use the library's own mpirun, choose"
                     + " another srun --mpi plugin, or name the right library in " + Mpi.LIBRARY_VARIABLE + ".");

@@ -33,16 +33,15 @@ final class ColumnEntries {
         for (int i = 0; i < chosen.length; i++) {
             Scalar scalar = scalars.get(i);
             if (table.field(chosen[i]).list() || (i < 2 ? scalar.type() == Scalar.Type.OTHER : !scalar.isNumber())) {
-                throw table.input()
-                        .bad("column " + table.columns().title(chosen[i]) + " does not have the type of "
-                                + (i < 2 ? "an id" : "a number")
-                                + ". Choose the two ids and the value with --columns.");
+                throw table.input.bad("column " + table.columns.title(chosen[i]) + " does not have the type of "
+                        + (i < 2 ? "an id" : "a number")
+                        + ". Choose the two ids and the value with --columns.");
             }
         }
     }
 
     void read(MatrixSink sink) throws IOException {
-        try (EntryList list = new EntryList(table.input(), options, sink)) {
+        try (EntryList list = new EntryList(table.input, options, sink)) {
             for (piece = 0; piece < table.pieceCount(); piece++) {
                 row = 0;
                 table.scan(piece, chosen, batches, () -> {
@@ -53,7 +52,7 @@ final class ColumnEntries {
                 });
             }
             boolean narrow = chosen.length > 2 && scalars.get(2).isNarrow();
-            list.finish(table.columns(), chosen, narrow ? Precision.FLOAT32 : Precision.FLOAT64);
+            list.finish(table.columns, chosen, narrow ? Precision.FLOAT32 : Precision.FLOAT64);
         }
     }
 

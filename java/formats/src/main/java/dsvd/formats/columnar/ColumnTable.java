@@ -27,7 +27,7 @@ import org.apache.commons.io.IOUtils;
 final class ColumnTable {
     private static final int HELD_PER_CHUNK = 64;
 
-    private final Input input;
+    final Input input;
     private final MatrixSink sink;
     private final List<Piece> pieces = new ArrayList<>();
     private final List<Long> firstRows = new ArrayList<>();
@@ -35,7 +35,7 @@ final class ColumnTable {
     private final List<RangeIndex> ranges = new ArrayList<>();
 
     private final List<Field> fields = new ArrayList<>();
-    private final Columns columns;
+    final Columns columns;
     private PandasMetadata pandas = new PandasMetadata("");
     private Set<String> categories = Set.of();
     private long rows;
@@ -118,14 +118,6 @@ final class ColumnTable {
     /** Refuses a table that claims far more values than its bytes can hold, counting one byte for each. */
     void checkSize(long valuesPerRow) {
         new Expansion(input.path(), storedBytes).add((long) ((double) rows * valuesPerRow));
-    }
-
-    Input input() {
-        return input;
-    }
-
-    Columns columns() {
-        return columns;
     }
 
     Field field(int column) {

@@ -34,15 +34,14 @@ final class ColumnValues {
         this.lists = IntStream.of(chosen).anyMatch(column -> table.field(column).list());
         for (int column : chosen) {
             if (!table.field(column).scalar().isNumber()) {
-                throw table.input()
-                        .bad("column " + table.columns().title(column) + " does not have a numeric type. Add it to"
+                throw table.input.bad(
+                        "column " + table.columns.title(column) + " does not have a numeric type. Add it to"
                                 + " --label-columns, or choose the numeric ones with --columns.");
             }
         }
         if (lists && chosen.length > 1) {
-            throw table.input()
-                    .bad("the matrix is either numeric columns or one column of lists, but not "
-                            + table.columns().titles(chosen) + " together. Choose with --columns.");
+            throw table.input.bad("the matrix is either numeric columns or one column of lists, but not "
+                    + table.columns.titles(chosen) + " together. Choose with --columns.");
         }
     }
 
@@ -87,7 +86,7 @@ final class ColumnValues {
             });
         }
         if (length[0] == 0) {
-            throw table.input().bad("all the lists in column " + table.columns().title(chosen[0]) + " are empty.");
+            throw table.input.bad("all the lists in column " + table.columns.title(chosen[0]) + " are empty.");
         }
         return length[0];
     }

@@ -35,7 +35,7 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
     public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
         ColumnTable table = new ColumnTable(input, opener, sink);
         table.checkSize(1);
-        Columns columns = table.columns();
+        Columns columns = table.columns;
         // pandas writes its index last, and a user thinks of it as first.
         int[] used = IntStream.concat(
                         all(table).filter(table::inIndex), all(table).filter(i -> !table.inIndex(i)))
@@ -64,14 +64,14 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
     }
 
     private static IntStream all(ColumnTable table) {
-        return IntStream.range(0, table.columns().count());
+        return IntStream.range(0, table.columns.count());
     }
 
     private static Role[] guess(ColumnTable table) {
         boolean embeddings = all(table)
                 .mapToObj(table::field)
                 .anyMatch(f -> f.list() && f.scalar().isNumber());
-        Role[] roles = new Role[table.columns().count()];
+        Role[] roles = new Role[table.columns.count()];
         Arrays.setAll(roles, column -> {
             Field field = table.field(column);
             Scalar scalar = field.scalar();
@@ -96,8 +96,7 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
     private static boolean holdsCodes(ColumnTable table, int column) {
         Field field = table.field(column);
         return !field.list()
-                && (table.isCategory(column)
-                        || (field.scalar().isWhole() && table.columns().namesIds(column)));
+                && (table.isCategory(column) || (field.scalar().isWhole() && table.columns.namesIds(column)));
     }
 
     private static void hint(ColumnTable table, int[] used, MatrixSink sink) {
@@ -122,8 +121,8 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
         }
         boolean text = used.length < 4
                 && IntStream.of(pair).allMatch(i -> table.field(i).scalar().isText());
-        List<String> names = IntStream.of(pair).mapToObj(table.columns()::name).toList();
-        LayoutHint.check(table.input(), sink, names, ids.get(0), ids.get(1), text);
+        List<String> names = IntStream.of(pair).mapToObj(table.columns::name).toList();
+        LayoutHint.check(table.input, sink, names, ids.get(0), ids.get(1), text);
     }
 
     /** With {@code suspicious}, text that is mostly numbers is refused: one stray word makes pandas save such a column. */
@@ -132,10 +131,10 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
         if (chosen.length == 0 && ranges.isEmpty()) {
             return;
         }
-        Columns columns = table.columns();
+        Columns columns = table.columns;
         for (int column : chosen) {
             if (table.field(column).list() || table.field(column).scalar().type() == Scalar.Type.OTHER) {
-                throw table.input().bad("column " + columns.title(column) + " has a type that cannot be a label.");
+                throw table.input.bad("column " + columns.title(column) + " has a type that cannot be a label.");
             }
         }
         List<String> names = new ArrayList<>(columns.labelNames(chosen));
@@ -192,8 +191,8 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
                     && !table.inIndex(chosen[i])
                     && !table.isCategory(chosen[i])
                     && !ColumnNames.ID.matches(field.name())) {
-                throw table.input()
-                        .bad("column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
+                throw table.input.bad(
+                        "column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
                                 + " with a numeric type, or name all columns of labels with --label-columns.");
             }
         }

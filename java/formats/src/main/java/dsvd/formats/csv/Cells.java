@@ -22,7 +22,7 @@ final class Cells {
     private static final int ONE_LINE = -1;
 
     private final Dialect dialect;
-    private final Separator separator;
+    final Separator separator;
     private final byte mark;
     private final int markLength;
     private final byte blank;
@@ -57,10 +57,6 @@ final class Cells {
         this.runs = separator == Separator.SPACE;
         this.scansAhead = point != mark;
         this.scanner = new NumberScanner(point);
-    }
-
-    Separator separator() {
-        return separator;
     }
 
     /** Goes to the record at {@code offset}, in text that ends with a line feed just before {@code end}. */

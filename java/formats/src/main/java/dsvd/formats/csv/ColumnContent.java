@@ -20,14 +20,16 @@ final class ColumnContent {
     private static final Pattern BLANK_ANNOTATION = Pattern.compile("na|n/a|[nN]one|[-.]");
 
     private final Columns columns;
-    private final Role[] roles;
+    final Role[] roles;
     private final BitSet numeric = new BitSet();
     private final BitSet whole = new BitSet();
     private final BitSet vacant = new BitSet();
     private final BitSet padding = new BitSet();
     private final BitSet certain = new BitSet();
     private final Map<Integer, Integer> listLengths = new HashMap<>();
-    private final boolean firstIsText;
+    /** Whether the first column holds text, so that a row may start like a comment. */
+    final boolean firstIsText;
+
     private final int firstNamed;
 
     ColumnContent(Sample sample, List<Line> rows, Columns columns, @Nullable KnownLayout known) {
@@ -112,10 +114,6 @@ final class ColumnContent {
         }
     }
 
-    Role[] roles() {
-        return roles;
-    }
-
     /** Whether a column has no name and was empty. */
     boolean isPadding(int column) {
         return padding.get(column);
@@ -150,10 +148,5 @@ final class ColumnContent {
     /** The length of the lists in a column, or 0. */
     int listLength(int column) {
         return listLengths.getOrDefault(column, 0);
-    }
-
-    /** Whether the first column holds text, so that a row may start like a comment. */
-    boolean firstIsText() {
-        return firstIsText;
     }
 }

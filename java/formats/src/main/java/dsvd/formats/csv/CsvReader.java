@@ -32,8 +32,8 @@ public final class CsvReader implements MatrixReader {
             oddities.add(Oddities.Doubt.NOT_UTF8, sampled + ": the header");
         }
         if (options.listsEntries()) {
-            ColumnContent content = head.content();
-            int[] chosen = head.columns().entryColumns(content.usedColumns(), content::isNumeric, options);
+            ColumnContent content = head.content;
+            int[] chosen = head.columns.entryColumns(content.usedColumns(), content::isNumeric, options);
             try (EntryList list = new EntryList(input, options, sink)) {
                 for (Input part : parts) {
                     parse(
@@ -44,7 +44,7 @@ public final class CsvReader implements MatrixReader {
                             order -> new EntryRows(head, order, options, oddities, chosen, list));
                 }
                 oddities.tell(sink);
-                list.finish(head.columns(), chosen, Precision.FLOAT64);
+                list.finish(head.columns, chosen, Precision.FLOAT64);
             }
             return;
         }
@@ -74,7 +74,7 @@ public final class CsvReader implements MatrixReader {
     private static long parse(
             Input part, Head head, ReadOptions options, MatrixSink sink, Function<int[], Records> parsers)
             throws IOException {
-        Cells cells = head.dialect().cells();
+        Cells cells = head.dialect.cells();
         Chunks.Boundary boundary = (bytes, length) -> cells.lastRecordEnd(bytes, Chunks.lastLineEnd(bytes, length));
         try (TextInput text = part.text()) {
             Head.Part own = head.skipHeading(part, text, sink);

@@ -85,11 +85,11 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
     /** Whether a header of words stands over rows of its own width, whose cells may be lists. */
     private static boolean holdsLists(byte[] head, Separator separator) {
         Sample sample = new Sample(head, new Dialect(separator, '.', false, 0));
-        List<Line> lines = sample.lines();
+        List<Line> lines = sample.lines;
         return lines.size() > 1
                 && sample.rowsFrom(0).size() == lines.size()
                 && lines.getFirst().kinds().stream().noneMatch(Kind::isNumber)
-                && ((separator != Separator.SPACE && sample.width() > 2)
+                && ((separator != Separator.SPACE && sample.width > 2)
                         || sample.texts(lines.get(1)).stream().anyMatch(cell -> NumberList.lengthOf(cell) > 0));
     }
 

@@ -42,7 +42,7 @@ final class EntryRows extends Records {
         this.numbered = new boolean[needed];
         for (int column : chosen) {
             numbered[cellOrder.indexOf(column)] =
-                    column == 0 ? !head.content().firstIsText() : head.content().isNumeric(column);
+                    column == 0 ? !head.content.firstIsText : head.content.isNumeric(column);
         }
     }
 

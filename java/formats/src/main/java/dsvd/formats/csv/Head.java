@@ -30,11 +30,11 @@ final class Head {
     private static final int COLUMN_BYTES = 96;
 
     private final ReadOptions options;
-    private final @Nullable KnownLayout known;
-    private final Dialect dialect;
+    final @Nullable KnownLayout known;
+    final Dialect dialect;
     private final List<String> names;
-    private final Columns columns;
-    private final ColumnContent content;
+    final Columns columns;
+    final ColumnContent content;
     private final byte[] aboveData;
     private final int headerLines;
     /** A header that would pass for a row if it came again, and otherwise nothing. */
@@ -48,34 +48,33 @@ final class Head {
         Dialect found = Dialect.of(
                 input, sink, head, known == null ? hints : new TextHints(null, hints.decimal(), known.separator()));
         Sample sample = new Sample(head, known == null ? found : found.withWidth(known.width()));
-        this.dialect = found.withWidth(sample.width());
+        this.dialect = found.withWidth(sample.width);
         if (Words.indexOf(head, 0, head.length, '"') < head.length) {
             sample = new Sample(head, dialect);
         }
-        if (sample.lines().isEmpty()) {
+        if (sample.lines.isEmpty()) {
             throw input.bad(known == null ? "the file is empty." : "the file has no row of data.");
         }
         Heading.Found heading = known == null ? Heading.find(input, sink, sample, options) : new Heading.Found(-1, 0);
-        if (heading.data() >= sample.lines().size()) {
-            throw input.bad("the file has no row of data below "
-                    + sample.quoted(sample.lines().getLast()) + ".");
+        if (heading.data() >= sample.lines.size()) {
+            throw input.bad("the file has no row of data below " + sample.quoted(sample.lines.getLast()) + ".");
         }
         if (heading.header() >= 0) {
-            Line header = sample.lines().get(heading.header());
+            Line header = sample.lines.get(heading.header());
             if (header.end() - header.start() > 4L * TextInput.MAX_HEADER_LINE) {
                 throw input.bad("its header is longer than the limit of "
                         + ByteSize.format(4.0 * TextInput.MAX_HEADER_LINE) + ".");
             }
-            sink.requireMemory(input + ": the header", (long) sample.width() * COLUMN_BYTES);
+            sink.requireMemory(input + ": the header", (long) sample.width * COLUMN_BYTES);
         }
         this.headerLines = heading.header() < 0 ? 0 : heading.data() - heading.header();
         this.names = known != null ? known.names() : headerLines == 0 ? List.of() : names(sample, heading.header());
-        this.aboveData = sample.bytes(0, sample.lines().get(heading.data()).start());
-        Line top = sample.lines().get(Math.max(heading.header(), 0));
+        this.aboveData = sample.bytes(0, sample.lines.get(heading.data()).start());
+        Line top = sample.lines.get(Math.max(heading.header(), 0));
         boolean numbered =
                 headerLines > 0 && top.width() > 2 && top.kind(top.width() - 1).isNumber();
         this.numberedHeader = numbered ? sample.bytes(top.start(), top.end()) : new byte[0];
-        this.columns = new Columns(input, names, sample.width());
+        this.columns = new Columns(input, names, sample.width);
         List<Line> rows = sample.rowsFrom(heading.data());
         this.content = new ColumnContent(sample, rows, columns, known);
         note(sample, heading, sink);
@@ -87,34 +86,31 @@ final class Head {
 
     /** The names in the header at a line of a sample, with those of its levels joined. */
     private List<String> names(Sample sample, int header) {
-        Line line = sample.lines().get(header);
+        Line line = sample.lines.get(header);
         List<String> found = new ArrayList<>(sample.texts(line));
         if (line.remark()) {
             found.set(0, found.getFirst().replaceFirst("^[#%]+\\s*", ""));
         }
-        if (found.size() < sample.width()) {
-            boolean endsEmpty = CellCounts.of(sample.rowsFrom(header + 1), sample.width() - 1)
-                    .empty();
+        if (found.size() < sample.width) {
+            boolean endsEmpty =
+                    CellCounts.of(sample.rowsFrom(header + 1), sample.width - 1).empty();
             found.add(endsEmpty ? found.size() : 0, "");
         }
-        while (found.size() < sample.width()) {
+        while (found.size() < sample.width) {
             found.add("");
         }
-        for (Line level : sample.lines()
-                .subList(
-                        header + 1,
-                        Math.min(header + headerLines, sample.lines().size()))) {
+        for (Line level : sample.lines.subList(header + 1, Math.min(header + headerLines, sample.lines.size()))) {
             List<String> more = sample.texts(level);
             for (int column = 0; column < Math.min(more.size(), found.size()); column++) {
                 boolean indexName = column == 0 && level.filledWidth() == 1;
                 found.set(column, ((indexName ? "" : found.get(column)) + " " + more.get(column)).strip());
             }
         }
-        return found.subList(0, sample.width());
+        return found.subList(0, sample.width);
     }
 
     private void note(Sample sample, Heading.Found found, MatrixSink sink) {
-        List<Line> lines = sample.lines();
+        List<Line> lines = sample.lines;
         String header = known != null
                 ? "layout of " + known.title()
                 : found.header() < 0
@@ -145,23 +141,6 @@ final class Head {
         }
         List<String> pair = List.of(columns.name(used[0]), columns.name(used[1]));
         LayoutHint.check(input, sink, pair, ids.get(0), ids.get(1), allText && used.length < 4);
-    }
-
-    Dialect dialect() {
-        return dialect;
-    }
-
-    Columns columns() {
-        return columns;
-    }
-
-    ColumnContent content() {
-        return content;
-    }
-
-    @Nullable
-    KnownLayout known() {
-        return known;
     }
 
     /** Whether the record from {@code start} to {@code end} is a header of numbers once more. */
@@ -200,8 +179,8 @@ final class Head {
             int header = ownHeader(sample);
             if (header >= 0) {
                 int[] order = requireOrder(part, names(sample, header));
-                text.skip(sample.lines()
-                        .get(Math.min(header + headerLines, sample.lines().size()) - 1)
+                text.skip(sample.lines
+                        .get(Math.min(header + headerLines, sample.lines.size()) - 1)
                         .end());
                 return new Part(order, MatrixSink.UNKNOWN);
             }
@@ -212,9 +191,9 @@ final class Head {
     /** The index of a part's header, or -1: a line with the table's names or its first, or with words for values. */
     private int ownHeader(Sample sample) {
         Set<String> wanted = new HashSet<>(names);
-        int[] values = Columns.having(content.roles(), Role.VALUE);
-        for (int index = 0; index < sample.lines().size(); index++) {
-            Line line = sample.lines().get(index);
+        int[] values = Columns.having(content.roles, Role.VALUE);
+        for (int index = 0; index < sample.lines.size(); index++) {
+            Line line = sample.lines.get(index);
             if (Math.abs(line.width() - columns.count()) > 1 || line.filledWidth() < Math.min(2, values.length)) {
                 continue;
             }

@@ -41,11 +41,11 @@ final class Heading {
         this.input = input;
         this.sink = sink;
         this.sample = sample;
-        this.lines = sample.lines();
-        this.width = sample.width();
+        this.lines = sample.lines;
+        this.width = sample.width;
         this.list = list;
         this.numeric = new NumericColumns(sample);
-        this.body = numeric.body();
+        this.body = numeric.body;
     }
 
     static Found find(Input input, MatrixSink sink, Sample sample, ReadOptions options) {
@@ -163,7 +163,7 @@ final class Heading {
     /** Whether a line could be the header by its width. R's is one cell short. */
     private boolean fits(Line line) {
         if (line.width() == width - 1) {
-            return numeric.endsEmpty() || CellCounts.of(body, 0).words() > 0 || numeric.firstCounts();
+            return numeric.endsEmpty || CellCounts.of(body, 0).words() > 0 || numeric.firstCounts();
         }
         return line.width() >= width && line.filledWidth() <= width;
     }
@@ -209,7 +209,7 @@ final class Heading {
         if (line.kind(0) == Kind.EMPTY && (labelled || numeric.firstCounts() || (width > 2 && isRange(line)))) {
             return true;
         }
-        if (line.width() == width - 1 && !numeric.endsEmpty()) {
+        if (line.width() == width - 1 && !numeric.endsEmpty) {
             return labelled && line.kinds().stream().allMatch(Kind::isNumber);
         }
         if (list) {
@@ -320,7 +320,7 @@ final class Heading {
 
     /** NumPy and SNAP put the header behind a comment sign. Between spaces, any remark could pass for one. */
     private int commentedHeader(int data) {
-        if (data == 0 || sample.cells(lines.get(data)).separator().text().equals(" ")) {
+        if (data == 0 || sample.cells(lines.get(data)).separator.text().equals(" ")) {
             return NONE;
         }
         Line line = lines.get(data - 1);

@@ -10,8 +10,11 @@ import java.util.stream.IntStream;
 /** The columns of a sample that hold numbers, and the ways in which a line can be unlike the rows in them. */
 final class NumericColumns {
     private final Sample sample;
-    private final List<Line> body;
-    private final boolean endsEmpty;
+    /** The rows that are judged by. The first is not among them, as it may be a header. */
+    final List<Line> body;
+    /** Whether the rows end with a separator. */
+    final boolean endsEmpty;
+
     private final int[] columns;
 
     NumericColumns(Sample sample) {
@@ -22,23 +25,13 @@ final class NumericColumns {
                 .toList();
         List<Line> judged = withNumbers.isEmpty() || 4 * withNumbers.size() < rows.size() - 8 ? rows : withNumbers;
         this.body = judged.subList(judged.size() > 1 ? 1 : 0, judged.size());
-        this.endsEmpty = body.stream().allMatch(row -> row.kind(sample.width() - 1) == Kind.EMPTY);
-        this.columns = IntStream.range(0, sample.width())
+        this.endsEmpty = body.stream().allMatch(row -> row.kind(sample.width - 1) == Kind.EMPTY);
+        this.columns = IntStream.range(0, sample.width)
                 .filter(column -> {
                     CellCounts census = CellCounts.of(body, column);
                     return census.numbers() > 0 && census.numbers() >= census.words();
                 })
                 .toArray();
-    }
-
-    /** The rows that are judged by. The first is not among them, as it may be a header. */
-    List<Line> body() {
-        return body;
-    }
-
-    /** Whether the rows end with a separator. */
-    boolean endsEmpty() {
-        return endsEmpty;
     }
 
     int size() {
@@ -55,7 +48,7 @@ final class NumericColumns {
 
     /** The cell above a column, if the line is the header. R leaves out the cell above the row names. */
     Kind kind(Line line, int column) {
-        int shifted = line.width() == sample.width() - 1 && !endsEmpty ? column - 1 : column;
+        int shifted = line.width() == sample.width - 1 && !endsEmpty ? column - 1 : column;
         return shifted < 0 ? Kind.EMPTY : line.kind(shifted);
     }
 

@@ -26,8 +26,8 @@ abstract class Records implements Chunks.Parser {
 
     Records(Head head, int[] order, ReadOptions options, Oddities shared) {
         this.head = head;
-        this.cells = head.dialect().cells();
-        this.columns = head.columns();
+        this.cells = head.dialect.cells();
+        this.columns = head.columns;
         this.order = order;
         this.allowsMissing = options.allowsMissing();
         this.shared = shared;
@@ -84,7 +84,7 @@ abstract class Records implements Chunks.Parser {
     /** A row may start with a label such as #ff0000 or %, or with a spreadsheet's #N/A. */
     private boolean isComment(Chunk chunk, int at) {
         byte[] bytes = chunk.bytes();
-        if (bytes[at] == '!' || head.known() != null) {
+        if (bytes[at] == '!' || head.known != null) {
             return KnownLayout.END
                     .matcher(Text.decode(bytes, at, chunk.endOfLine(at)))
                     .matches();
@@ -105,13 +105,13 @@ abstract class Records implements Chunks.Parser {
             return true;
         }
         boolean remark = isRemark(bytes, at);
-        boolean spaces = cells.separator() == Separator.SPACE;
+        boolean spaces = cells.separator == Separator.SPACE;
         // Between spaces any remark has cells, so only a number in each numeric column makes it a row.
-        boolean fits = numbers >= (spaces ? Math.max(1, head.content().laterNumeric()) : 1);
-        if (head.content().firstIsText() && (!remark || fits)) {
+        boolean fits = numbers >= (spaces ? Math.max(1, head.content.laterNumeric()) : 1);
+        if (head.content.firstIsText && (!remark || fits)) {
             return false;
         }
-        if (count > 1 && (head.content().laterNumeric() == 0 || (fits && !(remark && spaces)))) {
+        if (count > 1 && (head.content.laterNumeric() == 0 || (fits && !(remark && spaces)))) {
             doubt(Doubt.ROW_AS_COMMENT, chunk, at, chunk.endOfLine(at));
         }
         return true;
@@ -130,7 +130,7 @@ abstract class Records implements Chunks.Parser {
     }
 
     private boolean isLikeRow(String line) {
-        String[] parts = line.split(Pattern.quote(cells.separator().text()), -1);
+        String[] parts = line.split(Pattern.quote(cells.separator.text()), -1);
         return parts.length == columns.count() && Stream.of(parts).anyMatch(part -> part.matches("-?\\d[\\d.,]*"));
     }
 
@@ -170,14 +170,14 @@ abstract class Records implements Chunks.Parser {
     }
 
     private String missingCure(int column) {
-        return head.content().isVacant(order[column])
+        return head.content.isVacant(order[column])
                 ? " The first lines have no number in this column. Leave it out by choosing the others with --columns;"
                         + " --missing zero would keep it, as zeros."
                 : " Use --missing zero to read it as 0.";
     }
 
     private String dressCure(String text) {
-        boolean comma = head.dialect().point() == ',';
+        boolean comma = head.dialect.point() == ',';
         String marks = text.contains(comma ? "." : ",")
                 ? " The decimal mark was taken to be a " + (comma ? "comma" : "point") + "; --decimal changes that."
                 : "";
@@ -199,7 +199,7 @@ abstract class Records implements Chunks.Parser {
         return chunk.bad(
                 start,
                 Text.quoted(line.replace('\t', ' ')) + " has " + count + (count == 1 ? " cell" : " cells")
-                        + " where the table has " + columns.count() + " (separator: " + cells.separator() + "). "
+                        + " where the table has " + columns.count() + " (separator: " + cells.separator + "). "
                         + (count > columns.count()
                                 ? "Text that holds the separator needs quotes."
                                 : "The line is cut short, or is not part of the table."));

@@ -50,8 +50,9 @@ final class Sample {
 
     private final byte[] head;
     private final Cells cells;
-    private final List<Line> lines = new ArrayList<>();
-    private final int width;
+    final List<Line> lines = new ArrayList<>();
+    /** The cells in most records. */
+    final int width;
 
     Sample(byte[] head, Dialect dialect) {
         this.head = head;
@@ -137,15 +138,6 @@ final class Sample {
         }
         boolean remark = Records.isRemark(head, start);
         return new Line(start, remark ? Records.endOfLine(head, start) : cells.position(), kinds, remark);
-    }
-
-    List<Line> lines() {
-        return lines;
-    }
-
-    /** The cells in most records. */
-    int width() {
-        return width;
     }
 
     /** A cursor at the start of a record. */

@@ -40,24 +40,23 @@ final class TableRows {
     private List<String> lastLabels = List.of();
 
     TableRows(Input input, Head head, ReadOptions options, MatrixSink sink) {
-        Columns columns = head.columns();
+        Columns columns = head.columns;
         this.input = input;
         this.head = head;
         this.options = options;
-        this.roles = columns.roles(head.content().roles(), options);
+        this.roles = columns.roles(head.content.roles, options);
         this.labelColumns = Columns.having(roles, Role.LABEL);
         this.labelsGuessed = options.labelColumns().isEmpty();
         this.labelNumbers = new long[labelColumns.length];
         this.labelWords = new long[labelColumns.length];
         columns.describe(roles, sink);
         this.valueColumns = Columns.having(roles, Role.VALUE);
-        this.listLength = valueColumns.length == 1 ? head.content().listLength(valueColumns[0]) : 0;
+        this.listLength = valueColumns.length == 1 ? head.content.listLength(valueColumns[0]) : 0;
         if (listLength > 0) {
             sink.note("the rows are the lists in column " + columns.title(valueColumns[0]));
         }
         this.values = sink.rows(MatrixSink.UNKNOWN, Math.max(listLength, valueColumns.length), Precision.FLOAT64);
-        int[] vacant =
-                IntStream.of(valueColumns).filter(head.content()::isVacant).toArray();
+        int[] vacant = IntStream.of(valueColumns).filter(head.content::isVacant).toArray();
         if (vacant.length > 0
                 && options.missing() == MissingRule.ZERO
                 && options.columns().isEmpty()) {
@@ -87,13 +86,11 @@ final class TableRows {
         if (!labelsGuessed) {
             return;
         }
-        Columns columns = head.columns();
+        Columns columns = head.columns;
         for (int label = 0; label < labelColumns.length; label++) {
             int column = labelColumns[label];
             boolean numeric = labelNumbers[label] > 0 && labelNumbers[label] >= labelWords[label];
-            if (numeric
-                    && !head.content().isCertain(column)
-                    && options.columns().isEmpty()) {
+            if (numeric && !head.content.isCertain(column) && options.columns().isEmpty()) {
                 throw input.bad("column " + columns.title(column) + " starts with text, but holds "
                         + labelNumbers[label]
                         + " numbers and " + labelWords[label] + " words. Correct the words, or name all columns of"
@@ -101,7 +98,7 @@ final class TableRows {
             }
         }
         for (String label : lastLabels) {
-            if (head.known() == null && TOTAL.matcher(label).matches()) {
+            if (head.known == null && TOTAL.matcher(label).matches()) {
                 throw input.bad("the last row is labelled " + Text.quoted(label) + ", and totals would outweigh the"
                         + " data. Remove such rows, or give --label-columns to read the table as it stands.");
             }
@@ -218,7 +215,7 @@ final class TableRows {
         }
 
         private boolean isPadding(int column) {
-            return roles[column] == Role.SKIPPED && head.content().isPadding(order[column]);
+            return roles[column] == Role.SKIPPED && head.content.isPadding(order[column]);
         }
 
         @Override

@@ -20,7 +20,7 @@ final class Archive implements Closeable {
 
     private final Input input;
     private final ZipFile zip;
-    private final List<String> names;
+    final List<String> names;
 
     Archive(Input input) throws IOException {
         this.input = input;
@@ -30,10 +30,6 @@ final class Archive implements Closeable {
                 .filter(name -> name.endsWith(SUFFIX))
                 .map(name -> name.substring(0, name.length() - SUFFIX.length()))
                 .toList();
-    }
-
-    List<String> names() {
-        return names;
     }
 
     List<? extends ZipEntry> entries() {

@@ -26,10 +26,10 @@ final class NpyArray {
 
     private final String place;
     private final InputStream in;
-    private final ElementType type;
-    private final boolean fortranOrder;
-    private final List<Long> shape = new ArrayList<>();
-    private final long size;
+    final ElementType type;
+    final boolean fortranOrder;
+    final List<Long> shape = new ArrayList<>();
+    final long size;
     private final ByteBuffer buffer;
     private int headerBytes;
     private long unread;
@@ -105,22 +105,6 @@ final class NpyArray {
 
     int headerBytes() {
         return headerBytes;
-    }
-
-    boolean fortranOrder() {
-        return fortranOrder;
-    }
-
-    ElementType type() {
-        return type;
-    }
-
-    List<Long> shape() {
-        return shape;
-    }
-
-    long size() {
-        return size;
     }
 
     Failure bad(String cause) {

@@ -20,7 +20,7 @@ public final class NpzReader implements MatrixReader {
     @Override
     public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
         try (Archive archive = new Archive(input)) {
-            List<String> names = archive.names();
+            List<String> names = archive.names;
             if (names.isEmpty()) {
                 throw input.bad(
                         archive.isWorkbook()
@@ -40,7 +40,7 @@ public final class NpzReader implements MatrixReader {
     }
 
     private static String onlyMatrix(Input input, Archive archive, MatrixSink sink) throws IOException {
-        List<String> names = archive.names();
+        List<String> names = archive.names;
         if (names.size() == 1) {
             return names.getFirst();
         }
@@ -49,10 +49,10 @@ public final class NpzReader implements MatrixReader {
         long largest = 0;
         for (String name : names.size() <= MOST_ARRAYS_SEARCHED ? names : List.<String>of()) {
             NpyArray array = archive.open(name);
-            largest = Math.max(largest, array.type().isReal() ? array.size() : 0);
-            if (array.shape().size() == 2) {
+            largest = Math.max(largest, array.type.isReal() ? array.size : 0);
+            if (array.shape.size() == 2) {
                 matrices.add(name);
-                size = array.size();
+                size = array.size;
             }
         }
         if (matrices.size() != 1 || size < largest) {
@@ -93,8 +93,8 @@ public final class NpzReader implements MatrixReader {
             }
             NpyArray data = archive.open("data").requireReal();
             opened.add(data);
-            long count = data.size();
-            MatrixSink.Coordinates triplets = sink.triplets(data.type().precision());
+            long count = data.size;
+            MatrixSink.Coordinates triplets = sink.triplets(data.type.precision());
             triplets.shape(rows, cols);
             if (format.equals("coo")) {
                 copy(integers("row", count)::nextInteger, integers("col", count)::nextInteger, data, triplets);
@@ -114,7 +114,7 @@ public final class NpzReader implements MatrixReader {
 
         /** Arrays that were saved one by one with savez name no format, but the pointers fit only one side. */
         private String format() throws IOException {
-            if (archive.names().contains("format")) {
+            if (archive.names.contains("format")) {
                 NpyArray format = archive.open("format");
                 opened.add(format);
                 return format.text();
@@ -122,7 +122,7 @@ public final class NpzReader implements MatrixReader {
             if (rows == cols) {
                 throw input.bad("it does not say whether the square matrix is CSR or CSC. Save it with save_npz.");
             }
-            return archive.open("indptr").size() == cols + 1 ? "csc" : "csr";
+            return archive.open("indptr").size == cols + 1 ? "csc" : "csr";
         }
 
         private NpyArray integers(String name, long count) throws IOException {
@@ -134,7 +134,7 @@ public final class NpzReader implements MatrixReader {
         private static void copy(Indices rowIndices, Indices colIndices, NpyArray data, MatrixSink.Coordinates triplets)
                 throws IOException {
             Entries entries = new Entries();
-            for (long left = data.size(); left > 0; left -= entries.size()) {
+            for (long left = data.size; left > 0; left -= entries.size()) {
                 entries.clear();
                 for (int count = (int) Math.min(left, Entries.BATCH); count > 0; count--) {
                     entries.add(rowIndices.next(), colIndices.next(), data.nextReal());

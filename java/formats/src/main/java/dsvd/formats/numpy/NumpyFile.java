@@ -74,7 +74,7 @@ public final class NumpyFile implements MatrixFile {
 
     private StoredMatrix ofNpz(@Nullable String dataset) throws IOException {
         try (Archive archive = new Archive(input)) {
-            List<String> names = archive.names();
+            List<String> names = archive.names;
             if (dataset != null || names.size() == 1) {
                 return dense(member(archive, dataset != null ? dataset : names.getFirst()));
             }
@@ -99,10 +99,10 @@ public final class NumpyFile implements MatrixFile {
     }
 
     private StoredMatrix dense(Placed array) throws IOException {
-        List<Long> shape = array.header.shape();
+        List<Long> shape = array.header.shape;
         require(shape.size() == 2 && array.size() > 0);
         return new StoredMatrix.DenseArray(
-                shape.getFirst(), shape.getLast(), array.header.fortranOrder(), new NumericArray(input, array));
+                shape.getFirst(), shape.getLast(), array.header.fortranOrder, new NumericArray(input, array));
     }
 
     /** The JDK does not tell where an entry lies, so this follows the local headers from the start of the file. */
@@ -124,9 +124,9 @@ public final class NumpyFile implements MatrixFile {
     }
 
     private Placed placed(String name, NpyArray header, long position, long bytes) throws IOException {
-        require(header.type().isReal()
-                && !header.shape().isEmpty()
-                && header.headerBytes() + header.size() * header.type().bytes() == bytes);
+        require(header.type.isReal()
+                && !header.shape.isEmpty()
+                && header.headerBytes() + header.size * header.type.bytes() == bytes);
         return new Placed(name, header, channel, position + header.headerBytes());
     }
 
@@ -166,13 +166,13 @@ public final class NumpyFile implements MatrixFile {
 
         @Override
         public long[] shape() {
-            return (header.fortranOrder() ? header.shape().reversed() : header.shape())
+            return (header.fortranOrder ? header.shape.reversed() : header.shape)
                     .stream().mapToLong(Long::longValue).toArray();
         }
 
         @Override
         public ElementType type() {
-            return header.type();
+            return header.type;
         }
 
         @Override

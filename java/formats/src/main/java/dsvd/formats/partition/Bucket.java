@@ -32,7 +32,7 @@ final class Bucket {
     }
 
     private void makeRoom() {
-        if (filled < 2 * store.capacity()) {
+        if (filled < 2 * store.capacity) {
             tail = Arrays.copyOf(tail, 2 * filled);
         } else {
             flush();
@@ -72,7 +72,7 @@ final class Bucket {
 
     /** Hands on the entries a page at a time, with their number, and gives the pages up as it goes. */
     void drain(ObjIntConsumer<long[]> consumer) {
-        long[] pairs = new long[2 * store.capacity()];
+        long[] pairs = new long[2 * store.capacity];
         for (Page page : pages) {
             store.read(page, pairs, 0);
             store.release(page);

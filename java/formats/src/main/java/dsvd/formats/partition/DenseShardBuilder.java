@@ -60,7 +60,7 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
     }
 
     private static long wholeRows(DenseShards shards) {
-        return Math.ceilDiv(STAGE_BYTES, shards.rowBytes()) * shards.rowBytes();
+        return Math.ceilDiv(STAGE_BYTES, shards.rowBytes) * shards.rowBytes;
     }
 
     @Override

@@ -11,7 +11,7 @@ import java.util.List;
 final class DenseShards implements AutoCloseable {
     private final PartitionContext context;
     private final MatrixShape layout;
-    private final long rowBytes;
+    final long rowBytes;
     private final int count;
     private final List<Shard> shards = new ArrayList<>();
     private ShardWriter writer;
@@ -25,10 +25,6 @@ final class DenseShards implements AutoCloseable {
         context.budget().requireForBuffers("A row or column of " + layout.shortSide() + " values", 4 * rowBytes);
         this.count = context.shards(rowBytes * layout.longSide());
         this.writer = context.writer(0, layout, 0, rowBytes * layout.longSide());
-    }
-
-    long rowBytes() {
-        return rowBytes;
     }
 
     /** Adds whole rows. */

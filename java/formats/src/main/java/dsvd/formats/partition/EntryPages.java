@@ -12,18 +12,15 @@ final class EntryPages {
     record Page(int slot, int entries, long firstKey) {}
 
     private final Spool spool;
-    private final int capacity;
+    /** The entries that fit in a page. */
+    final int capacity;
+
     private final Deque<Page> released = new ArrayDeque<>();
     private int slots;
 
     EntryPages(Spool spool, int capacity) {
         this.spool = spool;
         this.capacity = capacity;
-    }
-
-    /** The entries that fit in a page. */
-    int capacity() {
-        return capacity;
     }
 
     Page write(long[] pairs, int from, int entries) {

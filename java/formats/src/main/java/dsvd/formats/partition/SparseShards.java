@@ -45,7 +45,7 @@ final class SparseShards {
         long bytes = entries() * (Integer.BYTES + layout.precision().bytes()) + layout.longSide() * Integer.BYTES;
         int count = context.shards(bytes);
         long[] cuts = new long[count + 1];
-        long[] pairs = new long[2 * store.capacity()];
+        long[] pairs = new long[2 * store.capacity];
         for (int shard = 1; shard < count; shard++) {
             cuts[shard] = entries() == 0
                     ? layout.longSide() * shard / count
@@ -106,8 +106,8 @@ final class SparseShards {
         private final ShardWriter writer;
         private final long end;
         private long row;
-        private int[] columns = new int[store.capacity()];
-        private double[] values = new double[store.capacity()];
+        private int[] columns = new int[store.capacity];
+        private double[] values = new double[store.capacity];
         private int filled;
 
         RowAssembler(ShardWriter writer, long first, long end) {
@@ -117,7 +117,7 @@ final class SparseShards {
         }
 
         void write() {
-            long[] pairs = new long[2 * store.capacity()];
+            long[] pairs = new long[2 * store.capacity];
             for (int index = firstPageFor(row); index < pages.size() && row < end; index++) {
                 int entries = pages.get(index).entries();
                 store.read(pages.get(index), pairs, 0);
@@ -149,7 +149,7 @@ final class SparseShards {
         }
 
         private void grow() {
-            int size = (int) Math.min(2L * columns.length, (long) layout.shortSide() + store.capacity());
+            int size = (int) Math.min(2L * columns.length, (long) layout.shortSide() + store.capacity);
             context.budget()
                     .requireForBuffers(
                             "A row or column of over " + filled + " non-zeros", (long) size * ROW_BYTES_PER_ENTRY);

@@ -46,9 +46,9 @@ final class Transposition {
 
     void writeTo(DenseShards shards) {
         try (Arena arena = Arena.ofConfined()) {
-            MemorySegment band = arena.allocate(bandRows * shards.rowBytes(), Long.BYTES);
-            long stripRows = Math.clamp(Math.max(STRIP_BYTES / shards.rowBytes(), BLOCK), 1, Math.ceilDiv(bandRows, 4));
-            MemorySegment strip = arena.allocate(stripRows * shards.rowBytes(), Long.BYTES);
+            MemorySegment band = arena.allocate(bandRows * shards.rowBytes, Long.BYTES);
+            long stripRows = Math.clamp(Math.max(STRIP_BYTES / shards.rowBytes, BLOCK), 1, Math.ceilDiv(bandRows, 4));
+            MemorySegment strip = arena.allocate(stripRows * shards.rowBytes, Long.BYTES);
             for (int col = 0; group > 1 && col < width; col += group) {
                 regroup(col, Math.min(group, width - col), band);
             }
@@ -61,7 +61,7 @@ final class Transposition {
                 for (long done = 0; done < rows; done += stripRows) {
                     int count = (int) Math.min(stripRows, rows - done);
                     turn(band.asSlice(done * valueBytes), rows, strip, count);
-                    shards.add(strip.asSlice(0, count * shards.rowBytes()));
+                    shards.add(strip.asSlice(0, count * shards.rowBytes));
                 }
             }
         }
