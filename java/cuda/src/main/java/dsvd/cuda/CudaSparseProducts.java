@@ -56,7 +56,7 @@ final class CudaSparseProducts extends CudaProducts {
         int length = a.shape().rows();
         Panel transposedY = work(0, vectors, length);
         if (forward) {
-            sparse.multiply(a, transposedX(), transposedY);
+            sparse.multiply(a, false, transposedX(), false, transposedY);
         }
         if (y != null) {
             blas.assign(forward ? transposedY : y, true, forward ? y : transposedY);
@@ -97,7 +97,7 @@ final class CudaSparseProducts extends CudaProducts {
 
     private void addTransposed(Batch.Placed a, Panel transposedY, Panel sum) {
         Batch.Placed copy = transposes.of(a);
-        sparse.add(copy != null ? copy : a, copy == null, transposedY, sum);
+        sparse.multiply(copy != null ? copy : a, copy == null, transposedY, true, sum);
     }
 
     private void addSumToZ() {

@@ -55,16 +55,6 @@ final class Sparse {
         check(JCusparse.cusparseSetStream(handle, new cudaStream_t(stream.handle)), "cusparseSetStream");
     }
 
-    /** {@code Y = A·X}, for a tile with entries. */
-    void multiply(Batch.Placed a, Panel xTransposed, Panel yTransposed) {
-        apply(a, false, xTransposed, 0, yTransposed);
-    }
-
-    /** {@code Z += op(A)·Y}, for a tile with entries. */
-    void add(Batch.Placed a, boolean transposeA, Panel yTransposed, Panel zTransposed) {
-        apply(a, transposeA, yTransposed, 1, zTransposed);
-    }
-
     /** {@code To = Aᵀ}, unless cuSPARSE needs more than the {@code spareBytes} at {@code spare} for it. */
     boolean transpose(Batch.Placed a, Batch.Placed to, long spare, long spareBytes) {
         int m = a.shape().rows();
@@ -102,13 +92,14 @@ final class Sparse {
         check(JCusparse.cusparseDestroy(handle), "cusparseDestroy");
     }
 
-    private void apply(Batch.Placed tile, boolean transpose, Panel in, double keep, Panel out) {
+    /** {@code Out = op(A)·In}, or {@code Out +=} that if {@code add}, for a tile with entries. */
+    void multiply(Batch.Placed tile, boolean transpose, Panel in, boolean add, Panel out) {
         Precision precision = tile.shape().precision();
         int type = type(precision);
         int plain = CUSPARSE_OPERATION_NON_TRANSPOSE;
         int op = transpose ? CUSPARSE_OPERATION_TRANSPOSE : plain;
         Pointer one = Pointers.scalar(precision, 1);
-        Pointer beta = Pointers.scalar(precision, keep);
+        Pointer beta = Pointers.scalar(precision, add ? 1 : 0);
         long[] bytes = {0};
         cusparseConstSpMatDescr a = describe(tile, type);
         if (in.rows() == 1) {

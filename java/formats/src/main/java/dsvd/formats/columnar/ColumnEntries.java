@@ -42,7 +42,7 @@ final class ColumnEntries {
 
     void read(MatrixSink sink) throws IOException {
         try (EntryList list = new EntryList(table.input, options, sink)) {
-            for (piece = 0; piece < table.pieceCount(); piece++) {
+            for (piece = 0; piece < table.pieces.size(); piece++) {
                 row = 0;
                 table.scan(piece, chosen, batches, () -> {
                     for (int slot = 0; slot < batches.getFirst().size; slot++, row++) {

@@ -29,7 +29,7 @@ final class ColumnTable {
 
     final Input input;
     private final MatrixSink sink;
-    private final List<Piece> pieces = new ArrayList<>();
+    final List<Piece> pieces = new ArrayList<>();
     private final List<Long> firstRows = new ArrayList<>();
     /** For each piece, the range index of its file from the piece's first row on, if the file has one. */
     private final List<RangeIndex> ranges = new ArrayList<>();
@@ -133,23 +133,16 @@ final class ColumnTable {
         return rows;
     }
 
-    int pieceCount() {
-        return pieces.size();
-    }
-
-    Piece piece(int piece) {
-        return pieces.get(piece);
-    }
-
     /** The refusal of one cell; {@code row} counts from 0 within the piece. */
     Failure bad(int piece, long row, int column, String cause) {
         int first = piece;
-        while (first > 0 && piece(first - 1).file().equals(piece(piece).file())) {
+        while (first > 0
+                && pieces.get(first - 1).file().equals(pieces.get(piece).file())) {
             first--;
         }
         long number = firstRows.get(piece) - firstRows.get(first) + row + 1;
         return Failure.badInput(
-                piece(piece).file() + ", row " + number + ", column " + columns.title(column) + ": " + cause);
+                pieces.get(piece).file() + ", row " + number + ", column " + columns.title(column) + ": " + cause);
     }
 
     /**
@@ -157,7 +150,7 @@ final class ColumnTable {
      * on. Unless one is a list, the batches hold the same rows.
      */
     void scan(int index, int[] chosen, List<ColumnBatch> batches, BooleanSupplier use) {
-        Piece piece = piece(index);
+        Piece piece = pieces.get(index);
         LongConsumer memory = memory(piece.file() + ": decoding a column", chosen.length);
         List<Cursor> cursors = new ArrayList<>();
         try {

@@ -53,9 +53,8 @@ final class ColumnValues {
         table.checkSize(width);
         MatrixSink.Values values =
                 lists ? sink.rows(table.rows(), width, precision) : sink.columns(table.rows(), width, precision);
-        int pieces = table.pieceCount();
-        long cursorBytes = IntStream.range(0, pieces)
-                .mapToObj(table::piece)
+        int pieces = table.pieces.size();
+        long cursorBytes = table.pieces.stream()
                 .flatMapToLong(piece -> IntStream.of(chosen).mapToLong(piece.cursorBytes()))
                 .max()
                 .orElseThrow();
@@ -73,7 +72,7 @@ final class ColumnValues {
     private long firstListLength() {
         ColumnBatch batch = new ColumnBatch();
         long[] length = {0};
-        for (int piece = 0; piece < table.pieceCount() && length[0] == 0; piece++) {
+        for (int piece = 0; piece < table.pieces.size() && length[0] == 0; piece++) {
             table.scan(piece, chosen, List.of(batch), () -> {
                 for (int slot = 0; slot < batch.size; slot++) {
                     if (length[0] > 0 && !batch.has(slot, ColumnBatch.SAME_ROW)) {

@@ -153,7 +153,7 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
                 .toList();
         NumberScanner scanner = new NumberScanner();
         long[] numbersOverWords = new long[chosen.length];
-        for (int piece = 0; piece < table.pieceCount(); piece++) {
+        for (int piece = 0; piece < table.pieces.size(); piece++) {
             RangeIndex range = ranges.isEmpty() ? null : ranges.get(piece);
             long[] done = {0};
             IntConsumer addRow = slot -> {
@@ -180,7 +180,7 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
                     return true;
                 });
             }
-            while (done[0] < table.piece(piece).rows()) {
+            while (done[0] < table.pieces.get(piece).rows()) {
                 addRow.accept(0);
             }
         }

@@ -9,10 +9,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a folder of Cell Ranger: a Matrix Market file of features by barcodes, and a list of each. The names may share a
@@ -23,14 +24,12 @@ public final class TenxReader implements MatrixReader {
     private static final List<String> FEATURE_NAMES = List.of("id", "name", "type");
 
     public static boolean recognises(Path folder) throws IOException {
-        return !matrices(files(folder)).isEmpty();
+        return !matrices(files(new Input(folder))).isEmpty();
     }
 
     @Override
     public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
-        List<Input> files = files(input.path()).stream()
-                .map(file -> input.part(file.path()))
-                .toList();
+        List<Input> files = files(input);
         List<Input> matrices = matrices(files);
         Input matrix = matrices.getFirst();
         for (Input other : matrices) {
@@ -40,9 +39,10 @@ public final class TenxReader implements MatrixReader {
             }
         }
         String prefix = matrix.name().substring(0, matrix.name().length() - MATRIX.length());
-        Input features = named(files, prefix + "features.tsv");
-        features = features != null ? features : named(files, prefix + "genes.tsv");
-        Input barcodes = named(files, prefix + "barcodes.tsv");
+        Map<String, Input> named = new HashMap<>();
+        files.forEach(file -> named.putIfAbsent(file.name(), file));
+        Input features = named.getOrDefault(prefix + "features.tsv", named.get(prefix + "genes.tsv"));
+        Input barcodes = named.get(prefix + "barcodes.tsv");
         if (features == null || barcodes == null) {
             throw input.bad(
                     "a 10x Genomics folder needs " + (features == null ? "features.tsv or genes.tsv" : "barcodes.tsv")
@@ -94,11 +94,11 @@ public final class TenxReader implements MatrixReader {
         }
     }
 
-    private static List<Input> files(Path folder) throws IOException {
-        try (Stream<Path> listing = Files.list(folder)) {
+    private static List<Input> files(Input folder) throws IOException {
+        try (Stream<Path> listing = Files.list(folder.path())) {
             return listing.filter(Files::isRegularFile)
                     .sorted()
-                    .map(Input::new)
+                    .map(folder::part)
                     .filter(file -> !file.name().startsWith("."))
                     .toList();
         }
@@ -106,12 +106,5 @@ public final class TenxReader implements MatrixReader {
 
     private static List<Input> matrices(List<Input> files) {
         return files.stream().filter(file -> file.name().endsWith(MATRIX)).toList();
-    }
-
-    private static @Nullable Input named(List<Input> files, String name) {
-        return files.stream()
-                .filter(file -> file.name().equals(name))
-                .findFirst()
-                .orElse(null);
     }
 }

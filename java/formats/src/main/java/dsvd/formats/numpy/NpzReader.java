@@ -30,7 +30,7 @@ public final class NpzReader implements MatrixReader {
             if (options.dataset() != null) {
                 archive.open(options.dataset()).readDense(sink);
             } else if (names.contains("shape") && (names.contains("format") || names.contains("indptr"))) {
-                new Sparse(input, archive, sink).read();
+                new Sparse(input, archive).read(sink);
             } else {
                 archive.open(onlyMatrix(input, archive, sink)).readDense(sink);
             }
@@ -71,28 +71,23 @@ public final class NpzReader implements MatrixReader {
     private static final class Sparse {
         private final Input input;
         private final Archive archive;
-        private final MatrixSink sink;
         private final List<NpyArray> opened = new ArrayList<>();
-        private final long rows;
-        private final long cols;
 
-        Sparse(Input input, Archive archive, MatrixSink sink) throws IOException {
+        Sparse(Input input, Archive archive) {
             this.input = input;
             this.archive = archive;
-            this.sink = sink;
-            NpyArray shape = integers("shape", 2);
-            this.rows = shape.nextInteger();
-            this.cols = shape.nextInteger();
         }
 
-        void read() throws IOException {
-            String format = format();
+        void read(MatrixSink sink) throws IOException {
+            NpyArray shape = integers("shape", 2);
+            long rows = shape.nextInteger();
+            long cols = shape.nextInteger();
+            String format = format(rows, cols);
             if (!List.of("csr", "csc", "coo").contains(format)) {
                 throw input.bad("the sparse format " + Text.quoted(format)
                         + " is not read. Convert the matrix with tocsr() before save_npz.");
             }
-            NpyArray data = archive.open("data").requireReal();
-            opened.add(data);
+            NpyArray data = open("data").requireReal();
             long count = data.size;
             MatrixSink.Coordinates triplets = sink.triplets(data.type.precision());
             triplets.shape(rows, cols);
@@ -113,11 +108,9 @@ public final class NpzReader implements MatrixReader {
         }
 
         /** Arrays that were saved one by one with savez name no format, but the pointers fit only one side. */
-        private String format() throws IOException {
+        private String format(long rows, long cols) throws IOException {
             if (archive.names.contains("format")) {
-                NpyArray format = archive.open("format");
-                opened.add(format);
-                return format.text();
+                return open("format").text();
             }
             if (rows == cols) {
                 throw input.bad("it does not say whether the square matrix is CSR or CSC. Save it with save_npz.");
@@ -126,9 +119,12 @@ public final class NpzReader implements MatrixReader {
         }
 
         private NpyArray integers(String name, long count) throws IOException {
-            NpyArray array = archive.open(name).requireIntegers(count);
-            opened.add(array);
-            return array;
+            return open(name).requireIntegers(count);
+        }
+
+        private NpyArray open(String name) throws IOException {
+            opened.add(archive.open(name));
+            return opened.getLast();
         }
 
         private static void copy(Indices rowIndices, Indices colIndices, NpyArray data, MatrixSink.Coordinates triplets)

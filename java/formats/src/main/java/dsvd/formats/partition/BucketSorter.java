@@ -44,7 +44,7 @@ final class BucketSorter {
         } else {
             Buckets parts = new Buckets(store, keyBits, FAN_BITS);
             bucket.drain(parts::add);
-            parts.all().forEach(part -> sort(part, parts.keyBits(), sorted));
+            parts.all().forEach(part -> sort(part, parts.keyBits, sorted));
         }
     }
 

@@ -114,7 +114,7 @@ final class SparseShardBuilder implements ShardBuilder {
         Parallel.run(threads, tasks.size(), (worker, task) -> {
             context.progress().update(() -> "sorting part " + (task + 1) + " of " + tasks.size());
             Bucket part = new Bucket(store);
-            tasks.get((int) task).forEach(bucket -> sorters.get(worker).sort(bucket, buckets.keyBits(), part));
+            tasks.get((int) task).forEach(bucket -> sorters.get(worker).sort(bucket, buckets.keyBits, part));
             sorted.set((int) task, part.finish());
         });
         List<Page> pages = sorted.stream().flatMap(List::stream).toList();

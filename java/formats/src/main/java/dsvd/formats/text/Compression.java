@@ -10,7 +10,7 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 
@@ -24,7 +24,7 @@ public enum Compression {
     ZIP;
 
     private static final int BUFFER_BYTES = 1 << 16;
-    private static final List<String> SUFFIXES = List.of(".gz", ".bgz", ".gzip", ".bz2", ".zst", ".zstd", ".zip");
+    private static final Pattern SUFFIX = Pattern.compile("\\.(gz|bgz|gzip|bz2|zst|zstd|zip)\\z");
 
     public static Compression of(Path file) throws IOException {
         String magic;
@@ -45,12 +45,7 @@ public enum Compression {
     }
 
     public static String withoutSuffix(String name) {
-        for (String suffix : SUFFIXES) {
-            if (name.endsWith(suffix)) {
-                return name.substring(0, name.length() - suffix.length());
-            }
-        }
-        return name;
+        return SUFFIX.matcher(name).replaceFirst("");
     }
 
     /** A bound on the length of the content of {@code file}. */
