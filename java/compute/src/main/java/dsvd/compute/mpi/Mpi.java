@@ -51,7 +51,7 @@ final class Mpi {
         }
     }
 
-    private final String name;
+    final String name;
     private final SymbolLookup symbols;
     private final boolean open;
     private final Map<Handle, Long> handles = new EnumMap<>(Handle.class);
@@ -98,10 +98,6 @@ final class Mpi {
         return open ? -1 : -2;
     }
 
-    String name() {
-        return name;
-    }
-
     long of(Handle handle) {
         return Objects.requireNonNull(handles.get(handle));
     }
@@ -126,11 +122,7 @@ final class Mpi {
 
     /** Calls a function that tells one number about all the ranks. */
     int ask(String function) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment answer = arena.allocate(JAVA_INT);
-            call(function, of(Handle.WORLD), answer.address());
-            return answer.get(JAVA_INT, 0);
-        }
+        return NativeFunction.intFrom(answer -> call(function, of(Handle.WORLD), answer));
     }
 
     private NativeFunction function(String function) {

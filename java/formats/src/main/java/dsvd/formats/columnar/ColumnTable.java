@@ -16,6 +16,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -26,25 +27,19 @@ import org.apache.commons.io.IOUtils;
 final class ColumnTable {
     private static final int HELD_PER_CHUNK = 64;
 
-    private final Input input;
+    final Input input;
     private final MatrixSink sink;
-    private final List<Piece> pieces = new ArrayList<>();
+    final List<Piece> pieces = new ArrayList<>();
     private final List<Long> firstRows = new ArrayList<>();
     /** For each piece, the range index of its file from the piece's first row on, if the file has one. */
     private final List<RangeIndex> ranges = new ArrayList<>();
 
     private final List<Field> fields = new ArrayList<>();
-    private final Columns columns;
+    final Columns columns;
     private PandasMetadata pandas = new PandasMetadata("");
     private Set<String> categories = Set.of();
     private long rows;
     private long storedBytes;
-
-    /** A step of decoding. */
-    @FunctionalInterface
-    private interface Decoding<T> {
-        T run() throws IOException;
-    }
 
     ColumnTable(Input input, ColumnFile.Opener opener, MatrixSink sink) throws IOException {
         this.input = input;
@@ -70,11 +65,7 @@ final class ColumnTable {
             pandas = new PandasMetadata(file.pandas());
             categories = file.categories();
         } else if (!file.fields().equals(fields)) {
-            int column = 0;
-            while (column < Math.min(fields.size(), file.fields().size())
-                    && fields.get(column).equals(file.fields().get(column))) {
-                column++;
-            }
+            int column = Arrays.mismatch(fields.toArray(), file.fields().toArray());
             String name = (column < fields.size() ? fields : file.fields())
                     .get(column)
                     .name();
@@ -129,14 +120,6 @@ final class ColumnTable {
         new Expansion(input.path(), storedBytes).add((long) ((double) rows * valuesPerRow));
     }
 
-    Input input() {
-        return input;
-    }
-
-    Columns columns() {
-        return columns;
-    }
-
     Field field(int column) {
         return fields.get(column);
     }
@@ -150,23 +133,16 @@ final class ColumnTable {
         return rows;
     }
 
-    int pieceCount() {
-        return pieces.size();
-    }
-
-    Piece piece(int piece) {
-        return pieces.get(piece);
-    }
-
     /** The refusal of one cell; {@code row} counts from 0 within the piece. */
     Failure bad(int piece, long row, int column, String cause) {
         int first = piece;
-        while (first > 0 && piece(first - 1).file().equals(piece(piece).file())) {
+        while (first > 0
+                && pieces.get(first - 1).file().equals(pieces.get(piece).file())) {
             first--;
         }
         long number = firstRows.get(piece) - firstRows.get(first) + row + 1;
         return Failure.badInput(
-                piece(piece).file() + ", row " + number + ", column " + columns.title(column) + ": " + cause);
+                pieces.get(piece).file() + ", row " + number + ", column " + columns.title(column) + ": " + cause);
     }
 
     /**
@@ -174,12 +150,12 @@ final class ColumnTable {
      * on. Unless one is a list, the batches hold the same rows.
      */
     void scan(int index, int[] chosen, List<ColumnBatch> batches, BooleanSupplier use) {
-        Piece piece = piece(index);
+        Piece piece = pieces.get(index);
         LongConsumer memory = memory(piece.file() + ": decoding a column", chosen.length);
         List<Cursor> cursors = new ArrayList<>();
         try {
             for (int column : chosen) {
-                cursors.add(guard(piece.file(), () -> piece.open(column, memory)));
+                cursors.add(guard(piece.file(), () -> piece.cursors().open(column, memory)));
             }
             long seen = 0;
             while (guard(piece.file(), () -> fill(cursors, batches))) {
@@ -218,9 +194,9 @@ final class ColumnTable {
         return bytes -> sink.requireMemory(work, times * bytes + (long) HELD_PER_CHUNK * pieces.size() * fields.size());
     }
 
-    private static <T> T guard(Path file, Decoding<T> decoding) {
+    private static <T> T guard(Path file, Failure.FileCall<T> decoding) {
         try {
-            return decoding.run();
+            return decoding.call();
         } catch (Failure e) {
             throw e;
         } catch (FileSystemException e) {

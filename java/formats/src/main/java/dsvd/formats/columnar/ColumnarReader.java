@@ -7,6 +7,7 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.columnar.ColumnFile.Field;
 import dsvd.formats.columnar.PandasMetadata.RangeIndex;
+import dsvd.formats.table.ColumnNames;
 import dsvd.formats.table.Columns;
 import dsvd.formats.table.Columns.Role;
 import dsvd.formats.table.LayoutHint;
@@ -20,12 +21,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Parquet and Arrow: numeric columns or one column of lists, or a list of entries; one file or a folder of parts. */
-public final class ColumnarReader implements MatrixReader {
-    private final ColumnFile.Opener opener;
-
-    private ColumnarReader(ColumnFile.Opener opener) {
-        this.opener = opener;
-    }
+public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
 
     public static MatrixReader parquet() {
         return new ColumnarReader(ParquetColumns::open);
@@ -39,14 +35,14 @@ public final class ColumnarReader implements MatrixReader {
     public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
         ColumnTable table = new ColumnTable(input, opener, sink);
         table.checkSize(1);
-        Columns columns = table.columns();
+        Columns columns = table.columns;
         // pandas writes its index last, and a user thinks of it as first.
         int[] used = IntStream.concat(
                         all(table).filter(table::inIndex), all(table).filter(i -> !table.inIndex(i)))
                 .filter(column -> !columns.isIndex(column))
                 .toArray();
         if (options.layout() != null && options.layout() != Arrangement.TABLE) {
-            new ColumnEntries(table, columns.entryColumns(used, options), options).read(sink);
+            new ColumnEntries(table, columns.entryColumns(used, _ -> true, options), options).read(sink);
             return;
         }
         if (LayoutHint.applies(options, used.length)) {
@@ -55,7 +51,7 @@ public final class ColumnarReader implements MatrixReader {
         Role[] roles = columns.roles(guess(table), options);
         int[] values = Columns.having(roles, Role.VALUE);
         ColumnValues matrix = new ColumnValues(table, values, options, sink);
-        columns.describe(roles).forEach(sink::note);
+        columns.describe(roles, sink);
         boolean lists = table.field(values[0]).list();
         boolean guessed = options.labelColumns().isEmpty() && options.columns().isEmpty();
         List<RangeIndex> ranges = options.labelColumns().isEmpty() ? table.ranges() : List.of();
@@ -68,14 +64,14 @@ public final class ColumnarReader implements MatrixReader {
     }
 
     private static IntStream all(ColumnTable table) {
-        return IntStream.range(0, table.columns().count());
+        return IntStream.range(0, table.columns.count());
     }
 
     private static Role[] guess(ColumnTable table) {
         boolean embeddings = all(table)
                 .mapToObj(table::field)
                 .anyMatch(f -> f.list() && f.scalar().isNumber());
-        Role[] roles = new Role[table.columns().count()];
+        Role[] roles = new Role[table.columns.count()];
         Arrays.setAll(roles, column -> {
             Field field = table.field(column);
             Scalar scalar = field.scalar();
@@ -100,8 +96,7 @@ public final class ColumnarReader implements MatrixReader {
     private static boolean holdsCodes(ColumnTable table, int column) {
         Field field = table.field(column);
         return !field.list()
-                && (table.isCategory(column)
-                        || (field.scalar().isWhole() && table.columns().namesIds(column)));
+                && (table.isCategory(column) || (field.scalar().isWhole() && table.columns.namesIds(column)));
     }
 
     private static void hint(ColumnTable table, int[] used, MatrixSink sink) {
@@ -126,8 +121,8 @@ public final class ColumnarReader implements MatrixReader {
         }
         boolean text = used.length < 4
                 && IntStream.of(pair).allMatch(i -> table.field(i).scalar().isText());
-        List<String> names = IntStream.of(pair).mapToObj(table.columns()::name).toList();
-        LayoutHint.check(table.input(), sink, names, ids.get(0), ids.get(1), text);
+        List<String> names = IntStream.of(pair).mapToObj(table.columns::name).toList();
+        LayoutHint.check(table.input, sink, names, ids.get(0), ids.get(1), text);
     }
 
     /** With {@code suspicious}, text that is mostly numbers is refused: one stray word makes pandas save such a column. */
@@ -136,10 +131,10 @@ public final class ColumnarReader implements MatrixReader {
         if (chosen.length == 0 && ranges.isEmpty()) {
             return;
         }
-        Columns columns = table.columns();
+        Columns columns = table.columns;
         for (int column : chosen) {
             if (table.field(column).list() || table.field(column).scalar().type() == Scalar.Type.OTHER) {
-                throw table.input().bad("column " + columns.title(column) + " has a type that cannot be a label.");
+                throw table.input.bad("column " + columns.title(column) + " has a type that cannot be a label.");
             }
         }
         List<String> names = new ArrayList<>(columns.labelNames(chosen));
@@ -158,7 +153,7 @@ public final class ColumnarReader implements MatrixReader {
                 .toList();
         NumberScanner scanner = new NumberScanner();
         long[] numbersOverWords = new long[chosen.length];
-        for (int piece = 0; piece < table.pieceCount(); piece++) {
+        for (int piece = 0; piece < table.pieces.size(); piece++) {
             RangeIndex range = ranges.isEmpty() ? null : ranges.get(piece);
             long[] done = {0};
             IntConsumer addRow = slot -> {
@@ -185,7 +180,7 @@ public final class ColumnarReader implements MatrixReader {
                     return true;
                 });
             }
-            while (done[0] < table.piece(piece).rows()) {
+            while (done[0] < table.pieces.get(piece).rows()) {
                 addRow.accept(0);
             }
         }
@@ -195,9 +190,9 @@ public final class ColumnarReader implements MatrixReader {
                     && field.scalar().isText()
                     && !table.inIndex(chosen[i])
                     && !table.isCategory(chosen[i])
-                    && !Columns.isIdName(field.name())) {
-                throw table.input()
-                        .bad("column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
+                    && !ColumnNames.ID.matches(field.name())) {
+                throw table.input.bad(
+                        "column " + columns.title(chosen[i]) + " has a text type but holds mostly numbers. Save it"
                                 + " with a numeric type, or name all columns of labels with --label-columns.");
             }
         }

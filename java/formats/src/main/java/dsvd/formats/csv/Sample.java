@@ -3,6 +3,7 @@ package dsvd.formats.csv;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.text.Chunks;
+import dsvd.formats.text.LineEnds;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
 import dsvd.matrix.ByteSize;
@@ -49,8 +50,9 @@ final class Sample {
 
     private final byte[] head;
     private final Cells cells;
-    private final List<Line> lines = new ArrayList<>();
-    private final int width;
+    final List<Line> lines = new ArrayList<>();
+    /** The cells in most records. */
+    final int width;
 
     Sample(byte[] head, Dialect dialect) {
         this.head = head;
@@ -138,15 +140,6 @@ final class Sample {
         return new Line(start, remark ? Records.endOfLine(head, start) : cells.position(), kinds, remark);
     }
 
-    List<Line> lines() {
-        return lines;
-    }
-
-    /** The cells in most records. */
-    int width() {
-        return width;
-    }
-
     /** A cursor at the start of a record. */
     Cells cells(Line line) {
         cells.start(head, line.start(), head.length);
@@ -185,11 +178,7 @@ final class Sample {
     }
 
     long lineNumber(Line line) {
-        long number = 1;
-        for (int at = 0; at < line.start(); at++) {
-            number += head[at] == '\n' ? 1 : 0;
-        }
-        return number;
+        return 1L + LineEnds.count(head, 0, line.start());
     }
 
     /** The records from index {@code first} on that have the usual width. */

@@ -20,7 +20,7 @@ public final class NpzReader implements MatrixReader {
     @Override
     public void read(Input input, ReadOptions options, MatrixSink sink) throws IOException {
         try (Archive archive = new Archive(input)) {
-            List<String> names = archive.names();
+            List<String> names = archive.names;
             if (names.isEmpty()) {
                 throw input.bad(
                         archive.isWorkbook()
@@ -30,7 +30,7 @@ public final class NpzReader implements MatrixReader {
             if (options.dataset() != null) {
                 archive.open(options.dataset()).readDense(sink);
             } else if (names.contains("shape") && (names.contains("format") || names.contains("indptr"))) {
-                new Sparse(input, archive, sink).read();
+                new Sparse(input, archive).read(sink);
             } else {
                 archive.open(onlyMatrix(input, archive, sink)).readDense(sink);
             }
@@ -40,7 +40,7 @@ public final class NpzReader implements MatrixReader {
     }
 
     private static String onlyMatrix(Input input, Archive archive, MatrixSink sink) throws IOException {
-        List<String> names = archive.names();
+        List<String> names = archive.names;
         if (names.size() == 1) {
             return names.getFirst();
         }
@@ -49,10 +49,10 @@ public final class NpzReader implements MatrixReader {
         long largest = 0;
         for (String name : names.size() <= MOST_ARRAYS_SEARCHED ? names : List.<String>of()) {
             NpyArray array = archive.open(name);
-            largest = Math.max(largest, array.type().isReal() ? array.size() : 0);
-            if (array.shape().size() == 2) {
+            largest = Math.max(largest, array.type.isReal() ? array.size : 0);
+            if (array.shape.size() == 2) {
                 matrices.add(name);
-                size = array.size();
+                size = array.size;
             }
         }
         if (matrices.size() != 1 || size < largest) {
@@ -71,30 +71,25 @@ public final class NpzReader implements MatrixReader {
     private static final class Sparse {
         private final Input input;
         private final Archive archive;
-        private final MatrixSink sink;
         private final List<NpyArray> opened = new ArrayList<>();
-        private final long rows;
-        private final long cols;
 
-        Sparse(Input input, Archive archive, MatrixSink sink) throws IOException {
+        Sparse(Input input, Archive archive) {
             this.input = input;
             this.archive = archive;
-            this.sink = sink;
-            NpyArray shape = integers("shape", 2);
-            this.rows = shape.nextInteger();
-            this.cols = shape.nextInteger();
         }
 
-        void read() throws IOException {
-            String format = format();
+        void read(MatrixSink sink) throws IOException {
+            NpyArray shape = integers("shape", 2);
+            long rows = shape.nextInteger();
+            long cols = shape.nextInteger();
+            String format = format(rows, cols);
             if (!List.of("csr", "csc", "coo").contains(format)) {
                 throw input.bad("the sparse format " + Text.quoted(format)
                         + " is not read. Convert the matrix with tocsr() before save_npz.");
             }
-            NpyArray data = archive.open("data").requireReal();
-            opened.add(data);
-            long count = data.size();
-            MatrixSink.Coordinates triplets = sink.triplets(data.type().precision());
+            NpyArray data = open("data").requireReal();
+            long count = data.size;
+            MatrixSink.Coordinates triplets = sink.triplets(data.type.precision());
             triplets.shape(rows, cols);
             if (format.equals("coo")) {
                 copy(integers("row", count)::nextInteger, integers("col", count)::nextInteger, data, triplets);
@@ -113,28 +108,29 @@ public final class NpzReader implements MatrixReader {
         }
 
         /** Arrays that were saved one by one with savez name no format, but the pointers fit only one side. */
-        private String format() throws IOException {
-            if (archive.names().contains("format")) {
-                NpyArray format = archive.open("format");
-                opened.add(format);
-                return format.text();
+        private String format(long rows, long cols) throws IOException {
+            if (archive.names.contains("format")) {
+                return open("format").text();
             }
             if (rows == cols) {
                 throw input.bad("it does not say whether the square matrix is CSR or CSC. Save it with save_npz.");
             }
-            return archive.open("indptr").size() == cols + 1 ? "csc" : "csr";
+            return archive.open("indptr").size == cols + 1 ? "csc" : "csr";
         }
 
         private NpyArray integers(String name, long count) throws IOException {
-            NpyArray array = archive.open(name).requireIntegers(count);
-            opened.add(array);
-            return array;
+            return open(name).requireIntegers(count);
+        }
+
+        private NpyArray open(String name) throws IOException {
+            opened.add(archive.open(name));
+            return opened.getLast();
         }
 
         private static void copy(Indices rowIndices, Indices colIndices, NpyArray data, MatrixSink.Coordinates triplets)
                 throws IOException {
             Entries entries = new Entries();
-            for (long left = data.size(); left > 0; left -= entries.size()) {
+            for (long left = data.size; left > 0; left -= entries.size()) {
                 entries.clear();
                 for (int count = (int) Math.min(left, Entries.BATCH); count > 0; count--) {
                     entries.add(rowIndices.next(), colIndices.next(), data.nextReal());
