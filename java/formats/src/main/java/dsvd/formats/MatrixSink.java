@@ -42,6 +42,9 @@ public interface MatrixSink {
         throw new UnsupportedOperationException("this sink takes only tables");
     }
 
+    /** Tells the share of the file that has been read. */
+    void advanced(double share);
+
     /** Tells the user something that was understood or skipped. */
     void note(String line);
 

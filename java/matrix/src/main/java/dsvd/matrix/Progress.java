@@ -18,12 +18,12 @@ public interface Progress {
     /** A line about work under way. Call it freely, from any thread: only one every few seconds is built and shown. */
     default void update(Supplier<String> line) {}
 
-    /** The same where the share of the work that is done is known, so that the time left can be told. */
+    /** The same where the share of the work that is done is known, so that the time left can be told; it may be NaN. */
     default void update(String work, double done, Supplier<String> line) {
         update(line);
     }
 
     default void update(String work, double done) {
-        update(work, done, () -> work + ", " + (int) (100 * done) + "%");
+        update(work, done, () -> Double.isNaN(done) ? work : work + ", " + (int) (100 * done) + "%");
     }
 }

@@ -134,7 +134,11 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
         } else {
             spool.write(spooled, stage.asSlice(0, staged));
             spooled += staged;
-            context.progress().update(() -> "read " + values + " values");
+            context.progress()
+                    .update(
+                            "reading",
+                            lines == MatrixSink.UNKNOWN ? Double.NaN : (double) values / (double) (lines * lineLength),
+                            () -> "read " + values + " values");
         }
         staged = 0;
     }

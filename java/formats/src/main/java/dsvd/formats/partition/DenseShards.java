@@ -40,7 +40,7 @@ final class DenseShards implements AutoCloseable {
                 done += taken * rowBytes;
             }
         }
-        context.progress().update(() -> "wrote " + 100 * row / layout.longSide() + "% of the shards");
+        context.progress().update("writing shards", (double) row / (double) layout.longSide());
     }
 
     List<Shard> finish() {

@@ -84,6 +84,11 @@ final class ShardSink implements MatrixSink, AutoCloseable {
     }
 
     @Override
+    public void advanced(double share) {
+        context.progress().update("reading", share);
+    }
+
+    @Override
     public void note(String line) {
         context.progress().note(line);
     }

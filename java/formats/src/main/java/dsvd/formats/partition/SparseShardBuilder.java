@@ -79,7 +79,7 @@ final class SparseShardBuilder implements ShardBuilder {
             }
         }
         received += entries.size();
-        context.progress().update(() -> "read " + received + " entries");
+        context.progress().update("reading", Double.NaN, () -> "read " + received + " entries");
     }
 
     @Override
@@ -112,7 +112,7 @@ final class SparseShardBuilder implements ShardBuilder {
                 .toList();
         List<List<Page>> sorted = new ArrayList<>(Collections.nCopies(tasks.size(), List.of()));
         Parallel.run(threads, tasks.size(), (worker, task) -> {
-            context.progress().update(() -> "sorting part " + (task + 1) + " of " + tasks.size());
+            context.progress().update("sorting", (double) task / tasks.size());
             Bucket part = new Bucket(store);
             tasks.get((int) task).forEach(bucket -> sorters.get(worker).sort(bucket, buckets.keyBits, part));
             sorted.set((int) task, part.finish());

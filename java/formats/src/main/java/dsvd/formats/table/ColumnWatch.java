@@ -199,6 +199,11 @@ public final class ColumnWatch implements MatrixSink {
     }
 
     @Override
+    public void advanced(double share) {
+        sink.advanced(share);
+    }
+
+    @Override
     public void note(String line) {
         sink.note(line);
     }

@@ -169,6 +169,7 @@ public final class Chunks {
             int cut = text.exhausted() ? length : boundary.lastRecordEnd(chunk.bytes, length);
             if (cut > 0 || text.exhausted()) {
                 text.cut(chunk, cut, length);
+                sink.advanced(text.share());
                 return;
             }
             if (wanted == MAX_LINE) {

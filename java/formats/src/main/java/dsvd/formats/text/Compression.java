@@ -55,7 +55,11 @@ public enum Compression {
 
     /** The content of {@code file}, over all its members or frames. Damage or endless content is a {@link Failure}. */
     public InputStream open(Path file) throws IOException {
-        FileInputStream raw = new FileInputStream(file.toFile());
+        return open(file, new FileInputStream(file.toFile()));
+    }
+
+    /** The same through a stream of the file that the caller has opened, and whose position it can watch. */
+    InputStream open(Path file, FileInputStream raw) throws IOException {
         try {
             return switch (this) {
                 case NONE -> raw;

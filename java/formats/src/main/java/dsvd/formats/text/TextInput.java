@@ -3,8 +3,10 @@ package dsvd.formats.text;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import java.io.Closeable;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.channels.FileChannel;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
@@ -26,6 +28,7 @@ public final class TextInput implements Closeable {
     private final Path file;
     private final InputStream in;
     private final long mostBytes;
+    private final FileChannel channel;
     private final LineEnds lineEnds = new LineEnds();
 
     private byte[] ahead = new byte[0];
@@ -36,7 +39,8 @@ public final class TextInput implements Closeable {
     private boolean ended;
     private boolean unterminated;
 
-    private TextInput(Path file, InputStream in, long mostBytes) {
+    private TextInput(Path file, InputStream in, long mostBytes, FileChannel channel) {
+        this.channel = channel;
         this.file = file;
         this.in = in;
         this.mostBytes = mostBytes;
@@ -44,9 +48,10 @@ public final class TextInput implements Closeable {
 
     public static TextInput open(Path file, Charset encoding) throws IOException {
         Compression compression = Compression.of(file);
-        InputStream raw = compression.open(file);
+        FileInputStream packed = new FileInputStream(file.toFile());
+        InputStream raw = compression.open(file, packed);
         try {
-            return new TextInput(file, Utf8Stream.of(raw, encoding), compression.mostBytes(file));
+            return new TextInput(file, Utf8Stream.of(raw, encoding), compression.mostBytes(file), packed.getChannel());
         } catch (IOException | RuntimeException e) {
             raw.close();
             throw e;
@@ -146,6 +151,12 @@ public final class TextInput implements Closeable {
         chunk.length = cut;
         chunk.firstLine = nextLine;
         nextLine += LineEnds.count(chunk.bytes, 0, cut);
+    }
+
+    /** The share of the file that has been read, or NaN for a zip archive, which opens the file anew. */
+    double share() {
+        return Failure.onFile(
+                file, () -> channel.isOpen() ? (double) channel.position() / (double) channel.size() : Double.NaN);
     }
 
     boolean exhausted() {

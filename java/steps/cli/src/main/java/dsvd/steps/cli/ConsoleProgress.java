@@ -86,7 +86,14 @@ final class ConsoleProgress implements Progress {
 
     @Override
     public synchronized void update(String name, double done, Supplier<String> line) {
-        if (!name.equals(work)) {
+        if (Double.isNaN(done)) {
+            // Another caller may know the share of the same work.
+            if (!name.equals(work)) {
+                update(line);
+            }
+            return;
+        }
+        if (!name.equals(work) || done < doneAtFirst) {
             work = name;
             workBegan = clock.getAsDouble();
             doneAtFirst = done;

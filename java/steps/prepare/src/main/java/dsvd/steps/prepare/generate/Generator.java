@@ -39,7 +39,7 @@ record Generator(Recipe recipe, ShardFormat format, Split rowsByShard, Progress 
         AtomicLong rowsDone = new AtomicLong();
         Runnable update = () -> {
             long done = rowsDone.addAndGet(ROWS_BETWEEN_UPDATES);
-            progress.update(() -> 100 * done / rows + "% written");
+            progress.update("generating", (double) done / (double) rows);
         };
         Shard[] shards = new Shard[count];
         Parallel.run((int) Math.min(threads, affordable), count, (_, index) -> {
