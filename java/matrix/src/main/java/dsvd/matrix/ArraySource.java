@@ -78,9 +78,7 @@ public abstract class ArraySource implements MatrixSource {
             Statistics statistics = origin().missing().leavesGaps() ? Statistics.withGaps(tile) : Statistics.of(tile);
             if (!Double.isFinite(statistics.maxAbs())) {
                 long entry = 0;
-                for (double value;
-                        Double.isFinite(value = precision().get(tile.values(), entry))
-                                || (Double.isNaN(value) && origin().missing().leavesGaps()); ) {
+                while (isAllowed(precision().get(tile.values(), entry))) {
                     entry++;
                 }
                 throw notFinite(tile, entry);
@@ -93,6 +91,11 @@ public abstract class ArraySource implements MatrixSource {
             throw changed();
         }
         return tile;
+    }
+
+    private boolean isAllowed(double value) {
+        return Double.isFinite(value)
+                || (Double.isNaN(value) && origin().missing().leavesGaps());
     }
 
     protected final Failure notFinite(Tile tile, long entry) {

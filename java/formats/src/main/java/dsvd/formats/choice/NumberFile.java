@@ -41,11 +41,11 @@ record NumberFile(double[] values, List<String> labels) {
                 Arena arena = Arena.ofConfined()) {
             double count = (double) source.rows() * (double) source.cols();
             Labels names = source.cols() == 1 ? source.rowLabels() : null;
-            if (source.storage() != Storage.DENSE || count > Integer.MAX_VALUE / 2) {
+            if (source.storage() != Storage.DENSE || count > 0x1p30) {
                 throw file.bad("it must be a list of numbers, and is a " + source.storage() + " matrix of "
                         + source.rows() + " x " + source.cols() + ".");
             }
-            long least = Host.RUNTIME_BYTES + (long) count * (names == null ? 3 * Double.BYTES : BYTES_A_VALUE);
+            long least = Host.RUNTIME_BYTES + ((long) count) * (names == null ? 3 * Double.BYTES : BYTES_A_VALUE);
             if (least > setting.memory()) {
                 throw Failure.tooLittleMemory("Reading " + file, setting.memory(), least);
             }

@@ -28,7 +28,7 @@ public final class CallLine {
         this.all = samples == allSamples;
         this.words = new long[mask.length + 1];
         for (int sample = 0; sample < allSamples; sample++) {
-            mask[sample >>> 5] |= wanted == null || wanted.get(sample) ? 3L << 2 * (sample & 31) : 0;
+            mask[sample >>> 5] |= wanted == null || wanted.get(sample) ? 3L << (2 * (sample & 31)) : 0;
         }
     }
 
@@ -69,7 +69,7 @@ public final class CallLine {
         int whole = single ? samples / 32 : 0;
         pairsLoop(words, whole, pairs, line);
         for (int sample = 32 * whole; sample < samples; sample++) {
-            precision.set(line, sample, ofCode[(int) (words[sample >>> 5] >>> 2 * (sample & 31)) & 3]);
+            precision.set(line, sample, ofCode[(int) (words[sample >>> 5] >>> (2 * (sample & 31))) & 3]);
         }
     }
 
@@ -80,7 +80,7 @@ public final class CallLine {
                 to.set(
                         JAVA_LONG_UNALIGNED,
                         128L * i + 8L * pair,
-                        pairs[(int) (word >>> 4 * pair) & (pairs.length - 1)]);
+                        pairs[(int) (word >>> (4 * pair)) & (pairs.length - 1)]);
             }
         }
     }
