@@ -108,6 +108,30 @@ def test_tiles_that_shrink_enough_for_the_scratch_file_are_right_and_leave_nothi
     assert sorted(path.name for path in Path().iterdir()) == ["a.npz", "result", "some.npy"]
 
 
+@pytest.mark.long
+def test_a_checkpoint_serves_a_later_stage_of_the_same_mask_and_no_other(dsvd):
+    a = scipy.sparse.random_array((1500, 900), density=0.02, format="csr", rng=2)
+    scipy.sparse.save_npz("a.npz", a, compressed=False)
+
+    def run(first, *more, expect=0):
+        np.save("rows.npy", np.roll(np.arange(1500) < 1400, first))
+        options = ["--keep-rows", "rows.npy", "--log1p", "--variance", 0.25, "--tol", 1e-3, "--method", "lanczos"]
+        saving = ["--checkpoint", "saved", "--checkpoint-every", 0]
+        done = dsvd("svd", "a.npz", *options, *saving, *more, "--out", "result", expect=expect)
+        return done.stderr, json.loads(Path("result/summary.json").read_text())
+
+    said, whole = run(0)
+    assert "64 triplets explain too little" in said
+    run(0, "--max-passes", whole["passes"] - 3, expect=3)
+    assert run(1)[1]["resumed_from_pass"] == 0
+    said, resumed = run(0)
+    assert resumed["resumed_from_pass"] > 0 and "too little" not in said
+    values = np.linalg.svd(np.log1p(a[:1400].toarray()), compute_uv=False)
+    least = 1 + np.sum(np.cumsum(values**2) < 0.25 * np.sum(values**2))
+    np.testing.assert_allclose(resumed["singular_values"], values[:least], rtol=1e-5)
+    assert not any(Path("saved").iterdir())
+
+
 def test_words_give_the_tfidf_of_scikit_learn(dsvd):
     words = field_samples.documents(90)
     table = words.pivot(index="document", columns="word", values="count").fillna(0)

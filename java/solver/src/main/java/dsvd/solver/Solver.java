@@ -72,13 +72,10 @@ public final class Solver {
         public static final Prelude NONE = new Prelude(new double[0], null, 0, 0);
     }
 
-    /** For a share of the variance, memory is planned for so many triplets, and then for four times as many each time. */
-    private static final int FIRST_STAGE = 64;
-
     private final MatrixSource source;
     private final MatrixShape shape;
-    private final Request asked;
     private final Checkpoints.Settings saving;
+    private final Stages stages;
     private final Prelude prelude;
     private final Resources resources;
     private final Progress progress;
@@ -87,11 +84,8 @@ public final class Solver {
     private final PassCounter counter = new PassCounter(this::afterPass);
     private final long start = System.nanoTime();
     private final List<String> warnings = new ArrayList<>();
-    /** The stage under way, and what it starts from. */
+    /** That of the stage under way. */
     private Request request;
-
-    private Checkpoints checkpoints;
-    private @Nullable Path earlier;
 
     public Solver(
             MatrixSource source,
@@ -102,59 +96,30 @@ public final class Solver {
             Progress progress) {
         this.source = source;
         this.shape = source.shape();
-        this.asked = source.storedBits() < Byte.SIZE ? request.checked(shape).ofPackedTiles() : request.checked(shape);
+        this.request =
+                source.storedBits() < Byte.SIZE ? request.checked(shape).ofPackedTiles() : request.checked(shape);
         this.saving = saving;
         this.prelude = prelude;
-        this.earlier = prelude.start;
         this.resources = resources;
         this.progress = progress;
         this.collectives = new Collectives(resources.communicator());
         this.share = source.share(collectives.rank(), collectives.size());
-        this.request = stageAfter(0);
-        this.checkpoints = checkpointsOf(this.request);
+        this.stages = new Stages(
+                this.request,
+                prelude.start,
+                stage -> new Checkpoints(saving, () -> survey().fingerprint(), stage, collectives));
         counter.add(prelude.passes, prelude.bytesRead);
     }
-
-    private Checkpoints checkpointsOf(Request stage) {
-        return new Checkpoints(saving, () -> survey().fingerprint(), stage, collectives);
-    }
-
-    private List<Request> stages() {
-        List<Request> stages = new ArrayList<>(List.of(stageAfter(0)));
-        while (stages.getLast().k() < asked.k()) {
-            stages.add(stageAfter(stages.getLast().k()));
-        }
-        return stages;
-    }
-
-    /** The request that follows one for {@code k} triplets, or the first. */
-    private Request stageAfter(int k) {
-        int given = asked.growth().startColumns();
-        return asked.growth().variance() == null
-                ? asked
-                : k == 0
-                        ? asked.from(Math.min(asked.k(), Math.max(FIRST_STAGE, 2 * given)), given)
-                        : asked.from(Math.min(asked.k(), 4 * k), k);
-    }
-
     /** Finds the triplets, and writes the factors into the folder that rank 0 gives. */
+
     public Outcome solve(@Nullable Path folder) {
-        for (Request later : stages().subList(1, stages().size())) {
-            if (checkpointsOf(later).exist()) {
-                begin(later, null);
-            }
-        }
+        stages.resume();
         Outcome outcome;
         do {
+            request = stages.request();
             outcome = attempt(folder);
         } while (outcome == null);
         return outcome;
-    }
-
-    private void begin(Request stage, @Nullable Path vectors) {
-        request = stage;
-        checkpoints = checkpointsOf(stage);
-        earlier = vectors;
     }
 
     /** Null if another attempt has to follow. */
@@ -173,7 +138,7 @@ public final class Solver {
 
     /** To be called once the result is in its place. */
     public void removeCheckpoint() {
-        stages().forEach(stage -> checkpointsOf(stage).remove());
+        stages.removeCheckpoints();
     }
 
     private void afterPass() {
@@ -199,7 +164,7 @@ public final class Solver {
         Function<TileSource, TileScan> scanOf = tiles -> new TileScan(tiles, readers, workspace, counter);
         RowDistribution rows = RowDistribution.of(
                 stored.tiles().stream().mapToLong(TileShape::rows).sum(), collectives);
-        CheckpointState saved = checkpoints.load(warnings::add);
+        CheckpointState saved = stages.checkpoints().load(warnings::add);
         MethodSizes pinned = saved == null ? null : Monitor.takeSizes(saved);
 
         Statistics known = source.survey().map(MatrixSource.Survey::statistics).orElse(Statistics.NONE);
@@ -234,12 +199,13 @@ public final class Solver {
         Windows windows = Windows.allocate(workspace, plan.buffers().windowBytes());
         Algebra algebra = new Algebra(windows, collectives);
         Transfer transfer = new Transfer(windows, collectives);
-        Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, checkpoints, transfer);
+        Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, stages.checkpoints(), transfer);
         Operators operators = new Operators(request, inputs, algebra, rows, matrix::meanLeft);
         CostModel model = new CostModel(request, planner.machine(), plan);
         Problem problem =
                 new Problem(model, operators, algebra, rows, monitor, () -> matrix.norm() * matrix.rescaling());
         saving.stop().saveFirst(saving.folder() != null);
+        Path earlier = stages.start();
         SvdMethod.Solution solution = problem.solve(
                 saved,
                 earlier == null
@@ -251,7 +217,7 @@ public final class Solver {
         double inCollectives = collectives.seconds();
         Triplets triplets = solution.triplets();
         int needed = needed(triplets, matrix);
-        if (needed > request.k() && solution.converged() && request.k() < asked.k()) {
+        if (needed > request.k() && solution.converged() && !stages.isLast()) {
             extend(triplets, transfer);
             return null;
         }
@@ -307,7 +273,7 @@ public final class Solver {
         new FactorFiles(shape, transfer, collectives, collectives.isRoot() ? vectors.getParent() : null)
                 .writeRight("stage-" + request.k() + ".npy", found);
         progress.note(request.k() + " triplets explain too little; extending them");
-        begin(stageAfter(request.k()), vectors);
+        stages.advance(vectors);
     }
 
     private void announce(Plan plan) {
