@@ -42,6 +42,9 @@ public interface MatrixSink {
         throw new UnsupportedOperationException("this sink takes only tables");
     }
 
+    /** Tells the share of the file that has been read. */
+    void advanced(double share);
+
     /** Tells the user something that was understood or skipped. */
     void note(String line);
 
@@ -75,10 +78,7 @@ public interface MatrixSink {
     interface Coordinates {
         void add(Entries entries);
 
-        /**
-         * States the shape, before or after the entries. Without it the matrix ends at the largest indices. The reader
-         * sees to it that no index lies outside.
-         */
+        /** States the shape, before any entry. The reader sees to it that no index lies outside. */
         void shape(long rows, long cols);
     }
 

@@ -34,15 +34,14 @@ final class ColumnValues {
         this.lists = IntStream.of(chosen).anyMatch(column -> table.field(column).list());
         for (int column : chosen) {
             if (!table.field(column).scalar().isNumber()) {
-                throw table.input()
-                        .bad("column " + table.columns().title(column) + " does not have a numeric type. Add it to"
+                throw table.input.bad(
+                        "column " + table.columns.title(column) + " does not have a numeric type. Add it to"
                                 + " --label-columns, or choose the numeric ones with --columns.");
             }
         }
         if (lists && chosen.length > 1) {
-            throw table.input()
-                    .bad("the matrix is either numeric columns or one column of lists, but not "
-                            + table.columns().titles(chosen) + " together. Choose with --columns.");
+            throw table.input.bad("the matrix is either numeric columns or one column of lists, but not "
+                    + table.columns.titles(chosen) + " together. Choose with --columns.");
         }
     }
 
@@ -54,12 +53,9 @@ final class ColumnValues {
         table.checkSize(width);
         MatrixSink.Values values =
                 lists ? sink.rows(table.rows(), width, precision) : sink.columns(table.rows(), width, precision);
-        int pieces = table.pieceCount();
-        long cursorBytes = IntStream.range(0, pieces)
-                .mapToLong(piece -> IntStream.of(chosen)
-                        .mapToLong(table.piece(piece)::cursorBytes)
-                        .max()
-                        .orElseThrow())
+        int pieces = table.pieces.size();
+        long cursorBytes = table.pieces.stream()
+                .flatMapToLong(piece -> IntStream.of(chosen).mapToLong(piece.cursorBytes()))
                 .max()
                 .orElseThrow();
         int threads = Math.clamp(sink.readerMemory() / (2 * cursorBytes + 8L * AHEAD), 1, options.threads());
@@ -76,7 +72,7 @@ final class ColumnValues {
     private long firstListLength() {
         ColumnBatch batch = new ColumnBatch();
         long[] length = {0};
-        for (int piece = 0; piece < table.pieceCount() && length[0] == 0; piece++) {
+        for (int piece = 0; piece < table.pieces.size() && length[0] == 0; piece++) {
             table.scan(piece, chosen, List.of(batch), () -> {
                 for (int slot = 0; slot < batch.size; slot++) {
                     if (length[0] > 0 && !batch.has(slot, ColumnBatch.SAME_ROW)) {
@@ -89,7 +85,7 @@ final class ColumnValues {
             });
         }
         if (length[0] == 0) {
-            throw table.input().bad("all the lists in column " + table.columns().title(chosen[0]) + " are empty.");
+            throw table.input.bad("all the lists in column " + table.columns.title(chosen[0]) + " are empty.");
         }
         return length[0];
     }

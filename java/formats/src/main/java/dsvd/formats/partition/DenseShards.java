@@ -11,7 +11,7 @@ import java.util.List;
 final class DenseShards implements AutoCloseable {
     private final PartitionContext context;
     private final MatrixShape layout;
-    private final long rowBytes;
+    final long rowBytes;
     private final int count;
     private final List<Shard> shards = new ArrayList<>();
     private ShardWriter writer;
@@ -27,10 +27,6 @@ final class DenseShards implements AutoCloseable {
         this.writer = context.writer(0, layout, 0, rowBytes * layout.longSide());
     }
 
-    long rowBytes() {
-        return rowBytes;
-    }
-
     /** Adds whole rows. */
     void add(MemorySegment values) {
         for (long done = 0; done < values.byteSize(); ) {
@@ -44,7 +40,7 @@ final class DenseShards implements AutoCloseable {
                 done += taken * rowBytes;
             }
         }
-        context.progress().update(() -> "wrote " + 100 * row / layout.longSide() + "% of the shards");
+        context.progress().update("writing shards", (double) row / (double) layout.longSide());
     }
 
     List<Shard> finish() {

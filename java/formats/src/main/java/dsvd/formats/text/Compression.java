@@ -10,7 +10,7 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 
@@ -24,7 +24,7 @@ public enum Compression {
     ZIP;
 
     private static final int BUFFER_BYTES = 1 << 16;
-    private static final List<String> SUFFIXES = List.of(".gz", ".bgz", ".gzip", ".bz2", ".zst", ".zstd", ".zip");
+    private static final Pattern SUFFIX = Pattern.compile("\\.(gz|bgz|gzip|bz2|zst|zstd|zip)\\z");
 
     public static Compression of(Path file) throws IOException {
         String magic;
@@ -45,12 +45,7 @@ public enum Compression {
     }
 
     public static String withoutSuffix(String name) {
-        for (String suffix : SUFFIXES) {
-            if (name.endsWith(suffix)) {
-                return name.substring(0, name.length() - suffix.length());
-            }
-        }
-        return name;
+        return SUFFIX.matcher(name).replaceFirst("");
     }
 
     /** A bound on the length of the content of {@code file}. */
@@ -60,7 +55,11 @@ public enum Compression {
 
     /** The content of {@code file}, over all its members or frames. Damage or endless content is a {@link Failure}. */
     public InputStream open(Path file) throws IOException {
-        FileInputStream raw = new FileInputStream(file.toFile());
+        return open(file, new FileInputStream(file.toFile()));
+    }
+
+    /** The same through a stream of the file that the caller has opened, and whose position it can watch. */
+    InputStream open(Path file, FileInputStream raw) throws IOException {
         try {
             return switch (this) {
                 case NONE -> raw;
