@@ -1,4 +1,4 @@
-"""The options of the steps as keywords. docs/parameters.md and `dsvd svd --help` say what each one means."""
+"""The options of the steps as keywords. docs/commands.md and `dsvd svd --help` say what each one means."""
 
 import os
 from collections.abc import Sequence
