@@ -32,8 +32,15 @@ def run(command: str, arguments: Sequence[str], names: Mapping[Path, str]) -> tu
     prefix = f"dsvd {command}: "
     words, environment = _launcher.command([command, *arguments])
     lines: list[str] = []
+    # Such a run must get one SIGINT, from here, and no second one from the terminal.
+    saves = any(word.startswith("--checkpoint=") for word in arguments)
     with subprocess.Popen(
-        words, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        words,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        process_group=0 if saves else None,
     ) as process:
         try:
             for raw in process.stdout or ():
@@ -47,7 +54,7 @@ def run(command: str, arguments: Sequence[str], names: Mapping[Path, str]) -> tu
                     print(line, file=sys.stderr, flush=True)
             process.wait()
         except BaseException:
-            _end(process)
+            _end(process, signal.SIGINT if saves else signal.SIGTERM)
             raise
     if process.returncode not in (0, _NOT_CONVERGED):
         last = max((number for number, line in enumerate(lines) if line.startswith(prefix)), default=0)
@@ -65,10 +72,10 @@ def warn(message: str, category: type[DsvdWarning] = DsvdWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
+def _end(process: subprocess.Popen[bytes], how: signal.Signals) -> None:
     """Lets the JVM save its checkpoint and remove its scratch files. A second interrupt does not wait for that."""
     try:
-        process.terminate()
+        process.send_signal(how)
         process.communicate()
     finally:
         process.kill()
