@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class DenseProducts extends CpuProducts {
     private static final long CACHED_BYTES = 512 * 1024;
+    /** So few columns may be twice as large: whole rows, which the hardware prefetches, are then worth the cache's misses. */
+    private static final int FEW_COLUMNS = 16;
+
     private static final long LEAN_CACHED_BYTES = 32 * 1024;
     /** The rows that are read from memory for X and again from the cache for Z take about this much. */
     private static final long GROUP_BYTES = 128 * 1024;
@@ -38,12 +41,15 @@ final class DenseProducts extends CpuProducts {
     }
 
     private static boolean fitsCache(Size size, long width, int cols) {
-        return width * cols * size.precision().bytes() <= (size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES);
+        return width * cols * size.precision().bytes() <= cachedBytes(size, cols);
+    }
+
+    private static long cachedBytes(Size size, int cols) {
+        return size.lean() ? LEAN_CACHED_BYTES : cols <= FEW_COLUMNS ? 2 * CACHED_BYTES : CACHED_BYTES;
     }
 
     private static long cachedElements(Size size) {
-        long most = (size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES)
-                / size.precision().bytes();
+        long most = cachedBytes(size, 1) / size.precision().bytes();
         return Math.min(most, (long) size.width() * size.cols());
     }
 

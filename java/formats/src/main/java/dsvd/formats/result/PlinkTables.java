@@ -1,10 +1,10 @@
 package dsvd.formats.result;
 
 import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import java.io.BufferedWriter;
+import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -27,7 +27,7 @@ public final class PlinkTables {
                 () -> Files.write(
                         values,
                         DoubleStream.of(Npy.readAll(folder.resolve("S.npy")))
-                                .mapToObj(sigma -> Figures.of(sigma * sigma / (double) variants, DIGITS))
+                                .mapToObj(sigma -> rounded(sigma * sigma / (double) variants))
                                 .toList()));
         Failure.onFile(vectors, () -> {
             try (Npy u = Npy.open(folder.resolve("U.npy"));
@@ -39,12 +39,20 @@ public final class PlinkTables {
                 u.forEachRow((_, block, first) -> {
                     StringBuilder line = new StringBuilder(String.join("\t", ids.next()));
                     for (int col = 0; col < u.cols(); col++) {
-                        line.append('\t').append(Figures.of(u.precision().get(block, first + col), DIGITS));
+                        line.append('\t').append(rounded(u.precision().get(block, first + col)));
                     }
                     Failure.onFile(vectors, () -> out.write(line.append('\n').toString()));
                 });
             }
         });
         return List.of("pca.eigenval", "pca.eigenvec");
+    }
+
+    /** By way of a long, since the exact decimal of a double takes many times as long. */
+    private static String rounded(double value) {
+        int decimals = Math.abs(value) < 1e-30 ? 0 : DIGITS - 1 - (int) Math.floor(Math.log10(Math.abs(value)));
+        return BigDecimal.valueOf(Math.round(value * Math.pow(10, decimals)), decimals)
+                .stripTrailingZeros()
+                .toPlainString();
     }
 }

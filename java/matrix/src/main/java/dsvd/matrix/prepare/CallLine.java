@@ -1,5 +1,6 @@
 package dsvd.matrix.prepare;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import dsvd.matrix.Precision;
@@ -18,6 +19,7 @@ public final class CallLine {
     private final int samples;
     private final boolean all;
     private final long[] words;
+    private final byte[] bytes;
     /** The two float32 values that each four bits stand for. */
     private final long[] pairs = new long[16];
 
@@ -26,6 +28,7 @@ public final class CallLine {
         this.mask = new long[Math.ceilDiv(allSamples, 32)];
         this.samples = wanted == null ? allSamples : wanted.cardinality();
         this.all = samples == allSamples;
+        this.bytes = new byte[(int) lineBytes];
         this.words = new long[mask.length + 1];
         for (int sample = 0; sample < allSamples; sample++) {
             mask[sample >>> 5] |= wanted == null || wanted.get(sample) ? 3L << (2 * (sample & 31)) : 0;
@@ -66,22 +69,18 @@ public final class CallLine {
                     | (long) Float.floatToRawIntBits((float) ofCode[bits >>> 2]) << 32;
         }
         MemorySegment line = to.asSlice(first * precision.bytes(), (long) samples * precision.bytes());
-        int whole = single ? samples / 32 : 0;
-        pairsLoop(words, whole, pairs, line);
-        for (int sample = 32 * whole; sample < samples; sample++) {
+        int whole = single ? samples / 4 : 0;
+        MemorySegment.copy(MemorySegment.ofArray(words), JAVA_BYTE, 0, bytes, 0, whole);
+        pairsLoop(bytes, whole, pairs, line);
+        for (int sample = 4 * whole; sample < samples; sample++) {
             precision.set(line, sample, ofCode[(int) (words[sample >>> 5] >>> (2 * (sample & 31))) & 3]);
         }
     }
 
-    private static void pairsLoop(long[] words, int count, long[] pairs, MemorySegment to) {
+    private static void pairsLoop(byte[] bytes, int count, long[] pairs, MemorySegment to) {
         for (int i = 0; i < count; i++) {
-            long word = words[i];
-            for (int pair = 0; pair < 16; pair++) {
-                to.set(
-                        JAVA_LONG_UNALIGNED,
-                        128L * i + 8L * pair,
-                        pairs[(int) (word >>> (4 * pair)) & (pairs.length - 1)]);
-            }
+            to.setAtIndex(JAVA_LONG_UNALIGNED, 2L * i, pairs[bytes[i] & (pairs.length - 1)]);
+            to.setAtIndex(JAVA_LONG_UNALIGNED, 2L * i + 1, pairs[(bytes[i] >> 4) & (pairs.length - 1)]);
         }
     }
 

@@ -24,8 +24,6 @@ public final class Planner {
     /** Threads meet after each batch, so where there are many, the first size to try is this much for each. */
     private static final long GRAIN_PER_THREAD = 8 * ByteSize.MB;
 
-    private static final long PACKED_GRAIN_PER_THREAD = 2 * ByteSize.MB;
-
     private static final int[] STREAMS = {3, 2, 1};
     /** A batch has at most one row for so many of its bytes, which bounds its part of A·X where rows are nearly empty. */
     private static final long LEAST_ROW_BYTES = 256;
@@ -146,12 +144,7 @@ public final class Planner {
                 .distinct()
                 .toArray();
         for (long grain : grains) {
-            // Unpacked tiles should still be in the cache when they are multiplied.
-            long free = batches != null
-                    ? 0
-                    : request.queue().packed() && machine.sharesMemory()
-                            ? Math.min(grain, PACKED_GRAIN_PER_THREAD * machine.threads())
-                            : grain;
+            long free = batches == null ? grain : 0;
             // Whole tiles, or the plan would count the part of every batch that stays empty.
             long unit = Math.max(1, work.unitBytes());
             long batchBytes = Math.max(work.unitBytes(), free >= work.bytes() ? work.bytes() : free / unit * unit);

@@ -31,9 +31,11 @@ final class Bounds {
         MemorySegment values = tile.values();
         int[] of = new int[ColumnMoments.STRIP];
         boolean sparse = shape.storage() == Storage.SPARSE;
-        for (int row = 0; row < shape.rows(); row++) {
+        // Where the indices tell the features, all rows go as one.
+        int step = sparse && !features.areRows() ? shape.rows() : 1;
+        for (int row = 0; row < shape.rows(); row += step) {
             long start = tile.rowStart(row);
-            for (long entry = start, end = tile.rowStart(row + 1); entry < end; entry += of.length) {
+            for (long entry = start, end = tile.rowStart(row + step); entry < end; entry += of.length) {
                 int some = (int) Math.min(of.length, end - entry);
                 if (sparse && !features.areRows()) {
                     MemorySegment.copy(

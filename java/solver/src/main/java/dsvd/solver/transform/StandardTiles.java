@@ -7,6 +7,7 @@ import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.TileSource;
+import dsvd.matrix.ValueBuffer;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;
@@ -46,7 +47,35 @@ final class StandardTiles {
             shapes.set(
                     i, new TileShape(Storage.SPARSE, old.precision(), old.firstRow(), old.rows(), old.cols(), entries));
         }
-        return new RewrittenTiles(scan, shapes, (_, from, to) -> rewriteSparse(from, to));
+        return new RewrittenTiles(
+                scan,
+                shapes,
+                inPlace.isEmpty() && !features.areRows()
+                        ? (_, from, to) -> scaleSparse(from, to)
+                        : (_, from, to) -> rewriteSparse(from, to));
+    }
+
+    /** The usual case, in which a tile keeps its entries and each has the feature of its column. */
+    private void scaleSparse(Tile from, Tile to) {
+        TileShape shape = from.shape();
+        MemorySegment.copy(from.body(), 0, to.body(), 0, shape.valuesAt());
+        ValueBuffer buffer = new ValueBuffer(shape.precision(), ColumnMoments.STRIP);
+        int[] columns = new int[ColumnMoments.STRIP];
+        MemorySegment indices = from.indices();
+        MemorySegment values = from.values();
+        MemorySegment newValues = to.values();
+        for (long first = 0; first < shape.entries(); first += columns.length) {
+            int some = (int) Math.min(columns.length, shape.entries() - first);
+            MemorySegment.copy(indices, JAVA_INT_UNALIGNED, Integer.BYTES * first, columns, 0, some);
+            scaleLoop(buffer.load(values, first, some), columns, some);
+            buffer.store(newValues, first, some);
+        }
+    }
+
+    private void scaleLoop(double[] values, int[] columns, int count) {
+        for (int i = 0; i < count; i++) {
+            values[i] = standard.scaled(columns[i], values[i]);
+        }
     }
 
     private long zerosToFill(Tile tile) {
