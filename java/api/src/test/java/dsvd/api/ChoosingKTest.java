@@ -1,17 +1,18 @@
 package dsvd.api;
 
-import java.util.Arrays;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
-import dsvd.solver.testing.Matrices;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
+import dsvd.solver.testing.Matrices;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code variance} and {@code start}, on planted spectra. */
 @Tag("slow")
@@ -35,15 +36,32 @@ class ChoosingKTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"900, 700, lanczos, 0.3", "700, 900, lanczos, 0.8", "900, 700, gram, 0.3", "400, 300, gram, 0.95", "90, 70, auto, 1"})
+    @CsvSource({
+        "900, 700, lanczos, 0.3",
+        "700, 900, lanczos, 0.8",
+        "900, 700, gram, 0.3",
+        "400, 300, gram, 0.95",
+        "90, 70, auto, 1"
+    })
     void theVarianceGivesTheLeastK(int rows, int cols, String method, double share) {
         double[][] a = Matrices.planted(rows, cols, ChoosingKTest::value, 1);
-        double[] sums = IntStream.range(0, Math.min(rows, cols)).mapToDouble(i -> value(i) * value(i)).toArray();
+        double[] sums = IntStream.range(0, Math.min(rows, cols))
+                .mapToDouble(i -> value(i) * value(i))
+                .toArray();
         Arrays.parallelPrefix(sums, Double::sum);
-        int least = 1 + (int) DoubleStream.of(sums).filter(sum -> sum < share * sums[sums.length - 1]).count();
+        int least = 1
+                + (int) DoubleStream.of(sums)
+                        .filter(sum -> sum < share * sums[sums.length - 1])
+                        .count();
         try (SvdResult result = Svd.of(a).method(method).variance(share).solve();
-                SvdResult capped = Svd.of(a).method(method).variance(share).k(least - 1).solve()) {
-            assertThat(result.singularValues()).containsExactly(IntStream.range(0, least).mapToDouble(ChoosingKTest::value).toArray(), within(1e-9));
+                SvdResult capped =
+                        Svd.of(a).method(method).variance(share).k(least - 1).solve()) {
+            assertThat(result.singularValues())
+                    .containsExactly(
+                            IntStream.range(0, least)
+                                    .mapToDouble(ChoosingKTest::value)
+                                    .toArray(),
+                            within(1e-9));
             assertThat(result.validate().failures()).isEmpty();
             assertThat(result.warnings()).isEmpty();
             assertThat(capped.singularValues()).hasSize(least - 1);
@@ -52,7 +70,14 @@ class ChoosingKTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"1500, 900, 20, 1e-8, 0", "1500, 900, 10, 1e-3, 0", "1500, 900, 10, 1e-8, 50", "900, 1500, 20, 1e-8, 0", "900, 1500, 10, 1e-8, 50", "1500, 900, 5, 1e-8, 0"})
+    @CsvSource({
+        "1500, 900, 20, 1e-8, 0",
+        "1500, 900, 10, 1e-3, 0",
+        "1500, 900, 10, 1e-8, 50",
+        "900, 1500, 20, 1e-8, 0",
+        "900, 1500, 10, 1e-8, 50",
+        "1500, 900, 5, 1e-8, 0"
+    })
     void aStartGivesTheColdAnswerInFewerPasses(int rows, int cols, int k, double earlierTolerance, int addedRows) {
         double[][] a = Matrices.planted(rows, cols, ChoosingKTest::value, 2);
         Path earlier = saved(lanczos(Arrays.copyOf(a, rows - addedRows), 10).tol(earlierTolerance));
@@ -75,7 +100,13 @@ class ChoosingKTest {
         Path earlier = saved(lanczos(Arrays.copyOf(a, old.length), k));
         a[old.length][899] = overTheLast * value(k - 1);
         try (SvdResult warm = lanczos(a, k).start(earlier).solve()) {
-            double[] expected = DoubleStream.concat(IntStream.range(0, k - 1).mapToDouble(ChoosingKTest::value), DoubleStream.of(a[old.length][899])).map(x -> -x).sorted().map(x -> -x).toArray();
+            double[] expected = DoubleStream.concat(
+                            IntStream.range(0, k - 1).mapToDouble(ChoosingKTest::value),
+                            DoubleStream.of(a[old.length][899]))
+                    .map(x -> -x)
+                    .sorted()
+                    .map(x -> -x)
+                    .toArray();
             assertThat(warm.singularValues()).containsExactly(expected, within(1e-9));
         }
     }

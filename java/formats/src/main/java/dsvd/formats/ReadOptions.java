@@ -55,7 +55,6 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
         }
     }
     /** The options of a command line with no flag but the budgets. */
-
     public static ReadOptions defaults(long memory, int threads) {
         return new ReadOptions(Map.of(), memory, threads);
     }

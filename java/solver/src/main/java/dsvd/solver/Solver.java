@@ -111,7 +111,6 @@ public final class Solver {
         counter.add(prelude.passes, prelude.bytesRead);
     }
     /** Finds the triplets, and writes the factors into the folder that rank 0 gives. */
-
     public Outcome solve(@Nullable Path folder) {
         stages.resume();
         Outcome outcome;

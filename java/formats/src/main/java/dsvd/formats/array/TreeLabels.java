@@ -143,7 +143,6 @@ final class TreeLabels {
                 names.stream().flatMap(name -> Stream.of(name, name)).toArray(String[]::new));
     }
     /** The {@code obs} or {@code var} of AnnData that describes this side. */
-
     private @Nullable TreeNode frame() {
         Matcher place = ANNDATA.matcher(matrix.path());
         if (!place.matches()) {

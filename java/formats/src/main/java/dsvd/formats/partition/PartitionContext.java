@@ -51,7 +51,6 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
         return new Spool(scratch.resolve(name), residentBytes);
     }
     /** What is stored for a value that is not finite, unless it is refused. */
-
     double missing(long row, long col, double value) {
         if (!options().allowsMissing()) {
             throw reading.missing(row, col, value);

@@ -1,27 +1,38 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.MissingRule;
-import java.util.stream.Stream;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dsvd.matrix.Failure;
 import dsvd.matrix.Json;
+import dsvd.matrix.MissingRule;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class TransformTest {
     record Holder(int formatVersion, List<TransformStep> steps) {}
 
-    private static List<TransformStep> everyStep() {        List<TransformStep> steps = List.of(
-                new KeepRows("good", 5, "a"), new Missing(MissingRule.DROP_ROWS, 2), new Genotypes(0.01), new Normalize("total", 7, true), new Log1p(), new Tfidf(),
-                new KeepColumns("good", 5, "a"), new Center(), new Scale(), new Clip(10), new ColumnWeights("latitude", "a"));
-        assertThat(steps).hasSize(EntryStep.class.getPermittedSubclasses().length + ColumnStep.class.getPermittedSubclasses().length);
+    private static List<TransformStep> everyStep() {
+        List<TransformStep> steps = List.of(
+                new KeepRows("good", 5, "a"),
+                new Missing(MissingRule.DROP_ROWS, 2),
+                new Genotypes(0.01),
+                new Normalize("total", 7, true),
+                new Log1p(),
+                new Tfidf(),
+                new KeepColumns("good", 5, "a"),
+                new Center(),
+                new Scale(),
+                new Clip(10),
+                new ColumnWeights("latitude", "a"));
+        assertThat(steps)
+                .hasSize(EntryStep.class.getPermittedSubclasses().length
+                        + ColumnStep.class.getPermittedSubclasses().length);
         return steps;
     }
 
@@ -34,7 +45,15 @@ class TransformTest {
                 keys.add(new Transform(List.of(first, second)).key());
             }
         }
-        Stream.of(new KeepRows("good", 5, "b"), new KeepColumns("good", 5, "b"), new ColumnWeights("latitude", "b"), new Missing(MissingRule.MEAN, 2), new Genotypes(0), new Normalize("total", 7, false), Normalize.L2, new Clip(9))
+        Stream.of(
+                        new KeepRows("good", 5, "b"),
+                        new KeepColumns("good", 5, "b"),
+                        new ColumnWeights("latitude", "b"),
+                        new Missing(MissingRule.MEAN, 2),
+                        new Genotypes(0),
+                        new Normalize("total", 7, false),
+                        Normalize.L2,
+                        new Clip(9))
                 .forEach(other -> keys.add(new Transform(List.of(other)).key()));
         assertThat(keys).doesNotHaveDuplicates();
     }

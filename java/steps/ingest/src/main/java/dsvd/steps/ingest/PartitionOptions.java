@@ -3,6 +3,7 @@ package dsvd.steps.ingest;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.TextHints;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Precision;
 import dsvd.matrix.ShardFormat;
 import dsvd.steps.cli.HelpGroup;
@@ -114,7 +115,7 @@ public final class PartitionOptions {
                 .with("layout", layout)
                 .with("transpose", transpose)
                 .with("precision", precision)
-                .with("missing", missing)
+                .with("missing", missing == null ? null : MissingRule.of(missing))
                 .with("label-columns", labelColumns)
                 .with("columns", columns)
                 .with("header", header)

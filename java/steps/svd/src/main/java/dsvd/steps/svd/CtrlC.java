@@ -23,7 +23,7 @@ final class CtrlC {
         this.stop = stop;
         this.progress =
                 progress; // By name, since the compiler warns about these classes of jdk.unsupported and cannot be told
-                          // not to.
+        // not to.
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> type = Class.forName("sun.misc.SignalHandler");
