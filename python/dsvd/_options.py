@@ -32,6 +32,7 @@ class ReadOptions(ResourceOptions, total=False):
     separator: Literal["comma", "semicolon", "tab", "space", "pipe", "colons"] | None
     encoding: str | None
     dataset: str | None
+    rows: str | Sequence[str] | None
     obs_labels: str | Sequence[str] | None
     var_labels: str | Sequence[str] | None
     shards: int | None

@@ -2,6 +2,7 @@ package dsvd.formats;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dsvd.formats.array.TreeReader;
 import dsvd.formats.harwell.HarwellBoeingReader;
 import dsvd.formats.libsvm.LibsvmReader;
 import dsvd.formats.market.TenxReader;
@@ -66,6 +67,8 @@ public final class Detection {
             flag = "--encoding";
         } else if (options.dataset() != null && !format.hasDatasets()) {
             flag = "--dataset";
+        } else if (!options.rows().isEmpty() && !(format.reader() instanceof TreeReader)) {
+            flag = "--rows";
         } else if (format != Format.HDF5
                 && format != Format.ZARR
                 && Stream.of("obs", "var")

@@ -1,7 +1,6 @@
 package dsvd.formats;
 
 import dsvd.formats.array.MatrixFile;
-import dsvd.formats.array.StoredMatrix;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
@@ -12,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the labels and annotations of a file's rows and columns as those of the matrix, which {@code --transpose} turns round. */
@@ -45,12 +43,8 @@ public final class LabelFiles implements AutoCloseable {
     public void label(MatrixFile file, LongConsumer memory) {
         file.labels(true, this::ofRows, memory);
         file.labels(false, this::ofColumns, memory);
-        long[] shape = file.matrix().values().shape();
-        if (file.matrix() instanceof StoredMatrix.DenseArray dense
-                && !dense.byColumn()
-                && shape.length > 2
-                && !reading.options().transpose()) {
-            grid = LongStream.of(shape).skip(1).boxed().toList();
+        if (file.grid().size() > 1 && !reading.options().transpose()) {
+            grid = file.grid();
         }
     }
 
@@ -65,7 +59,17 @@ public final class LabelFiles implements AutoCloseable {
                 new Labels(file, List.copyOf(names)),
                 new Labels.Writer(folder.get().resolve(file)));
         files.put(file, started);
-        return started.writer::add;
+        return new MatrixSink.LabelList() {
+            @Override
+            public void add(List<String> labels) {
+                started.writer.add(labels);
+            }
+
+            @Override
+            public void axes(List<Labels.Axis> axes) {
+                files.put(file, new Started(new Labels(file, started.labels.names(), axes), started.writer));
+            }
+        };
     }
 
     /** Ends the files of the labels, which must hold one for each row and column. */

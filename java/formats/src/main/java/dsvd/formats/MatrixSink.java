@@ -1,6 +1,7 @@
 package dsvd.formats;
 
 import dsvd.formats.array.MatrixFile;
+import dsvd.matrix.Labels;
 import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -86,5 +87,8 @@ public interface MatrixSink {
     @FunctionalInterface
     interface LabelList {
         void add(List<String> labels);
+
+        /** States that the labels are the coordinates of a field. */
+        default void axes(List<Labels.Axis> axes) {}
     }
 }

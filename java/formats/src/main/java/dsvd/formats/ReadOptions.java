@@ -38,6 +38,7 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
             "separator",
             "encoding",
             "dataset",
+            "rows",
             "obs-labels",
             "var-labels");
 
@@ -143,6 +144,11 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
     /** The array to take from a file that holds several. */
     public @Nullable String dataset() {
         return flags.get("dataset");
+    }
+
+    /** The dimensions of a field that are its rows. */
+    public List<String> rows() {
+        return items("rows");
     }
 
     public TextHints text() {

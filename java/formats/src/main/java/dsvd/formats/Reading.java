@@ -1,5 +1,7 @@
 package dsvd.formats;
 
+import dsvd.formats.array.MatrixView;
+import dsvd.formats.array.TreeReader;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixShape;
@@ -51,8 +53,21 @@ public record Reading(Input input, ReadOptions options, Progress progress) {
         return badValue(
                 row,
                 col,
-                value
-                        + " is not a finite number. Use --missing zero to read it as 0, or --missing mean, drop-columns or drop-rows.");
+                value + " is not a finite number. "
+                        + (isField()
+                                ? "Use --missing drop-columns to leave out the cells that have gaps, or --missing mean or drop-rows."
+                                : "Use --missing zero to read it as 0, or --missing mean, drop-columns or drop-rows."));
+    }
+
+    /** The gaps of a field are land or cloud, for which 0 is no stand-in. This opens the file again. */
+    private boolean isField() {
+        if (!(Detection.of(input, options).reader() instanceof TreeReader tree)) {
+            return false;
+        }
+        try (MatrixView view =
+                Failure.onFile(input.path(), () -> new MatrixView(input, tree.opener(), options, Progress.SILENT))) {
+            return view.isField();
+        }
     }
 
     public Failure overflow(long row, long col, double value) {

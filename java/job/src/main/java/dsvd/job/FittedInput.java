@@ -117,9 +117,7 @@ final class FittedInput implements StepParameters, AutoCloseable {
         return !columns && preparation.mask(Side.ROWS) == null
                 ? null
                 : new Summary.Whole(
-                        input.rows(),
-                        input.cols(),
-                        columns && labels != null ? new Labels(INPUT_LABELS, labels.names()) : labels);
+                        input.rows(), input.cols(), columns && labels != null ? labels.in(INPUT_LABELS) : labels);
     }
 
     /** Adds the parameters, the labels and any modes to the factors in a folder, and returns the names of the files. */

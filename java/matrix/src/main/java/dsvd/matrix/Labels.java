@@ -1,6 +1,7 @@
 package dsvd.matrix;
 
 import com.google.gson.Strictness;
+import com.google.gson.annotations.SerializedName;
 import com.google.gson.stream.JsonReader;
 import com.google.gson.stream.JsonWriter;
 import java.io.BufferedReader;
@@ -14,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The labels of the rows or of the columns of A, in a file beside the manifest or the summary.
@@ -21,8 +23,10 @@ import java.util.List;
  * <p>The file is JSON Lines: for each row (or column) in order, one array with a string for each of {@code names}.
  *
  * @param names what each label is, such as {@code ["Gene", "NAME"]}
+ * @param axes what each says about the place of a cell, if they are the coordinates of a field
  */
-public record Labels(String file, List<String> names) {
+public record Labels(
+        String file, List<String> names, @Nullable List<Axis> axes) {
     public static final String ROWS_FILE = "row-labels.jsonl";
     public static final String COLUMNS_FILE = "column-labels.jsonl";
 
@@ -30,6 +34,43 @@ public record Labels(String file, List<String> names) {
         if (!StagedFolder.isPlainName(file) || names.isEmpty()) {
             throw new IllegalArgumentException("labels need a plain file name and at least one name");
         }
+        if (axes != null && axes.size() != names.size()) {
+            throw new IllegalArgumentException("labels need as many axes as names");
+        }
+    }
+
+    public Labels(String file, List<String> names) {
+        this(file, names, null);
+    }
+
+    /** The meaning of one coordinate of a field. */
+    public enum Axis {
+        @SerializedName("latitude")
+        LATITUDE,
+        @SerializedName("longitude")
+        LONGITUDE,
+        /** A dimension along which other labels give latitude or longitude, as on a curvilinear grid. */
+        @SerializedName("index")
+        INDEX,
+        @SerializedName("other")
+        OTHER;
+
+        /** By the names that the usual models give to latitude and longitude. */
+        public static Axis named(String name) {
+            String usual = "(?i)(nav_|geo|grid_center_|[xct])?(%s)s?(_rho|_?cell)?";
+            return name.matches(usual.formatted("lat|latitude"))
+                    ? LATITUDE
+                    : name.matches(usual.formatted("lon|long|longitude")) ? LONGITUDE : OTHER;
+        }
+
+        public boolean isGeographic() {
+            return this == LATITUDE || this == LONGITUDE;
+        }
+    }
+
+    /** The same labels in a file of another name. */
+    public Labels in(String otherFile) {
+        return new Labels(otherFile, names, axes);
     }
 
     /** Writes a label file in order. */

@@ -32,7 +32,12 @@ public final class Conversion {
     }
 
     static Conversion none(ElementType type) {
-        return new Conversion(new Packing(type, new double[0], 1, 0), null);
+        return new Conversion(Packing.none(type), null);
+    }
+
+    /** Of an element at its destination. */
+    int bytes() {
+        return (target == null ? type : target.type()).bytes();
     }
 
     /** Moves {@code count} elements that lie in a file to element {@code at} of {@code to}. */

@@ -11,6 +11,16 @@ import java.util.function.UnaryOperator;
 public interface MatrixFile extends AutoCloseable {
     StoredMatrix matrix();
 
+    /** The dimensions that are flattened into the columns. */
+    default List<Long> grid() {
+        return List.of();
+    }
+
+    /** Whether its parts can be read again and again at about the cost of a copy's. */
+    default boolean suitsPasses() {
+        return true;
+    }
+
     /**
      * Streams the labels of the rows, or of the columns. Labels that cannot be read are a warning.
      *

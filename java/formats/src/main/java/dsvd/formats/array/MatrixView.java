@@ -3,18 +3,23 @@ package dsvd.formats.array;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixSink.LabelList;
 import dsvd.formats.ReadOptions;
+import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Progress;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The matrix of an HDF5, AnnData, NetCDF or Zarr input, open for reading in any order. It is as the file has it: of the
- * options, only {@code --dataset} is applied, and no value, index or pointer is checked.
+ * options, only {@code --dataset} and {@code --rows} are applied, and no value, index or pointer is checked.
  */
 public final class MatrixView implements MatrixFile {
     private final Input input;
@@ -22,6 +27,7 @@ public final class MatrixView implements MatrixFile {
     private final ReadOptions options;
     private final Progress progress;
     private final TreeNode node;
+    private final @Nullable Field field;
     private final StoredMatrix matrix;
 
     /** Opens the matrix, and tells which it is. */
@@ -33,7 +39,8 @@ public final class MatrixView implements MatrixFile {
         this.tree = opener.open(input);
         try {
             this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options.dataset(), progress::note));
-            this.matrix = guard(() -> StoredMatrix.of(input, node, progress::note));
+            this.field = guard(() -> Optional.ofNullable(field())).orElse(null);
+            this.matrix = guard(this::open);
             for (String frame : List.of("obs", "var")) {
                 if (!options.frameLabels(frame).isEmpty() && !guard(() -> TreeLabels.uses(tree.root(), node, frame))) {
                     throw input.bad("--" + frame + "-labels does not apply: no side of " + node.title() + " is the "
@@ -46,9 +53,86 @@ public final class MatrixView implements MatrixFile {
         }
     }
 
+    private @Nullable Field field() {
+        if (node instanceof StoredArray array) {
+            if (array.shape().length == 0 || array.size() == 0 || array.attribute("MATLAB_empty") != null) {
+                throw input.bad(array.title() + " is empty, or is a single number.");
+            }
+            boolean named = array.shape().length > 2 || !array.dimensions().isEmpty();
+            if (array.attribute("MATLAB_class") == null
+                    && (named || options.rows().isEmpty())) {
+                return Field.of(input, array, options.rows());
+            }
+        }
+        if (!options.rows().isEmpty()) {
+            throw input.bad("--rows does not apply: " + node.title() + " has no named dimensions. Use --transpose.");
+        }
+        return null;
+    }
+
+    private StoredMatrix open() throws IOException {
+        StoredMatrix found = field != null
+                ? field.matrix(input)
+                : node instanceof StoredArray array
+                        ? StoredMatrix.ofMatlab(input, array)
+                        : StoredMatrix.sparse(input, node);
+        progress.note("reading " + node.title());
+        if (node instanceof StoredArray array && array.shape().length > 2) {
+            progress.note((options.rows().isEmpty()
+                            ? "its first dimension is the rows"
+                            : "its rows are " + String.join(" x ", options.rows()))
+                    + ", and the others are flattened into columns");
+        }
+        Packing packing = found.values().packing();
+        if (packing.rescales()) {
+            progress.note("applied scale_factor and add_offset");
+        }
+        if (packing.hasRange()) {
+            progress.note("values outside its valid range are missing");
+        }
+        if (packing.masksZero() && options.missing() != MissingRule.ZERO) {
+            progress.warn("the fill value of " + node.title() + " is 0, so zeros are missing values, as in xarray."
+                    + " If they are data, give --missing zero.");
+        }
+        return found;
+    }
+
     @Override
     public StoredMatrix matrix() {
         return matrix;
+    }
+
+    @Override
+    public List<Long> grid() {
+        return field == null ? List.of() : field.sizes(field.columnAxes());
+    }
+
+    /** Of a rearranged array, each line that is read in part decodes its chunks anew. */
+    @Override
+    public boolean suitsPasses() {
+        return options.rows().isEmpty()
+                || Objects.requireNonNull(field).rowAxes().equals(List.of(0))
+                || matrix.values().chunkLines() == 1;
+    }
+
+    /** Whether it is an array with named dimensions, or with more than two. */
+    public boolean isField() {
+        return field != null
+                && (grid().size() > 1 || !guard(field.array()::dimensions).isEmpty());
+    }
+
+    private void warnOfTimeAmongColumns(Field given) {
+        List<String> times = guard(() -> new FieldLabels(tree.root(), given, false, _ -> {}).times());
+        if (!times.isEmpty()) {
+            List<String> names = Field.names(given.array());
+            // What stands before time, such as the members of an ensemble, is space only where time is the last.
+            List<String> leading = names.getLast().equals(times.getLast())
+                    ? times
+                    : names.subList(0, names.indexOf(times.getLast()) + 1);
+            progress.warn("the rows of " + node.title() + " are " + Text.quoted(names.getFirst()) + ", and the time "
+                    + Text.quoted(times.getLast()) + " lies among the columns. For a row at each time give --rows "
+                    + String.join(",", leading) + "; --rows " + names.getFirst() + " keeps it so.");
+        }
     }
 
     /** The matrix in a message. */
@@ -58,14 +142,17 @@ public final class MatrixView implements MatrixFile {
 
     @Override
     public void labels(boolean rows, Function<List<String>, LabelList> start, LongConsumer memory) {
-        TreeLabels side = new TreeLabels(tree.root(), node, rows, memory);
+        TreeLabels side = new TreeLabels(tree.root(), node, field, rows, memory);
         var _ = guard(() ->
                 side.handOn(() -> side.labels(input, options), rows ? matrix.rows() : matrix.cols(), start, progress));
+        if (!rows && field != null && options.rows().isEmpty() && !options.transpose()) {
+            warnOfTimeAmongColumns(field);
+        }
     }
 
     @Override
     public void annotations(boolean rows, Function<List<String>, LabelList> start, LongConsumer memory) {
-        TreeLabels side = new TreeLabels(tree.root(), node, rows, memory);
+        TreeLabels side = new TreeLabels(tree.root(), node, field, rows, memory);
         var _ = guard(
                 () -> side.handOn(side::annotations, rows ? matrix.rows() : matrix.cols(), start, Progress.SILENT));
     }

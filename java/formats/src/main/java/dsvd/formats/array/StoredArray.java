@@ -4,6 +4,7 @@ import dsvd.formats.numpy.ElementType;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.stream.LongStream;
 
 /** An array in a file. Any number of threads can read any parts of it, each with a {@link Reader} of its own. */
 public interface StoredArray extends TreeNode {
@@ -16,6 +17,11 @@ public interface StoredArray extends TreeNode {
     long storedBytes() throws IOException;
 
     Storage storage() throws IOException;
+
+    /** The sides of the boxes that are decoded together. */
+    default long[] chunkShape() throws IOException {
+        return LongStream.of(shape()).map(_ -> 1).toArray();
+    }
 
     Reader open(Conversion conversion) throws IOException;
 

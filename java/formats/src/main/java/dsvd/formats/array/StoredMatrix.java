@@ -4,7 +4,6 @@ import dsvd.formats.Input;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A matrix in a tree of arrays. */
@@ -46,31 +45,14 @@ public sealed interface StoredMatrix {
         return shape.length == 2 ? new long[] {(long) shape[0], (long) shape[1]} : new long[0];
     }
 
-    /** The matrix that an array or a sparse group holds. */
-    static StoredMatrix of(Input input, TreeNode node, Consumer<String> notes) throws IOException {
-        StoredMatrix matrix = node instanceof StoredArray array ? dense(input, array) : sparse(input, node);
-        notes.accept("reading " + node.title());
-        if (matrix instanceof DenseArray && matrix.values().shape().length > 2) {
-            notes.accept("its first dimension is the rows, and the others are flattened into columns");
-        }
-        if (matrix.values().packing().rescales()) {
-            notes.accept("applied scale_factor and add_offset");
-        }
-        return matrix;
+    /** MATLAB stores a matrix column by column, and states its dimensions in reverse. */
+    static StoredMatrix ofMatlab(Input input, StoredArray array) {
+        long rows = array.shape()[array.shape().length - 1];
+        return new DenseArray(rows, array.size() / rows, true, new NumericArray(input, array));
     }
 
-    private static StoredMatrix dense(Input input, StoredArray array) {
-        long[] shape = array.shape();
-        if (shape.length == 0 || array.size() == 0 || array.attribute("MATLAB_empty") != null) {
-            throw input.bad(array.title() + " is empty, or is a single number.");
-        }
-        // MATLAB stores a matrix column by column, and states its dimensions in reverse.
-        boolean byColumn = array.attribute("MATLAB_class") != null;
-        long rows = shape[byColumn ? shape.length - 1 : 0];
-        return new DenseArray(rows, array.size() / rows, byColumn, new NumericArray(input, array));
-    }
-
-    private static StoredMatrix sparse(Input input, TreeNode node) throws IOException {
+    /** The matrix that a sparse group holds. */
+    static StoredMatrix sparse(Input input, TreeNode node) throws IOException {
         String title = node.title();
         long[] shape = sparseShape(node);
         if (shape.length == 0) {

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.LongConsumer;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -117,9 +118,28 @@ public final class TextColumn {
         return decoded(array, reader, array.rowSize(), sliceSize, type.isReal() ? numbers(array) : text(type, width));
     }
 
-    /** The numbers of an array of any shape, in C order. */
-    static TextColumn flattened(StoredArray array) throws IOException {
-        return decoded(array, array.open(), 1, SLICE, numbers(array));
+    /** The angles of an array of any shape, in C order. */
+    static TextColumn degrees(StoredArray array, boolean fromRadians, LongConsumer memory) throws IOException {
+        memory.accept(array.storage().sharedBytes() + array.storage().readerBytes());
+        TextColumn angles = decoded(array, array.open(), 1, SLICE, numbers(array));
+        return !fromRadians ? angles : angles.mapped((_, text) -> text.isEmpty() ? "" : inDegrees(text));
+    }
+
+    /** In float32, a right angle is a little more than one. */
+    private static String inDegrees(String radians) {
+        double degrees = Math.toDegrees(Double.parseDouble(radians));
+        return Double.toString(Math.abs(Math.abs(degrees) - 90) < Math.ulp(90f) ? Math.rint(degrees) : degrees);
+    }
+
+    /** So many texts, each from the place in these that {@code index} gives. */
+    TextColumn picked(long count, LongUnaryOperator index) {
+        return new TextColumn(count, SLICE, (from, some) -> {
+            List<String> texts = new ArrayList<>(some);
+            while (texts.size() < some) {
+                texts.add(get(index.applyAsLong(from + texts.size())));
+            }
+            return texts;
+        });
     }
 
     /** An item is so many elements of the array. */
@@ -142,7 +162,7 @@ public final class TextColumn {
     }
 
     private static Element numbers(StoredArray array) throws IOException {
-        Packing packing = Packing.of(array);
+        Packing packing = Packing.ofLabels(array);
         ElementType type = packing.type();
         TimeUnits time = TimeUnits.of(array.text("units"), array.text("calendar"));
         return (bytes, index) -> {

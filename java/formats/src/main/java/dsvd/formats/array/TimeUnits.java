@@ -1,62 +1,74 @@
 package dsvd.formats.array;
 
 import java.time.DateTimeException;
-import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.format.DateTimeFormatter;
-import java.time.temporal.ChronoUnit;
-import java.util.Map;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The units of a time coordinate under the CF conventions, such as {@code days since 1950-01-01}. */
-record TimeUnits(LocalDateTime origin, double seconds) {
+/**
+ * The units of a time coordinate under the CF conventions, such as {@code days since 1950-01-01}.
+ *
+ * @param micros from the start of the day {@code origin} in UTC
+ * @param unit in microseconds
+ */
+record TimeUnits(Calendar calendar, long origin, long micros, double unit) {
     private static final Pattern UNITS = Pattern.compile(
-            "(day|hour|minute|second|millisecond|microsecond|nanosecond)s? since"
-                    + " (\\d{1,4})-(\\d\\d?)-(\\d\\d?)(?:[ T](\\d\\d?)(?::(\\d\\d?)(?::(\\d\\d?)(?:\\.0*)?)?)?)? ?(?:Z|UTC|\\+0?0:?00)?");
-    private static final Map<String, Double> SECONDS = Map.of(
-            "day",
-            86_400.0,
-            "hour",
-            3600.0,
-            "minute",
-            60.0,
-            "second",
-            1.0,
-            "millisecond",
-            1e-3,
-            "microsecond",
-            1e-6,
-            "nanosecond",
-            1e-9);
-    /** The standard calendar is Julian before this year. */
-    private static final int FIRST_GREGORIAN_YEAR = 1583;
+            "(?i)([a-z]+?)s? +since +(\\d{1,4})-(\\d\\d?)-(\\d\\d?)(?:(?: +|T)(\\d\\d?)(?::(\\d\\d?)(?::(\\d\\d?(?:\\.\\d*)?))?)?)?"
+                    + " *(?:Z|UTC|GMT|([+-])(\\d\\d?)(?::?(\\d\\d))?)?");
+    private static final long SECOND = 1_000_000;
+    private static final long DAY = 86_400 * SECOND;
+    /** Of days from the origin. Past it, a value is a fill value that was not declared. */
+    private static final double MOST_DAYS = 1e8;
 
-    /** Null unless these are units of time in the Gregorian calendar. */
-    static @Nullable TimeUnits of(String units, String calendar) {
+    /** Null unless these are units of time in a calendar of the conventions. */
+    static @Nullable TimeUnits of(String units, String calendarName) {
         Matcher parts = UNITS.matcher(units.strip());
-        if (!parts.matches() || !calendar.matches("(?i)|standard|(proleptic_)?gregorian")) {
+        Calendar calendar = Calendar.named(calendarName);
+        if (!parts.matches() || calendar == null) {
             return null;
         }
-        int[] at = IntStream.rangeClosed(2, 7)
-                .map(group -> parts.group(group) == null ? 0 : Integer.parseInt(parts.group(group)))
-                .toArray();
+        double unit =
+                switch (parts.group(1).toLowerCase(Locale.ROOT)) {
+                    case "month" -> calendar == Calendar.DAYS_360 ? 30 * DAY : 0;
+                    case "day", "d" -> DAY;
+                    case "hour", "hr", "h" -> 3600 * SECOND;
+                    case "minute", "min" -> 60 * SECOND;
+                    case "second", "sec", "s" -> SECOND;
+                    case "millisecond" -> 1e3;
+                    case "microsecond" -> 1;
+                    case "nanosecond" -> 1e-3;
+                    default -> 0;
+                };
+        double zone = ("-".equals(parts.group(8)) ? -1 : 1) * (60 * number(parts, 9) + number(parts, 10));
+        double seconds = 60 * (60 * number(parts, 5) + number(parts, 6) - zone) + number(parts, 7);
         try {
-            return at[0] < FIRST_GREGORIAN_YEAR && !calendar.equalsIgnoreCase("proleptic_gregorian")
-                    ? null
-                    : new TimeUnits(
-                            LocalDateTime.of(at[0], at[1], at[2], at[3], at[4], at[5]),
-                            Objects.requireNonNull(SECONDS.get(parts.group(1))));
+            long origin = calendar.day((int) number(parts, 2), (int) number(parts, 3), (int) number(parts, 4));
+            return unit == 0 ? null : new TimeUnits(calendar, origin, Math.round(seconds * SECOND), unit);
         } catch (DateTimeException _) {
             return null;
         }
     }
 
+    private static double number(Matcher parts, int group) {
+        return Double.parseDouble(Objects.requireNonNullElse(parts.group(group), "0"));
+    }
+
     /** A date, with its time to the microsecond unless that is midnight. */
     String text(double value) {
-        LocalDateTime time = origin.plus(Math.round(value * seconds * 1e6), ChronoUnit.MICROS);
-        return DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(time).replaceFirst("T00:00:00$", "");
+        if (!(Math.abs(value * unit / DAY) < MOST_DAYS)) {
+            return Double.toString(value);
+        }
+        // Whole units apart, since the microseconds since year 1 are past the digits of a double.
+        double whole = unit < 1 ? 0 : Math.floor(value);
+        long time = micros + (long) whole * (long) unit + Math.round((value - whole) * unit);
+        long ofDay = Math.floorMod(time, DAY);
+        return calendar.date(origin + Math.floorDiv(time, DAY))
+                + (ofDay == 0
+                        ? ""
+                        : "T" + DateTimeFormatter.ISO_LOCAL_TIME.format(LocalTime.ofNanoOfDay(1000 * ofDay)));
     }
 }

@@ -5,11 +5,10 @@ import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
-import dsvd.matrix.MatrixDescription;
+import dsvd.matrix.Labels;
 import dsvd.matrix.Progress;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -27,22 +26,31 @@ final class TreeLabels {
 
     private static final List<String> LOOM_ROWS = List.of("Accession", "Gene", "var_names", "gene_names", "gene_name");
     private static final List<String> LOOM_COLUMNS = List.of("CellID", "obs_names", "cell_names", "cell_id");
-    private static final String NO_COORDINATES = "This is a netCDF dimension but not a netCDF variable";
 
     private final TreeNode root;
     private final TreeNode matrix;
+    private final @Nullable FieldLabels coordinates;
     private final boolean rows;
     private final LongConsumer memory;
 
     /** One part of each label. With {@code repeats}, each text serves that many lines, and the texts start over. */
-    record LabelPart(String name, TextColumn texts, long repeats) {}
+    record LabelPart(String name, TextColumn texts, long repeats, Labels.@Nullable Axis axis) {
+        LabelPart(String name, TextColumn texts, long repeats) {
+            this(name, texts, repeats, null);
+        }
 
-    TreeLabels(TreeNode root, TreeNode matrix, boolean rows, LongConsumer memory) {
+        LabelPart as(Labels.Axis kind) {
+            return new LabelPart(name, texts, repeats, kind);
+        }
+    }
+
+    TreeLabels(TreeNode root, TreeNode matrix, @Nullable Field field, boolean rows, LongConsumer memory) {
         this.root = root;
         this.matrix = matrix;
         this.rows = rows;
         // A label has a few parts, and each may be a pair of arrays.
         this.memory = bytes -> memory.accept(2 * bytes);
+        this.coordinates = field == null ? null : new FieldLabels(root, field, rows, this.memory);
     }
 
     /** Returns whether there were labels for the {@code count} lines. They are read twice, as none can be taken back. */
@@ -76,6 +84,9 @@ final class TreeLabels {
         }
         MatrixSink.LabelList labels =
                 start.apply(parts.stream().map(LabelPart::name).toList());
+        if (parts.getFirst().axis() != null) {
+            labels.axes(parts.stream().map(LabelPart::axis).toList());
+        }
         for (long line = 0; line < count; line++) {
             List<String> label = new ArrayList<>(parts.size());
             for (LabelPart part : parts) {
@@ -105,7 +116,7 @@ final class TreeLabels {
             return List.of(new LabelPart(rows ? "label" : "column", TextColumn.ofFrame(frame, index, memory), 0));
         }
         List<LabelPart> index = annData(input, options);
-        return index.isEmpty() ? coordinates() : index;
+        return index.isEmpty() && coordinates != null ? coordinates.labels(rows == options.transpose()) : index;
     }
 
     private static String groupOf(String path) {
@@ -156,7 +167,7 @@ final class TreeLabels {
 
     static boolean uses(TreeNode root, TreeNode matrix, String name) {
         return Stream.of(true, false)
-                .map(rows -> new TreeLabels(root, matrix, rows, _ -> {}).frame())
+                .map(rows -> new TreeLabels(root, matrix, null, rows, _ -> {}).frame())
                 .anyMatch(frame -> frame != null && frame.name().endsWith(name));
     }
 
@@ -189,7 +200,7 @@ final class TreeLabels {
     List<LabelPart> annotations() throws IOException {
         TreeNode frame = frame();
         if (frame == null) {
-            return matrix instanceof StoredArray array ? latitude(array) : List.of();
+            return coordinates == null ? List.of() : coordinates.latitude();
         }
         List<LabelPart> parts = new ArrayList<>();
         for (String name : frame.childNames()) {
@@ -200,90 +211,5 @@ final class TreeLabels {
             }
         }
         return parts;
-    }
-
-    /** By the CF conventions or by name. It may be a dimension, or run over several, as on a curvilinear grid. */
-    private List<LabelPart> latitude(StoredArray field) throws IOException {
-        List<String> axes = lastNames(field.dimensions());
-        for (String path : Stream.concat(
-                        field.dimensions().stream(),
-                        Stream.of(field.text("coordinates").split("\\s+", -1)))
-                .toList()) {
-            StoredArray values = coordinate(path);
-            if (values != null
-                    && (values.text("units").matches("degrees?_?N(orth)?|degrees?_north")
-                            || values.text("standard_name").equals("latitude")
-                            || values.name().matches("(?i)(nav_)?lat(itude)?"))) {
-                List<String> own =
-                        axes.contains(values.name()) ? List.of(values.name()) : lastNames(values.dimensions());
-                int first = own.isEmpty() ? -1 : Collections.indexOfSubList(axes, own);
-                if (rows ? first == 0 && own.size() == 1 : first > 0) {
-                    long repeats = rows ? 1 : StoredArray.product(field.shape(), first + own.size());
-                    return List.of(new LabelPart(
-                            MatrixDescription.Annotations.LATITUDE, TextColumn.flattened(values), repeats));
-                }
-            }
-        }
-        return List.of();
-    }
-
-    private static List<String> lastNames(List<String> paths) {
-        return paths.stream()
-                .map(path -> path.substring(path.lastIndexOf('/') + 1))
-                .toList();
-    }
-
-    /** A part for each dimension. Where several are flattened, one without coordinates gives its positions. */
-    private List<LabelPart> coordinates() throws IOException {
-        if (!(matrix instanceof StoredArray array) || array.attribute("MATLAB_class") != null) {
-            return List.of();
-        }
-        long[] shape = array.shape();
-        List<String> dimensions = array.dimensions();
-        List<LabelPart> parts = new ArrayList<>();
-        for (int axis = rows ? 0 : 1; axis < (rows ? 1 : shape.length); axis++) {
-            String path = dimensions.size() == shape.length ? dimensions.get(axis) : "";
-            String name = path.isEmpty() ? "dim_" + axis : path.substring(path.lastIndexOf('/') + 1);
-            StoredArray values = path.isEmpty() ? null : coordinate(path);
-            if (values == null && !path.isEmpty()) {
-                values = auxiliary(name);
-            }
-            TextColumn texts = values == null ? TextColumn.positions(shape[axis]) : TextColumn.of(values, memory);
-            if (texts.size() != shape[axis]) {
-                throw new IOException(Text.quoted(name) + " has " + texts.size() + " values and not " + shape[axis]);
-            }
-            if (values != null || (!rows && shape.length > 2)) {
-                parts.add(new LabelPart(name, texts, rows ? 1 : StoredArray.product(shape, axis + 1)));
-            }
-        }
-        return parts;
-    }
-
-    /** Of the coordinates that the matrix lists along a dimension, such as the names of stations, the first that is text. */
-    private @Nullable StoredArray auxiliary(String dimension) {
-        for (String path : matrix.text("coordinates").split("\\s+", -1)) {
-            StoredArray values = coordinate(path);
-            if (values != null
-                    && "SUO".indexOf(values.type().kind()) >= 0
-                    && !values.dimensions().isEmpty()
-                    && ("/" + values.dimensions().getFirst()).endsWith("/" + dimension)) {
-                return values;
-            }
-        }
-        return null;
-    }
-
-    /** A name is looked for in the matrix's group, and then in those above it. */
-    private @Nullable StoredArray coordinate(String path) {
-        for (String group = path.startsWith("/") ? "/" : matrix.path(); !group.isEmpty(); ) {
-            group = groupOf(group);
-            if (root.at(group + "/" + path) instanceof StoredArray values) {
-                return values.text("NAME").startsWith(NO_COORDINATES)
-                                || values.path().equals(matrix.path())
-                        ? null
-                        : values;
-            }
-        }
-        return null;
     }
 }

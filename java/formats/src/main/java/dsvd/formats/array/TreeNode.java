@@ -13,6 +13,11 @@ public interface TreeNode {
     @Nullable
     Object attribute(String name);
 
+    /** Whether an attribute's numbers are of a floating-point type, whole or not. */
+    default boolean isFloatingPoint(String attribute) {
+        return false;
+    }
+
     /** The names of what a group holds, sorted. */
     default List<String> childNames() {
         return List.of();

@@ -86,6 +86,13 @@ final class Hdf5Array extends Hdf5Node implements StoredArray {
     }
 
     @Override
+    public long[] chunkShape() throws IOException {
+        return data instanceof ChunkedDatasetBase chunked
+                ? IntStream.of(chunked.getChunkDimensions()).asLongStream().toArray()
+                : StoredArray.super.chunkShape();
+    }
+
+    @Override
     public Storage storage() throws IOException {
         if (data instanceof ChunkedDatasetBase chunked) {
             return new Hdf5Chunks(chunked).storage();

@@ -49,6 +49,12 @@ sealed class Hdf5Node implements TreeNode permits Hdf5Array {
     }
 
     @Override
+    public boolean isFloatingPoint(String name) {
+        Attribute attribute = node.getAttribute(name);
+        return attribute != null && Hdf5Array.typeOf(attribute.getDataType()).kind() == 'f';
+    }
+
+    @Override
     public List<String> childNames() {
         return node instanceof Group group
                 ? group.getChildren().keySet().stream().sorted().toList()

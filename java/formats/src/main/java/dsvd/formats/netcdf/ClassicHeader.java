@@ -42,13 +42,16 @@ final class ClassicHeader {
             String name,
             List<String> dimensions,
             long[] shape,
-            Map<String, Object> attributes,
+            Map<String, Attribute> attributes,
             ElementType type,
             long start) {
         boolean inRecords() {
             return shape.length > 0 && shape[0] == 0;
         }
     }
+
+    /** The value is text or numbers. */
+    record Attribute(ElementType type, Object value) {}
 
     ClassicHeader(FileChannel channel) throws IOException {
         this.in = new DataInputStream(new BufferedInputStream(Channels.newInputStream(channel)));
@@ -104,7 +107,7 @@ final class ClassicHeader {
             dimensions.add(dimensionNames.get((int) id));
             shape.add(dimensionSizes.get((int) id));
         }
-        Map<String, Object> attributes = attributes();
+        Map<String, Attribute> attributes = attributes();
         ElementType type = type();
         // The variable's size, which its shape gives too, and which overflows in large ones.
         var _ = bytes(version == 5 ? 8 : 4);
@@ -112,21 +115,20 @@ final class ClassicHeader {
         return new Variable(name, dimensions, shape.build().toArray(), attributes, type, start);
     }
 
-    private Map<String, Object> attributes() throws IOException {
-        Map<String, Object> attributes = new HashMap<>();
+    private Map<String, Attribute> attributes() throws IOException {
+        Map<String, Attribute> attributes = new HashMap<>();
         for (long left = listSize(ATTRIBUTES); left > 0; left--) {
             String name = text(count());
             ElementType type = type();
             long count = count();
             if (type.isReal()) {
                 ByteBuffer values = bytes(Math.multiplyExact(count, type.bytes()));
-                attributes.put(
-                        name,
-                        IntStream.range(0, (int) count)
-                                .mapToDouble(i -> type.real(values, i))
-                                .toArray());
+                double[] numbers = IntStream.range(0, (int) count)
+                        .mapToDouble(i -> type.real(values, i))
+                        .toArray();
+                attributes.put(name, new Attribute(type, numbers));
             } else {
-                attributes.put(name, text(count));
+                attributes.put(name, new Attribute(type, text(count)));
             }
         }
         return attributes;

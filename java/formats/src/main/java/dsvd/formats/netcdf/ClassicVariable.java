@@ -29,7 +29,14 @@ final class ClassicVariable implements StoredArray {
 
     @Override
     public @Nullable Object attribute(String name) {
-        return variable.attributes().get(name);
+        ClassicHeader.Attribute attribute = variable.attributes().get(name);
+        return attribute == null ? null : attribute.value();
+    }
+
+    @Override
+    public boolean isFloatingPoint(String name) {
+        ClassicHeader.Attribute attribute = variable.attributes().get(name);
+        return attribute != null && attribute.type().kind() == 'f';
     }
 
     @Override

@@ -92,7 +92,7 @@ public final class Sources {
                 Failure.onFile(input.path(), () -> arrays(reading, format)).orElse(null);
         MatrixSource source = null;
         try {
-            source = file == null ? null : FileSource.of(reading, file, scratch);
+            source = file == null || !file.suitsPasses() ? null : FileSource.of(reading, file, scratch);
         } finally {
             if (file != null && source == null) {
                 file.close();

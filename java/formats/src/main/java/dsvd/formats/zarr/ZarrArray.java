@@ -104,8 +104,8 @@ final class ZarrArray extends ZarrNode implements StoredArray {
     }
 
     /**
-     * In Zarr 2, xarray keeps {@code _FillValue} as the array's fill value; 0 there is taken for Zarr's default, unless it stands for an offset. In Zarr 3
-     * it gives a floating-point one as the base64 of a double.
+     * In Zarr 2, xarray keeps {@code _FillValue} as the array's fill value. In Zarr 3 it
+     * gives a floating-point one as the base64 of a double.
      */
     @Override
     public @Nullable Object attribute(String name) {
@@ -126,8 +126,7 @@ final class ZarrArray extends ZarrNode implements StoredArray {
                 || !(metadata.get("fill_value") instanceof JsonPrimitive)) {
             return value;
         }
-        double fill = type.real(fill(), 0);
-        return fill != 0 || attributes.has("add_offset") ? new double[] {fill} : null;
+        return type.kind() == 'b' ? null : new double[] {type.real(fill(), 0)};
     }
 
     /** The element of chunks that were never written. That of text is taken to be empty. */
@@ -170,6 +169,11 @@ final class ZarrArray extends ZarrNode implements StoredArray {
     @Override
     public long storedBytes() throws IOException {
         return store.storedBytes(path());
+    }
+
+    @Override
+    public long[] chunkShape() throws IOException {
+        return chunks().shape();
     }
 
     @Override

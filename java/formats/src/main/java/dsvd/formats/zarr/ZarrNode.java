@@ -105,6 +105,11 @@ sealed class ZarrNode implements TreeNode permits ZarrArray {
     }
 
     @Override
+    public boolean isFloatingPoint(String name) {
+        return String.valueOf(attributes.get(name)).matches(".*\\d[.eE].*");
+    }
+
+    @Override
     public List<String> childNames() {
         try {
             return this instanceof ZarrArray ? List.of() : store.list(path);

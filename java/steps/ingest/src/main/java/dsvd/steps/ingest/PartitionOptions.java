@@ -93,6 +93,14 @@ public final class PartitionOptions {
     String dataset;
 
     @Option(
+            names = "--rows",
+            paramLabel = "DIM",
+            split = ",",
+            description =
+                    "The dimensions of a field that are its rows, such as time or member,time. Default: the first.")
+    List<String> rows = new ArrayList<>();
+
+    @Option(
             names = "--obs-labels",
             paramLabel = "COLUMN",
             split = ",",
@@ -123,6 +131,7 @@ public final class PartitionOptions {
                 .with("separator", separator)
                 .with("encoding", encoding)
                 .with("dataset", dataset)
+                .with("rows", rows)
                 .with("obs-labels", obsLabels)
                 .with("var-labels", varLabels)
                 .with("shards", shards)

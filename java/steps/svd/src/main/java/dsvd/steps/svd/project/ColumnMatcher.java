@@ -1,5 +1,6 @@
 package dsvd.steps.svd.project;
 
+import dsvd.formats.choice.GridCells;
 import dsvd.formats.libsvm.LibsvmReader;
 import dsvd.formats.table.Ids;
 import dsvd.formats.text.Text;
@@ -16,6 +17,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongPredicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
 /** Matches the columns of new rows with those of a result, and explains where they differ. */
@@ -58,10 +60,26 @@ final class ColumnMatcher {
             return byPosition();
         }
         boolean byId = source instanceof GenotypeCalls;
-        Labelled fresh =
-                new Labelled(source.labelFolder(), ours, byId ? List.of(0) : parts(ours, theirs), source.cols());
-        Labelled stored = new Labelled(result, theirs, byId ? List.of(0) : parts(theirs, ours), whole.cols());
+        GridCells cells = GridCells.of(
+                new GridCells.Grid(rows.input().toString(), source.labelFolder(), ours, source.cols()),
+                new GridCells.Grid("the result", result, theirs, whole.cols()),
+                bytes -> budget.take(WORK, bytes),
+                warnings);
+        Labelled fresh = new Labelled(
+                source.labelFolder(),
+                ours,
+                cells != null ? cells::ourKey : only(byId ? List.of(0) : parts(ours, theirs)),
+                source.cols());
+        Labelled stored = new Labelled(
+                result,
+                theirs,
+                cells != null ? cells::theirKey : only(byId ? List.of(0) : parts(theirs, ours)),
+                whole.cols());
         return sameOrder(fresh, stored) ? new ColumnMatch.InOrder(whole.cols(), "label") : byLabel(fresh, stored);
+    }
+
+    private static UnaryOperator<List<String>> only(List<Integer> parts) {
+        return label -> parts.stream().map(label::get).toList();
     }
 
     private static boolean isNumbering(Labels labels) {
@@ -184,7 +202,9 @@ final class ColumnMatcher {
                 && !(source instanceof GenotypeCalls)) {
             throw mismatch("it lacks " + absent.count + " of the result's " + whole.cols() + " columns: " + absent + "."
                     + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
-                    + " Add or rename them, or use --missing zero to read them as 0.");
+                    + (GridCells.isField(source.columnLabels()) || GridCells.isField(whole.columnLabels())
+                            ? " Bring it to the grid of the result."
+                            : " Add or rename them, or use --missing zero to read them as 0."));
         }
         if (absent.count > 0 && !rows.lacksZeroColumns()) {
             warnings.accept("columns of the result that are absent, and read as 0: " + absent);
@@ -209,16 +229,13 @@ final class ColumnMatcher {
     }
 
     /** The column labels of one side, and the parts of them that are compared. */
-    private record Labelled(Path folder, Labels labels, List<Integer> parts, long count) {
+    private record Labelled(Path folder, Labels labels, UnaryOperator<List<String>> key, long count) {
         Labels.Reader open() {
             return labels.open(folder);
         }
 
         String next(Labels.Reader reader) {
-            List<String> label = reader.next();
-            return parts.size() == 1
-                    ? label.get(parts.getFirst())
-                    : parts.stream().map(label::get).collect(Collectors.joining(JOINT));
+            return String.join(JOINT, key.apply(reader.next()));
         }
     }
 

@@ -1,0 +1,82 @@
+package dsvd.formats.array;
+
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.Month;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** The calendars of the CF conventions. Each numbers its days; the three real ones do so from 1970, as java.time does. */
+enum Calendar {
+    /** Julian until 4 October 1582, which 15 October follows. */
+    STANDARD,
+    PROLEPTIC_GREGORIAN,
+    JULIAN,
+    NO_LEAP,
+    ALL_LEAP,
+    DAYS_360;
+
+    private static final LocalDate REFORM = LocalDate.of(1582, 10, 15);
+    /** 1 January of the year 0 in the Julian calendar. */
+    private static final long JULIAN_START = LocalDate.of(-1, 12, 30).toEpochDay();
+
+    static @Nullable Calendar named(String name) {
+        return switch (name.strip().toLowerCase(Locale.ROOT)) {
+            case "", "standard", "gregorian" -> STANDARD;
+            case "proleptic_gregorian" -> PROLEPTIC_GREGORIAN;
+            case "julian" -> JULIAN;
+            case "noleap", "no_leap", "365_day" -> NO_LEAP;
+            case "all_leap", "366_day" -> ALL_LEAP;
+            case "360_day" -> DAYS_360;
+            default -> null;
+        };
+    }
+
+    /** The number of a date. Throws a {@link DateTimeException} if the calendar does not have it. */
+    long day(int year, int month, int day) {
+        if (this == STANDARD) {
+            long julian = JULIAN.day(year, month, day);
+            return julian < REFORM.toEpochDay() ? julian : PROLEPTIC_GREGORIAN.day(year, month, day);
+        }
+        if (day < 1 || day > length(year, month)) {
+            throw new DateTimeException("no such day");
+        }
+        long number = newYear(year) + day - 1;
+        for (int earlier = 1; earlier < month; earlier++) {
+            number += length(year, earlier);
+        }
+        return number;
+    }
+
+    /** The date of a day, as ISO 8601 writes it. */
+    String date(long day) {
+        if (this == STANDARD) {
+            return (day < REFORM.toEpochDay() ? JULIAN : PROLEPTIC_GREGORIAN).date(day);
+        }
+        int year = (int) Math.floorDiv(400 * (day - newYear(0)), newYear(400) - newYear(0)) + 1;
+        while (newYear(year) > day) {
+            year--;
+        }
+        long rest = day - newYear(year);
+        int month = 1;
+        while (rest >= length(year, month)) {
+            rest -= length(year, month++);
+        }
+        return String.format(Locale.ROOT, "%s%04d-%02d-%02d", year < 0 ? "-" : "", Math.abs(year), month, rest + 1);
+    }
+
+    private long newYear(int year) {
+        return switch (this) {
+            case STANDARD, PROLEPTIC_GREGORIAN -> LocalDate.of(year, 1, 1).toEpochDay();
+            case JULIAN -> JULIAN_START + 365L * year + Math.ceilDiv(year, 4);
+            case NO_LEAP -> 365L * year;
+            case ALL_LEAP -> 366L * year;
+            case DAYS_360 -> 360L * year;
+        };
+    }
+
+    private int length(int year, int month) {
+        int usual = Month.of(month).length(newYear(year + 1) - newYear(year) == 366);
+        return this == DAYS_360 ? 30 : usual;
+    }
+}
