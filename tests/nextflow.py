@@ -18,11 +18,7 @@ DATA = ROOT / "test-data"
 # The singular values of test-data/dense.npy.
 DENSE_VALUES = 1 / np.arange(1, 41)
 
-SETTINGS = """
-trace.fields = 'process,tag,status,exit,workdir,complete'
-trace.raw = true
-executor.pollInterval = '100ms'
-"""
+SETTINGS = (ROOT / "tests" / "trace.config").read_text()
 
 
 @dataclass

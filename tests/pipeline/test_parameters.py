@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import zipfile
 
 import pytest
 from nextflow import DATA, Nextflow
@@ -33,10 +34,27 @@ def test_the_steps_take_the_parameters_that_they_are_sent_and_have_no_other(dsvd
     assert flags - WIRING <= set(RULES)
 
 
-def test_help_lists_every_parameter_and_starts_no_task(tmp_path):
-    run = Nextflow(tmp_path)("--help")
+@pytest.fixture(scope="module")
+def helped(tmp_path_factory):
+    """--help with a configuration that holds a secret. The JVM logs where each class comes from."""
+    nextflow = Nextflow(tmp_path_factory.mktemp("help"), {"NXF_OPTS": "-Xlog:class+load:file=loaded"})
+    return nextflow("--help", config="aws.secretKey = 'sesame'"), (nextflow.folder / "loaded").read_text()
+
+
+def test_help_lists_every_parameter_and_starts_no_task(helped):
+    run, _ = helped
     assert set(re.findall(r"^  --(\w+)", run.output, re.MULTILINE)) == set(RULES)
     assert run.tasks == []
+
+
+def test_nfw_keeps_the_compiled_scripts_of_the_pipeline_but_none_of_the_user(helped, root):
+    _, loaded = helped
+    kept = dict(re.findall(r" (\w+) source: file:.*/nextflow/scripts/(.*)", loaded))
+    assert sum(name.startswith("Script_") for name in kept) == 1 + len(list((root / "modules").rglob("*.nf")))
+    assert any(name.startswith("_nf_config") for name in kept) and "_nf_included_config" in kept
+    for jar in (root / ".build/nextflow/scripts").glob("*.jar"):
+        with zipfile.ZipFile(jar) as classes:
+            assert not any(b"sesame" in classes.read(name) for name in classes.namelist())
 
 
 @pytest.mark.parametrize("parser", ["v1", "v2"])
