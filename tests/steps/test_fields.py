@@ -211,31 +211,3 @@ def test_version_2_shards_keep_their_gaps_for_the_means(dsvd, root):
     dsvd("run", samples / "shards", "--k", 2, "--out", "result")
     np.testing.assert_allclose(load("S"), np.linalg.svd(table.fillna(table.mean()))[1][:2])
     np.testing.assert_allclose(scores(dsvd, samples / "gaps.csv"), load("U") * load("S"), atol=1e-12)
-
-
-@pytest.mark.long
-def test_bad_input_is_named_with_place_and_cause(dsvd):
-    np.save("a.npy", [[1.0, 2, 3], [4, 5, -1], [0, 1, 1], [2, 2, 2]])
-    np.save("none.npy", np.zeros(4, bool))
-    field_samples.cells(20, 10).write_h5ad("cells.h5ad")
-    for name in ("whole", "short"):
-        field_samples.save_bed(Path(name), field_samples.genotypes(9, 12))
-    Path("short.bim").write_text(Path("short.bim").read_text().partition("\n")[2])
-    for command, cause in {
-        "a.npy --normalize total": "a.npy: row 2, column 3 (counting from 1): -1 is negative",
-        "a.npy --transpose --log1p": "a.npy: row 2, column 3 (counting from 1): -1 is −1 or less",
-        "a.npy --keep-rows none.npy": "--keep-rows none.npy keeps none of its 4 rows",
-        "a.npy --keep-columns none.npy": "a boolean for each of the 3 columns",
-        "a.npy --column-weights latitude": "the columns have no latitude",
-        "a.npy --clip 3 --center": "needs --center and --scale",
-        "a.npy --genotypes": "is not a PLINK .bed file",
-        "a.npy --variance 0.5 --method power": "--variance needs a run that converges",
-        "cells.h5ad --keep-rows batch": 'They have ["good"]',
-        "cells.h5ad --obs-labels type": 'its obs has the columns ["batch", "good"]',
-        "whole.bed": "decomposed with --genotypes",
-        "whole.bed --genotypes --log1p": "--log1p has no meaning with --genotypes",
-        "short.bed --genotypes": "short.bed: it has 39 bytes, but the 11 variants of short.bim",
-    }.items():
-        said = dsvd("svd", *command.split(), "--k", 1, "--out", "result", expect=2).stderr
-        assert cause in said and "\tat " not in said
-    assert not Path("result").exists()

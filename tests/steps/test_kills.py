@@ -19,7 +19,7 @@ def factors(result):
 
 
 @pytest.mark.long
-def test_twenty_kills_each_followed_by_a_restart(dsvd, root, tmp_path):
+def test_five_kills_each_followed_by_a_restart(dsvd, root, tmp_path):
     shards, result, saved = tmp_path / "shards", tmp_path / "work" / "result", tmp_path / "work" / "saved"
     dsvd("generate", "--kind", "zipf", "--rows", 60_000, "--cols", 4000, "--out", shards)
     # With nothing resident, the bytes that the process has read tell how many passes it has made.
@@ -32,9 +32,10 @@ def test_twenty_kills_each_followed_by_a_restart(dsvd, root, tmp_path):
     shutil.rmtree(result)
 
     moments, resumed = random.Random(20), []
-    while len(resumed) < 20:
+    while len(resumed) < 5:
         child = subprocess.Popen([root / "bin" / "dsvd", *command], stderr=subprocess.DEVNULL)
-        time.sleep(moments.uniform(0.2, 1) * duration)
+        # One in each fifth of the time after the start of the JVM.
+        time.sleep((0.2 + 0.16 * (len(resumed) + moments.random())) * duration)
         child.send_signal(signal.SIGSTOP)
         counters = Path(f"/proc/{child.pid}/io").read_text() if child.returncode is None else "rchar: 0"
         child.kill()

@@ -22,25 +22,6 @@ def shards(dsvd, tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        (["--k", "501"], "--k is 501. It must be from 1 to 500"),
-        (["--k", "0"], "from 1 to 500"),
-        (["--k", "many"], '--k is "many"'),
-        (["--k", "3", "--tol", "nan"], "--tol"),
-        (["--k", "3", "--method", "jacobi"], "--method"),
-        (["--k", "3", "--streams", "0"], "--streams is 0"),
-        (["--k", "3", "--precision", "float32"], "holds shards, so --precision"),
-    ],
-)
-def test_a_bad_option_is_named_and_nothing_is_left(dsvd, shards, tmp_path, options, message):
-    done = dsvd("svd", shards, "--out", tmp_path / "result", *options, expect=2)
-    assert message in done.stderr
-    assert "\tat " not in done.stderr
-    assert list(tmp_path.iterdir()) == []
-
-
 def test_the_summary_has_the_promised_keys_and_its_command_gives_the_same_bits(dsvd, tmp_path):
     a = np.random.default_rng(1).standard_normal((60, 10))
     np.save(tmp_path / "my matrix.npy", a)

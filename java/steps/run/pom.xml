@@ -31,6 +31,12 @@
       <artifactId>dsvd-report</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-matrix</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
