@@ -6,7 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.io
+
+pytestmark = pytest.mark.long
 
 ROOT = Path(__file__).resolve().parents[2]
 # The release suite installs the wheel, and the other is what runs this test.
@@ -30,21 +34,23 @@ def follow(page, folder):
     return printed
 
 
-@pytest.mark.long
-@pytest.mark.parametrize(
-    ("page", "reports", "files", "printed"),
-    [
-        ("README.md", "results cells", "results/U.parquet", "["),
-        ("docs/tutorial.md", "digits", "digits.png new-digits/scores.csv", "explain 74%"),
-        (
-            "docs/recipes.md",
-            "cells cohort sst topics",
-            "cohort/pca.eigenvec cohort-scores/scores.npy sst/modes.npy",
-            "",
-        ),
-    ],
-)
-def test_a_page_can_be_followed(tmp_path, page, reports, files, printed):
-    assert printed in follow(page, tmp_path)
-    assert all("Converged and validated" in (tmp_path / name / "report.html").read_text() for name in reports.split())
-    assert all((tmp_path / name).is_file() for name in files.split())
+def followed(page, folder, reports, files):
+    printed = follow(page, folder)
+    assert all("Converged and validated" in (folder / name / "report.html").read_text() for name in reports.split())
+    assert all((folder / name).is_file() for name in files.split())
+    return printed
+
+
+def test_the_readme_prints_the_singular_values(tmp_path):
+    printed = followed("README.md", tmp_path, "results cells", "results/U.parquet")
+    truth = np.linalg.svd(scipy.io.mmread(ROOT / "test-data/sparse.mtx").toarray(), compute_uv=False)
+    np.testing.assert_allclose(np.array(printed.splitlines()[-1].strip("[]").split(), float), truth[:5], rtol=1e-6)
+
+
+def test_the_tutorial_can_be_followed(tmp_path):
+    assert "explain 74%" in followed("docs/tutorial.md", tmp_path, "digits", "digits.png new-digits/scores.csv")
+
+
+def test_the_recipes_can_be_followed(tmp_path):
+    files = "cohort/pca.eigenvec cohort-scores/scores.npy sst/modes.npy"
+    followed("docs/recipes.md", tmp_path, "cells cohort sst topics", files)

@@ -7,11 +7,18 @@ import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaAccess;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaMethod;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dsvd.matrix.transform.ColumnMap;
+import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.EntryStep;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -81,6 +88,24 @@ class ArchitectureTest {
                         .map(dependency -> dependency.getTargetClass().getName())
                         .filter(name -> name.startsWith("dsvd.compute")))
                 .containsOnly("dsvd.compute.OpenBlas", "dsvd.compute.Panel", "dsvd.compute.cpu.HostAllocation");
+    }
+
+    /** It shares the sweeps of dsvd.matrix.prepare with the solver, but gives them its own formulas. */
+    @Test
+    void validateLetsNoTransformDoItsArithmetic() {
+        Set<String> arithmetic = Set.of("prepare", "fit", "after");
+        assertThat(Stream.of(EntryStep.class, ColumnStep.class)
+                        .flatMap(type -> CODE.get(type).getMethods().stream())
+                        .map(JavaMethod::getName))
+                .containsAll(arithmetic);
+        assertThat(CODE.stream()
+                        .filter(type -> type.getPackageName().equals("dsvd.validate"))
+                        .flatMap(type -> type.getAccessesFromSelf().stream())
+                        .filter(use -> use.getTargetOwner().getPackageName().equals(EntryStep.class.getPackageName()))
+                        .filter(use -> arithmetic.contains(use.getName())
+                                || use.getTargetOwner().isEquivalentTo(ColumnMap.class))
+                        .map(JavaAccess::getDescription))
+                .isEmpty();
     }
 
     @Test
