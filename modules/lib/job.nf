@@ -26,6 +26,7 @@ def solverJob(id, settings) {
     def problems = [
         '--k is required: the number of singular triplets, or all.': !settings.k && !settings.variance,
         '--clip needs --center and --scale.': settings.clip && !(settings.center && settings.scale),
+        '--autosomes needs --genotypes.': !settings.genotypes && settings.autosomes,
         '--maf and --formats plink need --genotypes.': !settings.genotypes && (settings.maf || settings.formats?.contains('plink')),
         "--nodes above 1 needs -profile slurm, or a site with that executor: only srun starts ranks on several nodes, and the executor is ${executor}.": nodes > 1 && !slurm && !settings.dry_run,
         "Each rank needs a CPU, and resourceLimits allows ${solverLimit('cpus')} on a node. Lower --ranks or raise --nodes.": slurm && most_threads == 0,

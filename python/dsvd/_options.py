@@ -53,9 +53,11 @@ class Options(ReadOptions, total=False):
     seed: int | None
     start: PathLike | None
 
+    feature_type: str | None
     keep_rows: PathLike | ArrayLike | None
     genotypes: bool
     maf: float | None
+    autosomes: int | None
     normalize: str | None
     log1p: bool
     tfidf: bool

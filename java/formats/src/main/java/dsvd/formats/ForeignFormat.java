@@ -10,7 +10,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param start what its first bytes match, each taken as one letter
  */
-record ForeignFormat(String start, String name, String cure) {
+public record ForeignFormat(String start, String name, String cure) {
+    public static final String FROM_PGEN =
+            "Convert it with plink2 --pfile PREFIX --max-alleles 2 --make-bed --out NEW.";
+
+    private static final String FROM_BGEN =
+            "Convert it with plink2 --bgen FILE ref-first --sample FILE.sample --make-bed --out NEW.";
     private static final String SAVE = " and save the matrix with numpy.save or to_parquet.";
     private static final String EXPORT = "Export the table as CSV or Parquet.";
     private static final String SAVE_SHEET = "Save the sheet as .xlsx or CSV.";
@@ -36,10 +41,14 @@ record ForeignFormat(String start, String name, String cure) {
             new ForeignFormat(
                     "<stata_dta>|[q-s][\1\2]\1\0|\\$FL[23]@|\0{12}\u00c2\u00ea\u0081`|HEADER RECORD\\*{7}",
                     "a Stata, SPSS or SAS file", EXPORT),
+            new ForeignFormat("l\u001b[\2-\41]", "a PLINK .pgen file", FROM_PGEN),
             new ForeignFormat(
-                    "l\u001b[\0\2-\40]",
-                    "a PLINK .pgen file, or a .bed file by samples",
-                    "Convert it with plink2 --make-bed."),
+                    "l\u001b\0",
+                    "a PLINK .bed file by samples",
+                    "Convert it with plink2 --bfile PREFIX --make-bed --out NEW."),
+            new ForeignFormat(".{7}\0.{8}bgen", "a BGEN file", FROM_BGEN),
+            new ForeignFormat(
+                    "BCF\2", "a BCF file", "Convert it with plink2 --bcf FILE --max-alleles 2 --make-bed --out NEW."),
             new ForeignFormat("SIMPLE  = {20}T", "a FITS file", "Load it with astropy" + SAVE),
             new ForeignFormat(
                     "\u0089PNG|\u00ff\u00d8\u00ff|II\\*\0|MM\0\\*", "an image", "Load it with imageio" + SAVE),
@@ -59,7 +68,10 @@ record ForeignFormat(String start, String name, String cure) {
                     "XML or a web page",
                     "If it was downloaded, see whether the link led to the data itself. " + EXPORT),
             new ForeignFormat("%PDF-", "a PDF document", EXPORT),
-            new ForeignFormat("##fileformat=VCF", "a VCF file", "Convert it with plink2 --vcf FILE --make-bed."));
+            new ForeignFormat(
+                    "##fileformat=VCF",
+                    "a VCF file",
+                    "Convert it with plink2 --vcf FILE --max-alleles 2 --make-bed --out NEW."));
 
     /** What to say of a file that starts with the bytes {@code magic}, if it is of such a format. */
     static @Nullable String ofBytes(String magic, String suffix) {
@@ -67,6 +79,7 @@ record ForeignFormat(String start, String name, String cure) {
         return switch (suffix) {
             case "rds", "rda", "rdata" ->
                 magic.indexOf(0) >= 0 ? "it is R data (RDS or RData). " + FROM_R : find(BINARY, magic);
+            case "bgen" -> "it is a BGEN file. " + FROM_BGEN;
             case "pkl", "pickle", "joblib" -> "it is a Python pickle. Load it in Python" + SAVE;
             default -> find(BINARY, magic);
         };

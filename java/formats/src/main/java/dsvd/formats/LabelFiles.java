@@ -1,20 +1,29 @@
 package dsvd.formats;
 
+import dsvd.formats.array.AnnDataFrame;
 import dsvd.formats.array.MatrixFile;
+import dsvd.formats.market.TenxReader;
 import dsvd.formats.text.Text;
+import dsvd.matrix.Assay;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.MatrixShape;
+import dsvd.matrix.prepare.Side;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the labels and annotations of a file's rows and columns as those of the matrix, which {@code --transpose} turns round. */
 public final class LabelFiles implements AutoCloseable {
+    /** No more are kept for a message. */
+    public static final int MOST_FEATURE_TYPES = 16;
+
     private static final String ROW_ANNOTATIONS = "row-annotations.jsonl";
     private static final String COLUMN_ANNOTATIONS = "column-annotations.jsonl";
 
@@ -25,11 +34,19 @@ public final class LabelFiles implements AutoCloseable {
     /** By the name of their file. */
     private final Map<String, Started> files = new HashMap<>();
 
+    private final Set<String> featureTypes = new LinkedHashSet<>();
+
+    private boolean logarithms;
     private @Nullable List<Long> grid;
 
     public LabelFiles(Reading reading, Supplier<Path> folder) {
         this.reading = reading;
         this.folder = folder;
+    }
+
+    /** The part of labels with these names that is the type of a feature, or -1. */
+    public static int featureTypePart(List<String> names) {
+        return names.equals(TenxReader.FEATURE_NAMES) ? names.size() - 1 : names.indexOf(AnnDataFrame.FEATURE_TYPES);
     }
 
     public MatrixSink.LabelList ofRows(List<String> names) {
@@ -43,6 +60,8 @@ public final class LabelFiles implements AutoCloseable {
     public void label(MatrixFile file, LongConsumer memory) {
         file.labels(true, this::ofRows, memory);
         file.labels(false, this::ofColumns, memory);
+        file.featureTypes(this::addFeatureType, memory);
+        logarithms = file.holdsLogarithms();
         if (file.grid().size() > 1 && !reading.options().transpose()) {
             grid = file.grid();
         }
@@ -59,10 +78,14 @@ public final class LabelFiles implements AutoCloseable {
                 new Labels(file, List.copyOf(names)),
                 new Labels.Writer(folder.get().resolve(file)));
         files.put(file, started);
+        int type = featureTypePart(names);
         return new MatrixSink.LabelList() {
             @Override
             public void add(List<String> labels) {
                 started.writer.add(labels);
+                if (type >= 0) {
+                    addFeatureType(labels.get(type));
+                }
             }
 
             @Override
@@ -72,13 +95,22 @@ public final class LabelFiles implements AutoCloseable {
         };
     }
 
+    private void addFeatureType(String type) {
+        if (featureTypes.size() < MOST_FEATURE_TYPES) {
+            featureTypes.add(type);
+        }
+    }
+
     /** Ends the files of the labels, which must hold one for each row and column. */
     public MatrixDescription.Metadata finish(MatrixShape shape) {
+        LabelsBeside.read(reading.input(), Side.ROWS, this::ofRows);
+        LabelsBeside.read(reading.input(), Side.COLUMNS, this::ofColumns);
         Labels rows = finish(Labels.ROWS_FILE, shape.rows(), "row");
         Labels columns = finish(Labels.COLUMNS_FILE, shape.cols(), "column");
         note("row", rows);
         note("column", columns);
-        return new MatrixDescription.Metadata(reading.origin(), rows, columns, grid);
+        return new MatrixDescription.Metadata(
+                reading.origin(), rows, columns, grid, Assay.of(featureTypes, logarithms));
     }
 
     public MatrixDescription.Annotations annotations(MatrixShape shape) {

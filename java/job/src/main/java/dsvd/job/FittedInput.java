@@ -3,6 +3,7 @@ package dsvd.job;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import dsvd.formats.choice.Choices;
+import dsvd.formats.choice.FeatureTypes;
 import dsvd.formats.result.Modes;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
@@ -17,6 +18,7 @@ import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.ColumnWeights;
+import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.StepParameters;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformStep;
@@ -85,6 +87,26 @@ final class FittedInput implements StepParameters, AutoCloseable {
     @Override
     public BitSet chosen(String file, Side side, String by) {
         return mask(file, side, () -> ranks.ofRoot(side.length(input), () -> choices.mask(side, by)));
+    }
+
+    @Override
+    public boolean fits() {
+        return true;
+    }
+
+    @Override
+    public Side sideOfFeatures() {
+        return Side.values()[
+                (int) ranks.ofRoot(
+                        ranks.rank() == 0 ? new FeatureTypes(input).side().ordinal() : 0)];
+    }
+
+    @Override
+    public BitSet ofType(String type, Side side) {
+        return mask(
+                FeatureType.FILE,
+                side,
+                () -> ranks.ofRoot(side.length(input), () -> new FeatureTypes(input).mask(side, type)));
     }
 
     @Override

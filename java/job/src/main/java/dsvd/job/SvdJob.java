@@ -143,7 +143,8 @@ public record SvdJob(
         MatrixSource source = fitted.source();
         files.addAll(fitted.write(folder));
         if (formats.contains(ResultFormat.PLINK)) {
-            files.addAll(PlinkTables.write(folder, source.cols(), Objects.requireNonNull(source.rowLabels())));
+            files.addAll(
+                    PlinkTables.write(folder, source.cols(), Objects.requireNonNull(source.rowLabels()), progress));
         }
         files.addAll(FactorTables.write(folder, formats, source.rowLabels(), source.columnLabels()));
         MatrixSource.Survey survey = outcome.survey();

@@ -21,7 +21,7 @@ public final class CsvCell {
         return WORD.matcher(text).matches() ? text : quoted(text);
     }
 
-    private static boolean looksLikeFormula(String text) {
+    public static boolean looksLikeFormula(String text) {
         String start = text.stripLeading();
         return text.startsWith("\t")
                 || text.startsWith("\r")

@@ -14,17 +14,19 @@ public interface MatrixDescription {
             Manifest.Origin origin,
             @Nullable Labels rowLabels,
             @Nullable Labels columnLabels,
-            @Nullable List<Long> grid)
+            @Nullable List<Long> grid,
+            @Nullable Assay assay)
             implements Json.Inline {
         public Metadata(Manifest.Origin origin, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
-            this(origin, rowLabels, columnLabels, null);
+            this(origin, rowLabels, columnLabels, null, null);
         }
     }
 
-    /** What transforms can ask about the rows and columns, beside their labels: boolean columns, and latitudes. */
+    /** What transforms can ask about the rows and columns, beside their labels: boolean columns, types of features, and latitudes. */
     record Annotations(
             @Nullable Labels rowAnnotations, @Nullable Labels columnAnnotations) implements Json.Inline {
         public static final Annotations NONE = new Annotations(null, null);
+        public static final String FEATURE_TYPE = "feature_type";
         public static final String LATITUDE = "latitude";
     }
 

@@ -11,6 +11,7 @@ import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.transform.EntryStep;
+import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Genotypes;
 import dsvd.matrix.transform.KeepColumns;
 import dsvd.matrix.transform.KeepRows;
@@ -74,6 +75,7 @@ final class StepCheck {
 
     private void apply(EntryStep step) {
         switch (step) {
+            case FeatureType chosen -> keepChosen(chosen.side(), FeatureType.FILE, chosen.checksum());
             case KeepRows chosen -> keepChosen(Side.ROWS, KeepRows.FILE, chosen.checksum());
             case KeepColumns chosen -> keepChosen(Side.COLUMNS, KeepColumns.FILE, chosen.checksum());
             case Missing missing when missing.rule() == MissingRule.MEAN -> impute(missing.file());
@@ -103,7 +105,7 @@ final class StepCheck {
                         stored(Tfidf.FILE, j -> 1 + Math.log1p(documents) - Math.log1p(counts[j]), _ -> 1));
                 toUnitLength();
             }
-            case Genotypes genotypes -> standardiseCalls(genotypes.maf());
+            case Genotypes genotypes -> standardiseCalls(genotypes);
         }
     }
 
@@ -156,7 +158,8 @@ final class StepCheck {
         matrix.scaleRows(x -> x, total -> total > 0 ? step.target() / total : 0);
     }
 
-    private void standardiseCalls(double maf) {
+    private void standardiseCalls(Genotypes step) {
+        double maf = step.maf();
         GenotypeCalls calls = (GenotypeCalls) input;
         BitSet kept = matrix.mask(Side.ROWS);
         IntPredicate taken = sample -> kept == null || kept.get(sample);
@@ -172,7 +175,10 @@ final class StepCheck {
                     }
                     return alleles > 0 ? first / alleles : 0.5;
                 });
-        BitSet diploid = calls.diploidVariants();
+        BitSet diploid = calls.variantsOn(code -> !step.chromosomes().isHaploid(code));
+        if (step.leftOut() != null) {
+            diploid.andNot(calls.excludedVariants());
+        }
         double[] p = stored(
                 Genotypes.FILE,
                 j -> diploid.get(j) && Math.abs(measured[j] - 0.5) <= 0.5 - maf + 1e-14 ? measured[j] : Double.NaN,

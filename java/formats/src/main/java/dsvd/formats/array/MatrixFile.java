@@ -3,6 +3,7 @@ package dsvd.formats.array;
 import dsvd.formats.MatrixSink;
 import dsvd.matrix.Failure;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.UnaryOperator;
@@ -31,6 +32,14 @@ public interface MatrixFile extends AutoCloseable {
 
     /** The same for their {@link dsvd.matrix.MatrixDescription.Annotations}. */
     default void annotations(boolean rows, Function<List<String>, MatrixSink.LabelList> start, LongConsumer memory) {}
+
+    /** Shows the type of each feature, if the file has them apart from the labels. */
+    default void featureTypes(Consumer<String> action, LongConsumer memory) {}
+
+    /** Whether the file says that the logarithm of the values has been taken. */
+    default boolean holdsLogarithms() {
+        return false;
+    }
 
     /** Tests those of the file's checksums that reading does not. All ranks call this together, and share the work. */
     default void verify(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {}

@@ -3,6 +3,7 @@ package dsvd.formats.array;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixSink.LabelList;
 import dsvd.formats.ReadOptions;
+import dsvd.formats.market.TenxReader;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
 import dsvd.matrix.MissingRule;
@@ -12,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import org.apache.commons.io.IOUtils;
@@ -41,6 +43,9 @@ public final class MatrixView implements MatrixFile {
             this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options.dataset(), progress::note));
             this.field = guard(() -> Optional.ofNullable(field())).orElse(null);
             this.matrix = guard(this::open);
+            if (!options.transpose() && guard(() -> node.child("barcodes") != null)) {
+                progress.warn(TenxReader.NOT_TRANSPOSED);
+            }
             for (String frame : List.of("obs", "var")) {
                 if (!options.frameLabels(frame).isEmpty() && !guard(() -> TreeLabels.uses(tree.root(), node, frame))) {
                     throw input.bad("--" + frame + "-labels does not apply: no side of " + node.title() + " is the "
@@ -155,6 +160,22 @@ public final class MatrixView implements MatrixFile {
         TreeLabels side = new TreeLabels(tree.root(), node, field, rows, memory);
         var _ = guard(
                 () -> side.handOn(side::annotations, rows ? matrix.rows() : matrix.cols(), start, Progress.SILENT));
+    }
+
+    @Override
+    public void featureTypes(Consumer<String> action, LongConsumer memory) {
+        for (boolean rows : new boolean[] {true, false}) {
+            TreeLabels side = new TreeLabels(tree.root(), node, field, rows, memory);
+            long count = rows ? matrix.rows() : matrix.cols();
+            var _ = guard(() -> side.handOn(
+                    side::featureTypes, count, _ -> label -> action.accept(label.getFirst()), Progress.SILENT));
+        }
+    }
+
+    @Override
+    public boolean holdsLogarithms() {
+        return node.name().equals("X")
+                && guard(() -> tree.root().at(node.path().replaceFirst("X$", "uns/log1p")) != null);
     }
 
     private <T> T guard(Failure.FileCall<T> step) {

@@ -35,6 +35,11 @@ public interface StoredArray extends TreeNode {
         return List.of();
     }
 
+    /** The fields of an array of records, in order. */
+    default List<String> fieldNames() {
+        return List.of();
+    }
+
     /** Whether it is a NetCDF variable, whose values are a default fill value until they are written. */
     default boolean isNetCdf() {
         return false;
@@ -82,6 +87,11 @@ public interface StoredArray extends TreeNode {
         /** The elements of an array of one dimension and of kind {@code O}. */
         default List<String> texts(long first, int count) throws IOException {
             throw new IOException("its type is not text");
+        }
+
+        /** The same of one field of an array of records. */
+        default List<String> texts(String field, long first, int count) throws IOException {
+            throw new IOException("its items are not records");
         }
     }
 }

@@ -15,6 +15,7 @@ import java.util.function.LongConsumer;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 
 /** An array of one dimension, or one of AnnData's categorical or nullable columns, as text. A missing value is empty. */
 public final class TextColumn {
@@ -57,7 +58,17 @@ public final class TextColumn {
         }
         // AnnData 0.7 kept the categories apart.
         TreeNode categories = frame.at("__categories/" + name);
-        return categories == null ? of(column, memory) : categorical(column, categories, memory);
+        return categories == null ? of(column, memory) : categorical(of(column, memory), categories, memory);
+    }
+
+    /** A field of an array of records, which holds codes if it has {@code categories}. */
+    static TextColumn ofField(StoredArray records, String name, @Nullable TreeNode categories, LongConsumer memory)
+            throws IOException {
+        TextColumn first = ofArray(records, memory);
+        StoredArray.Reader reader = records.open();
+        TextColumn field =
+                new TextColumn(first.size, first.sliceSize, (from, count) -> reader.texts(name, from, count));
+        return categories == null ? field : categorical(field, categories, memory);
     }
 
     public static TextColumn of(TreeNode node, LongConsumer memory) throws IOException {
@@ -66,7 +77,7 @@ public final class TextColumn {
         }
         TreeNode categories = node.child("categories");
         if (node.child("codes") instanceof StoredArray codes && categories != null) {
-            return categorical(codes, categories, memory);
+            return categorical(of(codes, memory), categories, memory);
         }
         if (!(node.child("values") instanceof StoredArray values)) {
             throw new IOException(node.title() + " has an encoding that dsvd does not read");
@@ -79,9 +90,10 @@ public final class TextColumn {
         return all.mapped((index, text) -> missing.get(index).equals("0") ? text : "");
     }
 
-    private static TextColumn categorical(TreeNode codes, TreeNode categories, LongConsumer memory) throws IOException {
+    private static TextColumn categorical(TextColumn codes, TreeNode categories, LongConsumer memory)
+            throws IOException {
         List<String> texts = of(categories, memory).all(memory);
-        return of(codes, memory).mapped((_, code) -> code.equals("-1") ? "" : texts.get(Integer.parseInt(code)));
+        return codes.mapped((_, code) -> code.equals("-1") ? "" : texts.get(Integer.parseInt(code)));
     }
 
     @FunctionalInterface

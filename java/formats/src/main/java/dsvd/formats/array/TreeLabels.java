@@ -6,6 +6,7 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
+import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.Progress;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -177,37 +178,42 @@ final class TreeLabels {
             return List.of();
         }
         String side = frame.name().endsWith("obs") ? "obs" : "var";
-        // Early AnnData kept a frame as one array of records, with the index first.
-        TextColumn index = frame instanceof StoredArray
-                ? TextColumn.of(frame, memory)
-                : TextColumn.ofFrame(frame, frame.text("_index"), memory);
-        List<LabelPart> parts = new ArrayList<>(List.of(new LabelPart(side, index, 0)));
+        AnnDataFrame columns = new AnnDataFrame(root, frame, memory);
+        List<LabelPart> parts = new ArrayList<>(List.of(new LabelPart(side, columns.index(), 0)));
         for (String name : new LinkedHashSet<>(options.frameLabels(side))) {
-            if (frame.child(name) == null) {
-                throw input.bad("--" + side + "-labels names " + Text.quoted(name) + ", and its " + side
-                        + " has the columns "
-                        + frame.childNames().stream()
-                                .filter(other -> !other.startsWith("_"))
-                                .map(Text::quoted)
-                                .toList() + ".");
+            if (!columns.names().contains(name) && frame.child(name) == null) {
+                throw input.bad(
+                        "--" + side + "-labels names " + Text.quoted(name) + ", and its " + side + " has the columns "
+                                + columns.names().stream().map(Text::quoted).toList() + ".");
             }
-            parts.add(new LabelPart(name, TextColumn.ofFrame(frame, name, memory), 0));
+            parts.add(new LabelPart(name, columns.column(name), 0));
         }
         return parts;
     }
 
-    /** The boolean columns of AnnData's frame, or the latitude of a field's cells. */
+    /** The type of each feature of 10x Genomics or AnnData, if the features are on this side. */
+    List<LabelPart> featureTypes() throws IOException {
+        String title = MatrixDescription.Annotations.FEATURE_TYPE;
+        TreeNode frame = frame();
+        if (frame == null || !frame.name().endsWith("var")) {
+            return rows ? lists(matrix, title, "features/feature_type") : List.of();
+        }
+        AnnDataFrame columns = new AnnDataFrame(root, frame, memory);
+        String name = columns.names().contains(AnnDataFrame.FEATURE_TYPES) ? AnnDataFrame.FEATURE_TYPES : title;
+        return columns.names().contains(name) ? List.of(new LabelPart(title, columns.column(name), 0)) : List.of();
+    }
+
+    /** The types of features and the boolean columns of AnnData's frame, or the latitude of a field's cells. */
     List<LabelPart> annotations() throws IOException {
         TreeNode frame = frame();
         if (frame == null) {
-            return coordinates == null ? List.of() : coordinates.latitude();
+            return coordinates == null ? featureTypes() : coordinates.latitude();
         }
-        List<LabelPart> parts = new ArrayList<>();
-        for (String name : frame.childNames()) {
-            if (Stream.of(name, name + "/values")
-                    .anyMatch(path -> frame.at(path) instanceof StoredArray list
-                            && list.type().kind() == 'b')) {
-                parts.add(new LabelPart(name, TextColumn.ofFrame(frame, name, memory), 0));
+        AnnDataFrame columns = new AnnDataFrame(root, frame, memory);
+        List<LabelPart> parts = new ArrayList<>(featureTypes());
+        for (String name : columns.names()) {
+            if (columns.isMask(name)) {
+                parts.add(new LabelPart(name, columns.column(name), 0));
             }
         }
         return parts;

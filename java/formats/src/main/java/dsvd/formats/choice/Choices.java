@@ -2,6 +2,7 @@ package dsvd.formats.choice;
 
 import dsvd.formats.Input;
 import dsvd.formats.text.Text;
+import dsvd.formats.text.Truth;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
@@ -14,11 +15,9 @@ import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
@@ -26,20 +25,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the value of {@code --keep-rows}, {@code --keep-columns} or {@code --column-weights} into what it means for a matrix. */
 public record Choices(MatrixSource source, SourcePasses.Setting setting) {
-    private static final Set<String> TRUE = Set.of("1", "true", "yes");
-    private static final Set<String> FALSE = Set.of("0", "false", "no", "");
-
     /** {@code by} is a boolean annotation or label, a {@code .npy} file of booleans, or a text file of labels. */
     public BitSet mask(Side side, String by) {
         String flag = "--keep-" + side + " " + by;
         BitSet mask = new BitSet();
         boolean found = forEach(side, by, (text, index) -> {
-            String word = text.toLowerCase(Locale.ROOT);
-            if (!TRUE.contains(word) && !FALSE.contains(word)) {
+            if (!Truth.isWord(text)) {
                 throw Failure.badInput(flag + ": its value " + (index + 1) + " is " + Text.quoted(text)
                         + ", and neither true nor false.");
             }
-            mask.set(index, TRUE.contains(word));
+            mask.set(index, Truth.isTrue(text));
         });
         if (found) {
             return mask;

@@ -12,6 +12,7 @@ import io.jhdf.api.dataset.ContiguousDataset;
 import io.jhdf.dataset.DatasetBase;
 import io.jhdf.dataset.DatasetReader;
 import io.jhdf.dataset.chunked.ChunkedDatasetBase;
+import io.jhdf.object.datatype.CompoundDataType;
 import io.jhdf.object.datatype.DataType;
 import io.jhdf.object.datatype.EnumDataType;
 import io.jhdf.object.datatype.FixedPoint;
@@ -117,6 +118,15 @@ final class Hdf5Array extends Hdf5Node implements StoredArray {
     }
 
     @Override
+    public List<String> fieldNames() {
+        return data.getDataType() instanceof CompoundDataType records
+                ? records.getMembers().stream()
+                        .map(CompoundDataType.CompoundDataMember::getName)
+                        .toList()
+                : List.of();
+    }
+
+    @Override
     public boolean isNetCdf() {
         return data.getAttribute("_Netcdf4Coordinates") != null
                 || data.getAttribute("_Netcdf4Dimid") != null
@@ -160,13 +170,15 @@ final class Hdf5Array extends Hdf5Node implements StoredArray {
 
             @Override
             public List<String> texts(long first, int count) throws IOException {
+                return texts(fieldNames().stream().findFirst().orElse(""), first, count);
+            }
+
+            @Override
+            public List<String> texts(String field, long first, int count) throws IOException {
                 ByteBuffer stored = ByteBuffer.allocate(count * type.bytes()).order(ByteOrder.LITTLE_ENDIAN);
                 read(Block.range(first, count), MemorySegment.ofBuffer(stored));
                 Object values = DatasetReader.readDataset(data.getDataType(), stored, count, file());
-                // Of records, the first field.
-                Object list = values instanceof Map<?, ?> fields
-                        ? fields.values().iterator().next()
-                        : values;
+                Object list = values instanceof Map<?, ?> fields ? fields.get(field) : values;
                 return IntStream.range(0, count)
                         .mapToObj(i -> String.valueOf(Array.get(list, i)))
                         .toList();

@@ -20,8 +20,11 @@ import java.util.stream.Stream;
  * prefix, as they do in downloads from GEO.
  */
 public final class TenxReader implements MatrixReader {
+    public static final List<String> FEATURE_NAMES = List.of("id", "name", "type");
+    public static final String NOT_TRANSPOSED =
+            "rows are features and columns are cells. For a PCA of the cells add --transpose.";
+
     private static final String MATRIX = "matrix.mtx";
-    private static final List<String> FEATURE_NAMES = List.of("id", "name", "type");
 
     public static boolean recognises(Path folder) throws IOException {
         return !matrices(files(new Input(folder))).isEmpty();
@@ -56,7 +59,7 @@ public final class TenxReader implements MatrixReader {
         labels(barcodes, List.of("barcode"), header.cols(), "columns", sink::columnLabels);
         new MatrixMarketReader().read(matrix, options, sink);
         if (!options.transpose()) {
-            sink.note("rows are features and columns are cells. For a PCA of the cells add --transpose.");
+            sink.warn(NOT_TRANSPOSED);
         }
     }
 

@@ -1,8 +1,11 @@
 package dsvd.formats.result;
 
+import dsvd.formats.text.Examples;
+import dsvd.matrix.CsvCell;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
+import dsvd.matrix.Progress;
 import java.io.BufferedWriter;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -19,7 +22,7 @@ public final class PlinkTables {
     private PlinkTables() {}
 
     /** Writes them from the factors in a staged folder, and returns their names. */
-    public static List<String> write(Path folder, long variants, Labels samples) {
+    public static List<String> write(Path folder, long variants, Labels samples, Progress progress) {
         Path values = folder.resolve("pca.eigenval");
         Path vectors = folder.resolve("pca.eigenvec");
         Failure.onFile(
@@ -29,6 +32,7 @@ public final class PlinkTables {
                         DoubleStream.of(Npy.readAll(folder.resolve("S.npy")))
                                 .mapToObj(sigma -> rounded(sigma * sigma / (double) variants))
                                 .toList()));
+        Examples formulas = new Examples();
         Failure.onFile(vectors, () -> {
             try (Npy u = Npy.open(folder.resolve("U.npy"));
                     Labels.Reader ids = samples.open(folder);
@@ -37,7 +41,9 @@ public final class PlinkTables {
                         .mapToObj(i -> "\tPC" + i)
                         .collect(Collectors.joining("", "#FID\tIID", "\n")));
                 u.forEachRow((_, block, first) -> {
-                    StringBuilder line = new StringBuilder(String.join("\t", ids.next()));
+                    List<String> sample = ids.next();
+                    sample.stream().filter(CsvCell::looksLikeFormula).forEach(formulas::add);
+                    StringBuilder line = new StringBuilder(String.join("\t", sample));
                     for (int col = 0; col < u.cols(); col++) {
                         line.append('\t').append(rounded(u.precision().get(block, first + col)));
                     }
@@ -45,6 +51,10 @@ public final class PlinkTables {
                 });
             }
         });
+        if (formulas.count() > 0) {
+            progress.warn("pca.eigenvec has ids that a spreadsheet would take for formulas: " + formulas
+                    + ". They are left as PLINK needs them. For a spreadsheet, open the U.csv of --formats csv.");
+        }
         return List.of("pca.eigenval", "pca.eigenvec");
     }
 

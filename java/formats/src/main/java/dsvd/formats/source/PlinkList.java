@@ -1,5 +1,6 @@
 package dsvd.formats.source;
 
+import dsvd.formats.ForeignFormat;
 import dsvd.formats.Input;
 import dsvd.formats.text.TextInput;
 import dsvd.matrix.Failure;
@@ -9,17 +10,26 @@ import java.util.Arrays;
 import java.util.StringTokenizer;
 import java.util.function.ObjIntConsumer;
 
-/** A {@code .bim} or {@code .fam} file: a line of six fields for each variant or sample. */
+/** A {@code .bim} or {@code .fam} file: a line of six fields for each variant or sample. A {@code .bim} may lack the third. */
 record PlinkList(Path file, String item) {
+    private static final String VARIANT = "variant";
     private static final int FIELDS = 6;
     private static final int MOST_LINES = 2_000_000_000;
 
-    /** The file with this suffix that goes with a {@code .bed} file. */
-    static PlinkList beside(Input bed, String suffix, String item) {
+    static PlinkList samplesOf(Input bed) {
+        return beside(bed, ".fam", "sample");
+    }
+
+    static PlinkList variantsOf(Input bed) {
+        return beside(bed, ".bim", VARIANT);
+    }
+
+    private static PlinkList beside(Input bed, String suffix, String item) {
         String name = String.valueOf(bed.path().getFileName());
         Path file = bed.path().resolveSibling(name.replaceFirst("(?i)\\.bed$", "") + suffix);
         if (!Files.exists(file)) {
-            throw bed.bad("its " + item + "s are listed in " + file + ", which does not exist.");
+            throw bed.bad("its " + item + "s are listed in " + file + ", which does not exist."
+                    + (bed.suffix().equals("pgen") ? " " + ForeignFormat.FROM_PGEN : ""));
         }
         return new PlinkList(file, item);
     }
@@ -28,22 +38,36 @@ record PlinkList(Path file, String item) {
     int forEach(ObjIntConsumer<String[]> action) {
         return Failure.onFile(file, () -> {
             int count = 0;
+            boolean lacksCentimorgans = false;
             try (TextInput text = new Input(file).text()) {
                 for (String line; (line = text.readLine()) != null; ) {
                     StringTokenizer words = new StringTokenizer(line);
                     String[] fields = new String[words.countTokens()];
                     Arrays.setAll(fields, _ -> words.nextToken());
-                    if (fields.length > 0 && (fields.length < FIELDS || count == MOST_LINES)) {
+                    if (fields.length == 0) {
+                        continue;
+                    }
+                    lacksCentimorgans |= count == 0
+                            && item.equals(VARIANT)
+                            && fields.length == FIELDS - 1
+                            && fields[2].matches("-?\\d+");
+                    if (lacksCentimorgans ? fields.length != FIELDS - 1 : fields.length < FIELDS) {
                         throw text.bad(
                                 text.nextLine() - 1,
-                                count == MOST_LINES
-                                        ? "it is past the limit of " + MOST_LINES + " " + item + "s."
-                                        : "a " + item + " has " + FIELDS + " fields, and this line has " + fields.length
-                                                + ".");
+                                (lacksCentimorgans
+                                                ? "the first variant has " + (FIELDS - 1)
+                                                : "a " + item + " has " + FIELDS)
+                                        + " fields, and this line has " + fields.length + ".");
                     }
-                    if (fields.length > 0) {
-                        action.accept(fields, count++);
+                    if (count == MOST_LINES) {
+                        throw text.bad(
+                                text.nextLine() - 1, "it is past the limit of " + MOST_LINES + " " + item + "s.");
                     }
+                    action.accept(
+                            lacksCentimorgans
+                                    ? new String[] {fields[0], fields[1], "0", fields[2], fields[3], fields[4]}
+                                    : fields,
+                            count++);
                 }
             }
             return count;

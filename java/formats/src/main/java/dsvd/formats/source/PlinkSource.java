@@ -17,21 +17,25 @@ import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.Tiling;
 import dsvd.matrix.prepare.CallLine;
+import dsvd.matrix.prepare.Chromosomes;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +43,6 @@ import org.jspecify.annotations.Nullable;
 /** A PLINK 1 {@code .bed} file, with samples as rows. A tile holds variants, as the file does, however many samples there are. */
 final class PlinkSource implements GenotypeCalls {
     private static final int MAGIC_BYTES = 3;
-    private static final Pattern HAPLOID = Pattern.compile("(?i)(chr)?(0?[XYM]|MT|23|24|26)");
     /** For each tile: the calls with one copy and with two, and the checksum. */
     private static final int FIELDS = 3;
     /** Set beside a checksum, to tell it from a tile that has not been read. */
@@ -50,7 +53,11 @@ final class PlinkSource implements GenotypeCalls {
     private final PlinkList samples;
     private final PlinkList variants;
     private final BitSet founders = new BitSet();
-    private final BitSet diploid = new BitSet();
+    private final BitSet excluded = new BitSet();
+    /** The variants whose chromosome is not that of the one before, and the code of each. */
+    private final BitSet runStarts = new BitSet();
+
+    private final List<String> runCodes = new ArrayList<>();
     private final MatrixShape shape;
     private final long lineBytes;
     private final FileStamp stamp;
@@ -64,12 +71,18 @@ final class PlinkSource implements GenotypeCalls {
         Input input = reading.input();
         this.reading = reading;
         this.scratch = scratch;
-        this.samples = PlinkList.beside(input, ".fam", "sample");
-        this.variants = PlinkList.beside(input, ".bim", "variant");
+        this.samples = PlinkList.samplesOf(input);
+        this.variants = PlinkList.variantsOf(input);
         int rows =
                 samples.forEach((fields, index) -> founders.set(index, fields[2].equals("0") && fields[3].equals("0")));
-        int cols = variants.forEach((fields, index) ->
-                diploid.set(index, !HAPLOID.matcher(fields[0]).matches()));
+        Map<String, String> codes = new HashMap<>();
+        int cols = variants.forEach((fields, index) -> {
+            if (index == 0 || !fields[0].equals(runCodes.getLast())) {
+                runStarts.set(index);
+                runCodes.add(codes.computeIfAbsent(fields[0], code -> code));
+            }
+            excluded.set(index, fields[3].startsWith("-"));
+        });
         this.lineBytes = CallLine.bytes(rows);
         this.stamp = FileStamp.of(input.path());
         if (stamp.size() != MAGIC_BYTES + cols * lineBytes) {
@@ -180,7 +193,8 @@ final class PlinkSource implements GenotypeCalls {
                 .sum();
         return new Survey(
                 new Statistics(once + twice, twice > 0 ? 2 : Long.signum(once), Math.sqrt((double) (once + 4 * twice))),
-                Sha256.of(rows() + " " + cols() + " " + precision() + Masks.checksum(founders) + Masks.checksum(diploid)
+                Sha256.of(rows() + " " + cols() + " " + precision() + Masks.checksum(founders)
+                        + Masks.checksum(variantsOn(code -> !Chromosomes.HUMAN.isHaploid(code)))
                         + Arrays.toString(all)));
     }
 
@@ -201,8 +215,21 @@ final class PlinkSource implements GenotypeCalls {
     }
 
     @Override
-    public BitSet diploidVariants() {
-        return (BitSet) diploid.clone();
+    public BitSet variantsOn(Predicate<String> chromosome) {
+        BitSet found = new BitSet();
+        int start = 0;
+        for (String code : runCodes) {
+            int next = runStarts.nextSetBit(start + 1);
+            int end = next < 0 ? (int) cols() : next;
+            found.set(start, end, chromosome.test(code));
+            start = end;
+        }
+        return found;
+    }
+
+    @Override
+    public BitSet excludedVariants() {
+        return (BitSet) excluded.clone();
     }
 
     @Override
@@ -232,7 +259,7 @@ final class PlinkSource implements GenotypeCalls {
 
     @Override
     public long readerBytes() {
-        return rows() + cols() + (long) Long.BYTES * FIELDS * tiles.size();
+        return rows() + cols() + (long) Long.BYTES * runCodes.size() + (long) Long.BYTES * FIELDS * tiles.size();
     }
 
     @Override

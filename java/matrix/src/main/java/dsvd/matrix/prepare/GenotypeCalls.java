@@ -4,6 +4,7 @@ import dsvd.matrix.MatrixSource;
 import dsvd.matrix.TileShape;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
+import java.util.function.Predicate;
 
 /**
  * A source of genotypes at two bits each, a variant to a line. Its tiles hold the copies of each variant's first allele, and
@@ -15,8 +16,11 @@ public interface GenotypeCalls extends MatrixSource {
         return code == 1 ? Double.NaN : code == 0 ? 2 : 3 - code;
     }
 
-    /** The variants that are not on X, on Y or in the mitochondria. */
-    BitSet diploidVariants();
+    /** The variants whose chromosome passes a test of its code. */
+    BitSet variantsOn(Predicate<String> chromosome);
+
+    /** The variants with a negative position, which is PLINK's mark for those to leave out. */
+    BitSet excludedVariants();
 
     /** The samples without a known parent. */
     BitSet founders();

@@ -3,6 +3,7 @@ package dsvd.matrix.prepare;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Progress;
 import dsvd.matrix.Ranks;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
@@ -53,6 +54,10 @@ public final class Preparation implements AutoCloseable {
 
     public Ranks ranks() {
         return passes.setting.ranks();
+    }
+
+    public Progress progress() {
+        return passes.setting.progress();
     }
 
     public SourcePasses cost() {
@@ -125,7 +130,8 @@ public final class Preparation implements AutoCloseable {
                 "stands for a missing value, which this result does not deal with. Use --missing zero to read it as 0.");
     }
 
-    private String name() {
+    /** The start of a message about the source. */
+    public String name() {
         return source.origin().input() == null
                 ? "The matrix: "
                 : source.origin().input() + ": ";

@@ -4,6 +4,7 @@ import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.MatrixShape;
+import dsvd.matrix.MatrixSource;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,12 @@ public enum Side {
 
     public @Nullable Labels labels(MatrixDescription matrix) {
         return this == ROWS ? matrix.rowLabels() : matrix.columnLabels();
+    }
+
+    public @Nullable Labels annotations(MatrixSource matrix) {
+        return this == ROWS
+                ? matrix.annotations().rowAnnotations()
+                : matrix.annotations().columnAnnotations();
     }
 
     /** Whether each is one {@link Line}. Otherwise they run across the lines. */

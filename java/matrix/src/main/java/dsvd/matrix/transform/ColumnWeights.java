@@ -1,11 +1,24 @@
 package dsvd.matrix.transform;
 
+import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixDescription;
+import dsvd.matrix.Precision;
 import java.util.Map;
 
 /** Multiplies each column by a weight, {@code by} a file or by latitude. The checksum is that of the weights. */
 public record ColumnWeights(String by, String checksum) implements ColumnStep {
     public static final String FILE = "weights.npy";
+
+    /** Refuses a weighted matrix of this Frobenius norm if its singular values cannot be stored. */
+    public static void requireRange(double norm, Precision precision) {
+        boolean narrow = precision == Precision.FLOAT32;
+        boolean overflows = !Double.isFinite(precision.round(norm));
+        if (overflows || (norm > 0 && norm < (narrow ? Float.MIN_NORMAL : Double.MIN_NORMAL))) {
+            throw Failure.badInput("With --column-weights the matrix " + (overflows ? "overflows " : "vanishes in ")
+                    + precision + ". Scale the weights " + (overflows ? "down" : "up")
+                    + (narrow ? ", or use --precision float64." : "."));
+        }
+    }
 
     @Override
     public String file() {

@@ -1,5 +1,6 @@
 package dsvd.matrix.transform;
 
+import dsvd.matrix.Assay;
 import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
@@ -49,9 +50,26 @@ public record Transform(List<TransformStep> steps) {
         if (matrix.source().origin().missing().leavesGaps() && !has(Missing.class)) {
             matrix.requireNoGaps();
         }
+        warnOfAssay(matrix, parameters.fits());
         List<TransformStep> fitted = new ArrayList<>();
         steps.forEach(step -> fitted.add(step instanceof EntryStep entry ? entry.prepare(matrix, parameters) : step));
         return new Transform(fitted);
+    }
+
+    /** Of several ranks only the first reads the labels, and only it is heard. */
+    private void warnOfAssay(Preparation matrix, boolean fitting) {
+        Assay assay = matrix.ranks().rank() == 0 ? matrix.source().metadata().assay() : null;
+        if (assay != null && fitting && !assay.featureTypes().isEmpty() && !has(FeatureType.class)) {
+            matrix.progress()
+                    .warn("the features are of several types, which are normalised and decomposed together: \""
+                            + String.join("\", \"", assay.featureTypes()) + "\". Keep one with --feature-type \""
+                            + assay.featureTypes().getFirst() + "\".");
+        }
+        if (assay != null && assay.logarithms() && has(Log1p.class)) {
+            matrix.progress()
+                    .warn("uns/log1p says that X holds logarithms already, and --log1p takes them again. "
+                            + (fitting ? "Leave it out, or name" : "Name") + " the layer of counts with --dataset.");
+        }
     }
 
     /** Genotypes and {@code --genotypes} go only together. */

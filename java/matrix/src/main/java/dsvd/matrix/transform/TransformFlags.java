@@ -2,6 +2,7 @@ package dsvd.matrix.transform;
 
 import dsvd.matrix.Failure;
 import dsvd.matrix.MissingRule;
+import dsvd.matrix.prepare.Chromosomes;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -15,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 /** The transforms that the user has asked for, by flag name without dashes and as they are typed. */
 public record TransformFlags(Map<String, String> flags) {
     private static final List<String> SWITCHES = List.of("genotypes", "log1p", "tfidf", "center", "scale");
-    private static final List<String> OTHERS =
-            List.of("keep-rows", "maf", "normalize", "keep-columns", "clip", "column-weights");
+    private static final List<String> OTHERS = List.of(
+            "feature-type", "keep-rows", "maf", "autosomes", "normalize", "keep-columns", "clip", "column-weights");
 
     /** These and one more. A value that is null, or false for a switch, leaves the flag out. */
     public TransformFlags with(String flag, @Nullable Object value) {
@@ -43,14 +44,12 @@ public record TransformFlags(Map<String, String> flags) {
                 steps.add(step.apply(value));
             }
         };
+        add.accept("feature-type", type -> new FeatureType(type, false, 0, ""));
         add.accept("keep-rows", by -> new KeepRows(by, 0, ""));
         if (missing.leavesGaps()) {
             steps.add(new Missing(missing, 0));
         }
-        add.accept(
-                "genotypes",
-                _ -> new Genotypes(
-                        number("maf", flags.getOrDefault("maf", "0"), maf -> maf >= 0 && maf <= 0.5, "from 0 to 0.5")));
+        add.accept("genotypes", _ -> genotypes());
         add.accept("normalize", TransformFlags::normalize);
         add.accept("log1p", _ -> new Log1p());
         add.accept("tfidf", _ -> new Tfidf());
@@ -62,12 +61,31 @@ public record TransformFlags(Map<String, String> flags) {
         return new Transform(List.copyOf(steps));
     }
 
+    private Genotypes genotypes() {
+        double maf =
+                number("maf", flags.getOrDefault("maf", "0"), share -> share >= 0 && share <= 0.5, "from 0 to 0.5");
+        String autosomes = flags.get("autosomes");
+        return autosomes == null
+                ? new Genotypes(maf)
+                : new Genotypes(
+                        maf,
+                        (int) number(
+                                "autosomes",
+                                autosomes,
+                                count -> count >= 1 && count <= Chromosomes.MOST_AUTOSOMES && count == Math.rint(count),
+                                "from 1 to " + Chromosomes.MOST_AUTOSOMES + ", without a fraction"),
+                        null);
+    }
+
     private void requireMeaning() {
         if (flags.containsKey("clip") && !flags.keySet().containsAll(List.of("center", "scale"))) {
             throw Failure.badInput("--clip bounds standardised values, so it needs --center and --scale.");
         }
         if (flags.containsKey("maf") && !flags.containsKey("genotypes")) {
             throw Failure.badInput("--maf filters variants, so it needs --genotypes.");
+        }
+        if (flags.containsKey("autosomes") && !flags.containsKey("genotypes")) {
+            throw Failure.badInput("--autosomes tells the chromosomes of variants apart, so it needs --genotypes.");
         }
         for (String flag : List.of("normalize", "log1p", "tfidf", "center", "scale")) {
             if (flags.containsKey("genotypes") && flags.containsKey(flag)) {

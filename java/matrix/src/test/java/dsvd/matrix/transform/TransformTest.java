@@ -19,6 +19,7 @@ class TransformTest {
 
     private static List<TransformStep> everyStep() {
         List<TransformStep> steps = List.of(
+                new FeatureType("Peaks", false, 5, "a"),
                 new KeepRows("good", 5, "a"),
                 new Missing(MissingRule.DROP_ROWS, 2),
                 new Genotypes(0.01),
@@ -51,6 +52,8 @@ class TransformTest {
                         new ColumnWeights("latitude", "b"),
                         new Missing(MissingRule.MEAN, 2),
                         new Genotypes(0),
+                        new Genotypes(0, 29, null),
+                        new FeatureType("Peaks", true, 5, "a"),
                         new Normalize("total", 7, false),
                         Normalize.L2,
                         new Clip(9))

@@ -12,6 +12,7 @@ import dsvd.matrix.ValueBuffer;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.Scale;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.distributed.RowDistribution;
@@ -85,6 +86,9 @@ final class Standardisation {
             this.bounded = scan;
         }
         this.norm = derive(transform.centers(), moments);
+        if (transform.has(ColumnWeights.class)) {
+            ColumnWeights.requireRange(norm, precision);
+        }
         this.factor = Rescaling.factorFor(norm, shape.precision());
         for (int feature = 0; feature < gains.length; feature++) {
             gains[feature] *= factor;

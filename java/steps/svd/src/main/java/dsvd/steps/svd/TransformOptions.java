@@ -11,6 +11,13 @@ import picocli.CommandLine.Option;
 @HelpGroup(HelpGroup.Title.TRANSFORMS)
 final class TransformOptions {
     @Option(
+            names = "--feature-type",
+            paramLabel = "NAME",
+            description = "Keep only the features of this type in a 10x or AnnData file, such as \"Gene Expression\".")
+    @Nullable
+    String featureType;
+
+    @Option(
             names = "--keep-rows",
             paramLabel = "X",
             description =
@@ -29,6 +36,14 @@ final class TransformOptions {
             description = "Leave out variants whose minor allele frequency is under F.")
     @Nullable
     String maf;
+
+    @Option(
+            names = "--autosomes",
+            paramLabel = "N",
+            description =
+                    "The autosomes of the species, as for plink2 --chr-set: 29 for cattle. Default: the 22 of humans.")
+    @Nullable
+    String autosomes;
 
     @Option(
             names = "--normalize",
@@ -77,9 +92,11 @@ final class TransformOptions {
     /** Refuses what has no meaning, whatever the matrix. */
     TransformFlags flags() {
         TransformFlags flags = new TransformFlags(Map.of())
+                .with("feature-type", featureType)
                 .with("keep-rows", keepRows)
                 .with("genotypes", genotypes)
                 .with("maf", maf)
+                .with("autosomes", autosomes)
                 .with("normalize", normalize)
                 .with("log1p", log1p)
                 .with("tfidf", tfidf)

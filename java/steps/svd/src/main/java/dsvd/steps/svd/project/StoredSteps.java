@@ -1,5 +1,6 @@
 package dsvd.steps.svd.project;
 
+import dsvd.formats.choice.FeatureTypes;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
@@ -11,6 +12,7 @@ import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
+import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Missing;
 import dsvd.matrix.transform.Normalize;
 import dsvd.matrix.transform.StepParameters;
@@ -40,6 +42,7 @@ final class StoredSteps implements StepParameters {
     private final Preparation matrix;
     private final MatrixSource source;
     private final @Nullable BitSet kept;
+    private final @Nullable BitSet ofType;
     private final MemoryBudget budget;
     private ColumnMatch match = new ColumnMatch.InOrder(0, "");
     private boolean trainingRows;
@@ -54,11 +57,17 @@ final class StoredSteps implements StepParameters {
                 ? Masks.read(
                         result.resolve(Side.COLUMNS.keptFile()), summary.input().cols())
                 : null;
+        this.ofType = summary.transform().has(FeatureType.class) && sideOfFeatures() == Side.COLUMNS
+                ? Masks.read(result.resolve(FeatureType.FILE), summary.input().cols())
+                : null;
     }
 
     /** A column that was left out still counts where a row is scaled by values that depend on its parameter. */
     boolean needs(long column) {
         Transform transform = summary.transform();
+        if (!isOfType(column)) {
+            return false;
+        }
         return kept == null
                 || kept.get((int) column)
                 || transform.has(Tfidf.class)
@@ -111,6 +120,32 @@ final class StoredSteps implements StepParameters {
                         ColumnMap.bounded(line.values[i], lows[(int) line.column(i)], highs[(int) line.column(i)]);
             }
         });
+    }
+
+    @Override
+    public boolean fits() {
+        return false;
+    }
+
+    @Override
+    public Side sideOfFeatures() {
+        return summary.transform().only(FeatureType.class).getFirst().side();
+    }
+
+    /** Features that have no type of their own take that of their namesake in the result. */
+    @Override
+    public BitSet ofType(String type, Side side) {
+        FeatureTypes types = new FeatureTypes(source);
+        if (types.areOn(side)) {
+            return types.mask(side, type);
+        }
+        return Masks.where(
+                side.length(source),
+                index -> side == Side.ROWS || match.target(index) < 0 || isOfType(match.target(index)));
+    }
+
+    private boolean isOfType(long column) {
+        return ofType == null || ofType.get((int) column);
     }
 
     @Override

@@ -1,0 +1,61 @@
+package dsvd.formats.choice;
+
+import dsvd.formats.text.Examples;
+import dsvd.matrix.Labels;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.prepare.Side;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.ObjIntConsumer;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** The labels of {@code count} rows or columns in a folder, and the {@code key} by which each is compared. */
+public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<List<String>> key) {
+    /** With all their parts. */
+    public LabelColumn(Path folder, Labels labels, long count) {
+        this(folder, labels, count, label -> label);
+    }
+
+    /** The annotation, or else the part of the labels, that has this name. */
+    static @Nullable LabelColumn named(MatrixSource source, Side side, String name) {
+        for (Labels labels : Arrays.asList(side.annotations(source), side.labels(source))) {
+            if (labels != null && labels.names().contains(name)) {
+                return new LabelColumn(source.labelFolder(), labels, side.length(source))
+                        .only(List.of(labels.names().indexOf(name)));
+            }
+        }
+        return null;
+    }
+
+    LabelColumn by(UnaryOperator<List<String>> other) {
+        return new LabelColumn(folder, labels, count, other);
+    }
+
+    LabelColumn only(List<Integer> parts) {
+        return by(label -> parts.stream().map(label::get).toList());
+    }
+
+    Labels.Reader open() {
+        return labels.open(folder);
+    }
+
+    /** The key of the next label, as one text. */
+    String next(Labels.Reader reader) {
+        return String.join(Examples.JOINT, key.apply(reader.next()));
+    }
+
+    /** Shows each key with its position. */
+    void forEach(ObjIntConsumer<String> action) {
+        forEachLabel((label, index) -> action.accept(String.join(Examples.JOINT, key.apply(label)), index));
+    }
+
+    public void forEachLabel(ObjIntConsumer<List<String>> action) {
+        try (Labels.Reader reader = open()) {
+            for (int index = 0; index < count; index++) {
+                action.accept(reader.next(), index);
+            }
+        }
+    }
+}

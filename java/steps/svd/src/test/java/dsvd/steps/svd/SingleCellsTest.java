@@ -1,0 +1,65 @@
+package dsvd.steps.svd;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Features of several types. The truth is a file that has the genes alone. */
+class SingleCellsTest extends CommandFixture {
+    private static final String GENES = " --feature-type Gene~Expression";
+    private static final String COUNTS = " --transpose --normalize total=100 --log1p --center";
+    private static final int CELLS = 12;
+
+    @BeforeEach
+    void writeFiles() throws IOException {
+        tenx("genes", "g1", "g2", "g3", "g4");
+        tenx("mixed", "p1", "g1", "g2", "p2", "g3", "g4");
+    }
+
+    /** A feature is a gene or a peak by its first letter, and its counts depend on its name alone. */
+    private void tenx(String name, String... features) throws IOException {
+        StringBuilder entries = new StringBuilder("%%MatrixMarket matrix coordinate integer general/");
+        entries.append(features.length + " " + CELLS + " " + features.length * CELLS + "/");
+        StringBuilder list = new StringBuilder();
+        for (int row = 0; row < features.length; row++) {
+            String id = features[row];
+            Random random = new Random(id.hashCode());
+            for (int cell = 1; cell <= CELLS; cell++) {
+                entries.append((row + 1) + " " + cell + " " + (1 + random.nextInt(30)) + "/");
+            }
+            list.append(id + "\t" + id + "\t" + (id.startsWith("g") ? "Gene Expression/" : "Peaks/"));
+        }
+        file(name + "/matrix.mtx", entries.toString());
+        file(name + "/features.tsv", list.toString());
+        file(name + "/barcodes.tsv", String.join("/", List.of("abcdefghijkl".split(""))));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {COUNTS, " --transpose --tfidf", " --normalize l2 --center"})
+    void oneTypeIsKeptBeforeAllElse(String options) {
+        double[] truth = svd("@genes" + options);
+        assertThat(said).doesNotContain("--feature-type");
+        assertThat(svd("@mixed" + options)).isNotEqualTo(truth);
+        assertThat(said).containsPattern("warning: .*--feature-type");
+        assertThat(svd("@mixed" + options + GENES)).containsExactly(truth, within(1e-9));
+        assertThat(said).doesNotContain("--feature-type");
+        for (String file : List.of("@mixed", "@genes")) {
+            assertThat(project(file + (options.contains("transpose") ? " --transpose" : "")))
+                    .containsExactly(trainingScores(), within(1e-6));
+        }
+    }
+
+    @Test
+    void aTypeThatIsNotThereIsRefused() throws IOException {
+        assertThat(refusal("svd @mixed --feature-type Genes")).contains("\"Peaks\", \"Gene Expression\"");
+        file("a.csv", "a,b/1.5,2/3,4/5,7");
+        assertThat(refusal("svd @a.csv" + GENES)).contains("no types of features");
+    }
+}
