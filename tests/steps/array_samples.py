@@ -74,9 +74,17 @@ def sharded_zarr(a, path):
     zarr.create_array(path, data=a, chunks=(2 * (len(a) // 5 + 1), 4), serializer=shards, compressors=None)
 
 
-def hdf5(a, path, libver=None, **options):
-    with h5py.File(path, "w", libver=libver) as file:
+def hdf5(a, path, libver=None, userblock_size=None, **options):
+    with h5py.File(path, "w", libver=libver, userblock_size=userblock_size) as file:
         file.create_dataset("a", data=a, chunks=(len(a) // 3 + 1, 4), **options)
+
+
+def committed(a, path, libver=None, **options):
+    """The types are objects of the file, and so many that a new group keeps their names in a heap."""
+    with h5py.File(path, "w", libver=libver, userblock_size=1024) as file:
+        for dtype in ("i1", "i2", "i4", "i8", "u1", "u2", "f4", "f8", ">f4"):
+            file[dtype] = np.dtype(dtype)
+        file.create_dataset("a", data=a, dtype=file[">f4"], **options)
 
 
 def loom(a, path):
@@ -114,6 +122,9 @@ WRITERS = {
     "bare-widening.h5": partial(hdf5, libver=V110, maxshape=(11, None)),
     "bare-bounded.h5": partial(hdf5, libver=V110, maxshape=(20, 20), compression="gzip"),
     "bare-endless.h5": partial(hdf5, libver=V110, maxshape=(None, None)),
+    "bare-user-block.h5": partial(hdf5, userblock_size=4096),
+    "bare-committed.h5": committed,
+    "bare-committed-chunks.h5": partial(committed, libver=V110, chunks=(4, 4)),
     "bare-full.mat": matlab,
     "bare-sparse.mat": partial(matlab, storage=scipy.sparse.csc_matrix, do_compression=True),
 }

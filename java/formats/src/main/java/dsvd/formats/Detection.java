@@ -18,6 +18,8 @@ import dsvd.matrix.ShardFormat;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.EnumSet;
@@ -31,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 public final class Detection {
     private static final int SAMPLE_BYTES = 1 << 14;
     private static final int MAGIC_BYTES = 520;
+    private static final int LEAST_USER_BLOCK = 512;
+    private static final int TAR_MAGIC_AT = 257;
     private static final int ZIP_NAME_END = 64;
     private static final Set<Format> ENCODED =
             EnumSet.of(Format.TABLE, Format.TENX, Format.MATRIX_MARKET, Format.HARWELL_BOEING, Format.LIBSVM);
@@ -137,6 +141,9 @@ public final class Detection {
             throw input.bad("the file is empty.");
         }
         Format binary = byMagic(magic);
+        if (binary == null && compression == Compression.NONE && hasHdf5BehindUserBlock(input.path())) {
+            return Format.HDF5;
+        }
         if (binary != null && binary != Format.NPY && compression != Compression.NONE) {
             throw input.bad("it is " + binary + " inside a compressed file. Unpack it first.");
         }
@@ -150,6 +157,23 @@ public final class Detection {
         try (TextInput text = input.text()) {
             return ofText(input, new String(text.peek(SAMPLE_BYTES), ISO_8859_1), table);
         }
+    }
+
+    /** A user block holds anything, and its size is a power of two. An archive's member may begin there by chance. */
+    private static boolean hasHdf5BehindUserBlock(Path path) throws IOException {
+        try (FileChannel file = FileChannel.open(path)) {
+            for (long at = 2 * LEAST_USER_BLOCK; at < file.size(); at *= 2) {
+                if (holds(file, at, HDF5_MAGIC)) {
+                    return !holds(file, TAR_MAGIC_AT, "ustar");
+                }
+            }
+            return false;
+        }
+    }
+
+    private static boolean holds(FileChannel file, long at, String magic) throws IOException {
+        ByteBuffer bytes = ByteBuffer.allocate(magic.length());
+        return file.read(bytes, at) == magic.length() && new String(bytes.array(), ISO_8859_1).equals(magic);
     }
 
     private static @Nullable Format byMagic(String magic) {
@@ -171,7 +195,7 @@ public final class Detection {
         if (magic.startsWith("MATLAB 5.0 MAT-file")) {
             return Format.MATLAB;
         }
-        return magic.startsWith(HDF5_MAGIC) || magic.startsWith(HDF5_MAGIC, 512) ? Format.HDF5 : null;
+        return magic.startsWith(HDF5_MAGIC) || magic.startsWith(HDF5_MAGIC, LEAST_USER_BLOCK) ? Format.HDF5 : null;
     }
 
     /** The format that a zip archive is as a whole, or null if it is only packing. */

@@ -141,7 +141,7 @@ final class FieldLabels {
                 .toList();
         Stream<StoredArray> neighbours = listed.stream().anyMatch(values -> evidence(values, kind) > 1) || group == null
                 ? Stream.of()
-                : group.childNames().stream().map(this::coordinate).filter(Objects::nonNull);
+                : group.readableNames().stream().map(this::coordinate).filter(Objects::nonNull);
         for (StoredArray values : Stream.concat(listed.stream(), neighbours)
                 .filter(values -> evidence(values, kind) > 0)
                 .sorted(Comparator.comparingInt(values -> -evidence(values, kind)))

@@ -27,9 +27,14 @@ public interface TreeNode {
         return null;
     }
 
-    /** Whether a name in this group is a link to another file, which is not followed. */
-    default boolean leadsOutside(String name) {
-        return false;
+    /** Why a member of this group cannot be read, and what to do, as a message goes on after its name. Null if it can. */
+    default @Nullable String obstacle(String name) {
+        return null;
+    }
+
+    /** The names of the members that have no {@link #obstacle}. */
+    default List<String> readableNames() {
+        return childNames().stream().filter(name -> obstacle(name) == null).toList();
     }
 
     default String name() {

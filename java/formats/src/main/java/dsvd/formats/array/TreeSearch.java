@@ -66,10 +66,10 @@ final class TreeSearch {
                         Use.MATRIX));
             } else if (!node.name().equals("#subsystem#")) {
                 for (String name : node.childNames()) {
-                    if (node.leadsOutside(name)) {
-                        throw input.bad(
-                                Text.quoted(node.path() + "/" + name)
-                                        + " is a link to another file. Name that file, or choose an array of this one with --dataset.");
+                    String obstacle = node.obstacle(name);
+                    if (obstacle != null) {
+                        throw input.bad(Text.quoted(node.path() + "/" + name) + " " + obstacle
+                                + ", or choose another array with --dataset.");
                     }
                     TreeNode child = node.child(name);
                     if (child != null && seen.add(child)) {

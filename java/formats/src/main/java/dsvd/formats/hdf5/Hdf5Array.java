@@ -6,8 +6,6 @@ import dsvd.formats.array.StoredArray;
 import dsvd.formats.numpy.ElementType;
 import io.jhdf.api.Attribute;
 import io.jhdf.api.Dataset;
-import io.jhdf.api.Group;
-import io.jhdf.api.Node;
 import io.jhdf.api.dataset.ContiguousDataset;
 import io.jhdf.dataset.DatasetBase;
 import io.jhdf.dataset.DatasetReader;
@@ -26,7 +24,6 @@ import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,13 +33,11 @@ import java.util.stream.Stream;
 
 /** A data set. jHDF finds its bytes, and they are read here: jHDF would map them, and so fill the resident set. */
 final class Hdf5Array extends Hdf5Node implements StoredArray {
-    private static final int MOST_GROUPS = 10_000;
-
     private final Dataset data;
     private final ElementType type;
 
-    Hdf5Array(Dataset data, String path) {
-        super(data, path);
+    Hdf5Array(Dataset data, Hdf5Node group) {
+        super(data, group);
         this.data = data;
         this.type = typeOf(data.getDataType());
     }
@@ -143,20 +138,6 @@ final class Hdf5Array extends Hdf5Node implements StoredArray {
         return Stream.of(scales)
                 .map(scale -> scale instanceof long[] addresses && addresses.length > 0 ? pathOf(addresses[0]) : "")
                 .toList();
-    }
-
-    private String pathOf(long address) {
-        List<Group> groups = new ArrayList<>(List.of(data.getParent(), data.getHdfFile()));
-        for (int next = 0; next < Math.min(groups.size(), MOST_GROUPS); next++) {
-            for (Node node : groups.get(next)) {
-                if (node instanceof Group group) {
-                    groups.add(group);
-                } else if (node instanceof Dataset && node.getAddress() == address) {
-                    return node.getPath();
-                }
-            }
-        }
-        return "";
     }
 
     @Override

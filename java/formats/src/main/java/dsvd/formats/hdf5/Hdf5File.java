@@ -11,9 +11,11 @@ public final class Hdf5File implements ArrayTree {
     private static final int LONGEST_REASON = 300;
 
     private final HdfFile file;
+    private final Hdf5Node root;
 
     private Hdf5File(HdfFile file) {
         this.file = file;
+        this.root = new Hdf5Node(file, null);
     }
 
     public static ArrayTree open(Input input) {
@@ -32,7 +34,7 @@ public final class Hdf5File implements ArrayTree {
 
     @Override
     public TreeNode root() {
-        return new Hdf5Node(file, "");
+        return root;
     }
 
     @Override
