@@ -1,5 +1,6 @@
 package dsvd.formats.array;
 
+import dsvd.formats.FileStamp;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixSink.LabelList;
 import dsvd.formats.ReadOptions;
@@ -10,6 +11,7 @@ import dsvd.matrix.MissingRule;
 import dsvd.matrix.Progress;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -31,6 +33,7 @@ public final class MatrixView implements MatrixFile {
     private final TreeNode node;
     private final @Nullable Field field;
     private final StoredMatrix matrix;
+    private final FileStamp stamp;
 
     /** Opens the matrix, and tells which it is. */
     public MatrixView(Input input, TreeReader.Opener opener, ReadOptions options, Progress progress)
@@ -41,6 +44,7 @@ public final class MatrixView implements MatrixFile {
         this.tree = opener.open(input);
         try {
             this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options.dataset(), progress::note));
+            this.stamp = FileStamp.of(input.isFolder() ? Path.of(input.path() + node.path()) : input.path());
             this.field = guard(() -> Optional.ofNullable(field())).orElse(null);
             this.matrix = guard(this::open);
             if (!options.transpose() && guard(() -> node.child("barcodes") != null)) {
@@ -138,6 +142,11 @@ public final class MatrixView implements MatrixFile {
                     + Text.quoted(times.getLast()) + " lies among the columns. For a row at each time give --rows "
                     + String.join(",", leading) + "; --rows " + names.getFirst() + " keeps it so.");
         }
+    }
+
+    /** The matrix's part of the input, as it was on opening. */
+    public FileStamp stamp() {
+        return stamp;
     }
 
     /** The matrix in a message. */

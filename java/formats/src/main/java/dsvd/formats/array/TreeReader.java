@@ -34,9 +34,14 @@ public record TreeReader(Opener opener) implements MatrixReader {
             }
         };
         try (MatrixView view = new MatrixView(input, opener, options, progress)) {
-            switch (view.matrix()) {
-                case DenseArray dense -> readDense(input, dense, options.threads(), sink);
-                case SparseArrays sparse -> readSparse(input, view.title(), sparse, options.threads(), sink);
+            try {
+                switch (view.matrix()) {
+                    case DenseArray dense -> readDense(input, dense, options.threads(), sink);
+                    case SparseArrays sparse -> readSparse(input, view.title(), sparse, options.threads(), sink);
+                }
+            } finally {
+                // An input that is written to meanwhile may show as any fault.
+                view.stamp().requireUnchanged();
             }
             sink.describe(view);
         }

@@ -1,6 +1,7 @@
 package dsvd.formats.partition;
 
 import dsvd.formats.Detection;
+import dsvd.formats.FileStamp;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixReader;
@@ -67,7 +68,11 @@ public final class Partition {
             PartitionContext context = new PartitionContext(reading, budget, folder.path(), folder.scratch(), held);
             try (ShardSink sink = new ShardSink(
                     context, Files.createDirectory(context.scratch().resolve("reader")))) {
+                FileStamp stamp = Files.isRegularFile(input.path()) ? FileStamp.of(input.path()) : null;
                 reader.read(input, options, sink);
+                if (stamp != null) {
+                    stamp.requireUnchanged();
+                }
                 ShardBuilder.Written written = sink.finish();
                 MatrixShape layout = written.layout();
                 reading.describe(

@@ -3,10 +3,12 @@ package dsvd.formats.source;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 
+import dsvd.formats.FileStamp;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
+import dsvd.formats.array.MatrixView;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.partition.Partition;
@@ -23,9 +25,11 @@ import dsvd.matrix.TileShape;
 import dsvd.matrix.Tiling;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -36,12 +40,17 @@ import org.jspecify.annotations.Nullable;
  * It is never mapped: the process would die if the file were cut short, as saving it again does.
  */
 final class FileSource extends ArraySource {
+    /** While nothing is read, looking for changes takes one part in so many of the time. */
+    private static final int LOOK_SHARE = 20;
+
     private final Reading reading;
     private final MatrixFile file;
     private final TileReader tiles;
     private final Precision read;
     private final Supplier<Path> scratch;
     private final FileStamp stamp;
+    private final AtomicBoolean readSinceLook = new AtomicBoolean();
+    private volatile long nextLook = System.nanoTime();
 
     /** By the first row of a tile, since a tile may be read many times. */
     private final Map<Long, Long> missing = new ConcurrentHashMap<>();
@@ -63,7 +72,9 @@ final class FileSource extends ArraySource {
         this.tiles = tiles;
         this.read = read;
         this.scratch = scratch;
-        this.stamp = FileStamp.of(reading.input().path());
+        this.stamp = file instanceof MatrixView view
+                ? view.stamp()
+                : FileStamp.of(reading.input().path());
     }
 
     /** Null where a copy is the better way, or the only one. The source closes the file. */
@@ -110,7 +121,7 @@ final class FileSource extends ArraySource {
             }
         } catch (RuntimeException e) {
             Failure.ifInterrupted();
-            requireUnchanged();
+            stamp.requireUnchanged();
             throw e;
         }
     }
@@ -122,6 +133,7 @@ final class FileSource extends ArraySource {
 
     private Tile settle(Tile tile) {
         tiles.read(tile);
+        readSinceLook.set(true);
         TileShape shape = tile.shape();
         if (reading.options().allowsMissing()) {
             missing.put(shape.firstRow(), tile.replace(value -> !Double.isFinite(value), reading.gap()));
@@ -158,6 +170,7 @@ final class FileSource extends ArraySource {
 
     @Override
     protected Failure notFinite(long along, long across, double value) {
+        stamp.requireUnchanged();
         return inFile(
                 along,
                 across,
@@ -170,9 +183,14 @@ final class FileSource extends ArraySource {
         return stamp.changed();
     }
 
+    /** Looking at every chunk of a folder can take longer than a pass over tiles that are in memory. */
     @Override
     public void requireUnchanged() {
-        stamp.requireUnchanged();
+        long start = System.nanoTime();
+        if (readSinceLook.getAndSet(false) || start - nextLook >= 0 || !Files.isDirectory(stamp.path())) {
+            stamp.requireUnchanged();
+            nextLook = start + LOOK_SHARE * (System.nanoTime() - start);
+        }
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dsvd.formats.source;
 
+import dsvd.formats.FileStamp;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
 import dsvd.formats.LabelFiles;
