@@ -57,3 +57,16 @@ def test_five_kills_each_followed_by_a_restart(dsvd, root, tmp_path):
         resumed.append(found["resumed_from_pass"])
         shutil.rmtree(result)
     assert max(resumed) > 0
+
+
+def test_a_second_run_into_one_folder_is_refused_until_the_first_is_dead(dsvd, root, tmp_path):
+    command = ["svd", root / "test-data" / "dense.npy", "--k", "2", "--out", tmp_path / "result"]
+    with subprocess.Popen([root / "bin" / "dsvd", *command], stderr=subprocess.PIPE) as first:
+        next(line for line in first.stderr if b"dense.npy" in line)
+        first.send_signal(signal.SIGSTOP)
+        try:
+            assert "Another run of dsvd" in dsvd(*command, expect=2).stderr
+        finally:
+            first.kill()
+    dsvd(*command)
+    assert list(tmp_path.rglob(".*")) == []

@@ -73,13 +73,19 @@ public record SvdJob(
                 progress);
     }
 
-    /** Returns the summary on rank 0, and whether the run did what was asked on every rank. */
+    /** Runs into a folder that nothing is added to afterwards. */
     public Completion run(MatrixSource input, Order order, Path out) {
+        try (StagedFolder staged = resources.communicator().rank() == 0 ? StagedFolder.forResult(out) : null) {
+            return runInto(input, order, staged);
+        }
+    }
+
+    /** Commits {@code staged}, which rank 0 alone has. Returns the summary on rank 0, and whether the run did what was asked on every rank. */
+    public Completion runInto(MatrixSource input, Order order, @Nullable StagedFolder staged) {
         Collectives ranks = new Collectives(resources.communicator());
         Transform asked = order.transform.transform(input.origin().missing());
         asked.requireKindOf(input);
-        try (StagedFolder staged = ranks.isRoot() ? StagedFolder.forResult(out) : null;
-                FittedInput fitted = new FittedInput(input, setting())) {
+        try (FittedInput fitted = new FittedInput(input, setting())) {
             // What is wrong with the labels, the start or k should be known before the passes, not after them.
             var _ = order.request.apply(input.shape(), asked);
             Summary earlier = staged == null || order.start == null ? null : Summary.read(order.start);

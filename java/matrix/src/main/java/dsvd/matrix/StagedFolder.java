@@ -1,11 +1,9 @@
 package dsvd.matrix;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -18,17 +16,17 @@ import java.util.stream.Stream;
  *
  * <p>Files are written under {@link #path()}. A new folder is then renamed into place. In a folder that exists, the
  * marker file, without which no reader takes the folder for whole, goes first and comes back last. Only the files of an
- * earlier output of the same kind are replaced.
+ * earlier output of the same kind are replaced. Until it is closed, no other run can start the same output.
  */
 public final class StagedFolder implements AutoCloseable {
     public static final String REPORT_FILE = "report.html";
-    private static final int REPORT_HEAD_BYTES = 1 << 14;
 
     private final Path target;
     private final String marker;
     private final Function<Path, List<String>> earlierFiles;
     private final Scratch scratch;
     private final Path staged;
+    private final OutputLock lock;
 
     private StagedFolder(Path target, String marker, Function<Path, List<String>> earlierFiles) {
         if (Files.exists(target) && !Files.isDirectory(target)) {
@@ -37,13 +35,20 @@ public final class StagedFolder implements AutoCloseable {
         this.target = target;
         this.marker = marker;
         this.earlierFiles = earlierFiles;
-        ours();
         this.scratch = Scratch.beside(target);
         try {
-            this.staged = Files.createDirectory(scratch.path().resolve("staged"));
-        } catch (IOException e) {
+            this.lock = OutputLock.claim(target);
+        } catch (Failure e) {
             scratch.close();
-            throw Failure.of(target, e);
+            throw e;
+        }
+        try {
+            var _ = ours();
+            this.staged = Failure.onFile(
+                    target, () -> Files.createDirectory(scratch.path().resolve("staged")));
+        } catch (Failure e) {
+            close();
+            throw e;
         }
     }
 
@@ -67,12 +72,8 @@ public final class StagedFolder implements AutoCloseable {
     private static List<String> filesOfResult(Path folder) {
         List<String> files = new ArrayList<>(Summary.read(folder).files());
         files.add(Summary.VALIDATION_FILE);
-        try (InputStream page = Files.newInputStream(folder.resolve(REPORT_FILE))) {
-            if (new String(page.readNBytes(REPORT_HEAD_BYTES), UTF_8).contains(" | dsvd</title>")) {
-                files.add(REPORT_FILE);
-            }
-        } catch (IOException _) {
-            // There is no report, or none that is known to be ours.
+        if (OwnFile.REPORT.is(folder.resolve(REPORT_FILE))) {
+            files.add(REPORT_FILE);
         }
         return files;
     }
@@ -174,5 +175,6 @@ public final class StagedFolder implements AutoCloseable {
     @Override
     public void close() {
         scratch.close();
+        lock.close();
     }
 }

@@ -7,6 +7,7 @@ import dsvd.matrix.testing.TestShards;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -59,6 +60,23 @@ class StagedFolderTest {
         Files.delete(folder.resolve(Manifest.FILE));
         assertThatThrownBy(() -> Shards.open(folder)).hasMessageContaining("not a folder of shards");
         assertThat(write(folder, 1).toFile().list()).containsExactlyInAnyOrder(Manifest.FILE, "shard-00000.arrow");
+    }
+
+    @Test
+    void aSecondRunIntoOneFolderIsRefusedUntilTheFirstHasEnded() throws IOException {
+        Path folder = temp.resolve("out");
+        Path alias = Files.createSymbolicLink(temp.resolve("alias"), temp).resolve("out");
+        for (int run = 0; run < 2; run++) {
+            try (StagedFolder first = StagedFolder.create(folder, "done", _ -> List.of())) {
+                assertThatThrownBy(() -> write(alias, 1)).hasMessageContaining("Another run");
+                Files.writeString(first.path().resolve("done"), "");
+                first.commit();
+                assertThatThrownBy(() -> write(alias, 1)).hasMessageContaining("Another run");
+                write(temp.resolve("other"), 1);
+            }
+            assertThat(temp.toFile().list()).containsExactlyInAnyOrder("alias", "out", "other");
+            assertThat(folder.toFile().list()).containsExactly("done");
+        }
     }
 
     @Test

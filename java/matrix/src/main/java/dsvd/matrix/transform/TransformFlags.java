@@ -3,6 +3,7 @@ package dsvd.matrix.transform;
 import dsvd.matrix.Failure;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.prepare.Chromosomes;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -11,6 +12,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.DoublePredicate;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The transforms that the user has asked for, by flag name without dashes and as they are typed. */
@@ -75,6 +77,14 @@ public record TransformFlags(Map<String, String> flags) {
                                 count -> count >= 1 && count <= Chromosomes.MOST_AUTOSOMES && count == Math.rint(count),
                                 "from 1 to " + Chromosomes.MOST_AUTOSOMES + ", without a fraction"),
                         null);
+    }
+
+    /** The values that may name a file. */
+    public List<Path> files() {
+        return Stream.of("keep-rows", "keep-columns", "column-weights")
+                .filter(flags::containsKey)
+                .map(flag -> Path.of(flags.get(flag)))
+                .toList();
     }
 
     private void requireMeaning() {

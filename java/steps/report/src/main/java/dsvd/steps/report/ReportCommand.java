@@ -2,8 +2,8 @@ package dsvd.steps.report;
 
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
+import dsvd.matrix.OwnFile;
 import dsvd.matrix.Summary;
-import dsvd.steps.cli.Inputs;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.report.page.Page;
 import java.nio.file.Files;
@@ -43,14 +43,13 @@ public final class ReportCommand implements Callable<Integer> {
             throw Failure.badInput("There are " + folders.size() + " results and " + validations.size()
                     + " of --validation. Give one for each result, or none.");
         }
+        OwnFile.REPORT.requireRoom(out);
         Page.requireMemory(resources.memory(), BYTES_A_RESULT * folders.size());
         List<Result> results = new ArrayList<>();
         for (Path folder : folders) {
             Path validation =
                     validations.isEmpty() ? folder.resolve(Summary.VALIDATION_FILE) : validations.get(results.size());
             Result result = Result.read(folder, validations.isEmpty() && !Files.exists(validation) ? null : validation);
-            Inputs.protectResult(out, folder, result.summary());
-            Inputs.protect(out, validation);
             results.add(result);
         }
         long masks = results.stream()

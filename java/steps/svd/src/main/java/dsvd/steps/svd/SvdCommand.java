@@ -111,13 +111,12 @@ public class SvdCommand implements Callable<Integer> {
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
         CtrlC interrupt = new CtrlC(saving.stop(), progress);
-        try {
-            if (launch.rank() == 0) {
-                try (StagedFolder folder = StagedFolder.forResult(out)) {
-                    folder.sparing(input, "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
-                }
+        try (StagedFolder staged = launch.rank() == 0 ? StagedFolder.forResult(out) : null) {
+            if (staged != null) {
+                staged.sparing(input, "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
+                order.transform().files().forEach(staged::sparing);
             }
-            return solve(order, saving, launch, progress);
+            return solve(order, saving, launch, staged, progress);
         } catch (RuntimeException e) {
             throw interrupt.explain(e);
         }
@@ -133,7 +132,12 @@ public class SvdCommand implements Callable<Integer> {
         return true;
     }
 
-    private int solve(SvdJob.Order order, Checkpoints.Settings saving, Launch launch, Progress progress) {
+    private int solve(
+            SvdJob.Order order,
+            Checkpoints.Settings saving,
+            Launch launch,
+            @Nullable StagedFolder staged,
+            Progress progress) {
         int threads = resources.threads(launch.localRanks());
         long memory = resources.memory(launch.localRanks());
         try (Hardware hardware = Hardware.open(hardwareOptions.options(), launch, threads, memory, out, progress);
@@ -162,7 +166,7 @@ public class SvdCommand implements Callable<Integer> {
                     scratch::path,
                     ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
                     progress)) {
-                SvdJob.Completion end = job.run(source, order, out);
+                SvdJob.Completion end = job.runInto(source, order, staged);
                 if (end.summary() != null) {
                     tell(end.summary(), progress);
                 }

@@ -31,6 +31,32 @@ class OutInsideInputTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"--keep-rows=kept-rows.npy", "--keep-columns=kept-columns.npy", "--column-weights=weights.npy"})
+    void aFileThatAnOptionNamesIsNotReplaced(String option) throws IOException {
+        Path table = Files.writeString(parts.resolve("a.csv"), "3,0\n0,2\n4,0\n");
+        Path rows = Files.writeString(parts.resolve("rows.csv"), "n,ok,x,y\np,true,3,0\nq,true,0,2\nr,true,4,0\n");
+        Path columns = Files.writeString(parts.resolve("columns.txt"), "x\ny\n");
+        Path weights = Files.writeString(parts.resolve("weights.txt"), "1\n2\n");
+        Path out = parts.resolve("result");
+        Invocation.svd(
+                        rows,
+                        "--label-columns=n,ok",
+                        "--keep-rows=ok",
+                        "--keep-columns",
+                        columns,
+                        "--column-weights",
+                        weights,
+                        "--k=1",
+                        "--out",
+                        out)
+                .succeeded();
+        Invocation again = Invocation.svd(table, option.replace("=", "=" + out + "/"), "--k=1", "--out", out);
+        assertThat(again.code()).isEqualTo(2);
+        assertThat(again.said()).contains("would be replaced");
+    }
+
     private static void run(String... arguments) {
         assertThat(SvdStep.COMMANDS.run(arguments)).isZero();
     }

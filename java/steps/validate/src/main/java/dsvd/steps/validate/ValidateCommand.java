@@ -9,15 +9,14 @@ import dsvd.formats.source.Sources;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Json;
 import dsvd.matrix.LazyScratch;
-import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.OwnFile;
 import dsvd.matrix.Progress;
 import dsvd.matrix.Ranks;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.steps.cli.HelpGroup;
-import dsvd.steps.cli.Inputs;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.validate.Validator;
 import java.nio.file.Path;
@@ -119,15 +118,15 @@ public final class ValidateCommand implements Callable<Integer> {
         Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
         Summary summary = Summary.read(result);
         ReadOptions reading = ReadOptions.defaults(memory, threads);
-        if (Sources.holdsShards(input)) {
-            Inputs.protectShards(file, input, Manifest.read(input));
-        } else if (summary.origin().command().equals("partition")) {
+        if (!Sources.holdsShards(input) && summary.origin().command().equals("partition")) {
             for (Map.Entry<String, Object> option : summary.origin().options().entrySet()) {
                 reading = reading.with(option.getKey(), option.getValue());
             }
         }
-        Inputs.protect(file, input);
-        Inputs.protectResult(file, result, summary);
+        // The result's own validation is replaced even if it is damaged.
+        if (!file.equals(result.resolve(Summary.VALIDATION_FILE))) {
+            OwnFile.VALIDATION.requireRoom(file);
+        }
         Validation validation;
         try (LazyScratch scratch = new LazyScratch(file)) {
             if (group.rank() == 0) {

@@ -228,6 +228,14 @@ class ValidateTest extends ValidateFixture {
         Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), ValidateFixture::decaying);
         Path result = known.result(FLOAT64, range(0, 4)).write(temp.resolve("result"));
         assertThat(run("--out", result.resolve("S.npy").toString())).isEqualTo(Failure.BAD_INPUT);
+        for (String content : new String[] {"f1 s1 0 0 1 -9\n", "{\"zarr_format\": 2}", "\0\0\0\0"}) {
+            Path other = Files.writeString(temp.resolve("other"), content);
+            assertThat(run("--out", other.toString())).isEqualTo(Failure.BAD_INPUT);
+            assertThat(other).hasContent(content);
+        }
+        Path own = Files.createFile(temp.resolve("own.json"));
+        assertThat(run("--out", own.toString())).isZero();
+        assertThat(run("--out", own.toString())).isZero();
         Files.write(result.resolve("U.npy"), Files.readAllBytes(result.resolve("V.npy")));
         assertThat(run()).isEqualTo(Failure.BAD_INPUT);
         assertThat(errors.toString()).contains("one of the inputs", "U.npy is 20 x 4");

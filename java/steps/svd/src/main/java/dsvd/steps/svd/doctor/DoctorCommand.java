@@ -3,6 +3,7 @@ package dsvd.steps.svd.doctor;
 import dsvd.job.DeviceOptions;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Json;
+import dsvd.matrix.OwnFile;
 import dsvd.steps.cli.ResourceOptions;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -71,6 +72,9 @@ public final class DoctorCommand implements Callable<Integer> {
         }
         if (!Files.isDirectory(folder)) {
             throw Failure.badInput("--folder is " + folder + ", which is not a folder on this node.");
+        }
+        if (json != null && !json.equals("-")) {
+            OwnFile.DIAGNOSIS.requireRoom(Path.of(json));
         }
         DeviceOptions options = new DeviceOptions(device, null, false, Duration.ofSeconds(timeoutSeconds));
         return new Examination(options, resources, folder, this::publish).run(ranks);
