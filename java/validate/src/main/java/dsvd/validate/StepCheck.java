@@ -80,6 +80,9 @@ final class StepCheck {
             case KeepColumns chosen -> keepChosen(Side.COLUMNS, KeepColumns.FILE, chosen.checksum());
             case Missing missing when missing.rule() == MissingRule.MEAN -> impute(missing.file());
             case Missing missing -> {
+                if (missing.empty() != null) {
+                    keepNonempty(missing);
+                }
                 double[] gaps = matrix.totals(missing.side(), x -> Double.isNaN(x) ? 1 : 0)[0];
                 BitSet complete = Masks.where(gaps.length, index -> gaps[index] < 1);
                 compare(missing.file(), missing.side(), complete);
@@ -115,6 +118,16 @@ final class StepCheck {
             matrix.keep(side, mask, file);
         } else {
             fault = file + " does not have the checksum that the summary gives.";
+        }
+    }
+
+    private void keepNonempty(Missing step) {
+        double length = (double) matrix.kept(step.side());
+        double[] gaps = matrix.totals(step.across(), x -> Double.isNaN(x) ? 1 : 0)[0];
+        BitSet nonempty = Masks.where(gaps.length, index -> gaps[index] != length);
+        compare(step.nonemptyFile(), step.across(), nonempty);
+        if (fault == null) {
+            matrix.keep(step.across(), nonempty, step.nonemptyFile());
         }
     }
 

@@ -72,7 +72,8 @@ final class StoredSteps implements StepParameters {
                 || kept.get((int) column)
                 || transform.has(Tfidf.class)
                 || (transform.has(Normalize.class)
-                        && transform.only(Missing.class).stream().anyMatch(step -> step.side() == Side.COLUMNS));
+                        && transform.only(Missing.class).stream()
+                                .anyMatch(step -> step.side() == Side.COLUMNS || step.empty() != null));
     }
 
     /**
