@@ -36,9 +36,11 @@ public final class Host {
         return defaultMemory(totalMemory(), System.getenv());
     }
 
-    /** That of the machine, or the limit of the cgroup. */
+    /** That of the machine, or the limit of the cgroup or of one above it. */
     static long totalMemory() {
-        return ((OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean()).getTotalMemorySize();
+        return Math.min(
+                ((OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean()).getTotalMemorySize(),
+                Cgroup.memoryLimit(Path.of("/")));
     }
 
     static long defaultMemory(long machine, Map<String, String> environment) {

@@ -3,8 +3,12 @@ package dsvd.matrix;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -20,6 +24,24 @@ class BudgetTest {
     @ValueSource(strings = {"", "0", "-1GB", "GB", "lots", "99999999PB"})
     void refusesWhatIsNoSize(String text) {
         assertThatIllegalArgumentException().isThrownBy(() -> ByteSize.parse(text));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0::/job/step/task, '', memory.max, max",
+        "4:memory:/job/step/task, memory, memory.limit_in_bytes, 9223372036854771712"
+    })
+    void theLowestLimitOfAGroupAndItsParentsCounts(
+            String entry, String mount, String file, String none, @TempDir Path system) throws IOException {
+        assertThat(Cgroup.memoryLimit(system)).isEqualTo(Long.MAX_VALUE);
+        Files.writeString(
+                Files.createDirectories(system.resolve("proc/self")).resolve("cgroup"), "1:cpu:/\n" + entry + "\n");
+        Path job = system.resolve("sys/fs/cgroup").resolve(mount).resolve("job");
+        Files.writeString(Files.createDirectories(job.resolve("step/task")).resolve(file), none + "\n");
+        assertThat(Cgroup.memoryLimit(system)).isEqualTo(Long.MAX_VALUE);
+        Files.writeString(job.resolve("step").resolve(file), "3000\n");
+        Files.writeString(job.resolve(file), "2000\n");
+        assertThat(Cgroup.memoryLimit(system)).isEqualTo(2000);
     }
 
     @Test
