@@ -170,7 +170,7 @@ def matrixSource(id, settings) {
     if (!settings.kind) {
         refuse(['Give a matrix with --input FILE, or generate one with --kind, --rows and --cols.'])
     }
-    refuse(['rows', 'cols'].findAll { name -> !settings[name] }.collect { name -> "--kind needs --${name}." })
+    refuse(['rows', 'cols'].findAll { name -> !(settings[name] instanceof Number) }.collect { name -> "--kind needs --${name}, as a number." })
     refuseUnused(settings, ['generate'], 'the matrix is generated, not read from a file')
     def shards = (settings.shards ?: defaultShards(settings)) as int
     return [id: id, source: 'generated', shards: shards, options: flags(settings + [shards: shards], 'generate')]
@@ -178,7 +178,7 @@ def matrixSource(id, settings) {
 
 // The shape of a file is known only once it has been read.
 def checkRank(matrix, settings) {
-    def shape = matrix.manifest ?: settings
+    def shape = matrix.manifest ?: settings.input ? [:] : settings
     def most = [shape.rows, shape.cols].min()
     refuse(most && settings.k && settings.k != 'all' && settings.k.toLong() > most ? ["--k is ${settings.k}, but a matrix of ${shape.rows} x ${shape.cols} has ${most} singular triplets."] : [])
 }

@@ -96,14 +96,16 @@ def checkedSettings(given) {
         .collectEntries { name, value -> [name, value instanceof List ? value.join(',') : value.toString()] }
     refuse(texts.findResults { name, text -> valueProblem(name, text, rules) })
     return texts.collectEntries { name, text ->
-        [name, rules[name].type == 'boolean' ? text.toBoolean() : rules[name].type == 'integer' ? text.toLong() : text]
+        [name, rules[name].type == 'boolean' ? text.toBoolean() : 'integer' in [rules[name].type].flatten() && text.isLong() ? text.toLong() : text]
     }
 }
 
-// The names of the settings that are in force and that the command takes.
+// The names of the settings that are in force and that the command takes. A number of rows is for the generator, and
+// their names are for reading.
 def settingsOf(settings, command) {
     return parameterRules()
         .findAll { name, rule -> command in rule.commands && settings[name] != null && settings[name] != false }
+        .findAll { name, _rule -> name != 'rows' || (settings.rows instanceof Number) == (command == 'generate') }
         .keySet()
         .toList()
 }

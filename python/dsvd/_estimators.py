@@ -14,7 +14,7 @@ from dsvd._transformer import Transformer
 from dsvd._variance import variance_of_scores
 
 _BLOCK_VALUES = 1 << 22
-_FILE_OPTIONS = ("layout", "label_columns", "columns", "header", "decimal", "separator", "encoding", "dataset")
+_FILE_OPTIONS = ("layout", "label_columns", "columns", "header", "decimal", "separator", "encoding", "dataset", "rows")
 
 
 class _Decomposition(Transformer):

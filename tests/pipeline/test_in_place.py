@@ -73,3 +73,10 @@ def test_genotypes_and_the_files_of_options_are_staged_and_run_gives_the_same_fi
     assert published == {"projection", *(path.name for path in (tmp_path / "direct").iterdir())}
     u, s, scores = (np.load(done.outdir / f"{name}.npy") for name in ("U", "S", "projection/scores"))
     np.testing.assert_allclose(scores, u * s, atol=1e-3)
+
+
+@pytest.mark.long
+def test_rows_names_the_dimensions_of_a_field(root, tmp_path):
+    file = root / "java/formats/src/test/resources/fields/axes-4.nc"
+    done = Nextflow(tmp_path)("--input", file, "--rows", "member,time", "--project", file, "--k", 2)
+    assert done.checked_summary(np.linalg.svd(np.arange(120.0).reshape(6, 20), compute_uv=False))["rows"] == 6

@@ -83,6 +83,7 @@ def test_misspelt_and_bad_parameters_are_all_named_before_any_task(tmp_path, par
         (["--input", "absent.mtx", "--k", 2], ["absent.mtx does not exist"]),
         (["--input", DATA / "dense.npy", "--nodes", 2], ["--k is required", "needs -profile slurm"]),
         (["--input", DATA / "dense.npy", "--k", 2, "--rows", 5], ["--rows does not apply"]),
+        (["--kind", "dense", "--rows", "time", "--cols", 3, "--k", 2], ["--kind needs --rows, as a number"]),
     ],
 )
 def test_parameters_that_cannot_work_together_are_refused(tmp_path, arguments, messages):
