@@ -32,6 +32,7 @@ public final class Trial implements AutoCloseable {
     public Precision precision;
     public MissingRule missing = MissingRule.ERROR;
     public String dataset;
+    public String rows;
     public String encoding;
     public Integer shards;
     public long memory = ByteSize.GB;
@@ -60,6 +61,7 @@ public final class Trial implements AutoCloseable {
                 .with("separator", text.separator())
                 .with("encoding", encoding)
                 .with("dataset", dataset)
+                .with("rows", rows)
                 .with("shards", shards);
     }
 

@@ -47,7 +47,12 @@ final class ModeMaps {
                     + " does not have " + input.cols() + " cells.");
         }
         Labels all = input.columnLabels();
-        Labels labels = all != null && all.names().size() == grid.size() ? all : null;
+        // The latitude and longitude of a curvilinear grid follow its dimensions.
+        Labels labels = all != null
+                        && (all.names().size() == grid.size()
+                                || (all.axes() != null && all.names().size() > grid.size()))
+                ? all
+                : null;
         long stride = input.cols();
         for (long size : grid) {
             stride /= size;
