@@ -118,6 +118,14 @@
         <type>pom</type>
         <scope>import</scope>
       </dependency>
+      <!-- Some libraries name version 1, which does not find slf4j-nop and says so on standard error. -->
+      <dependency>
+        <groupId>org.slf4j</groupId>
+        <artifactId>slf4j-bom</artifactId>
+        <version>2.0.17</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
       <dependency>
         <groupId>info.picocli</groupId>
         <artifactId>picocli</artifactId>
@@ -212,6 +220,10 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.9.0</version>
+          <configuration>
+            <!-- Annotations that only compilers and linters read. -->
+            <excludeArtifactIds>error_prone_annotations,javax.annotation-api</excludeArtifactIds>
+          </configuration>
           <executions>
             <execution>
               <id>step-libraries</id>

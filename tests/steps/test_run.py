@@ -25,6 +25,20 @@ def test_a_text_file_is_read_once_and_a_report_of_the_user_stays(dsvd, root, tmp
     assert (tmp_path / "report.html").read_text() == "mine"
 
 
+def test_quiet_commands_print_nothing(dsvd, root, tmp_path):
+    cells = root / "test-data/cells.h5ad"
+    for command in [
+        ["run", cells, "--k", 2, "--out", "result"],
+        ["partition", cells, "--shard-format", "parquet", "--out", "shards"],
+        ["svd", "shards", "--k", 2, "--out", "result"],
+        ["validate", "shards", "result"],
+    ]:
+        done = dsvd(*command, "--quiet", cwd=tmp_path)
+        # No option turns off this line of the JVM.
+        assert done.stdout + done.stderr.replace("WARNING: Using incubator modules: jdk.incubator.vector\n", "") == ""
+    assert "SLF4J" not in dsvd("collate", root / "tests/campaign/records-v1", "--out", tmp_path / "table").stderr
+
+
 @pytest.mark.long
 def test_the_reference_is_the_help_of_the_commands():
     assert PAGE.read_text() == page(), "run tests/steps/commands_page.py"

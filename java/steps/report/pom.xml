@@ -42,6 +42,10 @@
           <artifactId>parquet-hadoop</artifactId>
         </exclusion>
         <exclusion>
+          <groupId>org.apache.parquet</groupId>
+          <artifactId>parquet-variant</artifactId>
+        </exclusion>
+        <exclusion>
           <groupId>org.apache.commons</groupId>
           <artifactId>commons-compress</artifactId>
         </exclusion>
