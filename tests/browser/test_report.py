@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 from xml.etree import ElementTree
 
@@ -127,9 +128,30 @@ def test_sorts_tables_and_fits_a_phone(open_report, digits):
     page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
 
 
-def test_its_commands_reproduce_the_run(open_report, dsvd, digits, tmp_path):
+def test_a_phone_shows_every_check_and_where_a_box_holds_more(open_report, digits):
+    page = open_report(digits / "report.html")
+    page.set_viewport_size({"width": 390, "height": 800})
+    checks = page.locator(".card", has_text="missed value").last
+    assert checks.evaluate("box => box.scrollHeight <= box.clientHeight && box.scrollWidth <= box.clientWidth")
+    assert checks.locator("td").last.evaluate("cell => cell.getBoundingClientRect().right") <= 390
+    page.locator(".rankings + .more", has_text="More below").wait_for()
+    page.locator(".scroll:has(table) + .more", has_text="More to the right").wait_for()
+    page.locator(".rankings").evaluate("box => box.scrollTo(0, box.scrollHeight)")
+    page.locator(".rankings + .more:empty").wait_for()
+
+
+def test_a_run_on_the_cpu_has_nothing_on_a_device(open_report, digits):
+    plan = open_report(digits / "report.html").locator("dl div", has_text="Memory plan").inner_text()
+    assert "basis: memory" in plan and "device" not in plan
+
+
+def test_its_commands_suit_any_machine_and_with_the_resources_give_the_same_bits(open_report, dsvd, digits, tmp_path):
     (tmp_path / "digits.csv").symlink_to(digits / "digits.csv")
-    for line in open_report(digits / "report.html").locator("pre").inner_text().splitlines():
+    page = open_report(digits / "report.html")
+    commands = page.locator("pre").inner_text()
+    resources = re.search(r"had (--ranks 1 --threads \d+ --memory \w+)\.", page.locator("pre + p").inner_text())[1]
+    assert not re.search("--(ranks|threads|memory)", commands)
+    for line in f"{commands} {resources}".splitlines():
         dsvd(*shlex.split(line)[1:], cwd=tmp_path)
     assert (tmp_path / "result/U.npy").read_bytes() == (digits / "result/U.npy").read_bytes()
 

@@ -82,13 +82,13 @@ final class ResultPage {
             page.heading("Accuracy").figures(accuracy);
         }
         if (result.validation() != null) {
-            page.table(
+            page.wholeTable(
                     List.of("Check", "Outcome", "What was found"),
                     result.validation().checks(),
                     ResultPage::check);
         }
         page.heading("The run").facts(facts(result));
-        page.heading("To reproduce it").code(commands(summary));
+        reproduction(page, summary);
         return values(page, result, Math.min(summary.k(), allowance.series()));
     }
 
@@ -185,7 +185,7 @@ final class ResultPage {
                     "Memory plan",
                     environment.plan().entrySet().stream()
                             .filter(item -> !(item.getValue() instanceof Number n && n.doubleValue() == 0))
-                            .map(ResultPage::planItem)
+                            .map(item -> planItem(item, environment.device()))
                             .collect(Collectors.joining("; ")));
         }
         long seed = summary.settings().seed();
@@ -194,17 +194,37 @@ final class ResultPage {
         return facts;
     }
 
-    private static String planItem(Map.Entry<String, Object> item) {
+    private static String planItem(Map.Entry<String, Object> item, String device) {
         String name = item.getKey().replace('_', ' ');
+        if (item.getValue().equals("device") && device.equals("cpu")) {
+            return name + ": memory";
+        }
         return name.contains("bytes") && item.getValue() instanceof Number bytes
                 ? name.replaceAll(" ?bytes", "").strip() + ": " + size(bytes.longValue())
                 : name + ": " + item.getValue();
     }
 
+    /** The command runs on any machine, so what it took of this one is given apart. */
+    private static void reproduction(Page page, Summary summary) {
+        List<String> portable = new ArrayList<>(summary.settings().command());
+        List<String> resources = new ArrayList<>();
+        for (String flag : List.of("--ranks", "--threads", "--memory", "--device-memory")) {
+            int at = portable.lastIndexOf(flag);
+            if (at > 1 && at + 1 < portable.size()) {
+                List<String> pair = portable.subList(at, at + 2);
+                resources.addAll(pair);
+                pair.clear();
+            }
+        }
+        page.heading("To reproduce it").code(commands(summary, portable));
+        if (!resources.isEmpty()) {
+            page.note("This run had " + String.join(" ", resources) + ". With others, the last digits may differ.");
+        }
+    }
+
     /** The run's own command, after the one that makes its shards unless it was given the file itself. */
-    private static String commands(Summary summary) {
+    private static String commands(Summary summary, List<String> words) {
         Manifest.Origin origin = summary.origin();
-        List<String> words = summary.settings().command();
         String svd = Wording.command(words);
         String operand = words.size() > 1 ? words.get(1) : "";
         String input = origin.input();

@@ -177,8 +177,16 @@ public final class Page {
 
     /** A table with a row for each item, which sorts by a click on a heading. */
     public <T> Page table(List<String> headings, List<T> items, Function<T, List<Cell>> cells) {
-        List<List<Cell>> rows = items.stream().map(cells).toList();
-        add("<div class=\"card scroll\"><table><thead><tr>");
+        return table("scroll", headings, items.stream().map(cells).toList());
+    }
+
+    /** A short table that hides nothing: it never scrolls, and on a narrow screen a row takes several lines. */
+    public <T> Page wholeTable(List<String> headings, List<T> items, Function<T, List<Cell>> cells) {
+        return table("whole", headings, items.stream().map(cells).toList());
+    }
+
+    private Page table(String style, List<String> headings, List<List<Cell>> rows) {
+        add("<div class=\"card %s\"><table><thead><tr>", style);
         for (int i = 0; i < headings.size(); i++) {
             int column = i;
             add(rows.stream().anyMatch(row -> row.get(column).value != null) ? "<th class=\"number\">" : "<th>");

@@ -69,5 +69,21 @@ function sortBy(heading) {
   table.tBodies[0].append(...rows);
 }
 
+// Phones and Macs hide their scroll bars, so a line under the box says where it holds more.
+function showOverflow(box) {
+  const line = element("p", "", "more");
+  box.after(line);
+  const update = () => {
+    const right = box.scrollWidth - box.clientWidth;
+    const below = box.scrollHeight - box.clientHeight;
+    const ways = [below - box.scrollTop > 1 && "below ↓", right - box.scrollLeft > 1 && "to the right →"].filter(Boolean);
+    line.textContent = ways.length ? `More ${ways.join(" and ")}` : "";
+    line.classList.toggle("none", Math.max(right, below) <= 1);
+  };
+  box.onscroll = update;
+  new ResizeObserver(update).observe(box);
+}
+
+document.querySelectorAll(".scroll").forEach(showOverflow);
 document.querySelectorAll("figure").forEach(draw);
 document.querySelectorAll("th").forEach((heading) => (heading.onclick = () => sortBy(heading)));
