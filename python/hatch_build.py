@@ -13,13 +13,18 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
+# Hatch loads this file by its path.
+sys.path.insert(0, str(Path(__file__).parent))
+import licences  # noqa: E402
+
 # What the jars refer to, but for java.desktop, whose users in them dsvd never reaches. Code pages are in jdk.charsets.
 MODULES = "java.logging,java.sql,java.xml,jdk.charsets,jdk.incubator.vector,jdk.management,jdk.unsupported"
 # The oldest glibc that java/pom.xml chooses its native libraries for.
 GLIBC_MINOR = 28
 # JCuda's bindings of NVIDIA's compilers, which dsvd does not use. One has 9 MB and needs a later glibc.
 UNUSED_NATIVES = re.compile("JNvPTXCompiler|JNvrtc")
-LGPL = Path("/usr/share/common-licenses/LGPL-2.1")
+# It holds the standard texts of licences.
+SPDX_LIST = "org.spdx:java-spdx-library:2.0.0"
 
 
 class BundleHook(BuildHookInterface):  # type: ignore[misc]
@@ -35,6 +40,7 @@ class BundleHook(BuildHookInterface):  # type: ignore[misc]
         link_runtime(root, bundle)
         build_data["pure_python"] = False
         build_data["tag"] = f"py3-none-{platform_tag(bundle)}"
+        add_licences(root, bundle)
         build_data["force_include"][str(bundle)] = "dsvd/_bundle"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
@@ -50,9 +56,13 @@ def run(*words: str | Path) -> str:
 
 
 def copy_steps(root: Path, bundle: Path) -> None:
-    """The run step has all the others among its libraries."""
-    target = root / "java" / "steps" / "run" / "target"
+    target, dependencies = licences.TARGET, licences.dependencies()
     shutil.copytree(target / "lib", bundle / "lib")
+    for jar in (bundle / "lib").glob("*.jar"):
+        # Maven leaves the jars of earlier builds where they are.
+        stale = jar.name not in dependencies and not jar.name.startswith("dsvd-")
+        if stale or ("-natives-" in jar.name and not jar.stem.endswith(f"{sys.platform}-{platform.machine()}")):
+            jar.unlink()
     shutil.copy(target / "dsvd-run.jar", bundle / "lib")
     for jar in (bundle / "lib").glob("jcuda-natives*.jar"):
         with zipfile.ZipFile(target / "lib" / jar.name) as whole, zipfile.ZipFile(jar, "w") as part:
@@ -64,8 +74,19 @@ def copy_steps(root: Path, bundle: Path) -> None:
     # A build whose training runs failed has no list, and its steps only start more slowly.
     if (target / "classes.list").exists():
         shutil.copy(target / "classes.list", bundle)
-    if LGPL.exists():
-        shutil.copy(LGPL, bundle / "lib" / "native")
+
+
+def add_licences(root: Path, bundle: Path) -> None:
+    maven = 'source "$0/java.sh"; source "$0/build.sh"; find_java; run_maven "$@"'
+    with tempfile.TemporaryDirectory() as folder:
+        copy = ("-N", "dependency:copy", f"-Dartifact={SPDX_LIST}", f"-DoutputDirectory={folder}")
+        run("bash", "-c", maven, root / "bin" / "lib", root / "java", *copy)
+        try:
+            licences.write_texts(bundle / "lib", bundle / "licences", next(Path(folder).iterdir()))
+        except licences.Unlicensed as error:
+            sys.exit(f"dsvd: the wheel cannot be built: {error}")
+    if not (bundle / "runtime" / "legal" / "java.base").is_dir():
+        sys.exit("dsvd: the wheel cannot be built: this JDK gives its runtime no licence.")
 
 
 def link_runtime(root: Path, bundle: Path) -> None:

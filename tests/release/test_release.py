@@ -84,18 +84,23 @@ def users_nextflow(folder):
     return [java, "-XX:TieredStopAtLevel=1", *opens, "-cp", f"{folder}/*", "nextflow.cli.Launcher"]
 
 
-def test_pip_takes_a_git_url_as_far_as_maven(tmp_path):
-    """From there on it is the build of bin/release, which test_wheel.py covers."""
-    publish_working_tree(tmp_path / "source")
-    (tmp_path / "mvn").write_text('#!/bin/sh\nls steps/run/pom.xml && echo "Maven has the sources"\nexit 1\n')
-    (tmp_path / "mvn").chmod(0o755)
-    install = ["install", "--no-deps", "--target", tmp_path / "site", f"git+file://{tmp_path}/source"]
-    env = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    done = subprocess.run([sys.executable, "-m", "pip", *install], env=env, capture_output=True, text=True)
-    assert done.returncode == 1 and "Maven has the sources" in done.stderr and "Traceback" not in done.stderr
+def pip_install(source, target):
+    words = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "--target", target, source]
+    return subprocess.run(words, capture_output=True, text=True)
 
 
-def test_a_git_url_builds_once_and_a_new_commit_reruns_only_the_step_that_changed(tmp_path):
+def test_pip_shows_why_maven_could_not_build_a_git_url(tmp_path):
+    source = tmp_path / "source"
+    publish_working_tree(source)
+    git(source, "rm", "-rq", "java/formats")
+    git(source, "commit", "-qm", "Lose a module")
+    done = pip_install(f"git+file://{source}", tmp_path / "site")
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert re.search(r"Child module \S+/java/formats of .* does not exist", done.stderr)
+    assert "the wheel cannot be built" in done.stderr
+
+
+def test_a_git_url_builds_once_a_new_commit_reruns_only_its_step_and_pip_installs_the_clone(tmp_path):
     source, bare = tmp_path / "source", tmp_path / "dsvd.git"
     publish_working_tree(source)
     git(tmp_path, "clone", "-q", "--bare", source, bare)
@@ -121,3 +126,11 @@ def test_a_git_url_builds_once_and_a_new_commit_reruns_only_the_step_that_change
     git(source, "commit", "-qm", "Change the validate step")
     git(source, "push", "-q", bare, "main")
     assert nextflow(*arguments, "-latest").executed() == {"VALIDATE", "REPORT"}
+
+    # The clone holds only what is committed, and its jars save pip a build of its own.
+    (clone,) = (file.parent for file in (tmp_path / "runs" / "nxf").rglob("pyproject.toml"))
+    done = pip_install(clone, tmp_path / "site")
+    assert done.returncode == 0, done.stderr
+    solve = [sys.executable, "-m", "dsvd", "run", clone / "test-data" / "dense.npy", "--k", "3", "--out", "result"]
+    subprocess.run(solve, cwd=tmp_path, env={"PYTHONPATH": tmp_path / "site", "HOME": "/dev/null"}, check=True)
+    np.testing.assert_allclose(np.load(tmp_path / "result" / "S.npy"), DENSE_VALUES[:3], rtol=1e-4)

@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 import zipfile
+from fnmatch import filter as filter_names
+from fnmatch import fnmatch
 
 import numpy as np
 import pandas as pd
@@ -43,15 +45,33 @@ def installed(wheel, root, tmp_path_factory):
     subprocess.run(["chmod", "-R", "u+w", venv], check=True)
 
 
-def test_it_is_small_enough_and_credits_every_library(wheel):
+def test_it_is_small_enough_and_has_the_full_licence_of_every_library(wheel):
     assert re.fullmatch(r"dsvd-[\d.]+-py3-none-manylinux_2_\d+_\w+\.whl", wheel.name)
     assert wheel.stat().st_size < 100_000_000
     with zipfile.ZipFile(wheel) as content:
         names = content.namelist()
-        notices = content.read(next(name for name in names if name.endswith("THIRD-PARTY.md"))).decode()
+        texts = {name.partition("/licences/")[2]: content.read(name).decode() for name in names if "/licences/" in name}
+        page, about = (
+            content.read(next(name for name in names if name.endswith(end))).decode()
+            for end in ("THIRD-PARTY.md", "METADATA")
+        )
+    assert "License-Expression: Apache-2.0" in about
     assert {"dsvd/py.typed", "dsvd/_bundle/runtime/legal/java.base/LICENSE"} <= set(names)
-    credited = tuple(f"dsvd/_bundle/lib/{name}" for name in ("dsvd-", *re.findall("`(.*?)`", notices)))
-    assert [name for name in names if re.search("_bundle/lib/.*jar$", name) and not name.startswith(credited)] == []
+    rows = re.findall(r"^\| `(.*?)` \|.*?\| (.*?) \|", page, re.MULTILINE)
+    for file in re.findall(r"_bundle/lib/(?!dsvd-)(.+)", "\n".join(names)):
+        listed = [name for files, licences in rows if fnmatch(file, files) for name in licences.split(", ")]
+        assert listed, file
+        assert all(f"{name}.txt" in texts or filter_names(texts, f"{file}/*.{name}.txt") for name in listed), file
+    for name, words in {
+        "native/libopenblas*/OpenBLAS.*": "The OpenBLAS Project\n\nRedistribution and use",
+        "dec.jar/*": "Google Inc. All Rights Reserved.\n\nMIT License\n\nPermission is hereby granted",
+        "commons-compress.jar/NOTICE.txt": "The Apache Software Foundation",
+        "GPL-3.0-or-later.txt": "END OF TERMS AND CONDITIONS",
+        "GCC-exception-3.1.txt": "Eligible Compilation Processes",
+        "LicenseRef-NVIDIA-CUDA.txt": "libcudart_static.a",
+    }.items():
+        (found,) = filter_names(texts, name)
+        assert words in texts[found], name
 
 
 def test_the_command_has_every_step(installed, wheel, root, tmp_path):
