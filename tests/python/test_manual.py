@@ -54,3 +54,18 @@ def test_the_tutorial_can_be_followed(tmp_path):
 def test_the_recipes_can_be_followed(tmp_path):
     files = "cohort/pca.eigenvec cohort-scores/scores.npy sst/modes.npy"
     followed("docs/recipes.md", tmp_path, "cells cohort sst topics", files)
+
+
+def test_the_recipe_for_10x_gives_the_pca_of_a_real_folder(tmp_path, shared):
+    folder = shared / "matrices" / "tenx_v3"
+    (tmp_path / "filtered_feature_bc_matrix").symlink_to(folder)
+    (tmp_path / "bin").symlink_to(ROOT / "bin")
+    (command,) = re.findall(r"^    bin/dsvd run filtered.*?\n\n", (ROOT / "docs/recipes.md").read_text(), re.S | re.M)
+    subprocess.run(["bash", "-c", command], cwd=tmp_path, check=True)
+
+    counts = scipy.io.mmread(folder / "matrix.mtx.gz").toarray().T
+    logs = np.log1p(counts * 1e4 / np.maximum(1, counts.sum(axis=1, keepdims=True)))
+    deviations = logs.std(axis=0, ddof=1)
+    scaled = np.clip((logs - logs.mean(axis=0)) / np.where(deviations > 0, deviations, 1), -10, 10)
+    truth = np.linalg.svd(scaled - scaled.mean(axis=0), compute_uv=False)
+    np.testing.assert_allclose(np.load(tmp_path / "tenx/S.npy"), truth[:10], rtol=1e-8)
