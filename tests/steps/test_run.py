@@ -6,10 +6,14 @@ import pty
 import re
 import signal
 import subprocess
+import sys
 from contextlib import suppress
 
+import numpy as np
 import pytest
+import xarray
 from commands_page import PAGE, page
+from test_partition import MB, PRINT_PEAK
 
 
 def test_a_text_file_is_read_once_and_a_report_of_the_user_stays(dsvd, root, tmp_path):
@@ -86,3 +90,16 @@ def test_a_terminal_shows_the_time_left_and_ctrl_c_ends_cleanly(dsvd, root, tmp_
         stopped_at = int(re.search(rb"checkpoint of pass (\d+)", shown)[1])
         dsvd("svd", *command[1:], "--max-passes", stopped_at + 3, cwd=tmp_path, expect=3)
         assert json.loads((tmp_path / "result/summary.json").read_text())["resumed_from_pass"] == stopped_at
+
+
+@pytest.mark.long
+@pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss is in kilobytes on Linux")
+def test_no_step_keeps_what_an_earlier_one_has_freed(dsvd, tmp_path):
+    random = np.random.default_rng(0)
+    field = np.arange(16, dtype="f4")[:, None, None] + random.random((16, 721, 1440), "f4")
+    field[:, random.random(field.shape[1:]) < 0.3] = np.nan
+    grid = {"lat": np.linspace(-90, 90, 721), "lon": np.arange(1440) / 4}
+    xarray.DataArray(field, grid, ("time", *grid), name="v").to_netcdf(tmp_path / "field.nc")
+    options = ["--missing", "drop-columns", "--center", "--column-weights", "latitude", "--k", 1, "--memory", "256MB"]
+    done = dsvd("run", "field.nc", *options, "--out", "result", launcher=PRINT_PEAK, cwd=tmp_path)
+    assert int(done.stdout) <= 256 * MB

@@ -2,6 +2,9 @@ package dsvd.matrix;
 
 import com.sun.management.OperatingSystemMXBean;
 import java.io.IOException;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.ValueLayout;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,6 +15,8 @@ import java.util.Objects;
 public final class Host {
     /** The part of a memory budget that the JVM takes for its classes, compiled code and small heap. */
     public static final long RUNTIME_BYTES = 128 * ByteSize.MB;
+
+    private static final long HEAP_WORTH_RETURNING = 8 * ByteSize.MB;
 
     private Host() {}
 
@@ -53,16 +58,53 @@ public final class Host {
 
     /** The peak resident set of this process so far, or 0 where the system does not tell. */
     public static long peakMemory() {
+        return status("VmHWM:");
+    }
+
+    private static long status(String key) {
         try {
             for (String line : Files.readAllLines(Path.of("/proc/self/status"))) {
-                if (line.startsWith("VmHWM:")) {
-                    return ByteSize.parse(line.substring("VmHWM:".length()));
+                if (line.startsWith(key)) {
+                    return ByteSize.parse(line.substring(key.length()));
                 }
             }
             return 0;
         } catch (IOException _) {
             return 0;
         }
+    }
+
+    public static long heapBytes() {
+        return Runtime.getRuntime().totalMemory();
+    }
+
+    /** Returns free memory only if the heap has grown: that of a program that calls the Java API may be slow to collect. */
+    public static void returnMemorySince(long heapBytes) {
+        if (heapBytes() - heapBytes > HEAP_WORTH_RETURNING) {
+            returnFreeMemory();
+        }
+    }
+
+    /**
+     * To be called between two steps that each plan for the whole budget. What the first has freed stays resident, in the
+     * heap and in the C library's pools, and the plan of the second does not count it.
+     */
+    @SuppressWarnings("restricted")
+    public static void returnFreeMemory() {
+        if (status("VmRSS:") < RUNTIME_BYTES / 8 * 7) {
+            return;
+        }
+        System.gc();
+        Linker linker = Linker.nativeLinker();
+        linker.defaultLookup().find("malloc_trim").ifPresent(trim -> {
+            try {
+                var _ = (int)
+                        linker.downcallHandle(trim, FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG))
+                                .invokeExact(0L);
+            } catch (Throwable e) {
+                throw new IllegalStateException(e);
+            }
+        });
     }
 
     /** The version of dsvd, as the jar's manifest gives it. */
