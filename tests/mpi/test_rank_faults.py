@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -93,3 +94,10 @@ def test_a_launch_that_does_not_fit_is_exit_4(dsvd, mpirun, flat, tmp_path, opti
     done = dsvd("svd", flat, *OPTIONS, *options, "--out", out, launcher=mpirun("openmpi", 2), env=env, expect=4)
     assert words in done.stderr
     assert not out.exists()
+
+
+def test_the_budget_that_a_refusal_names_includes_mpi(dsvd, mpirun, flat, tmp_path):
+    command = ("svd", flat, "--normalize", "l2", "--k", 2, "--iterations", 1, "--out", tmp_path / "result", "--memory")
+    refusal = dsvd(*command, "160MB", launcher=mpirun("openmpi", 2), expect=4).stderr
+    least = re.search(r"does not fit in 160 MB. The least that works is --memory (\d+MB)", refusal)[1]
+    dsvd(*command, least, launcher=mpirun("openmpi", 2))

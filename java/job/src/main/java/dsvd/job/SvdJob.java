@@ -15,6 +15,7 @@ import dsvd.matrix.Progress;
 import dsvd.matrix.Ranks;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
+import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
@@ -31,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,6 +87,7 @@ public record SvdJob(
         Collectives ranks = new Collectives(resources.communicator());
         Transform asked = order.transform.transform(input.origin().missing());
         asked.requireKindOf(input);
+        long heap = Host.heapBytes();
         try (FittedInput fitted = new FittedInput(input, setting())) {
             // What is wrong with the labels, the start or k should be known before the passes, not after them.
             var _ = order.request.apply(input.shape(), asked);
@@ -95,6 +98,7 @@ public record SvdJob(
             Transform transform = fitted.fit(asked);
             MatrixSource source = fitted.source();
             Request request = order.request.apply(source.shape(), transform);
+            Host.returnMemorySince(heap);
             Path start = null;
             if (order.start != null) {
                 start = ranks.pathFromRoot(
@@ -123,6 +127,17 @@ public record SvdJob(
             // No rank may end before the result is in place: the launcher takes an exit 3 for the end of the job.
             return new Completion(summary, ranks.broadcastFromRoot(done));
         }
+    }
+
+    /** What transforming and solving need under a budget, beyond the reader's memory. One rank may ask this alone. */
+    public LongUnaryOperator needs(MatrixSource input, Order order) {
+        Transform asked = order.transform.transform(input.origin().missing());
+        Request request = order.request.apply(input.shape(), asked);
+        long solver = new Solver(
+                        input, request, Solver.Prelude.NONE, resources, Checkpoints.Settings.NONE, Progress.SILENT)
+                .leastMemory();
+        return memory -> solver
+                + asked.preparationBytes(new PreparationSize(input, input.allTiles(), memory, resources.threads()));
     }
 
     /** U serves a matrix that is held by columns better, as long as it has the same rows. */

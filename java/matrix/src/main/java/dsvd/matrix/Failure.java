@@ -8,6 +8,8 @@ import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.concurrent.CancellationException;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** A fault that is not a bug. It ends the step with its message and exit code, and without a stack trace. */
 public final class Failure extends RuntimeException {
@@ -26,10 +28,18 @@ public final class Failure extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
     private final int exitCode;
+    private final @Nullable Shortage shortage;
 
     public Failure(int exitCode, String message) {
         super(message);
         this.exitCode = exitCode;
+        this.shortage = null;
+    }
+
+    Failure(Shortage shortage) {
+        super(shortage.message());
+        this.exitCode = NO_RESOURCES;
+        this.shortage = shortage;
     }
 
     public static Failure badInput(String message) {
@@ -53,8 +63,17 @@ public final class Failure extends RuntimeException {
 
     /** The refusal of a {@code --memory} budget, naming the least that would do. */
     public static Failure tooLittleMemory(String work, long budget, long least) {
-        return noResources(work + " does not fit in " + ByteSize.format((double) budget)
-                + ". The least that works is --memory " + ByteSize.atLeast(least) + ".");
+        return new Shortage(work, budget, least, true).failure();
+    }
+
+    /** This, with any shortage of memory that it is about restated. */
+    public Failure restating(UnaryOperator<Shortage> change) {
+        return shortage == null ? this : change.apply(shortage).failure();
+    }
+
+    /** The budget that a refusal of {@code --memory} names, or else 0. */
+    public long leastMemory() {
+        return shortage == null ? 0 : shortage.least();
     }
 
     /** What an I/O error on {@code file} means to the user. */

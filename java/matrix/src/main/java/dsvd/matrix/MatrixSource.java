@@ -1,6 +1,7 @@
 package dsvd.matrix;
 
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 
@@ -36,6 +37,10 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
 
     /** Refuses a file that was written to since it was opened, even if no tile that was read twice showed it. */
     default void requireUnchanged() {}
+
+    default List<TileShape> allTiles() {
+        return share(0, 1).tiles();
+    }
 
     /** Their files are in the {@link #labelFolder} too. */
     default Annotations annotations() {

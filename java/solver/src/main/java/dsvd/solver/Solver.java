@@ -3,6 +3,7 @@ package dsvd.solver;
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
+import dsvd.compute.Footprint;
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
@@ -11,6 +12,7 @@ import dsvd.matrix.Statistics;
 import dsvd.matrix.Summary;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.TileSource;
+import dsvd.matrix.transform.ColumnWeights;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.distributed.Algebra;
@@ -30,6 +32,7 @@ import dsvd.solver.plan.Method;
 import dsvd.solver.plan.MethodSizes;
 import dsvd.solver.plan.Plan;
 import dsvd.solver.plan.PlanText;
+import dsvd.solver.plan.Rates;
 import dsvd.solver.plan.Request;
 import dsvd.solver.planner.DistributedPlanner;
 import dsvd.solver.stream.BatchSpec;
@@ -44,6 +47,7 @@ import dsvd.solver.transform.TransformedMatrix;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
@@ -135,6 +139,30 @@ public final class Solver {
         }
     }
 
+    /** The least memory for the first stage, beyond that of the source's reader. One rank may ask this alone. */
+    public long leastMemory() {
+        request = stages.request();
+        Footprint footprint = resources.device().footprint();
+        Machine own = new Machine(
+                footprint,
+                resources.memory(),
+                resources.deviceMemory(),
+                Rates.cpu(resources.threads()),
+                resources.threads());
+        DistributedPlanner planner = new DistributedPlanner(shape, request, own, collectives, resources.threads());
+        planner.reserve(resources.reservedBytes() + weightBytes(), false);
+        TileSource largest = IntStream.range(0, collectives.size())
+                .mapToObj(rank -> source.share(rank, collectives.size()))
+                .max(Comparator.comparingLong(tiles ->
+                        tiles.tiles().stream().mapToLong(TileShape::bytes).sum()))
+                .orElseThrow();
+        return planner.leastMemory(units(largest), largest.tiles());
+    }
+
+    private long weightBytes() {
+        return request.transform().has(ColumnWeights.class) ? Double.BYTES * shape.cols() : 0;
+    }
+
     /** To be called once the result is in its place. */
     public void removeCheckpoint() {
         stages.removeCheckpoints();
@@ -170,7 +198,7 @@ public final class Solver {
         double rescaling = Rescaling.factorFor(known.norm(), shape.precision());
         DistributedPlanner planner =
                 new DistributedPlanner(shape, request, machine(), collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + source.readerBytes(), rescaling != 1);
+        planner.reserve(resources.reservedBytes() + weightBytes() + source.readerBytes(), rescaling != 1);
         if (request.standardises() || request.orthogonal()) {
             // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
             announce(planner.plan(units(stored), stored.tiles(), pinned));

@@ -4,6 +4,7 @@ import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Precision;
 import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.Clip;
@@ -17,6 +18,13 @@ import java.util.Arrays;
 /** Brings clipping and weights to the form that {@link StoredTransform} knows: tiles within bounds, a mean and a scale. */
 final class ClippedColumns {
     private ClippedColumns() {}
+
+    /** The most that {@link #of} holds. */
+    static long bytes(Transform transform, PreparationSize size) {
+        return transform.has(Clip.class)
+                ? 7 * size.vector(Side.COLUMNS) + size.buffers()
+                : transform.has(ColumnWeights.class) ? 3 * size.vector(Side.COLUMNS) : 0;
+    }
 
     /** Adds any bounds to {@code matrix}, and writes the means and scales that then apply into {@code scratch}. */
     static StoredTransform.Parameters of(StoredResult result, Preparation matrix, Path scratch) {
@@ -55,6 +63,12 @@ final class ClippedColumns {
             StoredResult result, Preparation matrix, boolean stored, String file, double otherwise) {
         double[] values = matrix.vector(Side.COLUMNS);
         Arrays.fill(values, otherwise);
-        return stored ? Npy.readAll(result.folder().resolve(file)) : values;
+        if (stored) {
+            try (Npy npy = Npy.open(result.folder().resolve(file))) {
+                npy.forEachRow((row, block, first) ->
+                        values[(int) row] = npy.precision().get(block, first));
+            }
+        }
+        return values;
     }
 }

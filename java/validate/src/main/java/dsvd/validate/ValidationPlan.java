@@ -3,6 +3,7 @@ package dsvd.validate;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
+import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Ranks;
@@ -53,26 +54,42 @@ record ValidationPlan(
         return Math.ceilDiv(vectors, BLOCK) * BLOCK;
     }
 
+    /** The bytes of one vector, of a worker's sums for it, of a worker, of its moments of the columns, and of the rest. */
+    record Sizes(long vector, long sums, long perWorker, long moments, long fixed) {
+        static Sizes of(MatrixShape shape, List<TileShape> tiles, int k, boolean standardised) {
+            boolean dense = shape.storage() == Storage.DENSE;
+            long vector = (long) Double.BYTES * shape.shortSide();
+            long sums = (shape.precision() == Precision.FLOAT64 ? 2 : 1)
+                            * (vector + (long) Double.BYTES * Strip.mostRows(shape))
+                    + (dense ? Double.BYTES * StripKernel.Gemm.COLUMNS : 0);
+            long perWorker = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0)
+                    + Strip.bytes(shape, tiles)
+                    + 4 * FactorReader.bytes(k)
+                    + FactorProducts.bytes(k)
+                    + THREAD_BYTES;
+            boolean holdsColumns = standardised && !shape.transposed();
+            long moments = holdsColumns ? (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector : 0;
+            return new Sizes(vector, sums, perWorker, moments, Host.RUNTIME_BYTES + (holdsColumns ? 6 * vector : 0));
+        }
+
+        /** Beyond the reader's memory. */
+        long least() {
+            return fixed + perWorker + Math.max(vector + sums, moments);
+        }
+    }
+
     /** All ranks call this together, and get the same groups. */
     static ValidationPlan of(
             MatrixSource source, List<TileShape> tiles, StoredResult result, long memory, int threads, Ranks ranks) {
         int k = result.k();
         boolean compensated = result.summary().precision() == Precision.FLOAT64;
-        boolean dense = source.storage() == Storage.DENSE;
-        long vector = (long) Double.BYTES * source.shape().shortSide();
-        long sums = (compensated ? 2 : 1) * (vector + (long) Double.BYTES * Strip.mostRows(source.shape()))
-                + (dense ? Double.BYTES * StripKernel.Gemm.COLUMNS : 0);
-        long perWorker = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0)
-                + Strip.bytes(source.shape(), tiles)
-                + 4 * FactorReader.bytes(k)
-                + FactorProducts.bytes(k)
-                + THREAD_BYTES;
-        boolean holdsColumns = result.standardised() && !result.transposed();
-        long moments = holdsColumns ? (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector : 0;
-        long fixed = Host.RUNTIME_BYTES + source.readerBytes() + (holdsColumns ? 6 * vector : 0);
-        long least = ranks.ofAll(fixed + perWorker + Math.max(vector + sums, moments))
-                .max()
-                .orElseThrow();
+        Sizes sizes = Sizes.of(source.shape(), tiles, k, result.standardised());
+        long vector = sizes.vector;
+        long sums = sizes.sums;
+        long perWorker = sizes.perWorker;
+        long moments = sizes.moments;
+        long fixed = sizes.fixed + source.readerBytes();
+        long least = ranks.ofAll(sizes.least() + source.readerBytes()).max().orElseThrow();
         if (memory < least) {
             throw Failure.tooLittleMemory("Validating this result", memory, least);
         }

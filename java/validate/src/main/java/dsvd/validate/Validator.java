@@ -4,19 +4,23 @@ import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Ranks;
 import dsvd.matrix.Summary;
+import dsvd.matrix.TileShape;
 import dsvd.matrix.TileSource;
 import dsvd.matrix.Validation;
 import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.Clip;
+import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** One validation, from the first pass to the verdict. */
@@ -54,6 +58,17 @@ public final class Validator {
         return new Validator(input, folder, setting).run(probePasses);
     }
 
+    /** What validating {@code k} triplets needs under a budget, beyond the reader's memory. One rank may ask this alone. */
+    public static LongUnaryOperator needs(MatrixSource input, Transform transform, int k, int threads) {
+        List<TileShape> tiles = input.allTiles();
+        long checks = ValidationPlan.Sizes.of(input.shape(), tiles, k, transform.has(ColumnStep.class))
+                .least();
+        return memory -> {
+            PreparationSize size = new PreparationSize(input, tiles, memory, threads);
+            return checks + transform.preparationBytes(size) + ClippedColumns.bytes(transform, size);
+        };
+    }
+
     private Validation run(@Nullable Integer probePasses) {
         if (!sameShape()) {
             return verdict(null, null);
@@ -89,9 +104,11 @@ public final class Validator {
             if (transform.scales()) {
                 checkMeansAndScales(source, tiles, result);
             }
+            long heap = Host.heapBytes();
             try (Preparation bounds = new Preparation(source, setting)) {
                 StoredTransform.Parameters parameters =
                         ClippedColumns.of(result, bounds, setting.scratch().get());
+                Host.returnMemorySince(heap);
                 return check(bounds.result(), result, parameters, probePasses);
             }
         }

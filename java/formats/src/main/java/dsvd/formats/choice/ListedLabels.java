@@ -55,12 +55,15 @@ final class ListedLabels {
             long bytes = Host.RUNTIME_BYTES;
             try (TextInput text = file.text()) {
                 for (String line; (line = text.readLine()) != null; ) {
-                    add(line.strip());
                     bytes += 2L * (BYTES_A_LABEL + line.length());
-                    if (bytes > setting.memory()) {
-                        throw Failure.tooLittleMemory("Reading " + file, setting.memory(), bytes);
+                    // Past the budget the rest is only counted, so that the refusal names enough.
+                    if (bytes <= setting.memory()) {
+                        add(line.strip());
                     }
                 }
+            }
+            if (bytes > setting.memory()) {
+                throw Failure.tooLittleMemory("Reading " + file, setting.memory(), bytes);
             }
         });
     }

@@ -77,6 +77,11 @@ final class FileSource extends ArraySource {
                 : FileStamp.of(reading.input().path());
     }
 
+    /** The most that reading in place may take of a budget. */
+    static long room(long memory) {
+        return (memory - Host.RUNTIME_BYTES) / 2;
+    }
+
     /** Null where a copy is the better way, or the only one. The source closes the file. */
     static @Nullable MatrixSource of(Reading reading, MatrixFile file, Supplier<Path> scratch) {
         StoredMatrix matrix = file.matrix();
@@ -86,7 +91,7 @@ final class FileSource extends ArraySource {
         MatrixShape shape = reading.layout(matrix.rows(), matrix.cols(), storage, reading.precision(type.precision()));
         // Values that may overflow float32 are narrowed afterwards, so that the refusal can show them.
         Precision read = type.kind() == 'f' && type.bytes() > Float.BYTES ? Precision.FLOAT64 : shape.precision();
-        long room = (options.memory() - Host.RUNTIME_BYTES) / 2;
+        long room = room(options.memory());
         TileReader tiles;
         if (matrix instanceof StoredMatrix.SparseArrays sparse) {
             tiles = sparse.byRow() == reading.turns(shape)

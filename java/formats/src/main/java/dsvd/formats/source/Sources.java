@@ -10,17 +10,19 @@ import dsvd.formats.array.MatrixView;
 import dsvd.formats.array.TreeReader;
 import dsvd.formats.numpy.NumpyFile;
 import dsvd.formats.partition.Partition;
-import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
+import dsvd.matrix.Host;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Progress;
 import dsvd.matrix.Shards;
+import dsvd.matrix.Shortage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.LongUnaryOperator;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -34,8 +36,6 @@ public final class Sources {
      * @param any tells every rank whether some rank's answer is yes
      */
     public record Together(Function<Supplier<Path>, Path> onRoot, Predicate<Boolean> any) {}
-
-    private static final long HEAP_WORTH_RETURNING = 8 * ByteSize.MB;
 
     private Sources() {}
 
@@ -70,16 +70,32 @@ public final class Sources {
         }
         if (ranks != null) {
             return Shards.open(ranks.onRoot.apply(() -> {
-                partition(input, options, scratch.get(), 0, progress).close();
+                partition(input, options, scratch.get(), false, progress).close();
                 return scratch.get().resolve("shards");
             }));
         }
-        return partition(
-                input,
-                options,
-                scratch.get(),
-                options.asksForShards() ? 0 : Partition.heldBytes(options.memory()),
-                progress);
+        return partition(input, options, scratch.get(), !options.asksForShards(), progress);
+    }
+
+    /**
+     * Adds the reader's memory to what some work on {@code source} needs under a budget. Under a larger one, what is a copy
+     * on disk now may be held in memory, or be read in place.
+     */
+    public static LongUnaryOperator withReader(
+            Path input, ReadOptions options, MatrixSource source, LongUnaryOperator work) {
+        if (holdsShards(input) || options.asksForShards() || !(source instanceof Shards copy)) {
+            return memory -> source.readerBytes() + work.applyAsLong(memory);
+        }
+        Reading reading = new Reading(new Input(input), options, Progress.SILENT);
+        Optional<MatrixFile> file =
+                Failure.onFile(input, () -> arrays(reading, Detection.of(reading.input(), options)));
+        boolean array = file.filter(MatrixFile::suitsPasses).isPresent();
+        file.ifPresent(MatrixFile::close);
+        long tiles = copy.manifest().tileBytes();
+        return memory -> {
+            long held = tiles <= Partition.heldBytes(Math.max(memory, Partition.LEAST_MEMORY)) ? tiles : 0;
+            return Math.max(source.readerBytes(), array ? FileSource.room(memory) : held) + work.applyAsLong(memory);
+        };
     }
 
     private static @Nullable MatrixSource inPlace(Reading reading, Supplier<Path> scratch) {
@@ -113,13 +129,20 @@ public final class Sources {
                 : Optional.empty();
     }
 
-    private static Shards partition(Path input, ReadOptions options, Path scratch, long heldBytes, Progress progress) {
-        long heap = Runtime.getRuntime().totalMemory();
-        Shards shards = Partition.open(input, scratch.resolve("shards"), options, heldBytes, progress);
-        if (Runtime.getRuntime().totalMemory() - heap > HEAP_WORTH_RETURNING) {
-            // The readers' garbage would otherwise stay in the resident set, which no plan counts.
-            System.gc();
+    private static Shards partition(Path input, ReadOptions options, Path scratch, boolean mayHold, Progress progress) {
+        long heap = Host.heapBytes();
+        Shards shards;
+        try {
+            shards = Partition.open(
+                    input,
+                    scratch.resolve("shards"),
+                    options,
+                    mayHold ? Partition.heldBytes(options.memory()) : 0,
+                    progress);
+        } catch (Failure e) {
+            throw e.restating(Shortage::early);
         }
+        Host.returnMemorySince(heap);
         return shards;
     }
 }

@@ -13,6 +13,7 @@ import dsvd.formats.text.Text;
 import dsvd.matrix.Failure;
 import dsvd.matrix.FileRange;
 import dsvd.matrix.Precision;
+import dsvd.matrix.Shortage;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -57,7 +58,11 @@ public final class EntryList implements Closeable {
     /** A quarter of the reader's memory is left for parsing or decoding. */
     private void hold(long bytes) {
         idBytes += bytes;
-        sink.requireMemory(input + ": the table of the ids seen so far", idBytes / 3 * 4);
+        try {
+            sink.requireMemory(input + ": the table of the ids seen so far", idBytes / 3 * 4);
+        } catch (Failure e) {
+            throw e.restating(Shortage::growing);
+        }
     }
 
     public Ids rowIds() {

@@ -102,7 +102,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     /** The pass that finds the size of each tile, and spools it. */
     private void measure() {
-        long largest = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0);
+        long largest = SourcePasses.largest(tiles);
         passes.hold(passes.workers.size() * largest);
         try (Arena arena = Arena.ofShared()) {
             List<MemorySegment> buffers = passes.workers.stream()

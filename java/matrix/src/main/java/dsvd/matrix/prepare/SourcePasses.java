@@ -61,21 +61,35 @@ public final class SourcePasses implements AutoCloseable {
         }
     }
 
+    static long largest(List<TileShape> tiles) {
+        return tiles.stream().mapToLong(TileShape::bytes).max().orElse(0);
+    }
+
+    private static int lineCapacity(MatrixSource source, long tileBytes) {
+        return (int) Math.min(
+                source.shape().shortSide(), tileBytes / source.precision().bytes());
+    }
+
+    static long workerBytes(MatrixSource source, long tileBytes) {
+        return tileBytes + (long) Line.ENTRY_BYTES * lineCapacity(source, tileBytes);
+    }
+
+    static int workers(long workerBytes, long memory, int threads) {
+        return Math.clamp(memory / BUDGET_SHARE / Math.max(1, workerBytes), 1, threads);
+    }
+
     /** Makes the buffers, unless they are there, and returns the number of threads. */
     int start() {
         if (workers.isEmpty()) {
-            long tileBytes =
-                    share.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
-            int capacity = (int) Math.min(
-                    source.shape().shortSide(), tileBytes / source.precision().bytes());
-            long each = tileBytes + (long) Line.ENTRY_BYTES * capacity;
-            int count = Math.clamp(setting.memory / BUDGET_SHARE / Math.max(1, each), 1, setting.threads);
+            long tileBytes = largest(share.tiles());
+            long each = workerBytes(source, tileBytes);
+            int count = workers(each, setting.memory, setting.threads);
             hold(count * each);
             while (workers.size() < count) {
                 workers.add(new Worker(
                         workers.size(),
                         arena.allocate(tileBytes, TileShape.ALIGNMENT),
-                        new Line(source.shape(), capacity)));
+                        new Line(source.shape(), lineCapacity(source, tileBytes))));
             }
             idle.addAll(workers);
         }

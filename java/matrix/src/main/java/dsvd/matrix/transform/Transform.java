@@ -6,6 +6,8 @@ import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.prepare.PreparationSize;
+import dsvd.matrix.prepare.Side;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -70,6 +72,28 @@ public record Transform(List<TransformStep> steps) {
                     .warn("uns/log1p says that X holds logarithms already, and --log1p takes them again. "
                             + (fitting ? "Leave it out, or name" : "Name") + " the layer of counts with --dataset.");
         }
+    }
+
+    /** The most that the entry steps hold, whether they are fitted, checked or applied to new rows. */
+    public long preparationBytes(PreparationSize size) {
+        long steps = only(EntryStep.class).stream()
+                .mapToLong(step -> switch (step) {
+                    case KeepRows _ -> size.mask(Side.ROWS);
+                    case KeepColumns _ -> size.mask(Side.COLUMNS);
+                    case FeatureType _ -> Math.max(size.mask(Side.ROWS), size.mask(Side.COLUMNS));
+                    case Missing missing when missing.rule() == MissingRule.MEAN -> 3 * size.totals(Side.COLUMNS);
+                    case Missing missing ->
+                        2 * size.totals(missing.side())
+                                + size.totals(missing.across())
+                                + size.mask(Side.ROWS)
+                                + size.mask(Side.COLUMNS);
+                    case Genotypes _ -> 2 * size.vector(Side.COLUMNS) + size.mask(Side.COLUMNS);
+                    case Normalize normalize -> (normalize.median() ? size.totals(Side.ROWS) : 0) + size.rowScaling();
+                    case Log1p _ -> 0;
+                    case Tfidf _ -> size.totals(Side.COLUMNS) + size.rowScaling();
+                })
+                .sum();
+        return has(EntryStep.class) ? steps + size.buffers() : 0;
     }
 
     /** Genotypes and {@code --genotypes} go only together. */

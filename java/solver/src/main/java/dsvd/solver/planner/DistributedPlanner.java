@@ -2,6 +2,7 @@ package dsvd.solver.planner;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Footprint;
+import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.TileShape;
 import dsvd.solver.plan.Machine;
@@ -14,6 +15,7 @@ import dsvd.solver.stream.BatchSpec;
 import dsvd.solver.stream.Readers;
 import dsvd.solver.transform.TransformedMatrix;
 import java.util.List;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Gets the ranks one plan: that of the largest share, on the least memory and threads that any of them has. */
@@ -72,20 +74,36 @@ public final class DistributedPlanner {
      * @param whole the tiles before any slicing
      */
     public Plan plan(List<BatchSpec> units, List<TileShape> whole, @Nullable MethodSizes pinned) {
+        return Planner.plan(request, workload(units, whole, collectives::max), machine, pinned);
+    }
+
+    /** The host memory that a share with these tiles needs. It asks nothing of the other ranks. */
+    public long leastMemory(List<BatchSpec> units, List<TileShape> whole) {
+        Machine none = new Machine(machine.footprint(), 0, machine.deviceMemory(), machine.rates(), machine.threads());
+        try {
+            return Planner.plan(request, workload(units, whole, own -> own), none, null)
+                    .peak()
+                    .hostBytes();
+        } catch (Failure refusal) {
+            return refusal.leastMemory();
+        }
+    }
+
+    private Workload workload(List<BatchSpec> units, List<TileShape> whole, LongUnaryOperator most) {
         long rows = whole.stream().mapToLong(TileShape::rows).sum();
         long tileBytes = whole.stream().mapToLong(TileShape::bytes).max().orElse(0);
         long tiles = units.stream().mapToLong(unit -> unit.shapes().size()).sum();
         long rescaling = rescaled && !request.standardises() ? tileBytes * Readers.threadsFor(threads) : 0;
-        Workload work = new Workload(
+        return new Workload(
                 shape,
                 collectives.size(),
-                collectives.max(rows),
-                collectives.max(whole.stream().mapToLong(TileShape::entries).sum()),
-                collectives.max(units.stream().mapToLong(BatchSpec::bytes).sum()),
-                collectives.max(units.stream().mapToLong(BatchSpec::bytes).max().orElse(0)),
-                collectives.max(units.stream().mapToLong(BatchSpec::rows).max().orElse(0)),
-                collectives.max(
+                most.applyAsLong(rows),
+                most.applyAsLong(whole.stream().mapToLong(TileShape::entries).sum()),
+                most.applyAsLong(units.stream().mapToLong(BatchSpec::bytes).sum()),
+                most.applyAsLong(
+                        units.stream().mapToLong(BatchSpec::bytes).max().orElse(0)),
+                most.applyAsLong(units.stream().mapToLong(BatchSpec::rows).max().orElse(0)),
+                most.applyAsLong(
                         reservedBytes + rescaling + hostBytes(shape, request, rows, tiles, tileBytes, threads)));
-        return Planner.plan(request, work, machine, pinned);
     }
 }

@@ -1,7 +1,9 @@
 package dsvd.steps.report;
 
+import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Summary;
 import dsvd.steps.cli.Commands;
+import dsvd.steps.report.page.Page;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +14,11 @@ public final class Report {
             new Commands(Map.of("report", ReportCommand::new, "collate", CollateCommand::new));
 
     private Report() {}
+
+    /** What the page of one result needs, for an input of this shape. */
+    public static long leastMemory(MatrixShape input) {
+        return Page.leastMemory(Math.max(input.rows(), input.cols()) / Byte.SIZE);
+    }
 
     /** Writes the page of one result, with the validation that lies in its folder. */
     public static void write(Path result, Path page) {

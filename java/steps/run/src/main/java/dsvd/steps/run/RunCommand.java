@@ -1,14 +1,19 @@
 package dsvd.steps.run;
 
+import dsvd.job.SvdJob;
+import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.transform.Transform;
+import dsvd.solver.plan.Request;
 import dsvd.steps.report.Report;
 import dsvd.steps.svd.SvdCommand;
 import dsvd.steps.validate.ValidateCommand;
 import dsvd.validate.Validator;
 import java.util.List;
+import java.util.function.LongUnaryOperator;
 import picocli.CommandLine.Command;
 
 /** {@code dsvd run}: what the pipeline does, in one process that opens the matrix once. */
@@ -23,21 +28,38 @@ import picocli.CommandLine.Command;
             ""
         })
 final class RunCommand extends SvdCommand {
+    /** What is taken for k while a share of the variance has still to decide it. */
+    private static final int USUAL_TRIPLETS = 64;
+
     @Override
     protected List<String> laterFiles() {
         return List.of(Summary.VALIDATION_FILE, StagedFolder.REPORT_FILE);
     }
 
     @Override
+    protected LongUnaryOperator needs(SvdJob job, MatrixSource source, SvdJob.Order order) {
+        Transform transform = order.transform().transform(source.origin().missing());
+        Request request = order.request().apply(source.shape(), transform);
+        int k = request.growth().variance() == null ? request.k() : Math.min(request.k(), USUAL_TRIPLETS);
+        LongUnaryOperator solving = job.needs(source, order);
+        LongUnaryOperator validating =
+                Validator.needs(source, transform, k, job.resources().threads());
+        long reserved = job.resources().memory() - job.setting().memory();
+        long report = Report.leastMemory(source.shape());
+        return memory ->
+                Math.max(solving.applyAsLong(memory), reserved + Math.max(validating.applyAsLong(memory), report));
+    }
+
+    @Override
     protected boolean afterwards(MatrixSource source, SourcePasses.Setting setting) {
-        // The solver's garbage would otherwise stay in the resident set, which the validation's plan does not count.
-        System.gc();
+        Host.returnFreeMemory();
         boolean passed = ValidateCommand.conclude(
                 Validator.validate(source, out, setting, null),
                 out.resolve(Summary.VALIDATION_FILE),
                 setting.ranks(),
                 setting.progress());
         if (setting.ranks().rank() == 0) {
+            Host.returnFreeMemory();
             Report.write(out, out.resolve(StagedFolder.REPORT_FILE));
             setting.progress().note("wrote " + out.resolve(StagedFolder.REPORT_FILE));
         }

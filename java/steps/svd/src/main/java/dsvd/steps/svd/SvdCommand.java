@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -166,20 +167,38 @@ public class SvdCommand implements Callable<Integer> {
                     scratch::path,
                     ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
                     progress)) {
-                SvdJob.Completion end = job.runInto(source, order, staged);
-                if (end.summary() != null) {
-                    tell(end.summary(), progress);
+                try {
+                    return complete(job, source, order, staged);
+                } catch (Failure e) {
+                    throw e.restating(shortage -> shortage.within(
+                                    memory, memory - job.setting().memory())
+                            .covering(Sources.withReader(input, reading, source, needs(job, source, order))));
                 }
-                if (saving.stop().made()) {
-                    throw new Failure(Failure.INTERRUPTED, "interrupted, but the factors are complete.");
-                }
-                boolean well = afterwards(source, job.setting());
-                return end.done() && well ? 0 : Failure.NOT_VERIFIED;
+            } catch (Failure e) {
+                hardware.communicator().abort(e.exitCode());
+                throw e.restating(shortage -> shortage.within(memory, hardware.hostBytes()));
             } catch (RuntimeException | Error e) {
-                hardware.communicator().abort(e instanceof Failure failure ? failure.exitCode() : 1);
+                hardware.communicator().abort(1);
                 throw e;
             }
         }
+    }
+
+    private int complete(SvdJob job, MatrixSource source, SvdJob.Order order, @Nullable StagedFolder staged) {
+        SvdJob.Completion end = job.runInto(source, order, staged);
+        if (end.summary() != null) {
+            tell(end.summary(), job.progress());
+        }
+        if (job.saving().stop().made()) {
+            throw new Failure(Failure.INTERRUPTED, "interrupted, but the factors are complete.");
+        }
+        boolean well = afterwards(source, job.setting());
+        return end.done() && well ? 0 : Failure.NOT_VERIFIED;
+    }
+
+    /** What this command needs under a budget, beyond the reader's memory. */
+    protected LongUnaryOperator needs(SvdJob job, MatrixSource source, SvdJob.Order order) {
+        return job.needs(source, order);
     }
 
     private void tell(Summary summary, Progress progress) {

@@ -108,6 +108,10 @@ public final class ValidateCommand implements Callable<Integer> {
                 return (int) all.broadcastFromRoot(code);
             } catch (RuntimeException | Error e) {
                 mpi.abort(e instanceof Failure failure ? failure.exitCode() : 1);
+                long memory = resources.memory(launch.localRanks());
+                if (e instanceof Failure failure) {
+                    throw failure.restating(shortage -> shortage.within(memory, MpiCommunicator.HOST_BYTES));
+                }
                 throw e;
             }
         }
@@ -127,18 +131,27 @@ public final class ValidateCommand implements Callable<Integer> {
         if (!file.equals(result.resolve(Summary.VALIDATION_FILE))) {
             OwnFile.VALIDATION.requireRoom(file);
         }
+        ReadOptions options = reading;
         Validation validation;
         try (LazyScratch scratch = new LazyScratch(file)) {
             if (group.rank() == 0) {
                 // An output that cannot be written should be known before the passes, not after them.
                 var _ = scratch.path();
             }
-            try (MatrixSource source = Sources.open(input, reading, scratch::path, together, progress)) {
-                validation = Validator.validate(
-                        source,
-                        result,
-                        new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
-                        probePasses);
+            try (MatrixSource source = Sources.open(input, options, scratch::path, together, progress)) {
+                try {
+                    validation = Validator.validate(
+                            source,
+                            result,
+                            new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
+                            probePasses);
+                } catch (Failure e) {
+                    throw e.restating(shortage -> shortage.covering(Sources.withReader(
+                            input,
+                            options,
+                            source,
+                            Validator.needs(source, summary.transform(), summary.k(), threads))));
+                }
             }
         }
         return conclude(validation, file, group, progress) ? 0 : Failure.NOT_VERIFIED;

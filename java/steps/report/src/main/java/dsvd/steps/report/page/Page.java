@@ -90,9 +90,13 @@ public final class Page {
                 .add("</header>\n");
     }
 
+    public static long leastMemory(long dataBytes) {
+        return Host.RUNTIME_BYTES + PAGE_BYTES + dataBytes;
+    }
+
     /** Refuses a budget that is too small for a page and {@code dataBytes} of what it is about. */
     public static void requireMemory(long budget, long dataBytes) {
-        long least = Host.RUNTIME_BYTES + PAGE_BYTES + dataBytes;
+        long least = leastMemory(dataBytes);
         if (budget < least) {
             throw Failure.tooLittleMemory("This report", budget, least);
         }

@@ -79,7 +79,6 @@ public final class ProjectCommand implements Callable<Integer> {
             throw Failure.badInput("--formats plink is for dsvd svd. Scores come as npy, parquet and csv.");
         }
         ReadOptions options = reading.options(resources.memory(), resources.threads());
-        MemoryBudget budget = new MemoryBudget(options.memory());
         Progress progress = resources.progress();
         try (Loadings loadings = new Loadings(result, summary);
                 StagedFolder folder = StagedFolder.create(out, Projection.FILE, Projection::filesIn)
@@ -90,36 +89,45 @@ public final class ProjectCommand implements Callable<Integer> {
                         source,
                         new SourcePasses.Setting(
                                 Ranks.ALONE, options.threads(), options.memory(), folder::scratch, progress))) {
-            summary.transform().requireKindOf(source);
-            NewRows rows = new NewRows(new Input(input), source, options, lacksZeroColumns(source, options));
-            StoredSteps steps = new StoredSteps(result, summary, matrix, budget);
-            ColumnMatch withInput =
-                    new ColumnMatcher(result, summary, steps::needs, rows, budget, progress::warn).match();
-            progress.note("columns are matched by " + withInput.method());
-            if (summary.transform().has(Normalize.class)
-                    && source.cols() != summary.input().cols()
-                    && !rows.lacksZeroColumns()) {
-                progress.warn("rows are normalised over the " + source.cols() + " columns of " + input
-                        + ", and those of the result were over "
-                        + summary.input().cols() + ".");
+            MemoryBudget budget = new MemoryBudget(options.memory());
+            budget.hold(source.readerBytes());
+            ProjectionNeeds needs = new ProjectionNeeds(result, summary, source, budget, options.threads());
+            try {
+                summary.transform().requireKindOf(source);
+                NewRows rows = new NewRows(new Input(input), source, options, lacksZeroColumns(source, options));
+                StoredSteps steps = new StoredSteps(result, summary, matrix, budget);
+                ColumnMatch withInput =
+                        new ColumnMatcher(result, summary, steps::needs, rows, budget, progress::warn).match();
+                needs.columnsAreMatched();
+                progress.note("columns are matched by " + withInput.method());
+                if (summary.transform().has(Normalize.class)
+                        && source.cols() != summary.input().cols()
+                        && !rows.lacksZeroColumns()) {
+                    progress.warn("rows are normalised over the " + source.cols() + " columns of " + input
+                            + ", and those of the result were over "
+                            + summary.input().cols() + ".");
+                }
+                ColumnMatch match = steps.apply(withInput, isTraining(summary, source), loadings);
+                MatrixSource prepared = matrix.result();
+                budget.take("Transforming these rows", prepared.readerBytes() - source.readerBytes());
+                try (Npy scores = Npy.create(
+                        folder.path().resolve(SCORES + ".npy"), summary.precision(), prepared.rows(), summary.k())) {
+                    new Scores(prepared, match, loadings, scores, progress).write(budget, options.threads());
+                }
+                List<String> files = writeTables(folder.path(), prepared);
+                BitSet keptRows = matrix.mask(Side.ROWS);
+                if (keptRows != null && prepared.rows() < source.rows()) {
+                    files.add(Side.ROWS.keptFile());
+                    Masks.write(folder.path().resolve(files.getLast()), keptRows, source.rows());
+                    progress.note("left out " + (source.rows() - prepared.rows()) + " rows, as the result does");
+                }
+                Projection.of(summary, source, prepared.rows(), match, files).write(folder.path());
+                folder.commit();
+                progress.note("wrote " + prepared.rows() + " x " + summary.k() + " scores to " + out);
+            } catch (Failure e) {
+                throw e.restating(shortage -> shortage.covering(
+                        Sources.withReader(input, forReading(options, summary), source, needs::under)));
             }
-            ColumnMatch match = steps.apply(withInput, isTraining(summary, source), loadings);
-            MatrixSource prepared = matrix.result();
-            budget.take("Transforming these rows", prepared.readerBytes() - source.readerBytes());
-            try (Npy scores = Npy.create(
-                    folder.path().resolve(SCORES + ".npy"), summary.precision(), prepared.rows(), summary.k())) {
-                new Scores(prepared, match, loadings, scores, progress).write(budget, options.threads());
-            }
-            List<String> files = writeTables(folder.path(), prepared);
-            BitSet keptRows = matrix.mask(Side.ROWS);
-            if (keptRows != null && prepared.rows() < source.rows()) {
-                files.add(Side.ROWS.keptFile());
-                Masks.write(folder.path().resolve(files.getLast()), keptRows, source.rows());
-                progress.note("left out " + (source.rows() - prepared.rows()) + " rows, as the result does");
-            }
-            Projection.of(summary, source, prepared.rows(), match, files).write(folder.path());
-            folder.commit();
-            progress.note("wrote " + prepared.rows() + " x " + summary.k() + " scores to " + out);
         }
         return 0;
     }

@@ -62,6 +62,13 @@ final class Scores {
         this.outputRows = (int) Math.max(1, OUTPUT_BYTES / out.rowBytes());
     }
 
+    /** The most that {@link #write} can find to be the least that it needs. */
+    static long leastBytes(MatrixSource source, int k) {
+        return source.allTiles().stream().mapToLong(TileShape::bytes).max().orElseThrow()
+                + OUTPUT_BYTES
+                + 16L * (k + source.shape().shortSide());
+    }
+
     void write(MemoryBudget budget, int threads) {
         long tileBytes =
                 tiles.tiles().stream().mapToLong(TileShape::bytes).max().orElseThrow();

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** Gives new rows the entry steps and the bounds of a result. Columns take the stored parameters, and rows fit their own. */
 final class StoredSteps implements StepParameters {
     /** A position, two references and two short texts. */
-    private static final int BYTES_A_VARIANT = 128;
+    static final int BYTES_A_VARIANT = 128;
 
     private final Path result;
     private final Summary summary;

@@ -1,0 +1,47 @@
+package dsvd.matrix.prepare;
+
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.TileShape;
+import java.util.List;
+
+/** The most that the parts of a {@link Preparation} hold under one budget, told without reading any value. */
+public final class PreparationSize {
+    private final MatrixSource source;
+    private final long tileBytes;
+    private final long workerBytes;
+    private final int workers;
+
+    /** {@code tiles} are those of all ranks. */
+    public PreparationSize(MatrixSource source, List<TileShape> tiles, long memory, int threads) {
+        this.source = source;
+        this.tileBytes = SourcePasses.largest(tiles);
+        this.workerBytes = SourcePasses.workerBytes(source, tileBytes);
+        this.workers = SourcePasses.workers(workerBytes, memory, threads);
+    }
+
+    /** What any preparation that changes the matrix has. */
+    public long buffers() {
+        return workers * (workerBytes + tileBytes)
+                + (long) Integer.BYTES * source.shape().shortSide();
+    }
+
+    /** Of {@link Preparation#vector}. */
+    public long vector(Side side) {
+        return (long) Double.BYTES * side.length(source);
+    }
+
+    /** Of {@link Preparation#keep}. */
+    public long mask(Side side) {
+        return side.length(source) / 4 + (side.areLines(source.shape()) ? 0L : side.length(source));
+    }
+
+    /** Of {@link Preparation#totals}, for each term. */
+    public long totals(Side side) {
+        return (side.areLines(source.shape()) ? 1 : workers) * vector(side);
+    }
+
+    /** Of {@link Preparation#scaleRows}. */
+    public long rowScaling() {
+        return Side.ROWS.areLines(source.shape()) ? 0 : totals(Side.ROWS);
+    }
+}
