@@ -101,7 +101,7 @@ class FieldsTest {
     @ParameterizedTest
     @ValueSource(strings = {"axes-classic.nc", "axes-4.nc", "axes.zarr.zip"})
     void anyDimensionsCanBeTheRows(String file) {
-        for (String choice : "0 1 2 3 01 10 02 13 31 23 32 012 123 302".split(" ")) {
+        for (String choice : "0 1 2 3 01 10 02 13 31 23 32 012 123 302".split(" ", -1)) {
             List<Integer> rows = choice.chars().mapToObj(digit -> digit - '0').toList();
             List<Integer> columns =
                     Stream.of(0, 1, 2, 3).filter(axis -> !rows.contains(axis)).toList();

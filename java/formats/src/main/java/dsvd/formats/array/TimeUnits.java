@@ -64,7 +64,7 @@ record TimeUnits(Calendar calendar, long origin, long micros, double unit) {
         }
         // Whole units apart, since the microseconds since year 1 are past the digits of a double.
         double whole = unit < 1 ? 0 : Math.floor(value);
-        long time = micros + (long) whole * (long) unit + Math.round((value - whole) * unit);
+        long time = micros + Math.round(whole) * Math.round(unit) + Math.round((value - whole) * unit);
         long ofDay = Math.floorMod(time, DAY);
         return calendar.date(origin + Math.floorDiv(time, DAY))
                 + (ofDay == 0
