@@ -97,10 +97,15 @@ def stagedInput(parameter, location) {
     return [given: given, fingerprint: fingerprint] + (named.size() == 1 ? [path: plink ? staged : staged[0], parts: []] : [path: [], parts: staged])
 }
 
+// A folder with the name of an annotation is not meant, unless it is a Zarr store.
+def holdsValues(path) {
+    return path.isFile() || ['.zgroup', '.zarray', 'zarr.json'].any { name -> path.resolve(name).exists() }
+}
+
 // The files and folders that options of the solver name, and those options as its task must get them.
 def solverFiles(settings) {
     def inputs = ['keep_rows', 'keep_columns', 'column_weights', 'start']
-        .findAll { name -> settings[name] && (name == 'start' || (settings[name] != 'latitude' && file(settings[name], glob: false).isFile())) }
+        .findAll { name -> settings[name] && (name == 'start' || (settings[name] != 'latitude' && holdsValues(file(settings[name], glob: false)))) }
         .collect { name -> stagedInput(name, settings[name]) + [name: name] }
     def options = inputs.withIndex().collectEntries { input, index -> [input.name, "given/${index + 1}/${input.path.name}".toString()] }
     return options + [solver_files: inputs.collect { input -> input.path }, solver_fingerprint: inputs.collect { input -> input.fingerprint }.join()]

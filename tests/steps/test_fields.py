@@ -183,6 +183,17 @@ def test_genotypes_give_the_pca_of_plink2(dsvd, samples, variants, some):
     assert_spoilt_files_fail(dsvd, "a.bed", "allele-frequency")
 
 
+@pytest.mark.long
+def test_autosomes_and_negative_positions_are_those_of_plink2(dsvd):
+    if not shutil.which("plink2"):
+        pytest.skip("plink2 is not installed: see tests/steps/apt.txt")
+    field_samples.save_bed(Path("a"), field_samples.genotypes(80, 330))
+    Path("a.bim").write_text("".join(f"{j // 10 + 1} rs{j} {j + 1 if j % 7 else -1} A G\n" for j in range(330)))
+    subprocess.run(["plink2", "--bfile", "a", "--chr-set", "29", "--pca", "3", "meanimpute"], check=True)
+    dsvd("run", "a.bed", "--genotypes", "--autosomes", 29, "--k", 3, "--formats", "plink", "--out", "result")
+    np.testing.assert_allclose(np.loadtxt("result/pca.eigenval"), np.loadtxt("plink2.eigenval"), rtol=2e-5)
+
+
 @pytest.mark.parametrize("kind", ["packed", "curvilinear"])
 def test_a_field_gives_the_eofs_of_eofs(dsvd, kind):
     data = field_samples.sea_temperature()

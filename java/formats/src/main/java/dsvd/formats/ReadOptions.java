@@ -25,6 +25,9 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
     public static final String USUAL_ENCODINGS =
             "cp1252 (Western), cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese) and cp949 (Korean)";
 
+    /** The value of {@code --rows} that makes a whole field one row. */
+    public static final String NO_ROWS = "none";
+
     /** The flags that decide which matrix is read, and that its manifest therefore records. */
     private static final List<String> READING = List.of(
             "layout",

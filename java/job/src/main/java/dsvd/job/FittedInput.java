@@ -96,9 +96,8 @@ final class FittedInput implements StepParameters, AutoCloseable {
 
     @Override
     public Side sideOfFeatures() {
-        return Side.values()[
-                (int) ranks.ofRoot(
-                        ranks.rank() == 0 ? new FeatureTypes(input).side().ordinal() : 0)];
+        boolean inRows = ranks.rank() == 0 && new FeatureTypes(input).side() == Side.ROWS;
+        return ranks.ofRoot(inRows ? 1 : 0) == 1 ? Side.ROWS : Side.COLUMNS;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dsvd.formats.array;
 
 import dsvd.formats.Input;
+import dsvd.formats.ReadOptions;
 import dsvd.formats.text.Text;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -11,6 +12,10 @@ record Field(StoredArray array, List<Integer> rowAxes, List<Integer> columnAxes)
     /** {@code rows} are the names that {@code --rows} gives. Without any, the first dimension is the rows. */
     static Field of(Input input, StoredArray array, List<String> rows) {
         List<String> names = names(array);
+        if (rows.equals(List.of(ReadOptions.NO_ROWS)) && !names.contains(ReadOptions.NO_ROWS)) {
+            return new Field(
+                    array, List.of(), IntStream.range(0, names.size()).boxed().toList());
+        }
         for (String name : rows) {
             if (!names.contains(name) || rows.indexOf(name) != rows.lastIndexOf(name)) {
                 throw input.bad("--rows names " + Text.quoted(name) + (names.contains(name) ? " twice" : "") + ", and "

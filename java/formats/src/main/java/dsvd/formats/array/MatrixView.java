@@ -43,7 +43,7 @@ public final class MatrixView implements MatrixFile {
         this.progress = progress;
         this.tree = opener.open(input);
         try {
-            this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options.dataset(), progress::note));
+            this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options, progress::note));
             this.stamp = FileStamp.of(input.isFolder() ? Path.of(input.path() + node.path()) : input.path());
             this.field = guard(() -> Optional.ofNullable(field())).orElse(null);
             this.matrix = guard(this::open);
@@ -69,7 +69,7 @@ public final class MatrixView implements MatrixFile {
             }
             boolean named = array.shape().length > 2 || !array.dimensions().isEmpty();
             if (array.attribute("MATLAB_class") == null
-                    && (named || options.rows().isEmpty())) {
+                    && (named || List.of(ReadOptions.NO_ROWS).containsAll(options.rows()))) {
                 return Field.of(input, array, options.rows());
             }
         }

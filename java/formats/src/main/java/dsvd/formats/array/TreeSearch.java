@@ -1,6 +1,7 @@
 package dsvd.formats.array;
 
 import dsvd.formats.Input;
+import dsvd.formats.ReadOptions;
 import dsvd.formats.array.MatrixChoice.Candidate;
 import dsvd.formats.array.MatrixChoice.Use;
 import dsvd.formats.text.Text;
@@ -13,7 +14,6 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Finds the matrix of a tree: the one that {@code --dataset} or a known layout names, or else the largest. */
 final class TreeSearch {
@@ -22,8 +22,8 @@ final class TreeSearch {
     private TreeSearch() {}
 
     /** An array or a sparse group. */
-    static TreeNode matrix(Input input, TreeNode root, @Nullable String wanted, Consumer<String> notes)
-            throws IOException {
+    static TreeNode matrix(Input input, TreeNode root, ReadOptions options, Consumer<String> notes) throws IOException {
+        String wanted = options.dataset();
         boolean annData = root.child("obs") != null && root.child("var") != null;
         boolean loom = root.child("row_attrs") != null && root.child("col_attrs") != null;
         String path = wanted != null ? wanted : annData ? "X" : loom ? "matrix" : "";
@@ -31,7 +31,7 @@ final class TreeSearch {
         if (node instanceof StoredArray || (node != null && StoredMatrix.isSparse(node))) {
             return node;
         }
-        List<Candidate> arrays = candidates(input, root);
+        List<Candidate> arrays = candidates(input, root, options.rows().equals(List.of(ReadOptions.NO_ROWS)));
         if (wanted != null) {
             throw MatrixChoice.unknown(input, wanted, arrays);
         }
@@ -42,7 +42,8 @@ final class TreeSearch {
         return Objects.requireNonNull(root.at(chosen));
     }
 
-    private static List<Candidate> candidates(Input input, TreeNode root) throws IOException {
+    /** @param lists whether an array of one dimension will do, unless it is a coordinate */
+    private static List<Candidate> candidates(Input input, TreeNode root, boolean lists) throws IOException {
         List<TreeNode> nodes = new ArrayList<>(List.of(root));
         Set<TreeNode> seen = new HashSet<>(nodes);
         Set<String> describing = new HashSet<>();
@@ -84,15 +85,19 @@ final class TreeSearch {
         for (StoredArray array : arrays) {
             if ("SUO".indexOf(array.type().kind()) < 0
                     && !array.text("MATLAB_class").matches("char|cell")) {
-                found.add(candidate(array, describing));
+                found.add(candidate(array, describing, lists));
             }
         }
         return found;
     }
 
-    private static Candidate candidate(StoredArray array, Set<String> describing) {
+    private static Candidate candidate(StoredArray array, Set<String> describing, boolean lists) {
         long[] shape = array.shape();
-        boolean matrix = array.type().isReal() && shape.length > 1 && array.size() > 0;
+        boolean list = lists
+                && shape.length == 1
+                && !Field.names(array).contains(array.name())
+                && !array.text("CLASS").equals("DIMENSION_SCALE");
+        boolean matrix = array.type().isReal() && (shape.length > 1 || list) && array.size() > 0;
         if (array.attribute("MATLAB_class") != null) {
             long[] shown = IntStream.range(0, shape.length)
                     .mapToLong(axis -> shape[shape.length - 1 - axis])

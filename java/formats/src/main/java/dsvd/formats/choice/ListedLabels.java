@@ -3,6 +3,7 @@ package dsvd.formats.choice;
 import dsvd.formats.Input;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
+import dsvd.formats.text.Truth;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
 import dsvd.matrix.Labels;
@@ -18,16 +19,24 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.SequencedMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
  * A text file with a label on each line. Where labels have several parts, the file may give any one of them, or the first two,
- * as PLINK's lists of samples do. The reading that fits the most lines counts for the whole file.
+ * as PLINK's lists of samples do. The reading that fits the most lines counts for the whole file, but a list of one column that names
+ * any of PLINK's samples is not one of families.
  */
 final class ListedLabels {
+    static final List<String> SAMPLE_NAMES = List.of("FID", "IID");
+
+    /** The first line of the lists that plink2 writes. Without FID, only the first field of a line counts. */
+    private static final Pattern HEADER = Pattern.compile("(#?FID[\\s,;]+IID|#IID)([\\s,;].*)?");
+
     private static final int BYTES_A_LABEL = 160;
     private static final int EXAMPLES = 3;
     private static final Pattern SEPARATOR = Pattern.compile("\"?[\\s,;]+\"?");
@@ -43,9 +52,11 @@ final class ListedLabels {
     private final String flag;
     private final Progress progress;
     /** The distinct lines, each with its number among them. */
-    private final Map<String, Integer> whole = new LinkedHashMap<>();
+    private final SequencedMap<String, Integer> whole = new LinkedHashMap<>();
     /** The same by their first two fields. */
     private final Map<String, Integer> pairs = new HashMap<>();
+
+    private long lines;
 
     ListedLabels(Input file, String flag, SourcePasses.Setting setting) {
         this.file = file;
@@ -54,11 +65,16 @@ final class ListedLabels {
         Failure.onFile(file.path(), () -> {
             long bytes = Host.RUNTIME_BYTES;
             try (TextInput text = file.text()) {
+                boolean firstField = false;
                 for (String line; (line = text.readLine()) != null; ) {
+                    if (whole.isEmpty() && HEADER.matcher(line.strip()).matches()) {
+                        firstField = line.strip().startsWith("#IID");
+                        continue;
+                    }
                     bytes += 2L * (BYTES_A_LABEL + line.length());
                     // Past the budget the rest is only counted, so that the refusal names enough.
                     if (bytes <= setting.memory()) {
-                        add(line.strip());
+                        add(firstField ? SEPARATOR.split(line.strip(), 2)[0] : line.strip());
                     }
                 }
             }
@@ -72,6 +88,7 @@ final class ListedLabels {
         String label = line.length() > 1 && line.startsWith("\"") && line.endsWith("\"")
                 ? line.substring(1, line.length() - 1).replace("\"\"", "\"")
                 : line;
+        lines += label.isEmpty() ? 0 : 1;
         if (!label.isEmpty() && whole.putIfAbsent(label, whole.size()) == null) {
             String[] fields = SEPARATOR.split(label, 3);
             if (fields.length > 1) {
@@ -80,8 +97,22 @@ final class ListedLabels {
         }
     }
 
-    BitSet find(MatrixSource source, Side side) {
+    /** Whether it ends in true or false, as a table of booleans does. */
+    private boolean endsInBoolean() {
+        return !whole.isEmpty()
+                && Truth.isWord(
+                        List.of(SEPARATOR.split(whole.lastEntry().getKey(), -1)).getLast());
+    }
+
+    /** @param asTable reads the file as a table of booleans, should it be one and name nothing */
+    BitSet find(MatrixSource source, Side side, Supplier<BitSet> asTable) {
         Labels labels = side.labels(source);
+        boolean allBooleans = lines > 2
+                && lines == side.length(source)
+                && whole.keySet().stream().allMatch(Truth::isWord);
+        if (allBooleans || (labels == null && endsInBoolean())) {
+            return asTable.get();
+        }
         if (labels == null) {
             throw Failure.badInput(flag + ": the " + side + " have no labels. Give a .npy file of booleans.");
         }
@@ -104,6 +135,9 @@ final class ListedLabels {
                 }
             }
         }
+        if (labels.names().equals(SAMPLE_NAMES) && !matches.get(1).met.isEmpty()) {
+            matches.removeFirst();
+        }
         Match best = Collections.min(
                 matches,
                 Comparator.<Match>comparingInt(match -> -match.met.cardinality())
@@ -113,6 +147,9 @@ final class ListedLabels {
                 .limit(EXAMPLES)
                 .map(line -> Text.quoted(line.getKey()))
                 .collect(Collectors.joining(", "));
+        if (best.chosen.isEmpty() && endsInBoolean()) {
+            return asTable.get();
+        }
         if (best.chosen.isEmpty()) {
             throw Failure.badInput(flag + " keeps none of the " + side + ". "
                     + (whole.isEmpty() ? "The file is empty" : "It lists " + unmet) + ", and they have labels such as "

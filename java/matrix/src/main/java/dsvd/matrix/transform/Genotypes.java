@@ -88,7 +88,7 @@ public record Genotypes(
     @Override
     public EntryStep prepare(Preparation matrix, StepParameters parameters) {
         double[] frequencies = parameters.values(FILE, () -> frequencies(matrix));
-        BitSet swapped = parameters.swappedAlleles();
+        BitSet swapped = parameters.swappedAlleles(frequencies);
         BitSet kept = Masks.where(frequencies.length, variant -> !Double.isNaN(frequencies[variant]));
         matrix.keep(Side.COLUMNS, kept, maf == 0 ? "leaving out X, Y, MT and negative positions" : "--maf " + maf);
         matrix.recode((variant, code) -> {
@@ -133,7 +133,8 @@ public record Genotypes(
         return frequencies;
     }
 
-    private static double frequency(int[] counts) {
+    /** That of the first allele, from how often each code occurs. */
+    public static double frequency(int[] counts) {
         double called = (double) counts[0] + counts[2] + counts[3];
         return called == 0 ? 0.5 : (2.0 * counts[0] + counts[2]) / (2 * called);
     }

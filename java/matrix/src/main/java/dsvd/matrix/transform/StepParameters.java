@@ -23,8 +23,8 @@ public interface StepParameters {
     /** One value for each column of the source. */
     double[] values(String file, Supplier<double[]> fit);
 
-    /** The variants whose two alleles are the other way round than those that were fitted. */
-    default BitSet swappedAlleles() {
+    /** The variants whose two alleles are the other way round than those that the {@code frequencies} were fitted to. */
+    default BitSet swappedAlleles(double[] frequencies) {
         return new BitSet();
     }
 }

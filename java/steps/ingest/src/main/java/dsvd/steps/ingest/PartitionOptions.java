@@ -97,7 +97,7 @@ public final class PartitionOptions {
             paramLabel = "DIM",
             split = ",",
             description =
-                    "The dimensions of a field that are its rows, such as time or member,time. Default: the first.")
+                    "The dimensions of a field that are its rows, such as time or member,time, or none for one row. Default: the first.")
     List<String> rows = new ArrayList<>();
 
     @Option(

@@ -1,7 +1,9 @@
 package dsvd.steps.svd;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
+import dsvd.matrix.prepare.Masks;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -108,6 +110,58 @@ class GenotypesTest extends CommandFixture {
     void otherGenotypesAreToldTheirConversion(String name, String start, String flag) throws IOException {
         Files.write(folder.resolve(name), (start + "\n".repeat(40)).getBytes(StandardCharsets.ISO_8859_1));
         assertThat(refusal("svd @" + name + " --genotypes")).contains("plink2 " + flag, "--make-bed");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"., .", "., rs", "rs, .", "twin, twin"})
+    void variantsWithoutAnIdOfTheirOwnGoByPlace(String old, String fresh) throws IOException {
+        // Each position has two variants, and the new file is backwards, with other codes and swapped alleles.
+        bed("a", j -> "2 " + id(old, j) + " 0 " + (j / 2 + 1) + (j % 2 == 0 ? " A G" : " A C"));
+        svd(FIT);
+        int last = VARIANTS - 1;
+        bed(
+                "b",
+                j -> "chr2 " + id(fresh, last - j) + " 0 " + ((last - j) / 2 + 1)
+                        + ((last - j) % 2 == 0 ? " G A" : " c a"),
+                (i, j) -> 2 - copies(i, last - j));
+        assertThat(project("@b.bed")).containsExactly(trainingScores(), within(1e-5));
+        assertThat(said).doesNotContain("warning");
+    }
+
+    private static String id(String kind, int variant) {
+        return kind.equals(".") ? kind : kind + (kind.equals("twin") ? variant / 2 : variant);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"A T, false, false", "T A, false, true", "T A, true, true", "A T, true, true"})
+    void aStrandInDoubtIsAWarning(String alleles, boolean turned, boolean doubt) throws IOException {
+        bed("a", j -> j == 3 ? "1 rs3 0 4 A T" : plain(j));
+        svd(FIT);
+        bed(
+                "b",
+                j -> j == 3 ? "1 rs3 0 4 " + alleles : plain(j),
+                (i, j) -> j == 3 && turned ? 2 - copies(i, j) : copies(i, j));
+        project("@b.bed");
+        assertThat(said.matches("(?s).*warning: 1 A/T .*strand.*\"rs3\".*"))
+                .as(said)
+                .isEqualTo(doubt);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "1/2/3/4/6, true",
+        "'#IID/3/4/6', false",
+        "'#IID SEX/3 1/4 1/6 1', false",
+        "'#FID IID/1 3/1 4/2 6', false",
+        "FID IID/1 3/1 4/2 6, false"
+    })
+    void aListNamesSamplesAndMayHaveAHeader(String list, boolean someAbsent) throws IOException {
+        bed("a", GenotypesTest::plain);
+        file("keep.txt", list);
+        svd(FIT + " --keep-rows @keep.txt");
+        assertThat(Masks.read(folder.resolve("result/kept-rows.npy"), SAMPLES).stream())
+                .containsExactly(0, 1, 3);
+        assertThat(said.contains("are not among")).isEqualTo(someAbsent);
     }
 
     @Test

@@ -56,6 +56,28 @@ class SingleCellsTest extends CommandFixture {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"", " --keep-columns @some.txt", " --scale --clip 1"})
+    void genesThatTheResultNeverSawCanStayOutOfTheTotals(String options) throws IOException {
+        file("some.txt", "g1/g2/g4");
+        svd("@mixed" + COUNTS + GENES + options);
+        tenx("more", "g9", "g4", "p7", "g3", "g2", "g1");
+        double[] counted = project("@more --transpose");
+        assertThat(said).containsPattern("warning: .*over 1 columns.*--result-columns");
+        assertThat(Math.abs(counted[0] - trainingScores()[0])).isGreaterThan(1e-3);
+        assertThat(project("@more --transpose --result-columns")).containsExactly(trainingScores(), within(1e-6));
+        assertThat(said).doesNotContain("normalised");
+    }
+
+    @Test
+    void aGeneThatCountedInTheTotalsIsMissed() throws IOException {
+        file("some.txt", "g1/g2/g4");
+        svd("@genes" + COUNTS + " --keep-columns @some.txt");
+        tenx("other", "g1", "g2", "g9", "g4");
+        project("@other --transpose --result-columns");
+        assertThat(said).contains("normalised without 1 columns");
+    }
+
     @Test
     void aTypeThatIsNotThereIsRefused() throws IOException {
         assertThat(refusal("svd @mixed --feature-type Genes")).contains("\"Peaks\", \"Gene Expression\"");

@@ -1,100 +1,87 @@
 package dsvd.steps.svd.project;
 
 import dsvd.formats.choice.GridCells;
+import dsvd.formats.choice.LabelColumn;
+import dsvd.formats.choice.LabelMatcher;
 import dsvd.formats.libsvm.LibsvmReader;
-import dsvd.formats.table.Ids;
-import dsvd.formats.text.Text;
+import dsvd.formats.text.Examples;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Summary;
 import dsvd.matrix.prepare.GenotypeCalls;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.transform.Genotypes;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.LongPredicate;
-import java.util.function.UnaryOperator;
+import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
 /** Matches the columns of new rows with those of a result, and explains where they differ. */
 final class ColumnMatcher {
     private static final String WORK = "Matching the columns by label";
-    /** Joins the parts of a label; no text has it. */
-    private static final String JOINT = "\u001f";
+
+    /**
+     * @param unknown the new columns that the result's input did not have
+     * @param uncounted those that it had as features of another type
+     * @param lacking how many of its columns of the right type are not there, unless the format leaves out zeros
+     */
+    record Outcome(ColumnMatch match, BitSet unknown, BitSet uncounted, long lacking) {
+        Outcome(ColumnMatch match) {
+            this(match, new BitSet(), new BitSet(), 0);
+        }
+    }
 
     private final Path result;
     private final Summary summary;
     private final Summary.Whole whole;
-    private final LongPredicate needed;
+    private final StoredSteps steps;
     private final NewRows rows;
     private final MatrixSource source;
     private final MemoryBudget budget;
     private final Consumer<String> warnings;
 
-    /** Matches against the columns of the result's input, of which only the {@code needed} ones count. */
+    /** Matches against the columns of the result's input, of which only those count that the {@code steps} need. */
     ColumnMatcher(
             Path result,
             Summary summary,
-            LongPredicate needed,
+            StoredSteps steps,
             NewRows rows,
             MemoryBudget budget,
             Consumer<String> warnings) {
         this.result = result;
         this.summary = summary;
         this.whole = summary.input();
-        this.needed = needed;
+        this.steps = steps;
         this.rows = rows;
         this.source = rows.source();
         this.budget = budget;
         this.warnings = warnings;
     }
 
-    ColumnMatch match() {
+    Outcome match() {
         Labels ours = source.columnLabels();
         Labels theirs = whole.columnLabels();
         if (ours == null || theirs == null || isNumbering(ours) != isNumbering(theirs)) {
-            return byPosition();
+            return new Outcome(byPosition());
         }
-        boolean byId = source instanceof GenotypeCalls;
-        GridCells cells = GridCells.of(
-                new GridCells.Grid(rows.input().toString(), source.labelFolder(), ours, source.cols()),
-                new GridCells.Grid("the result", result, theirs, whole.cols()),
-                bytes -> budget.take(WORK, bytes),
-                warnings);
-        Labelled fresh = new Labelled(
-                source.labelFolder(),
-                ours,
-                cells != null ? cells::ourKey : only(byId ? List.of(0) : parts(ours, theirs)),
-                source.cols());
-        Labelled stored = new Labelled(
-                result,
-                theirs,
-                cells != null ? cells::theirKey : only(byId ? List.of(0) : parts(theirs, ours)),
-                whole.cols());
-        return sameOrder(fresh, stored) ? new ColumnMatch.InOrder(whole.cols(), "label") : byLabel(fresh, stored);
-    }
-
-    private static UnaryOperator<List<String>> only(List<Integer> parts) {
-        return label -> parts.stream().map(label::get).toList();
+        LabelColumn fresh = new LabelColumn(source.labelFolder(), ours, source.cols());
+        LabelColumn stored = new LabelColumn(result, theirs, whole.cols());
+        LongConsumer memory = bytes -> budget.take(WORK, bytes);
+        List<Genotypes> genotypes = summary.transform().only(Genotypes.class);
+        try (LabelMatcher matcher = genotypes.isEmpty()
+                ? LabelMatcher.of(fresh, stored, List.of(rows.input().toString(), "the result"), memory, warnings)
+                : LabelMatcher.ofVariants(fresh, stored, genotypes.getFirst().chromosomes(), memory)) {
+            return matcher.sameOrder() ? new Outcome(new ColumnMatch.InOrder(whole.cols(), "label")) : byLabel(matcher);
+        }
     }
 
     private static boolean isNumbering(Labels labels) {
         return labels.names().equals(List.of(LibsvmReader.INDEX_LABEL));
-    }
-
-    /** The parts of a label that identify a column: those that both sides name alike, or else the first. */
-    private static List<Integer> parts(Labels side, Labels other) {
-        List<Integer> shared = side.names().stream()
-                .filter(other.names()::contains)
-                .distinct()
-                .sorted()
-                .map(side.names()::indexOf)
-                .toList();
-        return shared.isEmpty() ? List.of(0) : shared;
     }
 
     private ColumnMatch byPosition() {
@@ -124,71 +111,43 @@ final class ColumnMatcher {
         return new ColumnMatch.InOrder(source.cols(), "position");
     }
 
-    private static boolean sameOrder(Labelled fresh, Labelled stored) {
-        try (Labels.Reader ours = fresh.open();
-                Labels.Reader theirs = stored.open()) {
-            boolean same = fresh.count == stored.count;
-            for (long column = 0; same && column < fresh.count; column++) {
-                same = fresh.next(ours).equals(stored.next(theirs));
-            }
-            return same;
-        }
-    }
-
     /** Holds the labels of the new rows, which are often far fewer, and streams those of the result past them. */
-    private ColumnMatch byLabel(Labelled fresh, Labelled stored) {
-        if (Math.max(fresh.count, stored.count) > Ids.MAX_IDS) {
-            throw rows.input()
-                    .bad("past " + Ids.MAX_IDS + " columns, both sides need the same ones in the same order.");
-        }
-        budget.take(WORK, 8 * fresh.count + stored.count / 8);
-        int[] targets = new int[(int) fresh.count];
+    private Outcome byLabel(LabelMatcher matcher) {
+        budget.take(WORK, Integer.BYTES * source.cols() + whole.cols() / 4);
+        int[] targets = new int[Side.COLUMNS.length(source)];
         Arrays.fill(targets, ColumnMatch.IGNORED);
-        BitSet present = new BitSet((int) stored.count);
+        BitSet present = new BitSet();
+        BitSet lacking = new BitSet();
+        BitSet uncounted = new BitSet();
         Examples absent = new Examples();
-        Examples ignored = new Examples();
-        BitSet unneeded = new BitSet();
-        try (Ids ids = new Ids(bytes -> budget.take(WORK, bytes));
-                Labels.Reader ours = fresh.open();
-                Labels.Reader theirs = stored.open()) {
-            int[] columnOf = new int[targets.length];
-            for (int column = 0; column < targets.length; column++) {
-                int known = ids.size();
-                int id = ids.indexOf(fresh.next(ours));
-                columnOf[id] = id < known ? -1 : column;
+        matcher.forEach((column, fresh, label) -> {
+            if (steps.isOfType(column)) {
+                lacking.set(column, fresh == LabelMatcher.ABSENT && !rows.lacksZeroColumns());
+            } else if (fresh >= 0) {
+                uncounted.set(fresh);
             }
-            for (int column = 0; column < stored.count; column++) {
-                String label = stored.next(theirs);
-                int id = ids.find(label);
-                if (!needed.test(column)) {
-                    if (id >= 0) {
-                        unneeded.set(id);
-                    }
-                    continue;
-                }
-                if (id < 0) {
-                    absent.add(label);
-                    continue;
-                }
-                if (columnOf[id] < 0 || targets[columnOf[id]] != ColumnMatch.IGNORED) {
-                    throw rows.input()
-                            .bad("several columns of " + (columnOf[id] < 0 ? "it" : "the result") + " are labelled "
-                                    + Examples.quoted(label) + ". Give it the same columns as the result, in order.");
-                }
-                targets[columnOf[id]] = column;
+            if (!steps.needs(column)) {
+                return;
+            }
+            if (fresh == LabelMatcher.ABSENT) {
+                absent.add(label);
+            } else if (fresh == LabelMatcher.REPEATED || targets[fresh] != ColumnMatch.IGNORED) {
+                throw mismatch("several columns of " + (fresh < 0 ? "it" : "the result") + " are labelled "
+                        + Examples.quoted(label) + ". Give it the same columns as the result, in order.");
+            } else {
+                targets[fresh] = column;
                 present.set(column);
             }
-            try (Labels.Reader again = fresh.open()) {
-                for (int target : targets) {
-                    String label = fresh.next(again);
-                    if (target == ColumnMatch.IGNORED && !unneeded.get(ids.find(label))) {
-                        ignored.add(label);
-                    }
-                }
-            }
-        }
+        });
+        BitSet unknown = new BitSet();
+        Examples ignored = new Examples();
+        matcher.forEachUnmet((label, column) -> {
+            unknown.set(column);
+            ignored.add(label);
+        });
         explain(absent, ignored, present.isEmpty());
-        return new ColumnMatch.Rearranged(targets, present, "label");
+        return new Outcome(
+                new ColumnMatch.Rearranged(targets, present, "label"), unknown, uncounted, lacking.cardinality());
     }
 
     private void explain(Examples absent, Examples ignored, boolean none) {
@@ -196,20 +155,21 @@ final class ColumnMatcher {
             throw mismatch("none of its columns is a column of the result. It has " + ignored + "; the result has "
                     + absent + ". Rename them, or check --transpose and the header." + howItWasRead());
         }
-        if (absent.count > 0
+        if (absent.count() > 0
                 && !rows.lacksZeroColumns()
                 && rows.options().missing() != MissingRule.ZERO
                 && !(source instanceof GenotypeCalls)) {
-            throw mismatch("it lacks " + absent.count + " of the result's " + whole.cols() + " columns: " + absent + "."
-                    + (ignored.count > 0 ? " It has others that the result does not: " + ignored + "." : "")
-                    + (GridCells.isField(source.columnLabels()) || GridCells.isField(whole.columnLabels())
-                            ? " Bring it to the grid of the result."
-                            : " Add or rename them, or use --missing zero to read them as 0."));
+            throw mismatch(
+                    "it lacks " + absent.count() + " of the result's " + whole.cols() + " columns: " + absent + "."
+                            + (ignored.count() > 0 ? " It has others that the result does not: " + ignored + "." : "")
+                            + (GridCells.isField(source.columnLabels()) || GridCells.isField(whole.columnLabels())
+                                    ? " Bring it to the grid of the result."
+                                    : " Add or rename them, or use --missing zero to read them as 0."));
         }
-        if (absent.count > 0 && !rows.lacksZeroColumns()) {
+        if (absent.count() > 0 && !rows.lacksZeroColumns()) {
             warnings.accept("columns of the result that are absent, and read as 0: " + absent);
         }
-        if (ignored.count > 0) {
+        if (ignored.count() > 0) {
             warnings.accept("columns that the result does not have are ignored: " + ignored);
         }
     }
@@ -226,39 +186,5 @@ final class ColumnMatcher {
                 .sorted()
                 .collect(Collectors.joining());
         return flags.isEmpty() ? "" : " The result's own matrix was read with" + flags + ".";
-    }
-
-    /** The column labels of one side, and the parts of them that are compared. */
-    private record Labelled(Path folder, Labels labels, UnaryOperator<List<String>> key, long count) {
-        Labels.Reader open() {
-            return labels.open(folder);
-        }
-
-        String next(Labels.Reader reader) {
-            return String.join(JOINT, key.apply(reader.next()));
-        }
-    }
-
-    /** Counts labels, and keeps the first few for a message. */
-    private static final class Examples {
-        private static final int MOST = 5;
-
-        private final List<String> first = new ArrayList<>();
-        private long count;
-
-        static String quoted(String label) {
-            return Text.quoted(label.replace(JOINT, ", "));
-        }
-
-        void add(String label) {
-            if (count++ < MOST) {
-                first.add(quoted(label));
-            }
-        }
-
-        @Override
-        public String toString() {
-            return String.join(", ", first) + (count > MOST ? " and " + (count - MOST) + " more" : "");
-        }
     }
 }

@@ -21,7 +21,6 @@ import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.KeepRows;
-import dsvd.matrix.transform.Normalize;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.ingest.PartitionOptions;
 import java.nio.file.Path;
@@ -66,6 +65,11 @@ public final class ProjectCommand implements Callable<Integer> {
             description = "Of the result's own input, project the rows that --keep-rows left out too.")
     boolean allRows;
 
+    @Option(
+            names = "--result-columns",
+            description = "Normalise each row over the columns that the result's input had, and no others.")
+    boolean resultColumns;
+
     @Mixin
     PartitionOptions reading;
 
@@ -96,18 +100,11 @@ public final class ProjectCommand implements Callable<Integer> {
                 summary.transform().requireKindOf(source);
                 NewRows rows = new NewRows(new Input(input), source, options, lacksZeroColumns(source, options));
                 StoredSteps steps = new StoredSteps(result, summary, matrix, budget);
-                ColumnMatch withInput =
-                        new ColumnMatcher(result, summary, steps::needs, rows, budget, progress::warn).match();
+                ColumnMatcher.Outcome withInput =
+                        new ColumnMatcher(result, summary, steps, rows, budget, progress::warn).match();
                 needs.columnsAreMatched();
-                progress.note("columns are matched by " + withInput.method());
-                if (summary.transform().has(Normalize.class)
-                        && source.cols() != summary.input().cols()
-                        && !rows.lacksZeroColumns()) {
-                    progress.warn("rows are normalised over the " + source.cols() + " columns of " + input
-                            + ", and those of the result were over "
-                            + summary.input().cols() + ".");
-                }
-                ColumnMatch match = steps.apply(withInput, isTraining(summary, source), loadings);
+                progress.note("columns are matched by " + withInput.match().method());
+                ColumnMatch match = steps.apply(withInput, isTraining(summary, source), resultColumns, loadings);
                 MatrixSource prepared = matrix.result();
                 budget.take("Transforming these rows", prepared.readerBytes() - source.readerBytes());
                 try (Npy scores = Npy.create(

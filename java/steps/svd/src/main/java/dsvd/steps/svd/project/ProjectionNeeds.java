@@ -44,7 +44,7 @@ final class ProjectionNeeds {
         boolean variants = summary.transform().has(Genotypes.class);
         long stored = summary.input().cols();
         PreparationSize size = new PreparationSize(source, source.allTiles(), memory, threads);
-        long rest = (variants ? StoredSteps.BYTES_A_VARIANT * stored : 0)
+        long rest = (variants ? Alleles.BYTES_A_VARIANT * stored : 0)
                 + Integer.BYTES * (stored + 2 * source.cols())
                 + summary.transform().preparationBytes(size)
                 + (summary.transform().isEmpty()

@@ -1,10 +1,9 @@
 package dsvd.steps.svd.project;
 
 import dsvd.formats.choice.FeatureTypes;
-import dsvd.formats.text.Text;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Labels;
+import dsvd.formats.choice.LabelColumn;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Summary;
 import dsvd.matrix.prepare.Masks;
@@ -19,24 +18,17 @@ import dsvd.matrix.transform.StepParameters;
 import dsvd.matrix.transform.Tfidf;
 import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Gives new rows the entry steps and the bounds of a result. Columns take the stored parameters, and rows fit their own. */
 final class StoredSteps implements StepParameters {
-    /** A position, two references and two short texts. */
-    static final int BYTES_A_VARIANT = 128;
-
     private final Path result;
     private final Summary summary;
     private final Preparation matrix;
@@ -45,6 +37,7 @@ final class StoredSteps implements StepParameters {
     private final @Nullable BitSet ofType;
     private final MemoryBudget budget;
     private ColumnMatch match = new ColumnMatch.InOrder(0, "");
+    private BitSet ofOtherType = new BitSet();
     private boolean trainingRows;
 
     StoredSteps(Path result, Summary summary, Preparation matrix, MemoryBudget budget) {
@@ -81,13 +74,30 @@ final class StoredSteps implements StepParameters {
      *
      * @param withInput their match with the columns of the result's input
      * @param training whether these are the rows that {@code --keep-rows} has chosen among
+     * @param resultColumns whether columns that the result's input did not have are left out first
      */
-    ColumnMatch apply(ColumnMatch withInput, boolean training, Loadings loadings) {
-        this.match = withInput;
+    ColumnMatch apply(ColumnMatcher.Outcome withInput, boolean training, boolean resultColumns, Loadings loadings) {
+        this.match = withInput.match();
+        this.ofOtherType = withInput.uncounted();
         this.trainingRows = training;
         Transform transform = summary.transform();
+        boolean narrowed = resultColumns
+                && transform.has(Normalize.class)
+                && !withInput.unknown().isEmpty();
+        if (narrowed) {
+            matrix.keep(
+                    Side.COLUMNS,
+                    Masks.where(
+                            Side.COLUMNS.length(source),
+                            column -> !withInput.unknown().get(column)),
+                    "--result-columns");
+        }
         var _ = transform.prepare(matrix, this);
-        if (kept == null && !transform.has(Clip.class)) {
+        if (transform.has(Normalize.class)) {
+            boolean dropped = narrowed || summary.origin().missing() == MissingRule.DROP_COLUMNS;
+            warnOfTotals(dropped ? new BitSet() : withInput.unknown(), withInput.lacking());
+        }
+        if (kept == null && !transform.has(Clip.class) && matrix.mask(Side.COLUMNS) == null) {
             return match;
         }
         budget.take("Matching the columns", Integer.BYTES * (summary.input().cols() + 2 * source.cols()));
@@ -106,6 +116,22 @@ final class StoredSteps implements StepParameters {
         BitSet present = new BitSet();
         IntStream.of(targets).forEach(present::set);
         return new ColumnMatch.Rearranged(targets, present, match.method());
+    }
+
+    /** Says where the rows have been normalised over other columns than those of the result were. */
+    private void warnOfTotals(BitSet unknown, long fewer) {
+        long more = unknown.stream().filter(column -> !ofOtherType.get(column)).count();
+        if (more > 0) {
+            matrix.progress()
+                    .warn(
+                            "rows are normalised over " + more + " columns that the result never saw, so the same"
+                                    + " values get other scores. Give --result-columns to normalise over the result's columns alone.");
+        }
+        if (fewer > 0) {
+            matrix.progress()
+                    .warn("rows are normalised without " + fewer
+                            + " columns that counted in the totals of the result.");
+        }
     }
 
     private void bound(BitSet used, IntFunction<ColumnMap> maps) {
@@ -137,15 +163,21 @@ final class StoredSteps implements StepParameters {
     @Override
     public BitSet ofType(String type, Side side) {
         FeatureTypes types = new FeatureTypes(source);
-        if (types.areOn(side)) {
-            return types.mask(side, type);
+        int length = side.length(source);
+        if (side == Side.ROWS) {
+            return types.areOn(side) ? types.mask(side, type) : Masks.where(length, _ -> true);
         }
-        return Masks.where(
-                side.length(source),
-                index -> side == Side.ROWS || match.target(index) < 0 || isOfType(match.target(index)));
+        BitSet mask = types.areOn(side)
+                ? types.mask(side, type)
+                : Masks.where(
+                        length,
+                        column -> match.target(column) < 0 ? !ofOtherType.get(column) : isOfType(match.target(column)));
+        ofOtherType = Masks.where(length, column -> !mask.get(column));
+        return mask;
     }
 
-    private boolean isOfType(long column) {
+    /** Whether a column of the result's input has the type that was kept. */
+    boolean isOfType(long column) {
         return ofType == null || ofType.get((int) column);
     }
 
@@ -179,51 +211,18 @@ final class StoredSteps implements StepParameters {
     }
 
     @Override
-    public BitSet swappedAlleles() {
-        budget.take("Comparing the alleles", BYTES_A_VARIANT * summary.input().cols());
-        List<List<String>> known = new ArrayList<>();
-        Labels theirs = Objects.requireNonNull(summary.input().columnLabels());
-        try (Labels.Reader reader = theirs.open(result)) {
-            while (known.size() < summary.input().cols()) {
-                known.add(alleles(reader.next()));
-            }
-        }
-        BitSet swapped = new BitSet();
-        try (Labels.Reader reader =
-                Objects.requireNonNull(source.columnLabels()).open(source.labelFolder())) {
-            for (int variant = 0; variant < source.cols(); variant++) {
-                List<String> label = reader.next();
-                long target = match.target(variant);
-                if (target >= 0 && needs(target) && !agree(alleles(label), known.get((int) target))) {
-                    if (!agree(alleles(label).reversed(), known.get((int) target))) {
-                        throw Failure.badInput(
-                                source.origin().input() + ": the variant " + Text.quoted(label.getFirst())
-                                        + " has the alleles " + alleles(label) + ", and in the result "
-                                        + known.get((int) target) + ". Bring both to one strand, or leave it out.");
-                    }
-                    swapped.set(variant);
-                }
-            }
-        }
-        return swapped;
-    }
-
-    private static List<String> alleles(List<String> label) {
-        return Stream.of(label.get(3), label.get(4))
-                .map(allele -> allele.toUpperCase(Locale.ROOT))
-                .toList();
-    }
-
-    /** PLINK writes 0 or a dot for an allele that it has not seen, so that may be any but the other one. */
-    private static boolean agree(List<String> ours, List<String> theirs) {
-        return IntStream.range(0, 2)
-                .allMatch(i -> ours.get(i).equals(theirs.get(i))
-                        || (unseen(ours.get(i)) && !theirs.get(i).equals(ours.get(1 - i)))
-                        || (unseen(ours.get(i)) && unseen(theirs.get(i)))
-                        || (unseen(theirs.get(i)) && !ours.get(i).equals(theirs.get(1 - i))));
-    }
-
-    private static boolean unseen(String allele) {
-        return allele.equals("0") || allele.equals(".");
+    public BitSet swappedAlleles(double[] frequencies) {
+        Alleles alleles = new Alleles(
+                matrix,
+                new LabelColumn(
+                        result,
+                        Objects.requireNonNull(summary.input().columnLabels()),
+                        summary.input().cols()),
+                variant -> match.target(variant) >= 0 && needs(match.target(variant))
+                        ? (int) match.target(variant)
+                        : ColumnMatch.IGNORED,
+                budget);
+        alleles.warnOfStrand(frequencies);
+        return alleles.swapped();
     }
 }
