@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dsvd._anndata import pca
     from dsvd._estimators import PCA, TruncatedSVD
-    from dsvd._options import Options
+    from dsvd._options import EstimatorOptions, Options
     from dsvd._process import ConvergenceWarning, DsvdWarning
     from dsvd._result import Result, Validation, load
     from dsvd._svd import svd
@@ -28,6 +28,7 @@ __all__ = [
     "PCA",
     "ConvergenceWarning",
     "DsvdWarning",
+    "EstimatorOptions",
     "Options",
     "Result",
     "TruncatedSVD",

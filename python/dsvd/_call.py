@@ -7,16 +7,22 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dsvd import _matrices, _process
+from dsvd import _keywords, _labels, _matrices, _process
 
-_AXES = {"keep_rows": ("obs", "var"), "keep_columns": ("var", "obs"), "column_weights": ("var", "obs")}
+_AXES = {"keep_rows": 0, "keep_columns": 1, "column_weights": 1}
+_TABLES = ("obs", "var")
+_TRUE = {"1", "1.0", "true", "yes"}
+_FALSE = {"0", "0.0", "false", "no", "", "nan", "<na>", "none"}
 
 
 class Call:
-    """A context that removes its files on leaving."""
+    """A context that removes its files on leaving. `renamed` has the caller's own names for keywords."""
 
-    def __init__(self, command: str) -> None:
+    def __init__(self, command: str, renamed: Mapping[str, str] | None = None) -> None:
+        self._renamed = renamed or {}
+        self._copy: Path | None = None
         self._command = command
         self._temporary = tempfile.TemporaryDirectory(prefix="dsvd-")
         self._arguments: list[str] = []
@@ -37,17 +43,30 @@ class Call:
         self._matrix = matrix
         file = _matrices.file_of(matrix)
         if file is None:
-            file = _matrices.write(matrix, self.folder)
+            file = self._copy = _matrices.write(matrix, self.folder)
             self._names[file] = "the matrix"
         self.add_path(file)
 
+    def add_labels(self, axis: int, labels: Any = None) -> None:
+        """Gives the copy of a matrix these labels, or else its own. It takes time, so ask only where they count."""
+        own = _matrices.labels_of(self._matrix)
+        labels = own[axis] if labels is None and own else labels
+        if self._copy and labels is not None:
+            name = (
+                _TABLES[axis] if _matrices.is_anndata(_matrices.source_of(self._matrix)) else ("label", "column")[axis]
+            )
+            _labels.write(self._copy, axis, labels, name, _labels.feature_types(self._matrix) if axis else None)
+
     def add_options(self, options: Mapping[str, Any], known: Collection[str]) -> None:
         """Comes after the matrix, since an option may name a column of its obs or var."""
+        types = _labels.feature_types(self._matrix) if self._command == "svd" else None
+        if types is not None and (options.get("feature_type") or types.nunique() > 1):
+            self.add_labels(1)
         for name, value in {"quiet": True, **options}.items():
             if name not in known:
                 raise TypeError(f"{self._command}() got an unexpected keyword argument {name!r}")
             if name in _AXES and value is not None:
-                value = self._vector(name, value, transposed=bool(options.get("transpose")))
+                value = self._vector(name, value, _AXES[name] ^ bool(options.get("transpose")))
             flag = "--" + name.replace("_", "-")
             if isinstance(value, bool | np.bool_) and name == "header":
                 self._arguments.append(f"{flag}={'yes' if value else 'no'}")
@@ -57,23 +76,43 @@ class Call:
                 self._arguments.append(f"{flag}={_text(value)}")
 
     def run(self) -> tuple[bool, list[str]]:
-        return _process.run(self._command, self._arguments, self._names)
+        return _process.run(
+            self._command, self._arguments, self._names, lambda text: _keywords.reworded(text, self._renamed)
+        )
 
-    def _vector(self, name: str, value: Any, transposed: bool) -> Any:
-        if isinstance(value, str) and _matrices.is_anndata(self._matrix):
+    def _vector(self, name: str, value: Any, axis: int) -> Any:
+        source = _matrices.source_of(self._matrix)
+        if isinstance(value, str) and _matrices.is_anndata(source):
             # The tables of a backed AnnData too are in memory, and may be newer than its file.
-            value = getattr(self._matrix, _AXES[name][transposed]).get(value, value)
+            value = getattr(source, _TABLES[axis]).get(value, value)
         if _matrices.is_path(value):
+            self.add_labels(axis)
             return value
+        value, labels = _labels.of_vector(value)
         file = self.folder / f"{name}.npy"
-        self._names[file] = name
+        shown = self._names[file] = self._renamed.get(name, name)
         # A list turns pandas' nullable types into NumPy's.
         vector = np.asarray(list(value) if np.iterable(value) else value)
+        if name != "column_weights" and vector.ndim == 1:
+            vector = _as_mask(vector, annotation=labels is not None)
         kinds, content = ("biuf", "numbers") if name == "column_weights" else ("b", "booleans")
         if vector.ndim != 1 or vector.dtype.kind not in kinds:
-            raise ValueError(f"{name} must be a vector of {content}, not {vector.dtype} of shape {vector.shape}.")
+            raise ValueError(f"{shown} must be a vector of {content}, not {vector.dtype} of shape {vector.shape}.")
         np.save(file, vector)
+        wanted = _matrices.labels_of(self._matrix)
+        if _labels.say_more_than_order(labels, wanted[axis] if wanted else None):
+            _labels.write(file, 0, labels, "label")
+            self.add_labels(axis)
         return file
+
+
+def _as_mask(vector: NDArray[Any], annotation: bool) -> NDArray[Any]:
+    """A column may hold the words that the steps take for booleans. Bare numbers might be meant as positions."""
+    if annotation and vector.dtype.kind != "b":
+        words = [str(value).lower() for value in vector]
+        if set(words) <= _TRUE | _FALSE:
+            return np.array([word in _TRUE for word in words])
+    return vector
 
 
 def _text(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 _SAMPLED_VALUES = 256
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Values that were taken out of a frame or an AnnData, which is their `source`."""
+
+    values: Any
+    source: Any
+
+
+def source_of(matrix: Any) -> Any:
+    return matrix.source if isinstance(matrix, Labelled) else matrix
+
+
+def values_of(matrix: Any) -> Any:
+    return matrix.values if isinstance(matrix, Labelled) else matrix
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
 def is_path(matrix: object) -> bool:
@@ -20,11 +41,21 @@ def is_sparse(matrix: object) -> bool:
 
 
 def is_frame(matrix: object) -> bool:
-    return "pandas" in sys.modules and isinstance(matrix, sys.modules["pandas"].DataFrame)
+    return is_instance(matrix, "pandas", "DataFrame")
 
 
 def is_anndata(matrix: object) -> bool:
-    return "anndata" in sys.modules and isinstance(matrix, sys.modules["anndata"].AnnData)
+    return is_instance(matrix, "anndata", "AnnData")
+
+
+def require_readable(matrix: object) -> None:
+    """NumPy would take the rows of an AnnCollection, or of a backed X, one by one and without end."""
+    foreign = any(kind.__module__.partition(".")[0] == "anndata" for kind in type(matrix).__mro__)
+    if foreign and not (is_anndata(matrix) or is_sparse(matrix) or is_frame(matrix) or isinstance(matrix, np.ndarray)):
+        raise TypeError(
+            f"dsvd does not read anndata's {type(matrix).__name__}. Give one AnnData, backed or not, or its file."
+            " anndata.experimental.concat_on_disk joins several."
+        )
 
 
 def file_of(matrix: Any) -> Path | None:
@@ -39,16 +70,19 @@ def file_of(matrix: Any) -> Path | None:
 
 
 def labels_of(matrix: Any) -> tuple[Any, Any] | None:
-    """The indices of the rows and the columns, which a file of values alone loses."""
+    """The indices of the rows and the columns."""
+    matrix = source_of(matrix)
     if is_frame(matrix):
         return matrix.index, matrix.columns
-    if is_anndata(matrix) and not file_of(matrix):
+    if is_anndata(matrix):
         return matrix.obs_names, matrix.var_names
     return None
 
 
 def write(matrix: Any, folder: Path) -> Path:
     """Writes the values without compression, so that they are read in place."""
+    matrix = values_of(matrix)
+    require_readable(matrix)
     if is_anndata(matrix):
         if matrix.X is None:
             raise ValueError("The AnnData has no X. Give one of its layers.")

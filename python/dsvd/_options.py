@@ -77,3 +77,9 @@ class Options(ReadOptions, total=False):
     batches: int | None
     streams: int | None
     batching: Literal["collinear", "orthogonal"] | None
+
+
+class EstimatorOptions(Options, total=False):
+    """The same, and what `transform` takes of `dsvd project`."""
+
+    result_columns: bool

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from dsvd import _launcher
@@ -27,7 +27,9 @@ class ConvergenceWarning(DsvdWarning):
     """The result did not reach its tolerance."""
 
 
-def run(command: str, arguments: Sequence[str], names: Mapping[Path, str]) -> tuple[bool, list[str]]:
+def run(
+    command: str, arguments: Sequence[str], names: Mapping[Path, str], reword: Callable[[str], str]
+) -> tuple[bool, list[str]]:
     """Returns whether the step's result is good, and its warnings. `names` stand for temporary files in messages."""
     prefix = f"dsvd {command}: "
     words, environment = _launcher.command([command, *arguments])
@@ -59,9 +61,9 @@ def run(command: str, arguments: Sequence[str], names: Mapping[Path, str]) -> tu
     if process.returncode not in (0, _NOT_CONVERGED):
         last = max((number for number, line in enumerate(lines) if line.startswith(prefix)), default=0)
         message = "\n".join(line for line in lines[last:] if line != f"See dsvd {command} --help.")
-        raise _failure(process.returncode, message.removeprefix(prefix))
+        raise _failure(process.returncode, reword(message.removeprefix(prefix)))
     warning = prefix + "warning: "
-    return process.returncode == 0, [line.removeprefix(warning) for line in lines if line.startswith(warning)]
+    return process.returncode == 0, [reword(line.removeprefix(warning)) for line in lines if line.startswith(warning)]
 
 
 def warn(message: str, category: type[DsvdWarning] = DsvdWarning) -> None:

@@ -101,6 +101,9 @@ class Result:
             # The report finds it in the result.
             out = (self.folder if os.access(self.folder, os.W_OK) else call.folder) / "validation.json"
             call.add_matrix(matrix)
+            for axis, key in enumerate(("row_labels", "column_labels")):
+                if self.summary.get(key):
+                    call.add_labels(axis ^ ("transpose" in self.summary.get("origin", {}).get("options", ())))
             call.add_path(self.folder)
             own = {"out": out, "probe_passes": probe_passes}
             call.add_options({**options, **own}, {*own, *ResourceOptions.__annotations__})
@@ -120,6 +123,11 @@ class Result:
                 warn(message)
         return Path(path)
 
+    def _truncate(self, k: int) -> None:
+        """Drops the later triplets from the arrays. The folder keeps them."""
+        for name in "U", "S", "V", "residuals", "explained_variance", "explained_variance_ratio":
+            setattr(self, name, getattr(self, name)[..., :k])
+
     def _figures(self, key: str) -> Floats:
         return np.array(self.summary.get(key, np.full(len(self.S), np.nan)), dtype=float)
 
@@ -135,3 +143,12 @@ def load(folder: PathLike) -> Result:
 def read_labels(file: Path) -> list[list[str]]:
     with file.open("rb") as lines:
         return [json.loads(line) for line in lines]
+
+
+def spread(factor: Floats, kept: NDArray[np.bool_] | None, fill: float) -> Floats:
+    """A factor with a row of `fill` for each that was not kept."""
+    if kept is None:
+        return np.array(factor)
+    whole = np.full((len(kept), factor.shape[1]), fill, factor.dtype)
+    whole[kept] = factor
+    return whole

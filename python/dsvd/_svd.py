@@ -4,10 +4,11 @@ import os
 import shutil
 import tempfile
 import weakref
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
-from dsvd import _matrices
+from dsvd import _keywords, _matrices
 from dsvd._call import Call
 from dsvd._options import Options
 from dsvd._process import ConvergenceWarning, warn
@@ -22,11 +23,20 @@ def svd(matrix: Any, k: int | Literal["all"] | None = None, **options: Unpack[Op
 
     Raises ValueError for bad input and MemoryError if `memory` is too little. Warns if the run did not converge.
     """
+    return solve(matrix, k, options, {})
+
+
+def solve(
+    matrix: Any, k: int | str | None, options: Options, renamed: Mapping[str, str], for_new_rows: bool = False
+) -> Result:
+    """The same for a caller that has `renamed` some keywords. New rows need the labels of the columns in the result."""
     if (out := options.get("out")) is not None:
-        return _solve(matrix, k, options, Path(out), mapped=True)
+        return _solve(matrix, k, {**options, "out": Path(out)}, renamed, for_new_rows, mapped=True)
     folder = tempfile.mkdtemp(prefix="dsvd-")
     try:
-        result = _solve(matrix, k, {"formats": "npy", **options}, Path(folder, "result"), mapped=False)
+        result = _solve(
+            matrix, k, {"formats": "npy", **options, "out": Path(folder, "result")}, renamed, for_new_rows, mapped=False
+        )
     except BaseException:
         _remove(folder, os.getpid())
         raise
@@ -34,16 +44,23 @@ def svd(matrix: Any, k: int | Literal["all"] | None = None, **options: Unpack[Op
     return result
 
 
-def _solve(matrix: Any, k: int | str | None, options: Options, out: Path, mapped: bool) -> Result:
-    with Call("svd") as call:
+def _solve(
+    matrix: Any, k: int | str | None, options: Options, renamed: Mapping[str, str], for_new_rows: bool, mapped: bool
+) -> Result:
+    in_memory = not _matrices.file_of(matrix)
+    if in_memory and options.get("log1p") and _matrices.is_anndata(matrix) and "log1p" in matrix.uns:
+        warn('uns["log1p"] says that X holds logarithms already, and log1p=True takes them again.')
+    with Call("svd", renamed) as call:
         call.add_matrix(matrix)
-        call.add_options({**options, "k": k, "out": out}, {"k", *Options.__annotations__})
+        if for_new_rows:
+            call.add_labels(0 if options.get("transpose") else 1)
+        call.add_options({**options, "k": k}, {"k", *Options.__annotations__})
         _, warnings = call.run()
-    result = Result(out, mapped)
+    result = Result(options["out"] or "", mapped)
     result._matrix = Path(matrix).absolute() if _matrices.is_path(matrix) else matrix
-    if labels := _matrices.labels_of(matrix):
+    if in_memory and (labels := _matrices.labels_of(matrix)):
         result._labels = (labels[1], labels[0]) if options.get("transpose") else labels
-    reason = result.summary["stop_reason"]
+    reason = _keywords.reworded(result.summary["stop_reason"], renamed)
     for message in warnings:
         if result.converged or reason not in message:
             warn(message)

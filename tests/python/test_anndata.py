@@ -58,3 +58,23 @@ def test_backed_counts_are_normalised_from_their_file_with_the_masks_in_memory(t
     scanpy.pp.pca(theirs, 4)
     assert_same_pca(ours, theirs, rows=good)
     assert np.isnan(ours.obsm["X_pca"][~good]).all()
+
+
+def test_the_default_number_of_components_fits_the_rows_that_are_kept():
+    adata = cells(90, 40)
+    dsvd.pca(adata, mask_var=None, keep_rows=np.arange(90) < 12)
+    assert adata.obsm["X_pca"].shape == (90, 11) and len(adata.uns["pca"]["variance"]) == 11
+
+
+def test_what_cannot_work_is_refused_before_any_step_starts(tmp_path, monkeypatch):
+    monkeypatch.delattr("subprocess.Popen")
+    with pd.option_context("future.infer_string", False):
+        cells(20, 10).write_h5ad(tmp_path / "cells.h5ad")
+    backed = anndata.read_h5ad(tmp_path / "cells.h5ad", backed="r")
+    with pytest.raises(ValueError, match="view of a backed AnnData"):
+        dsvd.pca(backed[:10], 2)
+    collection = anndata.experimental.AnnCollection([backed])
+    for call in dsvd.pca, dsvd.PCA(2).fit, lambda X: dsvd.svd(X, 2):
+        for matrix in collection, collection[:5], backed.X:
+            with pytest.raises(TypeError, match="Give one AnnData"):
+                call(matrix)

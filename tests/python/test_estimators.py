@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from dsvd import _estimators
+from dsvd import _estimators, _matrices
+from dsvd._svd import solve
 from numpy.testing import assert_allclose
 from sklearn import decomposition
 from sklearn.base import clone
@@ -85,28 +86,47 @@ def test_transforms_among_the_options_apply_to_new_rows(A):
 @pytest.mark.filterwarnings("default")
 @pytest.mark.parametrize("name", ["PCA", "TruncatedSVD"])
 def test_every_check_of_check_estimator(name, monkeypatch):
-    """The checks fit the same few matrices many times. Equal calls of dsvd.svd share a JVM, but not in the check that
+    """The checks fit the same few matrices many times. Equal solves share a JVM, but not in the check that
     fitting twice gives the same."""
     monkeypatch.setenv("DSVD_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
     solved = {}
 
-    def solve_once(matrix, k, **options):
+    def solve_once(given, k, *options, **keywords):
+        matrix = _matrices.values_of(given)
         if scipy.sparse.issparse(matrix):
             parts = (matrix.format, matrix.data, matrix.indices, matrix.indptr)
         else:
             parts = (matrix.strides, matrix.tobytes())
-        key = pickle.dumps((k, options, matrix.shape, matrix.dtype.str, parts))
+        key = pickle.dumps((k, options, _matrices.labels_of(given), matrix.shape, matrix.dtype.str, parts))
         if key not in solved:
-            solved[key] = dsvd.svd(matrix, k, **options)
+            solved[key] = solve(given, k, *options, **keywords)
         return solved[key]
 
     checks = list(estimator_checks_generator(getattr(dsvd, name)()))
     assert len(checks) > 40
     for estimator, check in checks:
         title = check.func.__name__
-        monkeypatch.setattr(_estimators, "svd", dsvd.svd if "idempotent" in title else solve_once)
+        monkeypatch.setattr(_estimators, "solve", solve if "idempotent" in title else solve_once)
         try:
             check(estimator)
         except SkipTest:
             # scikit-learn itself skips it, unless SciPy was imported in its array API mode.
             assert title == "check_array_api_input"
+
+
+def test_rows_that_were_left_out_of_the_fit_have_scores(A):
+    kept = np.arange(60) % 3 > 0
+    pca = dsvd.PCA(3, options={"keep_rows": kept})
+    truth = decomposition.PCA(3).fit(A[kept]).transform(A)
+    assert_allclose(pca.fit_transform(A), truth, atol=1e-6)
+    A[4, 2] = truth[4] = np.nan
+    pca = dsvd.PCA(3, options={"keep_rows": kept, "missing": "drop-rows"}).fit(np.nan_to_num(A))
+    assert (np.isnan(pca.transform(A)) == np.isnan(truth)).all()
+
+
+@pytest.mark.parametrize(("share", "mean"), [(0.7, 0), (0.95, 1000)])
+def test_a_share_of_the_variance_is_met_by_the_fewest_components(A, share, mean):
+    ratios = decomposition.TruncatedSVD(11, algorithm="arpack").fit(A + mean).explained_variance_ratio_
+    ours = dsvd.TruncatedSVD(share).fit(A + mean)
+    assert ours.n_components_ == 1 + np.searchsorted(np.cumsum(ratios), share)
+    assert_allclose(ours.explained_variance_ratio_, ratios[: ours.n_components_], rtol=1e-5)

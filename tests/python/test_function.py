@@ -102,9 +102,9 @@ def test_only_a_map_of_a_whole_file_is_solved_in_place(A, tmp_path):
 
 
 def test_failures_are_exceptions_with_the_message_of_the_step(A, temporary):
-    with pytest.raises(ValueError, match=r"^the matrix.*row \d+.*--missing"):
+    with pytest.raises(ValueError, match=r"^the matrix.*row \d+.*missing=\"zero\""):
         dsvd.svd(np.ma.masked_greater(A, 12), 2)
-    with pytest.raises(ValueError, match="^Invalid value for option '--method'.*best.*$"):
+    with pytest.raises(ValueError, match="^Invalid value for option 'method'.*best.*$"):
         dsvd.svd(A, 2, method="best")
     with pytest.raises(ValueError, match="Column 'name' holds"):
         dsvd.svd(pd.DataFrame({"name": ["a", "b"], "x": [1, 2]}), 1)
@@ -112,7 +112,7 @@ def test_failures_are_exceptions_with_the_message_of_the_step(A, temporary):
         dsvd.svd(A, 2, keep_rows=np.arange(60))
     with pytest.raises(TypeError, match="centre"):
         dsvd.svd(A, 2, centre=True)
-    with pytest.raises(MemoryError, match="The least that works is --memory"):
+    with pytest.raises(MemoryError, match="The least that works is memory="):
         dsvd.svd(A, 2, memory="20MB")
     with pytest.raises(RuntimeError, match="started alone"):
         dsvd.svd(A, 2, ranks=2)
