@@ -1,0 +1,112 @@
+// Loops over every value of a tile or a panel, written for the compiler to vectorise.
+#include "vectors.h"
+
+// Adds to the count of values that are not zero, the largest magnitude, and the sum of squares. The order of that sum is the
+// same in every tier.
+void KERNEL(statistics)(double *found, const real *values, int64_t count) {
+    enum { SUMS = 16, RUN = 64 * SUMS };
+    double squares[SUMS] = {0};
+    // The bits of magnitudes sort as the magnitudes do, and put NaN last.
+    real_bits largest = 0;
+    for (int64_t first = 0; first < count; first += RUN) {
+        const int64_t end = least(count, first + RUN);
+        real_bits nonzero = 0;
+        for (int64_t i = first; i < end; i++) {
+            real_bits bits = 0;
+            memcpy(&bits, values + i, sizeof bits);
+            bits &= MAGNITUDE_BITS;
+            largest = bits > largest ? bits : largest;
+            nonzero += bits != 0;
+        }
+        found[0] += (double)nonzero;
+        int64_t i = first;
+        for (; i + SUMS <= end; i += SUMS) {
+            _Pragma("GCC unroll 1") for (int sum = 0; sum < SUMS; sum++) {
+                squares[sum] += (double)values[i + sum] * (double)values[i + sum];
+            }
+        }
+        for (; i < end; i++) {
+            squares[i % SUMS] += (double)values[i] * (double)values[i];
+        }
+    }
+    real magnitude = 0;
+    memcpy(&magnitude, &largest, sizeof magnitude);
+    found[1] = found[1] >= magnitude || found[1] != found[1] ? found[1] : magnitude;
+    for (int sum = 0; sum < SUMS; sum++) {
+        found[2] += squares[sum];
+    }
+}
+
+// Whether the columns of CSR rows are under `width` and rise within each row.
+int64_t KERNEL(rising)(const int32_t *starts, const int32_t *indices, int64_t rows, int64_t width) {
+    const int64_t entries = starts[rows];
+    uint32_t largest = entries ? (uint32_t)indices[0] : 0;
+    int32_t falls = 0;
+    for (int64_t entry = 1; entry < entries; entry++) {
+        largest = (uint32_t)indices[entry] > largest ? (uint32_t)indices[entry] : largest;
+        falls += indices[entry] <= indices[entry - 1];
+    }
+    for (int64_t row = 1; row < rows; row++) {
+        const int32_t start = starts[row];
+        falls -= start > 0 && start < starts[row + 1] && indices[start] <= indices[start - 1];
+    }
+    return falls == 0 && (entries == 0 || largest < width);
+}
+
+// to[row · cols + col] = from[col · ld + row].
+void KERNEL(transpose)(const real *restrict from, real *restrict to, int64_t rows, int64_t cols, int64_t ld) {
+    enum { SIDE = CACHE_LINE / REAL_BYTES };
+    int64_t left = 0;
+    for (; left + SIDE <= cols; left += SIDE) {
+        for (int64_t row = 0; row < rows; row++) {
+            UNROLLED for (int j = 0; j < SIDE; j++) { to[row * cols + left + j] = from[(left + j) * ld + row]; }
+        }
+    }
+    for (; left < cols; left++) {
+        for (int64_t row = 0; row < rows; row++) {
+            to[row * cols + left] = from[left * ld + row];
+        }
+    }
+}
+
+// For each of `cols` columns of rows that are `ld` apart, adds the sums of d and of d², where d = value · unit − origin.
+void KERNEL(moments)(const real *values, const double *restrict origins, double *restrict sums,
+                     double *restrict squares, int64_t rows, int64_t cols, int64_t ld, int64_t unit_bits) {
+    double unit = 0;
+    memcpy(&unit, &unit_bits, sizeof unit);
+    for (int64_t row = 0; row < rows; row++, values += row < rows ? ld : 0) {
+        for (int64_t j = 0; j < cols; j++) {
+            const double distance = values[j] * unit - origins[j];
+            sums[j] += distance;
+            squares[j] += distance * distance;
+        }
+    }
+}
+
+// to = (from · unit − mean) · gain, with a mean and a gain for each column, or for each row.
+void KERNEL(standardise)(const real *restrict from, real *restrict to, const double *means, const double *gains,
+                         int64_t rows, int64_t cols, int64_t by_row, int64_t unit_bits) {
+    double unit = 0;
+    memcpy(&unit, &unit_bits, sizeof unit);
+    for (int64_t row = 0; row < rows; row++, from += cols, to += cols) {
+        if (by_row) {
+            for (int64_t j = 0; j < cols; j++) {
+                to[j] = (real)((from[j] * unit - means[row]) * gains[row]);
+            }
+        } else {
+            for (int64_t j = 0; j < cols; j++) {
+                to[j] = (real)((from[j] * unit - means[j]) * gains[j]);
+            }
+        }
+    }
+}
+
+// Adds a panel to its float64 totals, and zeroes it.
+void KERNEL(drain)(int64_t rows, int64_t cols, real *restrict from, int64_t ld, double *restrict totals, int64_t ldt) {
+    for (int64_t j = 0; j < cols; j++) {
+        for (int64_t row = 0; row < rows; row++) {
+            totals[j * ldt + row] += from[j * ld + row];
+            from[j * ld + row] = 0;
+        }
+    }
+}
