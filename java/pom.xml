@@ -8,6 +8,7 @@
   <description>The truncated SVD of matrices too big for memory.</description>
 
   <modules>
+    <module>kernels</module>
     <module>matrix</module>
     <module>formats</module>
     <module>compute</module>
@@ -27,16 +28,14 @@
   </modules>
 
   <properties>
-    <!-- Not "release": that option hides the incubating Vector API's internals from javac. -->
-    <maven.compiler.source>25</maven.compiler.source>
-    <maven.compiler.target>25</maven.compiler.target>
+    <maven.compiler.release>25</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <dsvd.root>${maven.multiModuleProjectDirectory}/..</dsvd.root>
     <!-- Tests with a tag need more than a JVM. bin/run-tests selects them with -Dgroups. -->
     <excludedGroups>slow,gpu</excludedGroups>
     <test.jvm.options/>
-    <!-- For modules without vector kernels, whose short tests do not repay the optimising compiler. -->
+    <!-- For modules whose short tests do not repay the optimising compiler. -->
     <test.jvm.quick>-XX:TieredStopAtLevel=1</test.jvm.quick>
     <!-- The last build that runs on glibc 2.28, as RHEL 8 has it. -->
     <openblas.version>0.3.23-1.5.9</openblas.version>
@@ -45,6 +44,11 @@
 
   <dependencyManagement>
     <dependencies>
+      <dependency>
+        <groupId>dsvd</groupId>
+        <artifactId>dsvd-kernels</artifactId>
+        <version>${project.version}</version>
+      </dependency>
       <dependency>
         <groupId>dsvd</groupId>
         <artifactId>dsvd-matrix</artifactId>
@@ -181,8 +185,6 @@
           <version>3.14.1</version>
           <configuration>
             <compilerArgs>
-              <arg>--add-modules=jdk.incubator.vector</arg>
-              <arg>-Xlint:-incubating</arg>
               <arg>-Xpkginfo:always</arg>
               <!-- Plain appends start faster than one bootstrap method for each concatenation. -->
               <arg>-XDstringConcat=inline</arg>

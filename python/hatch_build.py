@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 import licences  # noqa: E402
 
 # What the jars refer to, but for java.desktop, whose users in them dsvd never reaches. Code pages are in jdk.charsets.
-MODULES = "java.logging,java.sql,java.xml,jdk.charsets,jdk.incubator.vector,jdk.management,jdk.unsupported"
+MODULES = "java.logging,java.sql,java.xml,jdk.charsets,jdk.management,jdk.unsupported"
 # The oldest glibc that java/pom.xml chooses its native libraries for.
 GLIBC_MINOR = 28
 # JCuda's bindings of NVIDIA's compilers, which dsvd does not use. One has 9 MB and needs a later glibc.

@@ -62,7 +62,7 @@ train() {
 }
 
 traced() {
-    DSVD_JAVA_OPTS='-XX:DumpLoadedClassList=loaded -Ddsvd.kernels=vector' "$home/bin/dsvd" "$@" &&
+    DSVD_JAVA_OPTS='-XX:DumpLoadedClassList=loaded' "$home/bin/dsvd" "$@" &&
         # Linking picocli's old class files while the archive is made would keep them out of it.
         grep -Ev '^@.* (picocli|dsvd/steps/cli)/' loaded | sed 's/ id: [0-9]*$//' >>classes
 }

@@ -47,15 +47,6 @@
   </dependencies>
 
   <build>
-    <resources>
-      <resource>
-        <directory>${dsvd.root}/bin/lib</directory>
-        <targetPath>dsvd/api</targetPath>
-        <includes>
-          <include>jvm.options</include>
-        </includes>
-      </resource>
-    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

@@ -15,6 +15,10 @@
 
   <dependencies>
     <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-kernels</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.google.code.gson</groupId>
       <artifactId>gson</artifactId>
     </dependency>

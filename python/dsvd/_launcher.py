@@ -10,7 +10,6 @@ from dsvd._archive import class_archive
 _PACKAGE = Path(__file__).resolve().parent
 _BUNDLE = _PACKAGE / "_bundle"
 _CHECKOUT = _PACKAGE.parent.parent
-_VECTOR_MODULE = "--add-modules=jdk.incubator.vector"
 
 
 def usage() -> str:
@@ -21,10 +20,10 @@ def command(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """The words and the environment of the process that runs `dsvd ARGUMENTS`."""
     if not _BUNDLE.is_dir():
         return [str(_CHECKOUT / "bin" / "dsvd"), *arguments], dict(os.environ)
-    commands = {name: (main, kind) for name, _, main, kind in map(str.split, _lines("commands"))}
+    commands = {name: main for name, _, main in map(str.split, _lines("commands"))}
     if arguments[0] not in commands:
         raise ValueError(f'"{arguments[0]}" is not a command. dsvd --help lists them.')
-    main, kind = commands[arguments[0]]
+    main = commands[arguments[0]]
     environment = os.environ | dict(line.split("=", 1) for line in _lines("environment")) | _utf8_locale()
     # In a fixed order, which a class archive needs.
     jars = os.pathsep.join(sorted(map(str, (_BUNDLE / "lib").glob("*.jar"))))
@@ -32,8 +31,6 @@ def command(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     options = _lines("jvm.options")
     if archive := class_archive(_BUNDLE, [*java, *options], environment):
         options.append(f"-XX:SharedArchiveFile={archive}")
-    if kind != "vector":
-        options.remove(_VECTOR_MODULE)
     options += ["-Xlog:cds=off", "-Xlog:aot=off", *os.environ.get("DSVD_JAVA_OPTS", "").split()]
     return [*java, *options, main, *arguments], environment
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from dsvd import _launcher
 
 _BAD_INPUT, _NOT_CONVERGED, _NO_RESOURCES = 2, 3, 4
-_JVM_NOTICES = ("WARNING: Using incubator modules", "Picked up ", "NOTE: Picked up ")
+_JVM_NOTICES = ("Picked up ", "NOTE: Picked up ")
 # Exit 4 also stands for a missing device or library, so only the message tells these two.
 _NO_MEMORY = re.compile("does not fit in|refused .*memory|out of memory|cannot pin")
 _NO_SPACE = re.compile("the disk is full|the disk has")

@@ -63,7 +63,7 @@ def test_the_example_of_the_manual(java, example, root, tmp_path):
     assert float(re.search(r"value: (\S+),", first)[1]) == pytest.approx(truth[0], rel=1e-10)
     assert [float(line.split()[1]) for line in (dense, sparse)] == pytest.approx([4, 1])
     np.testing.assert_allclose(np.load(tmp_path / "result" / "S.npy"), truth, rtol=1e-8)
-    assert done.stderr.count("--add-modules=jdk.incubator.vector") == 1
+    assert "native kernels are missing" not in done.stderr
 
 
 def test_openblas_is_found_in_its_jar_as_maven_leaves_it(java, example, root, tmp_path):

@@ -217,7 +217,7 @@ void KERNEL(combine)(int64_t rows, int64_t depth, int64_t cols, const stored *a,
         for (int64_t k = 0; k < depth; k += BLOCK_COLUMNS) {
             Ahead ahead = after_block(a, lda, rows, depth, row, k, cols);
             combine_block(row, least(rows, row + BLOCK_ROWS), least(BLOCK_COLUMNS, depth - k), cols, a + k * lda, lda,
-                          c + k, ldc, out + row, ldo, &ahead);
+                          c + k, ldc, out, ldo, &ahead);
         }
     }
 }

@@ -69,16 +69,27 @@ void KERNEL(transpose)(const real *restrict from, real *restrict to, int64_t row
     }
 }
 
-// For each of `cols` columns of rows that are `ld` apart, adds the sums of d and of d², where d = value · unit − origin.
-void KERNEL(moments)(const real *values, const double *restrict origins, double *restrict sums,
-                     double *restrict squares, int64_t rows, int64_t cols, int64_t ld, int64_t unit_bits) {
+// For each column of dense rows, adds the sums of d and of d², where d = value · unit − origin. The rows are summed apart
+// first, so that rounding does not grow with the height of the matrix.
+void KERNEL(moments)(const real *values, const double *origins, double *sums, double *squares, int64_t rows, int64_t cols,
+                     int64_t unit_bits) {
+    enum { STRIP = 1024 };
     double unit = 0;
     memcpy(&unit, &unit_bits, sizeof unit);
-    for (int64_t row = 0; row < rows; row++, values += row < rows ? ld : 0) {
-        for (int64_t j = 0; j < cols; j++) {
-            const double distance = values[j] * unit - origins[j];
-            sums[j] += distance;
-            squares[j] += distance * distance;
+    for (int64_t left = 0; left < cols; left += STRIP) {
+        const int64_t some = least(STRIP, cols - left);
+        double sum[STRIP] = {0};
+        double square[STRIP] = {0};
+        for (int64_t row = 0; row < rows; row++) {
+            for (int64_t j = 0; j < some; j++) {
+                const double distance = values[row * cols + left + j] * unit - origins[left + j];
+                sum[j] += distance;
+                square[j] += distance * distance;
+            }
+        }
+        for (int64_t j = 0; j < some; j++) {
+            sums[left + j] += sum[j];
+            squares[left + j] += square[j];
         }
     }
 }
@@ -107,6 +118,24 @@ void KERNEL(drain)(int64_t rows, int64_t cols, real *restrict from, int64_t ld, 
         for (int64_t row = 0; row < rows; row++) {
             totals[j * ldt + row] += from[j * ld + row];
             from[j * ld + row] = 0;
+        }
+    }
+}
+
+// The same, with totals in the working precision.
+void KERNEL(add)(int64_t rows, int64_t cols, real *restrict from, int64_t ld, real *restrict totals, int64_t ldt) {
+    for (int64_t j = 0; j < cols; j++) {
+        for (int64_t row = 0; row < rows; row++) {
+            totals[j * ldt + row] += from[j * ld + row];
+            from[j * ld + row] = 0;
+        }
+    }
+}
+
+void KERNEL(round)(int64_t rows, int64_t cols, const double *restrict totals, int64_t ldt, real *restrict to, int64_t ld) {
+    for (int64_t j = 0; j < cols; j++) {
+        for (int64_t row = 0; row < rows; row++) {
+            to[j * ld + row] = (real)totals[j * ldt + row];
         }
     }
 }

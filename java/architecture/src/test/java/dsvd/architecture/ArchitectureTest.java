@@ -48,22 +48,23 @@ class ArchitectureTest {
                 .definedBy("dsvd.compute..")
                 .layer("matrix")
                 .definedBy("dsvd.matrix..")
-                .whereLayer("api")
+                .layer("kernels").definedBy("dsvd.kernels..")
+.whereLayer("api")
                 .mayNotBeAccessedByAnyLayer()
                 .whereLayer("steps")
                 .mayNotBeAccessedByAnyLayer()
                 .whereLayer("validate")
-                .mayOnlyAccessLayers("compute", "matrix")
+                .mayOnlyAccessLayers("compute", "matrix", "kernels")
                 .whereLayer("solver")
-                .mayOnlyAccessLayers("compute", "matrix")
+                .mayOnlyAccessLayers("compute", "matrix", "kernels")
                 .whereLayer("cuda")
-                .mayOnlyAccessLayers("compute", "matrix")
+                .mayOnlyAccessLayers("compute", "matrix", "kernels")
                 .whereLayer("formats")
-                .mayOnlyAccessLayers("matrix")
+                .mayOnlyAccessLayers("matrix", "kernels")
                 .whereLayer("compute")
-                .mayOnlyAccessLayers("matrix")
+                .mayOnlyAccessLayers("matrix", "kernels")
                 .whereLayer("matrix")
-                .mayNotAccessAnyLayer()
+                .mayOnlyAccessLayers("kernels").whereLayer("kernels").mayNotAccessAnyLayer()
                 .check(CODE);
     }
 
@@ -132,14 +133,7 @@ class ArchitectureTest {
     }
 
     @Test
-    void vectorCodeAndJCudaStayInTheirPackages() {
-        noClasses()
-                .that()
-                .resideOutsideOfPackages("dsvd.compute.cpu..", "dsvd.validate")
-                .should()
-                .dependOnClassesThat()
-                .resideInAPackage("jdk.incubator.vector")
-                .check(CODE);
+    void jCudaStaysInItsPackage() {
         noClasses()
                 .that()
                 .resideOutsideOfPackage("dsvd.cuda..")

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** One or more consecutive tiles in a device's memory: what a device computes on at one time. */
 public record Batch(List<Placed> tiles) {
-    /** A tile whose body starts at {@code address}, a multiple of 64. */
+    /** A tile whose body starts at {@code address}, a multiple of 64 unless it lies in a mapped file. */
     public record Placed(TileShape shape, long address) {}
 
     /** The first row in the tall form. */

@@ -66,8 +66,7 @@ public interface Device extends AutoCloseable {
 
     Products products(Products.Size size);
 
-    /** Tells what products are coming, while the tiles are still being read. {@code once} means a pass or two. */
-    default void expect(Products.Size size, long entries, boolean once) {}
+
 
     /** Only a device whose {@link Footprint#sparseGramBytes} are not 0 has one. */
     default SparseGram sparseGram(Products.Size size) {

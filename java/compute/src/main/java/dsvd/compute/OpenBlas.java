@@ -1,5 +1,7 @@
 package dsvd.compute;
 
+import dsvd.kernels.NativeFunction;
+
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dsvd.matrix.Failure;

@@ -1,7 +1,7 @@
 package dsvd.cuda;
 
-import dsvd.compute.NativeFunction;
-import dsvd.compute.NativeLibrary;
+import dsvd.kernels.NativeFunction;
+import dsvd.kernels.NativeLibrary;
 import java.io.IOException;
 import java.lang.foreign.SymbolLookup;
 import java.nio.file.Files;

@@ -5,8 +5,8 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import dsvd.compute.NativeFunction;
-import dsvd.compute.NativeLibrary;
+import dsvd.kernels.NativeFunction;
+import dsvd.kernels.NativeLibrary;
 import dsvd.compute.Panel;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Precision;

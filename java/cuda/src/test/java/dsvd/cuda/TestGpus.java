@@ -3,8 +3,8 @@ package dsvd.cuda;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dsvd.compute.NativeFunction;
-import dsvd.compute.NativeLibrary;
+import dsvd.kernels.NativeFunction;
+import dsvd.kernels.NativeLibrary;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.SymbolLookup;

@@ -1,7 +1,7 @@
 package dsvd.job;
 
 import dsvd.compute.Launch;
-import dsvd.compute.NativeLibrary;
+import dsvd.kernels.NativeLibrary;
 import dsvd.cuda.CudaDevice;
 import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.Gpus;

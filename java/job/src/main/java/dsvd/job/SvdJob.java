@@ -1,5 +1,7 @@
 package dsvd.job;
 
+import dsvd.kernels.Tier;
+
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
@@ -105,7 +107,10 @@ public record SvdJob(
                         () -> startFactor(order.start, Objects.requireNonNull(earlier), source.shape()));
                 request = request.from(request.k(), (int) ranks.broadcastFromRoot(earlier == null ? 0 : earlier.k()));
             }
-            Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
+            if (staged != null) {
+ Tier.warning().ifPresent(progress::warn);
+}
+ Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
             Outcome outcome = solver.solve(staged == null ? null : staged.path());
             boolean done = outcome.verdict().converged() || request.ownStoppingRule();
             Summary.Environment environment = environment(outcome.plan(), CoreCount.of(ranks));

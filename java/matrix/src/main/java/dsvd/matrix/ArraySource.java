@@ -1,5 +1,10 @@
 package dsvd.matrix;
 
+import dsvd.kernels.GuardedMap;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import java.lang.foreign.Arena;
@@ -28,6 +33,9 @@ public abstract class ArraySource implements MatrixSource {
     private final List<TileShape> tiles;
     private final AtomicLongArray table;
     private volatile @Nullable Survey survey;
+    private final Set<Integer> mapped = ConcurrentHashMap.newKeySet();
+    private boolean triedMap;
+    private @Nullable GuardedMap map;
 
     /** {@code shards} are the cuts of {@link Tiling}. */
     protected ArraySource(MatrixShape shape, List<List<TileShape>> shards) {
@@ -47,6 +55,52 @@ public abstract class ArraySource implements MatrixSource {
     /** As {@link TileSource#plain}. */
     protected boolean plain() {
         return false;
+    }
+
+    /** All values of a dense matrix in the order of the tall form, or null if they have to be read. */
+    protected @Nullable GuardedMap mapValues() {
+        return null;
+    }
+
+    private synchronized @Nullable GuardedMap map() {
+        if (!triedMap) {
+            triedMap = true;
+            map = mapValues();
+        }
+        return map;
+    }
+
+    private Tile inMap(int index) {
+        TileShape tile = tiles.get(index);
+        MemorySegment values = Objects.requireNonNull(map()).bytes().asSlice(tile.firstRow() * tile.cols() * precision().bytes());
+        return new Tile(tile, values.reinterpret(tile.bytes()));
+    }
+
+    @Override
+    public void unmap(int threads) {
+        Integer[] used = mapped.toArray(new Integer[0]);
+        try {
+            Parallel.run(threads, used.length, (_, at) -> checked(used[(int) at], inMap(used[(int) at])));
+            if (used.length > 0 && Objects.requireNonNull(map()).wasCut()) {
+                throw changed();
+            }
+        } finally {
+            closeMap();
+        }
+    }
+
+    private synchronized void closeMap() {
+        if (map != null) {
+            map.close();
+        }
+        map = null;
+        triedMap = false;
+        mapped.clear();
+    }
+
+    @Override
+    public void close() {
+        closeMap();
     }
 
     /** Runs on all ranks together, once each has read its tiles. */
@@ -72,7 +126,7 @@ public abstract class ArraySource implements MatrixSource {
     }
 
     private Tile checked(int index, Tile tile) {
-        long checksum = SEEN | Integer.toUnsignedLong(tile.checksum());
+        long checksum = SEEN | Integer.toUnsignedLong(tile.checksumAsCleared());
         long earlier = table.get(FIELDS * index + 3);
         if (earlier == 0) {
             Statistics statistics = origin().missing().leavesGaps() ? Statistics.withGaps(tile) : Statistics.of(tile);
@@ -156,8 +210,19 @@ public abstract class ArraySource implements MatrixSource {
         }
 
         @Override
-        public boolean plain() {
-            return ArraySource.this.plain();
+        public boolean mappable() {
+            return ArraySource.this.map() != null;
+        }
+
+        @Override
+        public Tile map(int index) {
+            Tile tile = checked(first + index, inMap(first + index));
+            mapped.add(first + index);
+            return tile;
+        }
+
+        @Override
+        public boolean plain() { return ArraySource.this.plain();
         }
 
         @Override

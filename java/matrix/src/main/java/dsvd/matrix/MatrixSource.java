@@ -42,7 +42,10 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
         return share(0, 1).tiles();
     }
 
-    /** Their files are in the {@link #labelFolder} too. */
+    /** Ends the use of mapped tiles, and refuses a user's file in which they have changed since they were first read. */
+ default void unmap(int threads) {}
+
+/** Their files are in the {@link #labelFolder} too. */
     default Annotations annotations() {
         return Annotations.NONE;
     }

@@ -66,6 +66,15 @@ public record Tile(TileShape shape, MemorySegment body) {
         return (int) crc.getValue();
     }
 
+    /** The {@link #checksum} that this tile has once the gap after its values is cleared. That gap is not read. */
+    int checksumAsCleared() {
+        long end = shape.valuesAt() + values().byteSize();
+        CRC32C crc = new CRC32C();
+        crc.update(body.asSlice(0, end).asByteBuffer());
+        crc.update(new byte[(int) (shape.bytes() - end)]);
+        return (int) crc.getValue();
+    }
+
     /** Whether every offset and index is in range. Kernels and cuSPARSE rely on that without checking. */
     boolean inRange() {
         if (shape.storage() == Storage.DENSE) {

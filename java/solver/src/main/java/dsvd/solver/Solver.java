@@ -131,11 +131,13 @@ public final class Solver {
                 Readers readers = new Readers(resources.threads())) {
             return solve(workspace, readers, folder);
         } catch (ExtremeMagnitude _) {
+ source.unmap(resources.threads());
             return null;
         } catch (RuntimeException e) {
             // A file that is written to under the run may show as any fault.
             source.requireUnchanged();
-            throw e;
+ source.unmap(resources.threads());
+ throw e;
         }
     }
 
@@ -201,7 +203,7 @@ public final class Solver {
         planner.reserve(resources.reservedBytes() + weightBytes() + source.readerBytes(), rescaling != 1);
         if (request.standardises() || request.orthogonal()) {
             // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
-            announce(planner.plan(units(stored), stored.tiles(), pinned));
+            var _ = planner.plan(units(stored), stored.tiles(), pinned);
         }
         TransformedMatrix matrix = !request.standardises()
                 ? TransformedMatrix.plain(
@@ -219,7 +221,7 @@ public final class Solver {
                 : matrix.tiles();
         Plan plan = planner.plan(units(tiles), matrix.tiles().tiles(), pinned);
         progress.note(PlanText.line(plan));
-        announce(plan);
+        
 
         BatchStreamInputs inputs =
                 new BatchStreamInputs(tiles, groups(tiles, plan), plan, workspace, readers, counter, progress);
@@ -240,6 +242,7 @@ public final class Solver {
                         : new EarlierVectors(
                                 earlier, shape.transposed() && earlier.endsWith("V.npy"), transfer, shape.precision()));
         saving.stop().saveFirst(false);
+ source.unmap(resources.threads());
         long solved = System.nanoTime();
         double inCollectives = collectives.seconds();
         Triplets triplets = solution.triplets();
@@ -303,14 +306,7 @@ public final class Solver {
         stages.advance(vectors);
     }
 
-    private void announce(Plan plan) {
-        resources
-                .device()
-                .expect(
-                        plan.buffers().products(plan.work()),
-                        plan.work().entries(),
-                        plan.sizes().gramGrid() > 0);
-    }
+
 
     private Machine machine() {
         return DistributedPlanner.smallest(

@@ -20,7 +20,7 @@ interface StripKernel {
     }
 
     /** Sparse strips in plain loops. */
-    class Plain implements StripKernel {
+    final class Plain implements StripKernel {
         @Override
         public void multiply(Strip strip, Multivector x, Multivector y) {
             spread(strip, x, y, false);
@@ -32,7 +32,7 @@ interface StripKernel {
         }
 
         /** For each entry, adds its value times a row of {@code in} to a row of {@code out}. */
-        void spread(Strip strip, Multivector in, Multivector out, boolean transposed) {
+        private static void spread(Strip strip, Multivector in, Multivector out, boolean transposed) {
             int count = in.count();
             for (int e = 0; e < strip.entries(); e++) {
                 long from = (long) count * (transposed ? strip.rowOf[e] : strip.columns[e]);

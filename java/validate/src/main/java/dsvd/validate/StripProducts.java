@@ -1,5 +1,7 @@
 package dsvd.validate;
 
+import dsvd.kernels.Tier;
+
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Parallel;
 import dsvd.matrix.Ranks;
@@ -9,8 +11,7 @@ import java.util.Arrays;
 
 /** In one pass, Y = T X and then Z += Tᵀ W, where the caller turns each strip of Y into that of W. */
 final class StripProducts {
-    /** Under so many multiplications the plain loops are done before the vector ones are compiled. */
-    private static final double WORTH_COMPILING = 1 << 26;
+
 
     /** The terms of a sum in gemm, where its rounding must stay far below 100 ε of float64. */
     static final int CAREFUL_TERMS = 64;
@@ -55,17 +56,9 @@ final class StripProducts {
         this.kernels = new StripKernel[plan.workers()];
         Arrays.setAll(z, _ -> Multivector.allocate(memory, width * capacity, plan.compensated()));
         Arrays.setAll(y, _ -> Multivector.allocate(memory, Strip.mostRows(shape) * capacity, plan.compensated()));
-        boolean vectors = (double) plan.entries() * (double) capacity >= WORTH_COMPILING
-                && ModuleLayer.boot().findModule("jdk.incubator.vector").isPresent()
-                && VectorStripKernel.isFast();
         for (int worker = 0; worker < kernels.length; worker++) {
-            if (dense) {
-                StripKernel gemm =
-                        new StripKernel.Gemm(Multivector.allocate(memory, StripKernel.Gemm.COLUMNS * capacity, false));
-                kernels[worker] = vectors ? new VectorGemm(gemm) : gemm;
-            } else {
-                kernels[worker] = vectors ? new VectorStripKernel() : new StripKernel.Plain();
-            }
+  StripKernel plain = dense ? new StripKernel.Gemm(Multivector.allocate(memory, StripKernel.Gemm.COLUMNS * capacity, false)) : new StripKernel.Plain();
+  kernels[worker] = Tier.chosen().isNative() ? new NativeStripKernel(Tier.chosen(), plain) : plain;
         }
     }
 

@@ -1,5 +1,7 @@
 package dsvd.validate;
 
+import dsvd.kernels.Tier;
+
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -19,7 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class StripKernelTest {
     @ParameterizedTest
     @CsvSource({"4,false", "4,true", "12,false", "12,true", "3,false"})
-    void theVectorLoopsGiveTheBitsOfThePlainOnes(int count, boolean compensated) {
+    void everyTierGivesTheSumsOfThePlainLoops(int count, boolean compensated) {
         MatrixShape shape = new MatrixShape(40, 9, Storage.SPARSE, Precision.FLOAT32);
         TileShape form = shape.tile(0, 40, 20 * 3);
         try (NativeBuffers memory = new NativeBuffers()) {
@@ -29,16 +31,18 @@ class StripKernelTest {
             }
             for (int entry = 0; entry < form.entries(); entry++) {
                 tile.indices().setAtIndex(JAVA_INT, entry, entry % 3 * 3 + entry / 3 % 3);
-                Precision.FLOAT32.set(tile.values(), entry, Math.sin(entry));
+                Precision.FLOAT32.set(tile.values(), entry, (entry * 7 % 11 + 1) / 8.0);
             }
-            Strip strip = new Strip(shape, List.of(form), memory);
+            // The values are eighths and quarters, so the sums are exact with a fused multiply-add and without.
+ Strip strip = new Strip(shape, List.of(form), memory);
             strip.load(tile, 0, 40, null);
             Multivector x = Multivector.allocate(memory, 9L * count, false).shaped(9, count);
             for (int at = 0; at < x.size(); at++) {
-                x.set(at, Math.cos(at));
+                x.set(at, (at * 5 % 13 + 1) / 4.0);
             }
             List<double[]> results = new ArrayList<>();
-            for (StripKernel kernel : List.of(new StripKernel.Plain(), new VectorStripKernel())) {
+            for (Tier tier : Tier.available()) {
+ StripKernel kernel = tier.isNative() ? new NativeStripKernel(tier, new StripKernel.Plain()) : new StripKernel.Plain();
                 Multivector y =
                         Multivector.allocate(memory, 40L * count, compensated).shaped(40, count);
                 Multivector z =
@@ -47,7 +51,7 @@ class StripKernelTest {
                 kernel.addTransposed(strip, y, z);
                 results.add(z.cells().toArray(JAVA_DOUBLE));
             }
-            assertThat(results.getLast()).isEqualTo(results.getFirst()).doesNotContain(0);
+            assertThat(results).allSatisfy(sums -> assertThat(sums).isEqualTo(results.getFirst()).doesNotContain(0));
         }
     }
 

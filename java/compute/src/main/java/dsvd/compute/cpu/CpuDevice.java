@@ -1,5 +1,10 @@
 package dsvd.compute.cpu;
 
+import dsvd.kernels.Tier;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Precision;
+import java.util.function.Function;
+
 import dsvd.compute.Allocation;
 import dsvd.compute.Device;
 import dsvd.compute.Footprint;
@@ -16,20 +21,20 @@ import dsvd.matrix.Storage;
 public final class CpuDevice implements Device {
 
     private final Workers workers;
-    private final Kernels kernels;
+    private final Tier tier;
     private final PanelAlgebra algebra;
 
     /** A device of at least one thread, the caller's included. */
     public CpuDevice(int threads) {
-        this(threads, new Kernels(Kernels.Choice.ofProperty()));
+        this(threads, Tier.chosen());
     }
 
-    CpuDevice(int threads, Kernels kernels) {
-        this(new Workers(threads), kernels);
+    CpuDevice(int threads, Tier tier) {
+        this(new Workers(threads), tier, precision -> Kernels.of(tier, precision));
     }
 
-    CpuDevice(Workers workers, Kernels kernels) {
-        this.kernels = kernels;
+    CpuDevice(Workers workers, Tier tier, Function<Precision, Kernels> kernels) {
+        this.tier = tier;
         this.workers = workers;
         algebra = new PanelAlgebra(workers, kernels);
     }
@@ -40,12 +45,19 @@ public final class CpuDevice implements Device {
 
     /** Starts to load the libraries in the background, and returns at once. */
     public static void warmUp() {
-        WarmUp.start(WarmUp::libraries);
+        Thread.ofPlatform().daemon().name("warm-up").start(() -> {
+            try {
+                var _ = Tier.chosen();
+                Lapack.eigen(HostMatrix.identity(2), 1);
+            } catch (Failure _) {
+                // The run itself will meet the same fault, and report it.
+            }
+        });
     }
 
     @Override
     public Identity identity() {
-        return new Identity("cpu", System.getProperty("os.arch") + ", " + workers.count() + " threads", false);
+        return new Identity("cpu", System.getProperty("os.arch") + ", " + workers.count() + " threads, " + tier + " kernels", false);
     }
 
     @Override
@@ -120,23 +132,18 @@ public final class CpuDevice implements Device {
     @Override
     public Products products(Products.Size size) {
         if (size.storage() == Storage.DENSE) {
-            return new DenseProducts(size, workers, kernels, algebra);
+            return new DenseProducts(size, workers, algebra);
         }
         return new CpuFootprint(workers.count()).sharesSums(size)
-                ? new LeanSparseProducts(size, workers, kernels, algebra)
-                : new SparseProducts(size, workers, kernels, algebra);
+                ? new LeanSparseProducts(size, workers, algebra)
+                : new SparseProducts(size, workers, algebra);
     }
 
-    @Override
-    public void expect(Products.Size size, long entries, boolean once) {
-        if (kernels.expect(size, entries, once)) {
-            WarmUp.start(() -> WarmUp.kernels(size, !once));
-        }
-    }
+
 
     @Override
     public SparseGram sparseGram(Products.Size size) {
-        return new CpuSparseGram(size, workers, kernels, algebra);
+        return new CpuSparseGram(size, workers, algebra);
     }
 
     @Override

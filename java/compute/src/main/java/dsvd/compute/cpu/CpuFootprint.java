@@ -34,13 +34,10 @@ record CpuFootprint(int threads) implements Footprint {
         if (size.storage() == Storage.DENSE) {
             return DenseProducts.bytes(size, threads);
         }
-        return sharesSums(size) ? LeanSparseProducts.bytes(size, threads) : SparseProducts.bytes(size, threads);
+        return sharesSums(size) ? LeanSparseProducts.bytes(size) : SparseProducts.bytes(size, threads);
     }
 
-    @Override
-    public long sortedCopyBytes(Products.Size size, long tileBytes) {
-        return size.storage() == Storage.SPARSE && !sharesSums(size) && SparseProducts.keeps(size) ? tileBytes : 0;
-    }
+
 
     @Override
     public long sparseGramBytes(Products.Size size) {

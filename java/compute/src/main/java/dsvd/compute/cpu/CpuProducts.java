@@ -13,7 +13,7 @@ abstract class CpuProducts implements Products {
     final Workers workers;
     final Kernels kernels;
     final PanelAlgebra algebra;
-    final Elements elements;
+    
     final HostAllocation workspace;
 
     @Nullable
@@ -26,12 +26,12 @@ abstract class CpuProducts implements Products {
     /** The columns of X, Y and Z. */
     int cols;
 
-    CpuProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra, long workspaceBytes) {
+    CpuProducts(Size size, Workers workers, PanelAlgebra algebra, long workspaceBytes) {
         this.size = size;
         this.workers = workers;
-        this.kernels = kernels;
+        
         this.algebra = algebra;
-        elements = kernels.elements(size.precision());
+        kernels = algebra.kernels(size.precision());
         workspace = algebra.allocator.allocate(workspaceBytes);
     }
 

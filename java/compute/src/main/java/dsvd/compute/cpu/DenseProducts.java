@@ -18,10 +18,10 @@ final class DenseProducts extends CpuProducts {
     private static final int FEW_COLUMNS = 16;
 
     private static final long LEAN_CACHED_BYTES = 32 * 1024;
-    /** The rows that are read from memory for X and again from the cache for Z take about this much. */
-    private static final long GROUP_BYTES = 128 * 1024;
+    /** The share of X or of a shared Z that is worked on at one time. */
+    private static final long PIECE_BYTES = 128 * 1024;
     /** The rows that are summed in the working precision. */
-    private static final int RUN = 512;
+    private static final int RUN = 480;
     /** The elements of A that are worth waking a thread for. */
     private static final long GRAIN = 1 << 16;
 
@@ -29,15 +29,15 @@ final class DenseProducts extends CpuProducts {
     private boolean byRows;
     private int partsUsed;
 
-    DenseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
-        super(size, workers, kernels, algebra, bytes(size, workers.count()));
+    DenseProducts(Size size, Workers workers, PanelAlgebra algebra) {
+        super(size, workers, algebra, bytes(size, workers.count()));
         rowsSinceDrain = new long[workers.count()];
     }
 
     static long bytes(Size size, int threads) {
         boolean alwaysByRows = fitsCache(size, size.width(), size.cols());
         return Math.max(
-                threads * partBytes(size), alwaysByRows ? 0 : sharedTotalsBytes(size) + sharedProductBytes(size));
+                threads * partBytes(size) + recentBytes(size), alwaysByRows ? 0 : sharedTotalsBytes(size) + sharedProductBytes(size));
     }
 
     private static boolean fitsCache(Size size, long width, int cols) {
@@ -79,7 +79,10 @@ final class DenseProducts extends CpuProducts {
     void start() {
         byRows = fitsCache(size, width, cols);
         partsUsed = 0;
-        if (z != null && !byRows) {
+ if (x != null && byRows) {
+ Memory.copy(x, alignedX());
+}
+ if (z != null && !byRows) {
             Memory.zero(z);
             rowsSinceDrain[0] = 0;
             if (sharedTotalsBytes(size) > 0) {
@@ -100,40 +103,38 @@ final class DenseProducts extends CpuProducts {
             Memory.zero(totals(partsUsed));
             rowsSinceDrain[partsUsed] = 0;
         }
-        DenseKernel kernel = kernels.dense(size.precision(), width, cols, size.batchRows() * width);
-        int group =
-                Math.clamp(GROUP_BYTES / (Math.max(1, width) * size.precision().bytes()), 4, RUN) & -4;
+        
+        
         workers.run(parts, part -> {
             long first = batch.rows() * part / parts;
             long end = batch.rows() * (part + 1) / parts;
             forRows(
                     batch,
                     first,
-                    end,
-                    group,
-                    (a, row) -> fused(kernel, part, a, x, rowsOf(y, row, a.cols()), z != null));
+                    end, RUN, (a, row) -> fused(part, a, x != null, rowsOf(y, row, a.cols()), z != null));
         });
     }
 
-    private void fused(DenseKernel kernel, int part, Panel a, @Nullable Panel x, @Nullable Panel y, boolean sum) {
+    private void fused(int part, Panel a, boolean multiply, @Nullable Panel y, boolean sum) {
         Panel product = y != null ? y : group(part, a.cols());
-        if (x != null) {
+        if (multiply && sum) {
+            kernels.addNormal(a, alignedX(), product, recent(part));
+        } else if (multiply) {
             Memory.zero(product);
-            kernel.addInner(a, x, product);
+            kernels.addInner(a, alignedX(), product);
+        } else {
+            kernels.addCombination(a, product, recent(part));
         }
-        if (sum) {
-            kernel.addCombination(a, product, recent(part));
-            if (dueForDrain(part, a.cols())) {
-                elements.drainWidening(recent(part), totals(part));
-            }
+        if (sum && dueForDrain(part, a.cols())) {
+            kernels.drain(recent(part), totals(part));
         }
     }
 
     /** Two steps for the whole batch: the parts share out its rows to form Y, and then its columns to add Y to Z. */
     private void shared(Batch batch, @Nullable Panel x, Panel y, @Nullable Panel z) {
         int parts = workers.parts(batch.rows() * width, GRAIN);
-        DenseKernel kernel = kernels.dense(size.precision(), width, cols, size.batchRows() * width);
-        long run = Math.max(16, GROUP_BYTES / ((long) cols * size.precision().bytes()) & -16);
+        
+        long run = Math.max(16, PIECE_BYTES / ((long) cols * size.precision().bytes()) & -16);
         if (x != null) {
             workers.run(
                     parts,
@@ -142,7 +143,7 @@ final class DenseProducts extends CpuProducts {
                                 Memory.zero(y.rows(row, a.cols()));
                                 for (long first = 0; first < width; first += run) {
                                     long count = Math.min(run, width - first);
-                                    kernel.addInner(a.rows(first, count), x.rows(first, count), y.rows(row, a.cols()));
+                                    kernels.addInner(a.rows(first, count), x.rows(first, count), y.rows(row, a.cols()));
                                 }
                             }));
         }
@@ -150,19 +151,19 @@ final class DenseProducts extends CpuProducts {
             workers.run(parts, part -> {
                 long end = Workers.start(width, part + 1, parts);
                 for (long first = Workers.start(width, part, parts); first < end; first += run) {
-                    addColumns(kernel, batch, y, z, first, Math.min(run, end - first));
+                    addColumns(batch, y, z, first, Math.min(run, end - first));
                 }
             });
             rowsSinceDrain[0] = (rowsSinceDrain[0] + batch.rows()) % RUN;
         }
     }
 
-    private void addColumns(DenseKernel kernel, Batch batch, Panel y, Panel z, long first, long count) {
+    private void addColumns(Batch batch, Panel y, Panel z, long first, long count) {
         long earlier = rowsSinceDrain[0];
         forRows(batch, 0, batch.rows(), RUN, (a, row) -> {
-            kernel.addCombination(a.rows(first, count), y.rows(row, a.cols()), z.rows(first, count));
+            kernels.addCombination(a.rows(first, count), y.rows(row, a.cols()), z.rows(first, count));
             if ((earlier + row) % RUN + a.cols() >= RUN && sharedTotalsBytes(size) > 0) {
-                elements.drainWidening(z.rows(first, count), sharedTotals().rows(first, count));
+                kernels.drain(z.rows(first, count), sharedTotals().rows(first, count));
             }
         });
     }
@@ -181,22 +182,22 @@ final class DenseProducts extends CpuProducts {
         if (byRows && partsUsed == 0) {
             Memory.zero(z);
         } else if (byRows) {
-            Elements wide = kernels.elements(Precision.FLOAT64);
+            Kernels wide = algebra.kernels(Precision.FLOAT64);
             algebra.forRuns(width, 8L * cols * partsUsed, (first, count) -> {
                 Panel sum = totals(0).rows(first, count);
                 for (int part = 0; part < partsUsed; part++) {
-                    elements.drainWidening(recent(part).rows(first, count), sum);
+                    kernels.drain(recent(part).rows(first, count), sum);
                     if (part > 0) {
-                        wide.drainWidening(totals(part).rows(first, count), sum);
+                        wide.drain(totals(part).rows(first, count), sum);
                     }
                 }
-                elements.round(sum, z.rows(first, count));
+                kernels.round(sum, z.rows(first, count));
             });
         } else if (sharedTotalsBytes(size) > 0) {
             algebra.forRuns(width, 8L * cols, (first, count) -> {
                 Panel sum = sharedTotals().rows(first, count);
-                elements.drainWidening(z.rows(first, count), sum);
-                elements.round(sum, z.rows(first, count));
+                kernels.drain(z.rows(first, count), sum);
+                kernels.round(sum, z.rows(first, count));
             });
         }
     }
@@ -222,9 +223,16 @@ final class DenseProducts extends CpuProducts {
         return new Panel(size.precision(), true, workspace.address() + part * partBytes(size), rows, cols, rows);
     }
 
-    /** Its columns start on cache lines, an odd number of them apart, so that they do not compete for cache sets. */
     private Panel recent(int part) {
-        long address = workspace.address() + part * partBytes(size) + groupBytes(size);
+        return padded(workspace.address() + part * partBytes(size) + groupBytes(size));
+    }
+
+    private Panel alignedX() {
+        return padded(workspace.address() + workers.count() * partBytes(size));
+    }
+
+    /** Its columns start on cache lines, an odd number of them apart, so that they do not compete for cache sets. */
+    private Panel padded(long address) {
         int bytes = size.precision().bytes();
         return new Panel(size.precision(), true, address, width, cols, (aligned(width * bytes) | 64) / bytes);
     }

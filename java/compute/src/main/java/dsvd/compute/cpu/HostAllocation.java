@@ -1,7 +1,7 @@
 package dsvd.compute.cpu;
 
 import dsvd.compute.Allocation;
-import dsvd.compute.NativeFunction;
+import dsvd.kernels.NativeFunction;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 

@@ -2,7 +2,7 @@ package dsvd.compute.cpu;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
-import dsvd.compute.cpu.SparseKernel.CsrRows;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,108 +12,84 @@ import org.jspecify.annotations.Nullable;
  */
 final class LeanSparseProducts extends CpuProducts {
     private static final int SLAB = 4096;
-    private static final int RUN = SparseRuns.RUN;
-    private static final long BOUNDS_BYTES = 2L * Integer.BYTES * RUN;
 
-    private int length;
+    private List<Lines> all = List.of();
 
-    LeanSparseProducts(Size size, Workers workers, Kernels kernels, PanelAlgebra algebra) {
-        super(size, workers, kernels, algebra, bytes(size, workers.count()));
+    LeanSparseProducts(Size size, Workers workers, PanelAlgebra algebra) {
+        super(size, workers, algebra, bytes(size));
     }
 
-    /** The Y of a slab, each part's entry bounds, X and Z. */
-    static long bytes(Size size, int threads) {
-        return RowMajorPanel.bytes(size, SLAB) + threads * BOUNDS_BYTES + 2 * copyBytes(size);
+    /** The Y of a slab, X and Z. */
+    static long bytes(Size size) {
+        return slabBytes(size) + (size.cols() == 1 ? 0 : 2L * size.width() * Lines.rowBytes(size.precision(), size.cols()));
     }
 
-    private static long copyBytes(Size size) {
-        return size.cols() == 1 ? 0 : RowMajorPanel.bytes(size, size.width());
+    private static long slabBytes(Size size) {
+        return (long) SLAB * size.cols() * size.precision().bytes();
+    }
+
+    private boolean copies() {
+        return size.cols() > 1;
     }
 
     @Override
     void start() {
-        length = RowMajorPanel.length(size.precision(), cols);
         Panel source = x;
         Panel sums = z;
+        all = copies()
+                ? Lines.of(size.precision(), cols, width, workspace.address() + slabBytes(size), false)
+                : List.of(new Lines(size.precision(), 0, 1, width, source == null ? 0 : source.address(), sums == null ? 0 : sums.address(), 1));
         algebra.forRuns(width, 8L * cols, (first, count) -> {
-            if (source != null && size.cols() > 1) {
-                elements.pack(source.rows(first, count), copy(source, 0).from(first));
-            }
             if (sums != null) {
-                RowMajorPanel recent = copy(sums, 1);
                 Memory.zero(sums.rows(first, count));
-                Memory.zero(recent.line(first), count * recent.step());
+            }
+            for (Lines lines : copies() ? all : List.<Lines>of()) {
+                kernels.pack(source == null ? null : lines.in(source), lines, first, count);
             }
         });
     }
 
     @Override
     void apply(Batch batch, @Nullable Panel x, @Nullable Panel y, @Nullable Panel z) {
-        SparseKernel kernel = kernels.sparse(size.precision(), length, SparseRuns.work(batch) * cols);
         long slabs = Math.max(1, Math.ceilDiv(batch.rows(), SLAB));
         int parts = workers.parts(SparseRuns.work(batch) * cols / slabs, SparseRuns.GRAIN / 2);
         for (long top = 0; top < batch.rows(); top += SLAB) {
-            long first = top;
             long count = Math.min(SLAB, batch.rows() - top);
-            RowMajorPanel slab = lines(workspace.address()).from(-first);
-            workers.run(
-                    parts,
-                    part -> SparseRuns.forEach(
-                            batch,
-                            first + count * part / parts,
-                            first + count * (part + 1) / parts,
-                            RUN,
-                            (rows, row) -> {
-                                if (x != null) {
-                                    Memory.zero(slab.line(row), rows.count() * slab.step());
-                                    kernel.gather(rows, copy(x, 0), slab.from(row));
-                                    if (y != null) {
-                                        elements.unpack(slab.from(row), y.rows(row, rows.count()));
-                                    }
-                                } else if (y != null) {
-                                    elements.pack(y.rows(row, rows.count()), slab.from(row));
-                                }
-                            }));
+            Panel slab = y != null ? y.rows(top, count) : workspace.panel(size.precision(), count, cols);
+            if (x != null) {
+                multiply(batch, top, slab, parts);
+            }
             if (z != null) {
-                workers.run(parts, part -> {
-                    int left = (int) Workers.start(width, part, parts);
-                    int right = (int) Workers.start(width, part + 1, parts);
-                    SparseRuns.forEach(batch, first, first + count, RUN, (rows, row) -> {
-                        CsrRows mine = parts == 1 ? rows : SparseRuns.within(rows, left, right, bounds(part));
-                        kernel.scatter(mine, slab.from(row), copy(z, 1));
-                        if (size.cols() > 1) {
-                            SparseRuns.forSampledColumns(
-                                    mine,
-                                    batch.firstRow() + row,
-                                    column -> elements.drain(copy(z, 1).from(column), z.rows(column, 1)));
-                        }
-                    });
-                });
+                addTransposed(batch, top, slab, z, parts);
             }
         }
     }
 
+    private void multiply(Batch batch, long top, Panel slab, int parts) {
+        workers.run(parts, part -> {
+            long first = top + slab.rows() * part / parts;
+            long end = top + slab.rows() * (part + 1) / parts;
+            for (Lines lines : all) {
+                SparseRuns.forEach(batch, first, end, (rows, row) -> kernels.multiply(rows, lines, lines.in(slab).rows(row - top, rows.count()), null));
+            }
+        });
+    }
+
+    private void addTransposed(Batch batch, long top, Panel slab, Panel z, int parts) {
+        workers.run(parts, part -> {
+            long left = Workers.start(width, part, parts);
+            long right = Workers.start(width, part + 1, parts);
+            for (Lines lines : all) {
+                SecondLevel level = copies() ? SecondLevel.in(lines.in(z)) : SecondLevel.NONE;
+                SparseRuns.forEach(batch, top, top + slab.rows(), (rows, row) -> kernels.addTransposed(rows, lines.in(slab).rows(row - top, rows.count()), lines, level, left, right));
+            }
+        });
+    }
+
     @Override
     void complete(Panel z) {
-        if (size.cols() > 1) {
-            algebra.forRuns(
-                    width,
-                    8L * cols,
-                    (first, count) -> elements.drain(copy(z, 1).from(first), z.rows(first, count)));
+        for (Lines lines : copies() ? all : List.<Lines>of()) {
+            algebra.forRuns(width, 8L * cols, (first, count) -> kernels.unpack(lines, SecondLevel.NONE, lines.in(z), first, count));
         }
-    }
-
-    private long bounds(int part) {
-        return workspace.address() + RowMajorPanel.bytes(size, SLAB) + part * BOUNDS_BYTES;
-    }
-
-    /** The lines that stand for X (0) or Z (1). */
-    private RowMajorPanel copy(Panel panel, int which) {
-        return lines(size.cols() == 1 ? panel.address() : bounds(workers.count()) + which * copyBytes(size));
-    }
-
-    private RowMajorPanel lines(long address) {
-        return new RowMajorPanel(
-                address, length, (long) length * size.precision().bytes());
     }
 }

@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import dsvd.matrix.Precision;
+
 import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
@@ -13,13 +15,11 @@ final class Memory {
     static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
     /** Changes no address, but proves to the JIT that it is in bounds, so that the check costs nothing. */
-    static final long IN_RANGE = Long.MAX_VALUE >> 2;
+    private static final long IN_RANGE = Long.MAX_VALUE >> 2;
 
     private Memory() {}
 
-    static char getChar(long address) {
-        return ALL.get(JAVA_CHAR_UNALIGNED, address & IN_RANGE);
-    }
+
 
     static int getInt(long address) {
         return ALL.get(JAVA_INT_UNALIGNED, address & IN_RANGE);
@@ -29,13 +29,9 @@ final class Memory {
         ALL.set(JAVA_INT_UNALIGNED, address & IN_RANGE, value);
     }
 
-    static float getFloat(long address) {
-        return ALL.get(JAVA_FLOAT_UNALIGNED, address & IN_RANGE);
-    }
 
-    static void setFloat(long address, float value) {
-        ALL.set(JAVA_FLOAT_UNALIGNED, address & IN_RANGE, value);
-    }
+
+
 
     static double getDouble(long address) {
         return ALL.get(JAVA_DOUBLE_UNALIGNED, address & IN_RANGE);
@@ -45,9 +41,18 @@ final class Memory {
         ALL.set(JAVA_DOUBLE_UNALIGNED, address & IN_RANGE, value);
     }
 
-    /** The address of a column, or of the last one where there is none so far out. */
-    static long column(Panel panel, int column) {
-        return panel.columnAddress(Math.min(column, panel.cols() - 1));
+
+
+    static double get(Precision precision, long address) {
+        return precision == Precision.FLOAT32 ? ALL.get(JAVA_FLOAT_UNALIGNED, address & IN_RANGE) : getDouble(address);
+    }
+
+    static void set(Precision precision, long address, double value) {
+        if (precision == Precision.FLOAT32) {
+            ALL.set(JAVA_FLOAT_UNALIGNED, address & IN_RANGE, (float) value);
+        } else {
+            setDouble(address, value);
+        }
     }
 
     static void zero(long address, long bytes) {

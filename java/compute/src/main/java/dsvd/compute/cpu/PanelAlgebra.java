@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import java.util.function.Function;
+
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 
 import dsvd.compute.HostMatrix;
@@ -27,16 +29,22 @@ final class PanelAlgebra implements AutoCloseable {
     final HostAllocator allocator = new HostAllocator();
 
     private final Workers workers;
-    private final Kernels kernels;
+    private final Kernels narrow;
+ private final Kernels wide;
     private final HostAllocation scratch;
 
-    PanelAlgebra(Workers workers, Kernels kernels) {
-        this.workers = workers;
-        this.kernels = kernels;
+    PanelAlgebra(Workers workers, Function<Precision, Kernels> kernels) {
+ this.workers = workers;
+ narrow = kernels.apply(Precision.FLOAT32);
+ wide = kernels.apply(Precision.FLOAT64);
         scratch = allocator.allocate(SCRATCH_BYTES * workers.count());
     }
 
-    /** {@code AᵀB}. */
+    Kernels kernels(Precision precision) {
+ return precision == Precision.FLOAT32 ? narrow : wide;
+}
+
+/** {@code AᵀB}. */
     HostMatrix inner(Panel a, Panel b) {
         require(a.rows() == b.rows(), a, b);
         HostMatrix result = new HostMatrix(a.cols(), b.cols());
@@ -51,8 +59,7 @@ final class PanelAlgebra implements AutoCloseable {
     }
 
     private HostMatrix innerBlock(Panel a, Panel b) {
-        DenseKernel kernel = kernels.dense(a.precision(), a.rows(), b.cols(), a.elements());
-        Elements elements = kernels.elements(a.precision());
+        Kernels kernel = kernels(a.precision());
         int parts = parts(a.rows(), (long) a.cols() * b.cols());
         workers.run(parts, part -> {
             Panel recent = square(part, 0, a.precision(), a.cols(), b.cols());
@@ -63,15 +70,15 @@ final class PanelAlgebra implements AutoCloseable {
             for (long first = Workers.start(a.rows(), part, parts); first < end; first += RUN) {
                 long count = Math.min(RUN, end - first);
                 kernel.addInner(a.rows(first, count), b.rows(first, count), recent);
-                elements.drainWidening(recent, totals);
+                kernel.drain(recent, totals);
             }
         });
         HostMatrix sum = new HostMatrix(a.cols(), b.cols());
         Panel totals = square(0, 1, Precision.FLOAT64, sum.values().length, 1);
-        Elements wide = kernels.elements(Precision.FLOAT64);
+        
         forRuns(totals.rows(), 32L * parts, (first, count) -> {
             for (int part = 1; part < parts; part++) {
-                wide.drainWidening(
+                wide.drain(
                         square(part, 1, Precision.FLOAT64, (int) totals.rows(), 1)
                                 .rows(first, count),
                         totals.rows(first, count));
@@ -84,7 +91,7 @@ final class PanelAlgebra implements AutoCloseable {
     /** {@code Out = A·C}, or {@code Out +=} that if {@code add}. */
     void combine(Panel a, Panel c, Panel out, boolean add) {
         require(a.rows() == out.rows() && a.cols() == c.rows() && c.cols() == out.cols(), a, out);
-        DenseKernel kernel = kernels.dense(a.precision(), a.rows(), c.cols(), a.elements());
+        Kernels kernel = kernels(a.precision());
         forRuns(a.rows(), c.elements(), (first, count) -> {
             for (int col = 0; col < c.cols(); col += STRIP) {
                 int cols = Math.min(STRIP, c.cols() - col);
@@ -113,7 +120,10 @@ final class PanelAlgebra implements AutoCloseable {
         long bytes = (long) c.values().length * precision.bytes();
         try (HostAllocation large = bytes > SQUARE_BYTES ? new HostAllocation(bytes) : null) {
             Panel rounded = (large != null ? large : scratch).panel(precision, c.rows(), c.cols());
-            kernels.elements(precision).round(c, rounded);
+            MemorySegment cells = rounded.segment();
+            for (int at = 0; at < c.values().length; at++) {
+                precision.set(cells, at, c.values()[at]);
+            }
             body.accept(rounded);
         }
     }
@@ -204,13 +214,12 @@ final class PanelAlgebra implements AutoCloseable {
             long first = Workers.start(depth, part, parts);
             term.add(first, Workers.start(depth, part + 1, parts) - first, partial);
         });
-        Elements elements = kernels.elements(out.precision());
+        
         for (int part = 0; part < parts; part++) {
             Panel partial = square(part, 0, out.precision(), rows, out.cols());
             for (int col = 0; col < out.cols(); col++) {
                 int top = lower ? col : 0;
-                long skip = (long) top * out.precision().bytes();
-                elements.drain(partial.columnAddress(col) + skip, out.columnAddress(col) + skip, rows - top);
+                kernels(out.precision()).drain(partial.columns(col, 1).rows(top, rows - top), out.columns(col, 1).rows(top, rows - top));
             }
         }
     }

@@ -1,14 +1,13 @@
 package dsvd.compute.cpu;
 
 import dsvd.compute.Batch;
-import dsvd.compute.cpu.SparseKernel.CsrRows;
+
 import dsvd.matrix.TileShape;
 import java.util.function.IntConsumer;
 
-/** Cuts the rows of a sparse batch into parts of equal work, and those into runs. */
+/** Cuts the rows of a sparse batch into parts of equal work. */
 final class SparseRuns {
-    /** The rows that are multiplied by X before they are added to Z, in row order. */
-    static final int RUN = 64;
+
     /** The products of an entry and a column that are worth waking a thread for. */
     static final long GRAIN = 1 << 17;
     /** What a row costs by itself, in entries. */
@@ -29,10 +28,10 @@ final class SparseRuns {
         return work;
     }
 
-    /** Visits one of {@code parts} shares of a batch's work, at most {@code most} rows at a time. */
-    static void forShare(Batch batch, int part, int parts, int most, CsrVisitor run) {
+    /** Visits one of {@code parts} shares of a batch's work, a tile at a time. */
+    static void forShare(Batch batch, int part, int parts, CsrVisitor run) {
         long work = work(batch);
-        forEach(batch, rowAt(batch, work * part / parts), rowAt(batch, work * (part + 1) / parts), most, run);
+        forEach(batch, rowAt(batch, work * part / parts), rowAt(batch, work * (part + 1) / parts), run);
     }
 
     /** The first row, counted within the batch, that has at least {@code work} before it. */
@@ -66,69 +65,26 @@ final class SparseRuns {
         return Memory.getInt(tile.address() + 4L * row) + (long) ROW_WORK * row;
     }
 
-    /** Visits rows {@code first} to {@code end} of a batch, at most {@code most} at a time. */
-    static void forEach(Batch batch, long first, long end, int most, CsrVisitor run) {
+    /** Visits rows {@code first} to {@code end} of a batch, a tile at a time. */
+    static void forEach(Batch batch, long first, long end, CsrVisitor run) {
         for (Batch.Placed tile : batch.tiles()) {
             TileShape shape = tile.shape();
             long top = shape.firstRow() - batch.firstRow();
             long stop = Math.min(end, top + shape.rows());
-            long indices = tile.address() + shape.indicesAt();
-            long values = tile.address() + shape.valuesAt();
-            for (long row = Math.max(first, top); row < stop; row += most) {
-                long starts = tile.address() + 4 * (row - top);
-                run.on(new CsrRows((int) Math.min(most, stop - row), starts, starts + 4, indices, values), row);
+            long row = Math.max(first, top);
+            if (row < stop) {
+                long body = tile.address();
+                CsrRows all = new CsrRows(shape.rows(), shape.firstRow(), body, body + shape.indicesAt(), body + shape.valuesAt(), shape.entries());
+                run.on(all.part((int) (row - top), (int) (stop - row)), row);
             }
         }
     }
 
-    /** The entries of {@code rows} in columns {@code first} to {@code end}. Their bounds go to {@code scratch}. */
-    static CsrRows within(CsrRows rows, int first, int end, long scratch) {
-        long ends = scratch + 4L * rows.count();
-        for (int row = 0; row < rows.count(); row++) {
-            int stop = rows.end(row);
-            int start = entryAt(rows.indices(), rows.start(row), stop, first);
-            Memory.setInt(scratch + 4L * row, start);
-            Memory.setInt(ends + 4L * row, entryAt(rows.indices(), start, stop, end));
-        }
-        return new CsrRows(rows.count(), scratch, ends, rows.indices(), rows.values());
-    }
 
-    /** The first entry of a row that is not left of {@code column}. */
-    private static int entryAt(long indices, int start, int end, int column) {
-        if (start == end || Memory.getInt(indices + 4L * start) >= column) {
-            return start;
-        }
-        if (Memory.getInt(indices + 4L * (end - 1)) < column) {
-            return end;
-        }
-        int left = start;
-        for (int count = end - start; count > 1; count -= count >>> 1) {
-            // By the sign and not by a branch, which could not be predicted.
-            int half = count >>> 1;
-            left += half & ((Memory.getInt(indices + 4L * (left + half)) - column) >> 31);
-        }
-        return left + 1;
-    }
 
-    /**
-     * Which of a run's rows or entries has its columns moved to the second level of their sums; none if it is past the run.
-     *
-     * <p>Draining all of Z often would cost more than the pass. But only columns with many entries need it, and those are
-     * the ones that a sample meets: with one in {@code period}, any column gathers about so many terms between two drains.
-     * The choice is hashed, so that no period in the matrix can hide a column.
-     */
-    static int sampled(long position, int period) {
-        long hash = (position + 1) * 0x9E3779B97F4A7C15L;
-        return (int) (((((hash ^ (hash >>> 32)) * 0xD6E8FEB86659FD93L) >>> 32) * period) >>> 32);
-    }
 
-    /** Visits the columns of the sampled row of a run, if it has one. */
-    static void forSampledColumns(CsrRows rows, long firstRow, IntConsumer column) {
-        int row = sampled(firstRow, 256);
-        if (row < rows.count()) {
-            for (int entry = rows.start(row), end = rows.end(row); entry < end; entry++) {
-                column.accept(Memory.getInt(rows.indices() + 4L * entry));
-            }
-        }
-    }
+
+
+
+
 }

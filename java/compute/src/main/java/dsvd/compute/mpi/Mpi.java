@@ -3,8 +3,8 @@ package dsvd.compute.mpi;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dsvd.compute.Launch.Launcher;
-import dsvd.compute.NativeFunction;
-import dsvd.compute.NativeLibrary;
+import dsvd.kernels.NativeFunction;
+import dsvd.kernels.NativeLibrary;
 import dsvd.matrix.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;

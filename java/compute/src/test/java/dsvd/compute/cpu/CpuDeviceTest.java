@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import dsvd.matrix.TileShape;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.compute.Batch;
@@ -28,7 +30,7 @@ class CpuDeviceTest extends DeviceSuite {
 
     @ParameterizedTest
     @EnumSource
-    void sortsWideSparseTilesIntoBands(Precision precision) {
+    void takesSparseTilesTooWideForTheCache(Precision precision) {
         checkCases(Storage.SPARSE, precision, false, new int[] {12, 66_000, 30, 9});
     }
 
@@ -59,7 +61,7 @@ class CpuDeviceTest extends DeviceSuite {
     }
 
     @Test
-    void longSumsStayAccurateInBands() {
+    void longSumsOfOneSparseColumnStayAccurate() {
         Precision precision = Precision.FLOAT32;
         int rows = 64;
         int repeats = 4096;
@@ -71,22 +73,27 @@ class CpuDeviceTest extends DeviceSuite {
                 Products products =
                         device.products(new Products.Size(Storage.SPARSE, precision, 9000, 1, rows, false))) {
             Batch batch = on.batch(a, Storage.SPARSE, 0, rows, rows);
-            products.keep(batch);
+            
             HostMatrix y = on.random(rows, 1).add(a.columns(8999, 1).scaled(2));
             Panel onDevice = on.upload(y);
             Panel z = on.undefined(9000, 1);
             products.begin(null, z);
             for (int i = 0; i < repeats; i++) {
-                products.addTransposed(batch, onDevice);
+                products.addTransposed(from((long) i * rows, batch), onDevice);
             }
             products.finish();
             on.assertHolds(z, Operands.product(a.transposed(), y).scaled(repeats));
         }
     }
 
-    @ParameterizedTest
-    @EnumSource
-    void devicesSideBySideGiveTheSameBits(Storage storage) {
+    /** The same tile further down the matrix. */
+    private static Batch from(long row, Batch batch) {
+        Batch.Placed tile = batch.tiles().getFirst();
+        TileShape shape = tile.shape();
+        return new Batch(List.of(new Batch.Placed(new TileShape(shape.storage(), shape.precision(), row, shape.rows(), shape.cols(), shape.entries()), tile.address())));
+    }
+
+@ParameterizedTest @EnumSource void devicesSideBySideGiveTheSameBits(Storage storage) {
         List<CompletableFuture<double[]>> runs = List.of(
                 CompletableFuture.supplyAsync(() -> normal(storage)),
                 CompletableFuture.supplyAsync(() -> normal(storage)));

@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import dsvd.kernels.Tier;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.compute.Allocation;
@@ -45,27 +47,37 @@ class ManyThreadsTest {
         }
     };
 
-    private final Kernels kernels = new Kernels(Kernels.Choice.SCALAR) {
-        @Override
-        DenseKernel dense(Precision precision, long length, int cols, long elements) {
-            return counting(
-                    DenseKernel.class, operands -> ((Panel) operands[0]).elements() * ((Panel) operands[1]).cols());
-        }
+    /** Kernels that only count, so that the matrix need not exist. Moving an element is like eight multiplications. */
+    private Kernels counting(Precision of) {
+        return new Kernels(of) {
+            @Override
+            void addInner(Panel a, Panel b, Panel out) {
+                work += a.elements() * b.cols();
+            }
 
-        /** Moving an element takes about as long as eight multiplications. */
-        @Override
-        Elements elements(Precision precision) {
-            return counting(Elements.class, operands -> 8 * ((Panel) operands[1]).elements());
-        }
-    };
+            @Override
+            void addCombination(Panel a, Panel c, Panel out) {
+                work += a.elements() * c.cols();
+            }
 
-    /** A kernel that only counts, so that the matrix need not exist. */
-    private <T> T counting(Class<T> kind, ToLongFunction<Object[]> cost) {
-        return kind.cast(Proxy.newProxyInstance(kind.getClassLoader(), new Class<?>[] {kind}, (_, _, operands) -> {
-            work += cost.applyAsLong(operands);
-            return null;
-        }));
+            @Override
+            void addNormal(Panel a, Panel x, Panel y, Panel z) {
+                work += 2 * a.elements() * x.cols();
+            }
+
+            @Override
+            void drain(Panel from, Panel totals) {
+                work += 8 * totals.elements();
+            }
+
+            @Override
+            void round(Panel totals, Panel to) {
+                work += 8 * to.elements();
+            }
+        };
     }
+
+
 
     private void pass(int width, int cols, int tiles) {
         int rows = 48;
@@ -74,7 +86,7 @@ class ManyThreadsTest {
                 .mapToObj(tile -> new Batch.Placed(shape.tile((long) tile * rows, rows, 0), 64))
                 .toList());
         barriers = work = hidden = 0;
-        try (Device device = new CpuDevice(workers, kernels);
+        try (Device device = new CpuDevice(workers, Tier.JAVA, this::counting);
                 Allocation memory = device.allocate(8L * width * cols);
                 Products products = device.products(
                         new Products.Size(Storage.DENSE, PRECISION, width, cols, batch.rows(), false))) {
@@ -98,7 +110,7 @@ class ManyThreadsTest {
     @Test
     void productsWithTheBasisKeepAllThreadsBusy() {
         Panel basis = new Panel(PRECISION, true, 64, 4_000_000, 160, 4_000_000);
-        try (Device device = new CpuDevice(workers, kernels)) {
+        try (Device device = new CpuDevice(workers, Tier.JAVA, this::counting)) {
             var _ = device.innerProducts(basis, basis.columns(0, 8));
             device.addCombination(basis, new HostMatrix(160, 8), basis.columns(0, 8));
         }

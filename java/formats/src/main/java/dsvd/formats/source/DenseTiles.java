@@ -1,5 +1,8 @@
 package dsvd.formats.source;
 
+import dsvd.kernels.GuardedMap;
+import dsvd.matrix.ValueLoops;
+
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.matrix.Failure;
@@ -76,6 +79,13 @@ record DenseTiles(
         return verbatim != null;
     }
 
+    @Override
+    public @Nullable GuardedMap map() {
+        TileShape last = shards.getLast().getLast();
+        int size = last.precision().bytes();
+        return verbatim == null || verbatim.position % size != 0 ? null : GuardedMap.of(verbatim.file, verbatim.position, last.endRow() * last.cols() * size).orElse(null);
+    }
+
     /** Where the values lie in a file that has them just as they are computed with. */
     record Verbatim(Path file, long position, PageCache cache) {}
 
@@ -83,8 +93,7 @@ record DenseTiles(
     private record Banded(
             List<List<TileShape>> shards, Bands bands, NumericArray array, boolean across, Precision precision)
             implements TileReader {
-        /** The side of a square that is turned within the first cache level. */
-        private static final int BLOCK = 32;
+
 
         @Override
         public long bytes() {
@@ -125,20 +134,10 @@ record DenseTiles(
                         tile.values().byteSize());
                 return;
             }
-            for (int first = 0; first < shape.cols(); first += BLOCK) {
-                turn(memory.asSlice(skipped), rows(band), first, Math.min(shape.cols(), first + BLOCK), tile);
-            }
+            ValueLoops.of(precision).transpose(memory.asSlice(skipped), rows(band), tile);
         }
 
-        private void turn(MemorySegment columns, long stride, int first, int end, Tile tile) {
-            MemorySegment to = tile.body();
-            long width = tile.shape().cols();
-            for (int row = 0; row < tile.shape().rows(); row++) {
-                for (int col = first; col < end; col++) {
-                    precision.copy(columns, col * stride + row, to, row * width + col);
-                }
-            }
-        }
+
 
         @Override
         public void close() {

@@ -1,5 +1,8 @@
 package dsvd.formats.source;
 
+import dsvd.kernels.GuardedMap;
+import dsvd.matrix.ValueLoops;
+
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 
@@ -37,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A user's file, solved where it lies. Its tiles are those that {@code partition} would make, and so are its refusals.
- * It is never mapped: the process would die if the file were cut short, as saving it again does.
+ * A dense one that has its values as they are computed with can be mapped.
  */
 final class FileSource extends ArraySource {
     /** While nothing is read, looking for changes takes one part in so many of the time. */
@@ -136,6 +139,11 @@ final class FileSource extends ArraySource {
         return tiles.plain() && merged.isEmpty();
     }
 
+    @Override
+    protected @Nullable GuardedMap mapValues() {
+        return reading.options().allowsMissing() ? null : tiles.map();
+    }
+
     private Tile settle(Tile tile) {
         tiles.read(tile);
         readSinceLook.set(true);
@@ -143,7 +151,7 @@ final class FileSource extends ArraySource {
         if (reading.options().allowsMissing()) {
             missing.put(shape.firstRow(), tile.replace(value -> !Double.isFinite(value), reading.gap()));
         }
-        if (shape.storage() == Storage.SPARSE && !RowOrder.holds(tile)) {
+        if (shape.storage() == Storage.SPARSE && !ValueLoops.of(shape.precision()).rising(tile)) {
             merged.put(
                     shape.firstRow(),
                     RowOrder.restore(
@@ -267,7 +275,8 @@ final class FileSource extends ArraySource {
     @Override
     public void close() {
         try (file) {
-            tiles.close();
+            super.close();
+ tiles.close();
         }
     }
 }

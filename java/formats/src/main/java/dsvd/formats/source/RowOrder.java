@@ -10,7 +10,7 @@ import java.util.Arrays;
 
 /** Gives the rows of a sparse tile the rising columns that kernels rely on. The tile keeps its size. */
 final class RowOrder {
-    private static final int STEP = 1024;
+
 
     /** Makes the refusal of an entry, by its row in the tile and its column. */
     @FunctionalInterface
@@ -20,45 +20,11 @@ final class RowOrder {
 
     private RowOrder() {}
 
-    /** Whether the columns are in range and rise within each row. The offsets are known to be in order. */
-    static boolean holds(Tile tile) {
-        MemorySegment indices = tile.indices();
-        int[] starts = tile.offsets().toArray(JAVA_INT_UNALIGNED);
-        int entries = starts[starts.length - 1];
-        int[] window = new int[STEP + 1];
-        int row = 0;
-        int signs = 0;
-        for (int first = 0; first < entries; first += STEP) {
-            int count = Math.min(STEP, entries - first);
-            window[0] = window[STEP];
-            MemorySegment.copy(indices, JAVA_INT_UNALIGNED, 4L * first, window, 1, count);
-            int falls = fallsLoop(window, count);
-            // Only a row's start may fall.
-            for (; starts[row] < first + count; row++) {
-                int at = starts[row] - first;
-                falls -= starts[row] < starts[row + 1] && window[at + 1] <= window[at] ? 1 : 0;
-            }
-            signs |= -falls | rangeLoop(window, count, tile.shape().cols() - 1);
-        }
-        return signs >= 0;
-    }
 
-    private static int fallsLoop(int[] window, int count) {
-        int falls = 0;
-        for (int i = 0; i < count; i++) {
-            falls += (window[i + 1] - window[i] - 1) >>> 31;
-        }
-        return falls;
-    }
 
-    /** Negative if some column is outside. */
-    private static int rangeLoop(int[] window, int count, int last) {
-        int signs = 0;
-        for (int i = 1; i <= count; i++) {
-            signs |= window[i] | (last - window[i]);
-        }
-        return signs;
-    }
+
+
+
 
     /**
      * Sorts each row, and sums repeats in the order of the file. Their places go to zeros in columns that the row lacks.

@@ -1,5 +1,8 @@
 package dsvd.formats.source;
 
+import dsvd.kernels.GuardedMap;
+import org.jspecify.annotations.Nullable;
+
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import java.util.List;
@@ -20,6 +23,10 @@ interface TileReader extends AutoCloseable {
         return false;
     }
 
-    @Override
-    default void close() {}
+    /** As {@link dsvd.matrix.ArraySource#mapValues}. */
+ default @Nullable GuardedMap map() {
+ return null;
+}
+
+@Override default void close() {}
 }

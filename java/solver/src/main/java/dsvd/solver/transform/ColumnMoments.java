@@ -1,5 +1,7 @@
 package dsvd.solver.transform;
 
+import dsvd.matrix.ValueLoops;
+
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.compute.Collectives;
@@ -45,9 +47,7 @@ final class ColumnMoments {
                 }
             }
         } else if (shape.storage() == Storage.DENSE) {
-            for (int first = 0; first < shape.cols(); first += STRIP) {
-                addStrip(tile, first, Math.min(STRIP, shape.cols() - first), buffer, unit);
-            }
+            addDense(tile, unit);
         } else {
             int[] columns = new int[STRIP];
             for (long entry = 0; entry < shape.entries(); entry += STRIP) {
@@ -71,30 +71,19 @@ final class ColumnMoments {
         add(feature, some, distances, squared);
     }
 
-    private void addStrip(Tile tile, int first, int some, ValueBuffer buffer, double unit) {
+    private void addDense(Tile tile, double unit) {
+        TileShape shape = tile.shape();
         MemorySegment values = tile.values();
-        double[] top = buffer.load(values, first, some);
-        double[] origins = new double[some];
-        Arrays.setAll(origins, i -> count[first + i] == 0 ? top[i] * unit : origin[first + i]);
-        double[] distances = new double[some];
-        double[] squared = new double[some];
-        for (int row = 0; row < tile.shape().rows(); row++) {
-            stripLoop(buffer.load(values, tile.rowStart(row) + first, some), unit, origins, distances, squared);
+        for (int feature = 0; feature < shape.cols(); feature++) {
+            if (count[feature] == 0) {
+                origin[feature] = shape.precision().get(values, feature) * unit;
+            }
+            count[feature] += shape.rows();
         }
-        for (int i = 0; i < some; i++) {
-            origin[first + i] = origins[i];
-            add(first + i, tile.shape().rows(), distances[i], squared[i]);
-        }
+        ValueLoops.of(shape.precision()).addMoments(tile, unit, origin, sum, squares);
     }
 
-    private static void stripLoop(
-            double[] values, double unit, double[] origins, double[] distances, double[] squared) {
-        for (int i = 0; i < origins.length; i++) {
-            double distance = values[i] * unit - origins[i];
-            distances[i] += distance;
-            squared[i] += distance * distance;
-        }
-    }
+
 
     private void entriesLoop(int[] columns, double[] values, int some, double unit) {
         for (int i = 0; i < some; i++) {

@@ -1,5 +1,7 @@
 package dsvd.solver.transform;
 
+import dsvd.matrix.ValueLoops;
+
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 
 import dsvd.compute.Collectives;
@@ -219,36 +221,13 @@ final class Standardisation {
         return (value * unit - means[feature]) * gains[feature];
     }
 
-    /** Centres and scales a dense tile, some columns at a time, so that the loops go over whole arrays. */
+    /** Centres and scales a dense tile. */
     void centre(Tile from, Tile to) {
-        TileShape shape = from.shape();
-        ValueBuffer buffer = new ValueBuffer(precision, Math.min(shape.cols(), ColumnMoments.STRIP));
-        double[] shifts = new double[buffer.values.length];
-        double[] factors = new double[shifts.length];
-        MemorySegment source = from.values();
-        MemorySegment target = to.values();
-        for (int first = 0; first < shape.cols(); first += shifts.length) {
-            int count = Math.min(shifts.length, shape.cols() - first);
-            if (!features.areRows()) {
-                System.arraycopy(means, first, shifts, 0, count);
-                System.arraycopy(gains, first, factors, 0, count);
-            }
-            for (int row = 0; row < shape.rows(); row++) {
-                if (features.areRows()) {
-                    Arrays.fill(shifts, means[features.at(shape.firstRow() + row, 0)]);
-                    Arrays.fill(factors, gains[features.at(shape.firstRow() + row, 0)]);
-                }
-                centreLoop(buffer.load(source, from.rowStart(row) + first, count), count, unit, shifts, factors);
-                buffer.store(target, from.rowStart(row) + first, count);
-            }
-        }
+        int firstRow = features.areRows() ? features.at(from.shape().firstRow(), 0) : -1;
+        ValueLoops.of(precision).standardise(from, to, unit, means, gains, firstRow);
     }
 
-    private static void centreLoop(double[] values, int count, double unit, double[] means, double[] gains) {
-        for (int i = 0; i < count; i++) {
-            values[i] = (values[i] * unit - means[i]) * gains[i];
-        }
-    }
+
 
     double scaled(int feature, double value) {
         return value * unit * gains[feature];

@@ -1,5 +1,7 @@
 package dsvd.steps.svd.doctor;
 
+import dsvd.kernels.Tier;
+
 import com.sun.management.HotSpotDiagnosticMXBean;
 import dsvd.compute.Launch;
 import dsvd.compute.OpenBlas;
@@ -28,15 +30,8 @@ final class SiteFacts {
                 + System.getProperty("os.arch");
         facts.put("node", (String.join("", lines("/proc/sys/kernel/hostname")) + " (" + system + ")").strip());
         facts.put("java", Runtime.version() + ", " + System.getProperty("java.home"));
-        if (ModuleLayer.boot().findModule("jdk.incubator.vector").isEmpty()) {
-            faults.accept(
-                    "The Vector API is off, so the kernels are slow. Start dsvd with bin/dsvd, or give Java the options of bin/lib/jvm.options.");
-            return;
-        }
-        String bytes = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class)
-                .getVMOption("MaxVectorSize")
-                .getValue();
-        facts.put("vectors", Byte.SIZE * Integer.parseInt(bytes) + " bits");
+        facts.put("kernels", Tier.chosen().toString());
+ Tier.warning().ifPresent(faults);
     }
 
     void ofLaunch(Launch launch, int threads, long memory) {

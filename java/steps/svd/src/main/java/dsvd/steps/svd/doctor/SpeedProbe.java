@@ -7,7 +7,7 @@ import dsvd.compute.Allocation;
 import dsvd.compute.Collectives;
 import dsvd.compute.Device;
 import dsvd.compute.Lanes;
-import dsvd.compute.NativeFunction;
+import dsvd.kernels.NativeFunction;
 import dsvd.compute.Panel;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Figures;

@@ -2,7 +2,7 @@ package dsvd.steps.svd.project;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.compute.cpu.Axpy;
+
 import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
@@ -235,7 +235,9 @@ final class Scores {
     }
 
     private void addMultiple(double factor, double[] from, int fromAt, double[] to, int toAt) {
-        Axpy.add(factor, from, fromAt, to, toAt, count);
+        for (int i = 0; i < count; i++) {
+ to[toAt + i] += factor * from[fromAt + i];
+}
     }
 
     /** The buffers of one thread. */

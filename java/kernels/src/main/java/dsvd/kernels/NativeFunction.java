@@ -1,5 +1,9 @@
-package dsvd.compute;
+package dsvd.kernels;
 
+import java.lang.ref.Reference;
+import java.util.List;
+
+import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
@@ -26,6 +30,16 @@ public record NativeFunction(MemorySegment address) {
             .downcallHandle(FunctionDescriptor.of(
                     JAVA_LONG, Collections.nCopies(WORDS, JAVA_LONG).toArray(new MemoryLayout[0])));
 
+    /** For arrays on the heap. The collector waits while it runs. */
+    private static final class Critical {
+        static final int WORDS = 9;
+        static final MethodHandle CALL = Linker.nativeLinker()
+                .downcallHandle(
+                        FunctionDescriptor.of(
+                                JAVA_LONG, Collections.nCopies(WORDS, ADDRESS).toArray(new MemoryLayout[0])),
+                        Linker.Option.critical(true));
+    }
+
     public static NativeFunction of(SymbolLookup library, String name) {
         return new NativeFunction(library.findOrThrow(name));
     }
@@ -45,6 +59,35 @@ public record NativeFunction(MemorySegment address) {
             return (long) CALL.invokeExact(
                     address, w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8], w[9], w[10], w[11], w[12], w[13],
                     w[14], w[15], w[16], w[17], w[18], w[19], w[20], w[21], w[22], w[23]);
+        } catch (Throwable e) {
+            throw new IllegalStateException("a native call failed", e);
+        }
+    }
+
+    /** Calls a short function of arrays and then numbers. The arrays may be on the heap. */
+    public long call(List<MemorySegment> arrays, long... numbers) {
+        long[] words = new long[arrays.size() + numbers.length];
+        System.arraycopy(numbers, 0, words, arrays.size(), numbers.length);
+        boolean onHeap = false;
+        for (int i = 0; i < arrays.size(); i++) {
+            onHeap |= !arrays.get(i).isNative();
+            words[i] = arrays.get(i).address();
+        }
+        try {
+            return onHeap ? callCritical(arrays, words) : call(words);
+        } finally {
+            Reference.reachabilityFence(arrays);
+        }
+    }
+
+    private long callCritical(List<MemorySegment> arrays, long[] words) {
+        MemorySegment[] w = new MemorySegment[Critical.WORDS];
+        Arrays.fill(w, MemorySegment.NULL);
+        for (int i = 0; i < words.length; i++) {
+            w[i] = i < arrays.size() ? arrays.get(i) : MemorySegment.ofAddress(words[i]);
+        }
+        try {
+            return (long) Critical.CALL.invokeExact(address, w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8]);
         } catch (Throwable e) {
             throw new IllegalStateException("a native call failed", e);
         }

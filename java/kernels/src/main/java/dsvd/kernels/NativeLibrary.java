@@ -1,4 +1,4 @@
-package dsvd.compute;
+package dsvd.kernels;
 
 import java.io.IOException;
 import java.lang.foreign.Arena;
