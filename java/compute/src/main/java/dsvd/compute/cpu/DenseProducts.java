@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import dsvd.matrix.ByteSize;
+
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.matrix.Precision;
@@ -8,18 +10,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * Passes over dense tiles.
  *
- * <p>While X and Z fit a core's cache, each part takes its own rows and its own Z, and multiplies a few rows by X and then
+ * <p>While X and Z fit the caches, each part takes its own rows and its own Z, and multiplies a few rows by X and then
  * into Z, so that A comes from memory once. With larger ones there is a single Z, which is shared out by columns. Either way, Z is
  * drained into float64 totals every few hundred rows.
  */
 final class DenseProducts extends CpuProducts {
-    private static final long CACHED_BYTES = 512 * 1024;
-    /** So few columns may be twice as large: whole rows, which the hardware prefetches, are then worth the cache's misses. */
-    private static final int FEW_COLUMNS = 16;
+    private static final long CACHED_BYTES = 2 * ByteSize.MB;
+
 
     private static final long LEAN_CACHED_BYTES = 32 * 1024;
-    /** The share of X or of a shared Z that is worked on at one time. */
-    private static final long PIECE_BYTES = 128 * 1024;
+    /** The part of a row that is worked on at one time with a shared Z. */
+ private static final long PIECE_BYTES = 16 * ByteSize.KB;
     /** The rows that are summed in the working precision. */
     private static final int RUN = 480;
     /** The elements of A that are worth waking a thread for. */
@@ -41,15 +42,15 @@ final class DenseProducts extends CpuProducts {
     }
 
     private static boolean fitsCache(Size size, long width, int cols) {
-        return width * cols * size.precision().bytes() <= cachedBytes(size, cols);
+        return width * cols * size.precision().bytes() <= cachedBytes(size);
     }
 
-    private static long cachedBytes(Size size, int cols) {
-        return size.lean() ? LEAN_CACHED_BYTES : cols <= FEW_COLUMNS ? 2 * CACHED_BYTES : CACHED_BYTES;
+    private static long cachedBytes(Size size) {
+        return size.lean() ? LEAN_CACHED_BYTES :  CACHED_BYTES;
     }
 
     private static long cachedElements(Size size) {
-        long most = cachedBytes(size, 1) / size.precision().bytes();
+        long most = cachedBytes(size) / size.precision().bytes();
         return Math.min(most, (long) size.width() * size.cols());
     }
 
@@ -134,7 +135,7 @@ final class DenseProducts extends CpuProducts {
     private void shared(Batch batch, @Nullable Panel x, Panel y, @Nullable Panel z) {
         int parts = workers.parts(batch.rows() * width, GRAIN);
         
-        long run = Math.max(16, PIECE_BYTES / ((long) cols * size.precision().bytes()) & -16);
+        long run = PIECE_BYTES / size.precision().bytes();
         if (x != null) {
             workers.run(
                     parts,

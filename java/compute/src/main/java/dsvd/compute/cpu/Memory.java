@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import dsvd.kernels.NativeFunction;
+
 import dsvd.matrix.Precision;
 
 import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
@@ -16,6 +18,11 @@ final class Memory {
 
     /** Changes no address, but proves to the JIT that it is in bounds, so that the check costs nothing. */
     private static final long IN_RANGE = Long.MAX_VALUE >> 2;
+
+    /** It is several times as fast as the JVM's own filling. */
+    private static final NativeFunction MEMSET = NativeFunction.standard("memset");
+
+    private static final long LEAST_FOR_MEMSET = 2048;
 
     private Memory() {}
 
@@ -56,7 +63,11 @@ final class Memory {
     }
 
     static void zero(long address, long bytes) {
-        ALL.asSlice(address, bytes).fill((byte) 0);
+        if (bytes < LEAST_FOR_MEMSET) {
+            ALL.asSlice(address, bytes).fill((byte) 0);
+        } else {
+            MEMSET.call(address, 0, bytes);
+        }
     }
 
     static void zero(Panel panel) {

@@ -25,7 +25,7 @@ final class NativeKernels extends Kernels {
     /** Lines of more than this in all are fetched so many entries ahead. */
     private static final long CACHED_BYTES = Integer.getInteger("t.cached", 512) * ByteSize.KB;
 
-    private static final int DISTANCE = Integer.getInteger("t.distance", 48);
+    private static final int DISTANCE = Integer.getInteger("t.distance", 128);
 
     private record Sparse(NativeFunction rows, NativeFunction pack, NativeFunction unpack) {}
 

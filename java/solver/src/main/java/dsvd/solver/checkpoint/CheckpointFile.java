@@ -24,7 +24,7 @@ import java.util.zip.CRC32C;
  */
 @SuppressWarnings("ByteBufferBackingArray") // Every buffer here is allocated whole, on the heap.
 record CheckpointFile(Path path, String key) {
-    static final int VERSION = 1;
+    static final int VERSION = 2;
 
     private static final byte[] MAGIC = "DSVDCKPT".getBytes(US_ASCII);
     private static final int KEY_BYTES = 64;
@@ -63,7 +63,7 @@ record CheckpointFile(Path path, String key) {
             checkSum(channel);
             ByteBuffer header = read(channel, 0, HEADER_BYTES);
             int version = header.getInt(MAGIC.length);
-            if (!Arrays.equals(header.array(), 0, MAGIC.length, MAGIC, 0, MAGIC.length) || version != VERSION) {
+            if (!Arrays.equals(header.array(), 0, MAGIC.length, MAGIC, 0, MAGIC.length) || version < 1 || version > VERSION) {
                 throw new IOException("this dsvd does not know its format (version " + version + ")");
             }
             if (!key.equals(new String(header.array(), HEADER_BYTES - KEY_BYTES, KEY_BYTES, US_ASCII))) {

@@ -38,7 +38,11 @@ public final class CheckpointState {
         return put(matrix.rows()).put(matrix.cols()).put(matrix.values());
     }
 
-    public double take() {
+    public boolean hasMore() {
+ return next < size;
+}
+
+ public double take() {
         return values[next++];
     }
 

@@ -1,5 +1,7 @@
 package dsvd.solver.method;
 
+import org.jspecify.annotations.Nullable;
+
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
 import dsvd.solver.checkpoint.CheckpointState;
@@ -37,6 +39,9 @@ final class KrylovSpace {
     /** A bound on the largest singular value within the space. Before the first step there is none. */
     private double top;
 
+    /** With one, the space is that of the filtered matrix. Ritz pairs are still given in the terms of AᵀA. */
+    private @Nullable ChebyshevFilter filter;
+
     KrylovSpace(Problem problem, int block) {
         this.problem = problem;
         this.algebra = problem.algebra;
@@ -61,7 +66,8 @@ final class KrylovSpace {
 
     private void beginSpace(int given) {
         projected = new HostMatrix(0, 0);
-        coupled = 0;
+ filter = null;
+ coupled = 0;
         steps = 0;
         if (!direct) {
             problem.orthonormaliser.extendAtRandom(basis.columns(0, locked.length + block), block - given);
@@ -73,7 +79,12 @@ final class KrylovSpace {
         int width = blockSize();
         int known = locked.length + size() + width;
         DistributedMatrix product = basis.columns(known, width);
-        problem.operator.applyGram(basis.columns(known - width, width), product);
+        DistributedMatrix newest = basis.columns(known - width, width);
+        if (filter == null) {
+            problem.operator.applyGram(newest, product);
+        } else {
+            filter.apply(problem.operator, algebra, newest, basis.columns(basis.cols() - scratch(), scratch()), product);
+        }
         top = Double.isNaN(top) ? problem.norm.getAsDouble() : top;
         HostMatrix onKnown;
         if (direct) {
@@ -81,7 +92,7 @@ final class KrylovSpace {
             coupling = new HostMatrix(0, width);
         } else {
             Orthonormaliser.Coefficients parts =
-                    problem.orthonormaliser.extend(basis.columns(0, known + width), width, coupled + width, top * top);
+                    problem.orthonormaliser.extend(basis.columns(0, known + width), width, coupled + width, filter == null ? top * top : 1);
             onKnown = parts.onKnown();
             coupling = parts.onBlock();
         }
@@ -101,11 +112,11 @@ final class KrylovSpace {
         int size = size();
         Lapack.Eigen eigen = algebra.eigen(projected, direct ? size : Math.min(size, count));
         double[] values = Arrays.stream(eigen.values())
-                .map(value -> Math.sqrt(Math.max(0, value)))
+                .map(value -> Math.sqrt(filter == null ? Math.max(0, value) : filter.inverse(value)))
                 .toArray();
         HostMatrix tails = coupling.times(eigen.vectors().block(size - coupled, coupled, 0, values.length));
         double[] residuals = new double[values.length];
-        Arrays.setAll(residuals, tails::columnNorm);
+        Arrays.setAll(residuals, i -> filter == null ? tails.columnNorm(i) : filter.residual(eigen.values()[i], tails.columnNorm(i)));
         top = Math.max(values[0], problem.epsilon * largest(values[0]));
         return new Ritz(values, eigen.vectors(), algebra.collectives().broadcastFromRoot(residuals));
     }
@@ -115,7 +126,9 @@ final class KrylovSpace {
         DistributedMatrix space = basis.columns(locked.length, size());
         algebra.combine(space, ritz.vectors().columns(0, keep), basis.columns(locked.length, keep));
         algebra.copy(basis.columns(locked.length + size(), block), basis.columns(locked.length + keep, block));
-        projected = HostMatrix.diagonal(GramFactor.power(Arrays.copyOf(ritz.values(), keep), 2));
+        projected = HostMatrix.diagonal(Arrays.stream(GramFactor.power(Arrays.copyOf(ritz.values(), keep), 2))
+                .map(value -> filter == null ? value : filter.at(value))
+                .toArray());
         coupled = keep;
     }
 
@@ -131,6 +144,29 @@ final class KrylovSpace {
         }
         keepLargest(ritz, count);
         beginSpace();
+    }
+
+    /** Locks the leading Ritz vectors, and starts a new space of the filtered matrix. */
+    void filter(Ritz ritz, int count, ChebyshevFilter polynomial) {
+        if (count > 0) {
+            keepLargest(ritz, count);
+        }
+        beginSpace();
+        filter = polynomial;
+    }
+
+    boolean filtered() {
+        return filter != null;
+    }
+
+    /** The products with AᵀA in a step. */
+    int degree() {
+        return filter == null ? 1 : filter.degree();
+    }
+
+    /** The columns at the end of the basis that the filter works in. */
+    private int scratch() {
+        return filter == null ? 0 : ChebyshevFilter.SCRATCH_BLOCKS * block;
     }
 
     /** The k best vectors, at the start of the basis. Returns whether the space can still be expanded. */
@@ -175,7 +211,7 @@ final class KrylovSpace {
 
     /** The largest size of the space. */
     int capacity() {
-        return direct ? blockSize() : basis.cols() - locked.length - block;
+        return direct ? blockSize() : basis.cols() - locked.length - block - scratch();
     }
 
     boolean full() {
@@ -214,6 +250,7 @@ final class KrylovSpace {
 
     void save(CheckpointState state) {
         state.put(locked).put(projected).put(coupled).put(steps).put(top);
+ state.put(filter == null ? 0 : filter.cut()).put(degree());
     }
 
     void load(CheckpointState saved) {
@@ -222,5 +259,10 @@ final class KrylovSpace {
         coupled = saved.takeInt();
         steps = saved.takeInt();
         top = saved.take();
+        // Version 1 ends here.
+        if (saved.hasMore()) {
+            ChebyshevFilter stored = new ChebyshevFilter(saved.take(), saved.takeInt());
+            filter = stored.degree() > 1 ? stored : null;
+        }
     }
 }

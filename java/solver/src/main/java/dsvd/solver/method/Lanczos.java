@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  *     multiply the newest block by AᵀA, and orthogonalise the product against the basis
  *     if the wanted Ritz pairs have converged: lock them if they may hide copies, or else measure them
  *     if small values are hidden by the rounding error of large ones: lock the large ones
+ *     if the basis is full and the spectrum flat: lock the outliers, and go on with a {@link ChebyshevFilter}
  *     if the basis is full: keep its leading Ritz vectors
  * </pre>
  *
@@ -34,19 +35,24 @@ final class Lanczos implements SvdMethod {
     /** The steps cost at least so many times as much as the eigenproblems that test them for convergence. */
     private static final double STEPS_OVER_EIGENPROBLEMS = 6;
 
-    private static final int WIDEST_BLOCK = 32;
-    private static final int LEAST_STREAMING_BLOCK = 16;
+    /** A filter takes more products in all, so it needs steps that cost at least so much more than their product. */
+    private static final double STEP_OVER_PRODUCT = 1.5;
+
+    /** Wider blocks than this pay only while a pass waits for the disk. */
+    private static final int WIDE_BLOCK = 32;
+    private static final int[] STREAMING_BLOCKS = {48, 64, 96, 128};
+ private static final int LEAST_STREAMING_BLOCK = 16;
     private static final int RANDOM_BESIDE_START = 16;
     private static final double FLAT_SPECTRUM = 4;
 
     /** A basis in which a decaying spectrum converges with at most one restart. */
     static int ampleBasis(int k, int block) {
-        return 3 * k + 8 * block;
+        return 3 * k + (block <= WIDE_BLOCK ? 8 : 6) * block;
     }
 
     /** Fitted to the dense and zipf workloads. A single vector needs a second run to find copies. */
     static double usualSteps(int k, int block) {
-        return (6 + 2.4 * k / block) * (block == 1 ? 2 : 1);
+        return (3 + 5.2 * StrictMath.pow((double) k / block, 0.7) + 0.2 * k / block) * (block == 1 ? 2 : 1);
     }
 
     /** A basis that would span the short side is taken in one step, as a direct method. */
@@ -61,9 +67,12 @@ final class Lanczos implements SvdMethod {
         List<MethodSizes> all = new ArrayList<>();
         int k = request.k();
         int[] blocks = blocks(request);
-        if (request.queue().packed() && request.growth().startColumns() == 0 && k < WIDEST_BLOCK) {
-            blocks[0] = k + 2 - k % 2;
+        if (request.growth().startColumns() == 0) {
+            blocks = request.queue().packed()
+                    ? IntStream.of(blocks).map(block -> block == WIDE_BLOCK && k < block ? k + 2 - k % 2 : block).toArray()
+                    : IntStream.concat(IntStream.of(blocks), IntStream.of(STREAMING_BLOCKS).filter(block -> ampleBasis(k, block) < work.shape().shortSide())).toArray();
         }
+        if (Integer.getInteger("t.block", 0) > 0) blocks = new int[] {Integer.getInteger("t.block")};
         for (int block : blocks) {
             for (int columns : new int[] {ampleBasis(k, block), k + Math.max(k / 2, 4 * block + 4)}) {
                 all.add(sizes(Method.LANCZOS, block, columns, k, work.shape().shortSide()));
@@ -77,7 +86,7 @@ final class Lanczos implements SvdMethod {
         int given = request.growth().startColumns();
         int spare = Math.floorMod(-given, Buffers.WIDEST_PASS);
         return given == 0
-                ? IntStream.iterate(WIDEST_BLOCK, block -> block >= 1, block -> block / 2)
+                ? IntStream.iterate(WIDE_BLOCK, block -> block >= 1, block -> block / 2)
                         .toArray()
                 : new int[] {
                     given
@@ -104,7 +113,7 @@ final class Lanczos implements SvdMethod {
         // Standardised columns are mostly noise of one size, in which the last triplets converge slowly.
         risk *= request.transform().scales() ? FLAT_SPECTRUM : 1;
         // The populations in genotypes give a cluster of values, which a block that spans it finds in half the passes.
-        risk *= request.queue().packed() && sizes.block() < Math.min(request.k(), WIDEST_BLOCK) ? 2 : 1;
+        risk *= request.queue().packed() && sizes.block() < Math.min(request.k(), WIDE_BLOCK) ? 2 : 1;
         return risk * restarts * (steps * model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.basisColumns()));
     }
 
@@ -167,10 +176,30 @@ final class Lanczos implements SvdMethod {
             int toLock = state.done() ? (!complete && state.fitToLock() ? state.wanted() : 0) : state.toLock();
             if (toLock > 0) {
                 krylov.lock(ritz, toLock);
-            } else if (krylov.full()) {
+            } else if (krylov.full() && !startFiltering(ritz, state)) {
                 krylov.restart(ritz, Math.min(ritz.values().length, keptFor(state.wanted())));
             }
             return null;
+        }
+
+        /** Only in the first try of a plain run, with room in the basis, and where a filter saves more than it loses. */
+        private boolean startFiltering(KrylovSpace.Ritz ritz, RitzConvergence state) {
+            Request request = problem.request;
+            int block = krylov.blockSize();
+            boolean pays = attempt == 0
+                    && !krylov.direct()
+                    && !krylov.filtered()
+                    && request.stopping().iterations() == null
+                    && request.growth().equals(Request.Growth.NONE)
+                    && problem.basis.cols() >= ampleBasis(problem.k, block)
+                    && problem.model.stepSeconds() >= STEP_OVER_PRODUCT * problem.model.productSeconds(block)
+                    && !problem.outOfPasses(4 * problem.monitor.passes());
+            ChebyshevFilter filter = pays ? state.filter() : null;
+            if (filter != null) {
+                problem.monitor.note("the spectrum is flat; filtering with a polynomial of degree " + filter.degree());
+                krylov.filter(ritz, state.outliers(), filter);
+            }
+            return filter != null;
         }
 
         private @Nullable Solution extract(
@@ -199,7 +228,7 @@ final class Lanczos implements SvdMethod {
             if (fixed != null && iterations >= fixed) {
                 return StopReason.ITERATIONS_DONE;
             }
-            return problem.outOfPasses(problem.operator.passesFor(krylov.blockSize())) ? StopReason.PASS_LIMIT : null;
+            return problem.outOfPasses(krylov.degree() * problem.operator.passesFor(krylov.blockSize())) ? StopReason.PASS_LIMIT : null;
         }
 
         /** By the planner's estimate of a step, so that no decision depends on a clock. */

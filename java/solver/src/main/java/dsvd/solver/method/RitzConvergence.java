@@ -1,5 +1,7 @@
 package dsvd.solver.method;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * What the Ritz pairs of a Krylov space say: how many belong among the top k, how far they are from converged, and whether
  * this space can get them there.
@@ -17,6 +19,14 @@ final class RitzConvergence {
 
     /** The most that the next Ritz vector may then hold of any vector above the last wanted one. */
     private static final double SETTLED = 0.1;
+
+    /** A spectrum is flat if a block's worth of Ritz values past the wanted ones are within this factor of the top. */
+    private static final double FLAT_WITHIN = 1.25;
+
+    /** A filter starts a new space, which is worth it only while the residuals are so large, and so many times too large. */
+    private static final double FAR_RESIDUAL = 1e-3;
+
+    private static final double FAR_OVER_TOLERANCE = 30;
 
     /**
      * How much is trusted. Each residual pass that fails makes the next try stricter.
@@ -119,6 +129,34 @@ final class RitzConvergence {
             }
         }
         return entering > wanted;
+    }
+
+    /** The leading pairs that have converged as far as they go. */
+    int outliers() {
+        int count = 0;
+        while (count < wanted() - 1 && residuals[count] <= noise) {
+            count++;
+        }
+        return count;
+    }
+
+    /**
+     * The filter for a new space beside the {@link #outliers}, or null unless the rest is flat and far from converged. Its cut is
+     * under a Ritz value, so all wanted eigenvalues lie above it.
+     */
+    @Nullable
+    ChebyshevFilter filter() {
+        int beyond = wanted + krylov.blockSize() - 1;
+        double[] locked = krylov.locked();
+        boolean open = wanted == problem.k - locked.length && (locked.length == 0 || locked[locked.length - 1] > FLAT_WITHIN * values[0]);
+        if (!open || beyond >= values.length || !aboveRoundingFloor() || worstResidual() < Math.max(FAR_RESIDUAL, FAR_OVER_TOLERANCE * problem.request.tol())) {
+            return null;
+        }
+        double top = values[outliers()];
+        double last = values[wanted - 1];
+        return top > FLAT_WITHIN * values[beyond]
+                ? null
+                : ChebyshevFilter.of(0.97 * last * last, last * last, top * top + residuals[outliers()], largest * largest, problem.epsilon, allowed(wanted - 1) / last);
     }
 
     /** Whether the pairs are tight enough to be locked for good: later spaces will add their errors to these. */

@@ -20,7 +20,7 @@ public record Buffers(
         long windowBytes,
         int gramTasksAtOnce) {
     /** Wider passes gain little, as they are bound by arithmetic, and their X and Z leave the cache. */
-    public static final int WIDEST_PASS = 64;
+    public static final int WIDEST_PASS = 128;
 
     public Products.Size products(Workload work) {
         return new Products.Size(

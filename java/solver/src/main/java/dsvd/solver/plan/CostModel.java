@@ -102,7 +102,7 @@ public record CostModel(Request request, Machine machine, Plan plan) {
         Buffers buffers = plan.buffers();
         // More streams hide more of the copies, and lean products share their sums between threads.
         double overlap = plan.movedBytes() == 0 ? 1 : 1 + 0.4 / (buffers.streams() * buffers.streams());
-        double lean = !buffers.lean() ? 1 : work.sparse() ? 1.3 : 1.05;
+        double lean = buffers.lean() ? 1.3 : 1;
         return (methodSeconds + extraction) * overlap * lean * (1 + BATCH_OVERHEAD_BYTES / (1 + buffers.batchBytes()));
     }
 
