@@ -2,6 +2,7 @@
 
 import json
 import resource
+import os
 import subprocess
 import sys
 import time
@@ -97,8 +98,22 @@ def test_validate_reads_a_file_as_its_result_records_and_fails_another(dsvd, tmp
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.csv", "a.npy", "result"]
 
 
-@pytest.mark.parametrize("streaming", [[], ["--batches", "4"]])
-def test_a_file_that_is_saved_again_during_the_run_is_refused(root, tmp_path, streaming):
+def save_again(file):
+    np.save(file, np.ones((2, 2)))
+
+
+def rewrite_and_keep_its_time(file):
+    before = file.stat()
+    with file.open("r+b") as out:
+        out.seek(before.st_size // 2)
+        out.write(bytes(64))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+@pytest.mark.parametrize(
+    ("change", "streaming"), [(save_again, []), (save_again, ["--batches", "4"]), (rewrite_and_keep_its_time, [])]
+)
+def test_a_file_that_changes_during_the_run_is_refused(root, tmp_path, change, streaming):
     np.save(tmp_path / "a.npy", np.random.default_rng(3).standard_normal((6000, 1500), np.float32))
     words = [root / "bin/dsvd", "svd", "a.npy", "--k", "8", "--method", "lanczos", "--iterations", "150", *streaming]
     words += ["--checkpoint", "saved", "--checkpoint-every", "0"]
@@ -106,7 +121,7 @@ def test_a_file_that_is_saved_again_during_the_run_is_refused(root, tmp_path, st
         while not any(tmp_path.glob("saved/*.checkpoint")):
             assert run.poll() is None
             time.sleep(0.01)
-        np.save(tmp_path / "a.npy", np.ones((2, 2)))
+        change(tmp_path / "a.npy")
         message = run.stderr.read()
     assert run.returncode == 2, message
     assert "the file changed while it was being read" in message

@@ -1,5 +1,5 @@
-// The loops of `validate`, in float64. They share nothing with the solver's, so that a fault in those cannot hide itself.
-// Vectors are stored row by row, `count` to a row.
+// The loops of `validate`, in float64. They share nothing with the solver's, so that a fault in those cannot hide
+// itself. Vectors are stored row by row, `count` to a row.
 #include <stdint.h>
 #include <string.h>
 
@@ -17,8 +17,8 @@ void CHECK(widen)(const float *restrict from, double *restrict to, int64_t count
     }
 }
 
-// For each entry, adds its value times a row of `in` to a row of `out`: from its column to its row, or the other way round.
-// With `lost`, which is shaped like `out`, the sums are Kahan's.
+// For each entry, adds its value times a row of `in` to a row of `out`: from its column to its row, or the other way
+// round. With `lost`, which is shaped like `out`, the sums are Kahan's.
 void CHECK(spread)(const double *values, const int32_t *columns, const uint16_t *rows, const double *restrict in,
                    double *restrict out, double *restrict lost, int64_t entries, int64_t count, int64_t transposed) {
     for (int64_t entry = 0; entry < entries; entry++) {

@@ -1,8 +1,9 @@
-// Products of a tall panel A with a few columns. They serve the basis and dense tiles alike: a tile, being stored row by
-// row, is the panel of its transpose. Lanes run down the columns, so no operand is packed and any number of columns is
-// served. A has at least LANES rows.
+// Products of a tall panel A with a few columns. They serve the basis and dense tiles alike: a tile, being stored row
+// by row, is the panel of its transpose. Lanes run down the columns, so no operand is packed and any number of columns
+// is served. A has at least LANES rows.
 //
-// A is taken in blocks that fit the second cache level. While one block is multiplied, the next is fetched at an even pace.
+// A is taken in blocks that fit the second cache level. While one block is multiplied, the next is fetched at an even
+// pace.
 #include "vectors.h"
 
 enum {
@@ -222,8 +223,8 @@ void KERNEL(combine)(int64_t rows, int64_t depth, int64_t cols, const stored *a,
     }
 }
 
-// The fused pass over `count` rows of a tile: Y = tile·X and Z += tileᵀ·Y, for `group` rows at a time, which are read from
-// memory for the first product and from the cache for the second. The group is at most BLOCK_COLUMNS.
+// The fused pass over `count` rows of a tile: Y = tile·X and Z += tileᵀ·Y, for `group` rows at a time, which are read
+// from memory for the first product and from the cache for the second. The group is at most BLOCK_COLUMNS.
 void KERNEL(normal)(int64_t count, int64_t width, int64_t cols, int64_t group, const stored *tile, const real *x,
                     int64_t ldx, real *y, int64_t ldy, real *z, int64_t ldz) {
     for (int64_t first = 0; first < count; first += group) {

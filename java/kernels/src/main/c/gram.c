@@ -1,10 +1,15 @@
 // AᵀA of a block of CSR rows, as products of sparse columns with dense strips.
 //
-// The block is sorted by columns. One strip of a line's worth of columns at a time is then written out in full, and every
-// column from that strip on is multiplied by it, with its sums in registers.
+// The block is sorted by columns. One strip of a line's worth of columns at a time is then written out in full, and
+// every column from that strip on is multiplied by it, with its sums in registers.
 #include "vectors.h"
 
-enum { STRIP_BYTES = 128, STRIP = STRIP_BYTES / REAL_BYTES, VECTORS = STRIP_BYTES / VECTOR_BYTES };
+enum {
+    STRIP_BYTES = 128,
+    STRIP = STRIP_BYTES / REAL_BYTES,
+    VECTORS = STRIP_BYTES / VECTOR_BYTES,
+    TOGETHER = VECTORS < 8 ? 2 : 1
+};
 
 // An entry of a sorted column. `line` is where its row starts in the strip.
 typedef struct {
@@ -31,28 +36,36 @@ static void sort(int64_t rows, const int32_t *starts, const int32_t *indices, co
     }
 }
 
-INLINE void add_product(const Entry *entry, const Entry *end, const real *strip, real *out) {
-    // Two sets of sums hide the latency of the additions, unless one set does already.
-    enum { SETS = VECTORS >= 8 ? 1 : 2 };
-    vector sums[SETS][VECTORS];
-    UNROLLED for (int v = 0; v < SETS * VECTORS; v++) { sums[v / VECTORS][v % VECTORS] = (vector){0}; }
-    for (; end - entry >= SETS; entry += SETS) {
-        UNROLLED for (int set = 0; set < SETS; set++) {
-            const real *line = strip + entry[set].line;
-            UNROLLED for (int v = 0; v < VECTORS; v++) { sums[set][v] += load(line + v * LANES) * entry[set].value; }
+INLINE void add_entry(vector sums[VECTORS], Entry entry, const real *strip) {
+    UNROLLED for (int v = 0; v < VECTORS; v++) { sums[v] += load(strip + entry.line + v * LANES) * entry.value; }
+}
+
+// The products of `count` columns with the strip. Side by side they hide the latency of the additions. Each is summed
+// in the order of its rows, so the order of the columns changes no bit.
+INLINE void add_products(const int count, const Entry *sorted, const int32_t *ends, const real *strip, real *out) {
+    vector sums[TOGETHER][VECTORS];
+    int64_t shortest = ends[1] - ends[0];
+    UNROLLED for (int c = 0; c < count; c++) {
+        shortest = least(shortest, ends[c + 1] - ends[c]);
+        UNROLLED for (int v = 0; v < VECTORS; v++) { sums[c][v] = (vector){0}; }
+    }
+    for (int64_t i = 0; i < shortest; i++) {
+        UNROLLED for (int c = 0; c < count; c++) { add_entry(sums[c], sorted[ends[c] + i], strip); }
+    }
+    UNROLLED for (int64_t c = 0; c < count; c++) {
+        for (int64_t entry = ends[c] + shortest; entry < ends[c + 1]; entry++) {
+            add_entry(sums[c], sorted[entry], strip);
         }
-    }
-    if (entry < end) {
-        UNROLLED for (int v = 0; v < VECTORS; v++) { sums[0][v] += load(strip + entry->line + v * LANES) * entry->value; }
-    }
-    UNROLLED for (int v = 0; v < VECTORS; v++) {
-        store(out + v * LANES, load(out + v * LANES) + (SETS == 1 ? sums[0][v] : sums[0][v] + sums[SETS - 1][v]));
+        UNROLLED for (int v = 0; v < VECTORS; v++) {
+            real *to = out + c * STRIP + v * LANES;
+            store(to, load(to) + sums[c][v]);
+        }
     }
 }
 
-// Adds the block's term to `out`, which has for each strip a line for every column from the strip's first on, and the sums
-// of its columns to `sums`. Both go by `places`. `strip` has a line of zeros for each row, and has them again afterwards.
-// `ends` is room for width + 2 numbers, and `sorted` for the block's entries.
+// Adds the block's term to `out`, which has for each strip a line for every column from the strip's first on, and the
+// sums of its columns to `sums`. Both go by `places`. `strip` has a line of zeros for each row, and has them again
+// afterwards. `ends` is room for width + 2 numbers, and `sorted` for the block's entries.
 void KERNEL(gram)(int64_t rows, const int32_t *starts, const int32_t *indices, const stored *values, int64_t width,
                   const int32_t *places, int32_t *ends, Entry *sorted, real *strip, real *out, double *sums) {
     sort(rows, starts, indices, values, width, places, ends, sorted);
@@ -65,9 +78,14 @@ void KERNEL(gram)(int64_t rows, const int32_t *starts, const int32_t *indices, c
             }
             sums[place] += sum;
         }
-        for (int64_t place = first; place < width; place++, out += STRIP) {
-            add_product(sorted + ends[place], sorted + ends[place + 1], strip, out);
+        int64_t place = first;
+        for (; place + TOGETHER <= width; place += TOGETHER) {
+            add_products(TOGETHER, sorted, ends + place, strip, out + (place - first) * STRIP);
         }
+        if (place < width) {
+            add_products(1, sorted, ends + place, strip, out + (place - first) * STRIP);
+        }
+        out += (width - first) * STRIP;
         memset(strip, 0, STRIP_BYTES * (size_t)rows);
     }
 }

@@ -1,7 +1,8 @@
 // Passes over CSR rows. X and Z are kept as lines: the LINE_BYTES that one column of the matrix has in each, so that an
 // entry finds all that it needs in one place. This source is compiled for each size of a line.
 //
-// Lines are `step` values apart. Where a column's X and Z lie side by side, the gather brings in what the scatter needs.
+// Lines are `step` values apart. Where a column's X and Z lie side by side, the gather brings in what the scatter
+// needs.
 #include "vectors.h"
 
 #define SIZED_(name, bytes) KERNEL(name##bytes)
@@ -84,8 +85,8 @@ INLINE int is_sampled(int64_t row) {
     return ((hash ^ (hash >> 32U)) * 0xD6E8FEB86659FD93U) >> (64U - SAMPLE_BITS) == 0;
 }
 
-// Moves lines of Z to `totals`. With `slots`, those are lines in the order of their first use, so that few pages are touched:
-// slots[0] counts them, and slots[1 + column] is a column's, from 1. Without, they are a matrix like Z.
+// Moves lines of Z to `totals`. With `slots`, those are lines in the order of their first use, so that few pages are
+// touched: slots[0] counts them, and slots[1 + column] is a column's, from 1. Without, they are a matrix like Z.
 static void drain(int64_t count, const int32_t *columns, int64_t cols, real *z, int64_t step, real *totals, int64_t ldt,
                   int32_t *slots) {
     for (int64_t entry = 0; entry < count; entry++) {
@@ -103,9 +104,10 @@ static void drain(int64_t count, const int32_t *columns, int64_t cols, real *z, 
     }
 }
 
-// For `rows` rows, of which the first is `first_row` of the matrix. With x, a row's Y is its product with X, and is written
-// to y if there is one; without, it is read from y. With z, it is added to the lines from `left` up to `right`, or to all if
-// `right` is negative. `distance` is how many entries ahead lines are fetched, among the `entries` of the tile; 0 for never.
+// For `rows` rows, of which the first is `first_row` of the matrix. With x, a row's Y is its product with X, and is
+// written to y if there is one; without, it is read from y. With z, it is added to the lines from `left` up to `right`,
+// or to all if `right` is negative. `distance` is how many entries ahead lines are fetched, among the `entries` of the
+// tile; 0 for never.
 void SIZED(rows, LINE_BYTES)(int64_t rows, int64_t first_row, const int32_t *starts, const int32_t *indices,
                              const stored *values, int64_t entries, int64_t distance, int64_t cols, const real *x,
                              real *y, int64_t ldy, real *z, int64_t step, int64_t left, int64_t right, real *totals,
@@ -153,7 +155,8 @@ void SIZED(rows, LINE_BYTES)(int64_t rows, int64_t first_row, const int32_t *sta
 }
 
 // Starts `count` pairs of lines: those of X from the rows of `from` if there is one, and those of Z as zeros.
-void SIZED(pack, LINE_BYTES)(int64_t count, int64_t cols, const real *from, int64_t ld, real *x, real *z, int64_t step) {
+void SIZED(pack, LINE_BYTES)(int64_t count, int64_t cols, const real *from, int64_t ld, real *x, real *z,
+                             int64_t step) {
     for (int64_t row = 0; row < count; row++) {
         if (from && cols == LINE) {
             UNROLLED for (int j = 0; j < LINE; j++) { x[row * step + j] = from[j * ld + row]; }

@@ -21,8 +21,8 @@ int64_t dsvd_tiers(void) {
 #endif
 }
 
-// Reading a map past the end of a file that was cut short raises SIGBUS. Within a guarded map, the handler puts zeros in
-// the place of the rest and records that. Every other fault goes on to the handler that was there before, the JVM's.
+// Reading a map past the end of a file that was cut short raises SIGBUS. Within a guarded map, the handler puts zeros
+// in the place of the rest and records that. Every other fault goes on to the handler that was there before, the JVM's.
 enum { MOST_GUARDS = 64 };
 
 static struct {

@@ -1,8 +1,8 @@
 // Loops over every value of a tile or a panel, written for the compiler to vectorise.
 #include "vectors.h"
 
-// Adds to the count of values that are not zero, the largest magnitude, and the sum of squares. The order of that sum is the
-// same in every tier.
+// Adds to the count of values that are not zero, the largest magnitude, and the sum of squares. The order of that sum
+// is the same in every tier.
 void KERNEL(statistics)(double *found, const real *values, int64_t count) {
     enum { SUMS = 16, RUN = 64 * SUMS };
     double squares[SUMS] = {0};
@@ -69,10 +69,10 @@ void KERNEL(transpose)(const real *restrict from, real *restrict to, int64_t row
     }
 }
 
-// For each column of dense rows, adds the sums of d and of d², where d = value · unit − origin. The rows are summed apart
-// first, so that rounding does not grow with the height of the matrix.
-void KERNEL(moments)(const real *values, const double *origins, double *sums, double *squares, int64_t rows, int64_t cols,
-                     int64_t unit_bits) {
+// For each column of dense rows, adds the sums of d and of d², where d = value · unit − origin. The rows are summed
+// apart first, so that rounding does not grow with the height of the matrix.
+void KERNEL(moments)(const real *values, const double *origins, double *sums, double *squares, int64_t rows,
+                     int64_t cols, int64_t unit_bits) {
     enum { STRIP = 1024 };
     double unit = 0;
     memcpy(&unit, &unit_bits, sizeof unit);
@@ -132,7 +132,8 @@ void KERNEL(add)(int64_t rows, int64_t cols, real *restrict from, int64_t ld, re
     }
 }
 
-void KERNEL(round)(int64_t rows, int64_t cols, const double *restrict totals, int64_t ldt, real *restrict to, int64_t ld) {
+void KERNEL(round)(int64_t rows, int64_t cols, const double *restrict totals, int64_t ldt, real *restrict to,
+                   int64_t ld) {
     for (int64_t j = 0; j < cols; j++) {
         for (int64_t row = 0; row < rows; row++) {
             to[j * ld + row] = (real)totals[j * ldt + row];

@@ -321,7 +321,7 @@ public final class Solver {
         if (request.stopping().epsilon() != null && request.method() != Method.POWER) {
             warnings.add("--epsilon is the stopping test of --method power, and had no effect.");
         }
-        if (prelude.start != null && plan.sizes().method() == Method.GRAM) {
+        if (prelude.start != null && plan.sizes().method() == Method.GRAM && !plan.sizes().leanGram()) {
             progress.note("the Gram method has no use for --start");
         }
         if (!solution.converged()) {

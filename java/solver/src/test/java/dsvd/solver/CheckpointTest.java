@@ -1,5 +1,7 @@
 package dsvd.solver;
 
+import dsvd.matrix.ByteSize;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -164,6 +166,53 @@ class CheckpointTest {
                 .isEqualTo(whole.outcome().verdict().warnings());
         assertThat(notes).anyMatch(note -> note.startsWith("resuming from the checkpoint"));
         resumed.assertSameAs(whole, 1e-7);
+    }
+
+    /** A run in the middle of its filter, or of the pass of the lean Gram method, for which alone it has the memory. */
+    private Job ofVersion2(Method method) {
+        double[] values = FlatSpectraTest.spectrum(method == Method.GRAM ? 514 : 900, 1, 1);
+        double[][] a = Matrices.diagonal(values.length, values.length, i -> values[i]);
+        Job job = new Job(Sample.of(folder, a, method == Method.GRAM ? Storage.DENSE : Storage.SPARSE, Precision.FLOAT32), 4);
+        job.method = method;
+        if (method == Method.GRAM) {
+            job.batches = 4;
+            job.memory = job.with(same -> same.memory = ByteSize.MB).leastMemory();
+        }
+        return job;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"LANCZOS, 18", "GRAM, 2"})
+    void aFilterAndALeanGramSumResumeToTheSameBitsOrOnOtherRanks(Method method, int checkpoints) throws IOException {
+        List<String> notes = new ArrayList<>();
+        Job job = ofVersion2(method).with(same -> same.progress = notes::add);
+        Result whole = job.run().assertConverged();
+        assertThat(whole.outcome().plan().sizes().leanGram()).isEqualTo(method == Method.GRAM);
+        assertThat(notes.stream().anyMatch(note -> note.contains("filtering"))).isEqualTo(method == Method.LANCZOS);
+
+        stopAfter(saving(job), checkpoints);
+        notes.clear();
+        job.with(same -> same.progress = notes::add).run().assertSameAs(whole, 0);
+        assertThat(notes).noneMatch(note -> note.contains("filtering"));
+
+        Files.delete(onlyCheckpoint());
+ stopAfter(job, checkpoints - 1);
+ job.memory = ByteSize.GB;
+        stopAfter(job.with(same -> same.ranks = 3), 1);
+        assertThat(job.with(same -> same.ranks = 2).run().assertConverged().outcome().plan().sizes())
+                .isEqualTo(whole.outcome().plan().sizes());
+    }
+
+    /** These samples are never made anew either. */
+    @ParameterizedTest
+    @CsvSource({"LANCZOS", "GRAM"})
+    void checkpointsOfVersion2StillWork(Method method) throws IOException {
+        copyFiles(Path.of("src/test/resources/format-2/checkpoints"), Files.createDirectories(folder.resolve("checkpoints")));
+        List<String> notes = new ArrayList<>();
+
+        saving(ofVersion2(method)).with(same -> same.progress = notes::add).run().assertConverged();
+
+        assertThat(notes).anyMatch(note -> note.startsWith("resuming from the checkpoint")).noneMatch(note -> note.contains("filtering") || note.contains("continuing"));
     }
 
     private static void copyFiles(Path from, Path to) throws IOException {

@@ -1,5 +1,7 @@
 package dsvd.solver.checkpoint;
 
+import java.lang.foreign.MemorySegment;
+
 import dsvd.compute.Collectives;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Scratch;
@@ -39,6 +41,12 @@ public final class Checkpoints {
                 throw Failure.badInput("--checkpoint-every is " + everySeconds + ". It must be at least 0.");
             }
         }
+    }
+
+    /** The large part of a state. All ranks go through it together, and rank 0 hands each piece to the file. */
+    @FunctionalInterface
+    public interface Pieces {
+        void through(Consumer<MemorySegment> file);
     }
 
     private static final String SUFFIX = ".checkpoint";
@@ -107,11 +115,11 @@ public final class Checkpoints {
     }
 
     /** Fills the vectors that were saved with the numbers of {@link #load}. */
-    public void restore(DistributedMatrix vectors, Transfer transfer) {
+    public void restore(Pieces vectors) {
         if (collectives.isRoot()) {
-            file().readVectors(numbersRead, source -> transfer.spreadColumns(vectors, source));
+            file().readVectors(numbersRead, vectors::through);
         } else {
-            transfer.spreadColumns(vectors, _ -> {});
+            vectors.through(_ -> {});
         }
         lastNanos = System.nanoTime();
     }
@@ -132,13 +140,13 @@ public final class Checkpoints {
         }
     }
 
-    public void save(CheckpointState numbers, DistributedMatrix vectors, Transfer transfer) {
+    public void save(CheckpointState numbers, Pieces vectors) {
         long start = System.nanoTime();
         CheckpointFile file = file();
         if (collectives.isRoot()) {
-            file.write(numbers.toArray(), sink -> transfer.collectColumns(vectors, sink));
+            file.write(numbers.toArray(), vectors::through);
         } else {
-            transfer.collectColumns(vectors, _ -> {});
+            vectors.through(_ -> {});
         }
         savingSeconds = secondsSince(start);
         lastNanos = System.nanoTime();

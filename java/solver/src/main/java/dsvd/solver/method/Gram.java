@@ -1,5 +1,7 @@
 package dsvd.solver.method;
 
+import dsvd.solver.operator.LeanGram;
+
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
 import dsvd.matrix.StopReason;
@@ -19,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One pass forms AᵀA, LAPACK finds its leading eigenvectors, and the residual pass measures them. Squaring loses the
  * values far under the largest. If k reaches down to those, Lanczos takes over.
+ *
+ * <p>The lean form, for dense tiles, keeps the one square in which AᵀA is summed, and runs Lanczos on that.
  */
 final class Gram implements SvdMethod {
     /** The block size of Lanczos, should it have to take over. */
@@ -26,6 +30,12 @@ final class Gram implements SvdMethod {
 
     /** The sum, the copies in a checkpoint, and LAPACK's copy and workspace. */
     private static final int HOST_COPIES = 5;
+
+    /** The most columns in a strip of the lean form. */
+    private static final int STRIP = 512;
+
+    /** Its Lanczos runs are counted as those of a spectrum that is so much slower than one that decays. */
+    private static final double FLAT_SPECTRUM = 3;
 
     @Override
     public List<MethodSizes> sizes(Request request, Workload work) {
@@ -38,8 +48,13 @@ final class Gram implements SvdMethod {
                 ? width
                 : request.growth().startColumns() > 0 ? Lanczos.blocks(request)[0] : REFINING_BLOCK;
         int columns = request.orthogonal() ? width : Lanczos.ampleBasis(request.k(), block);
-        return List.of(Lanczos.sizes(Method.GRAM, block, columns, request.k(), width)
-                .withGramGrid(request.orthogonal() ? 0 : 1));
+        MethodSizes sizes = Lanczos.sizes(Method.GRAM, block, columns, request.k(), width);
+        if (request.orthogonal()) {
+            return List.of(sizes);
+        }
+        return work.sparse() || width <= STRIP || columns >= width
+                ? List.of(sizes.withGramGrid(1))
+                : List.of(sizes.withGramGrid(1), sizes.withGramGrid(Math.ceilDiv(width, STRIP)));
     }
 
     @Override
@@ -50,19 +65,23 @@ final class Gram implements SvdMethod {
         double forming = !work.sparse()
                 ? (double) work.entries() * width / (1.5 * model.flops())
                 : model.plan().tiles().sparseGramBytes() > 0 ? model.sparseGramSeconds() : model.computeSeconds(width);
-        return forming + model.diskSeconds() + model.busSeconds() + model.threadedEigenSeconds(width);
+        MethodSizes sizes = model.plan().sizes();
+        double eigenpairs = sizes.leanGram()
+                ? FLAT_SPECTRUM * Lanczos.usualSteps(model.request().k(), sizes.block()) * model.gramStepSeconds() + 4 * FLAT_SPECTRUM * CostModel.eigenSeconds(sizes.basisColumns())
+                : model.threadedEigenSeconds(width);
+        return forming + model.diskSeconds() + model.busSeconds() + eigenpairs;
     }
 
     @Override
     public long projectedEntries(MethodSizes sizes, Workload work) {
         long width = work.shape().shortSide();
-        return Math.max(SvdMethod.super.projectedEntries(sizes, work), HOST_COPIES * width * width);
+        return Math.max(SvdMethod.super.projectedEntries(sizes, work), sizes.leanGram() ? STRIP * STRIP : HOST_COPIES * width * width);
     }
 
     @Override
     public double deviceValues(MethodSizes sizes, Buffers buffers, Request request, Workload work) {
         double width = work.shape().shortSide();
-        return sizes.gramGrid() * width * (work.sparse() ? 2 * width + buffers.passColumns() : width);
+        return Math.min(1, sizes.gramGrid()) * width * (work.sparse() ? 2 * width + buffers.passColumns() : width);
     }
 
     @Override
@@ -70,19 +89,13 @@ final class Gram implements SvdMethod {
         if (problem.sizes.gramGrid() == 0 || problem.resumedWithVectors()) {
             return new Lanczos().solve(problem, saved);
         }
-        Lapack.Eigen eigen = problem.algebra.eigen(form(problem, saved), problem.request.k());
-        double[] values = DoubleStream.of(eigen.values())
-                .map(value -> Math.sqrt(Math.max(0, value)))
-                .toArray();
-        problem.aimAt(values, 1);
+        double[] values = problem.sizes.leanGram() ? byLanczos(problem, saved) : byLapack(problem, saved);
         int k = problem.k;
         boolean fixed = problem.request.ownStoppingRule();
         boolean mustStop = fixed || problem.outOfPasses(2 * problem.operator.passesFor(k));
-        boolean visible = aboveRounding(problem, values[0], values[k - 1]);
+        boolean visible = values.length >= k && aboveRounding(problem, values[0], values[k - 1]);
         if (visible || mustStop) {
-            DistributedMatrix v = problem.basis.columns(0, k);
-            problem.algebra.fill(v, (row, column) -> eigen.vectors().get((int) row, column));
-            Triplets triplets = problem.extraction.rayleighRitz(v);
+            Triplets triplets = problem.extraction.rayleighRitz(problem.basis.columns(0, k));
             if (visible && triplets.withinTolerance()) {
                 return new Solution(triplets, true, StopReason.CONVERGED);
             }
@@ -95,18 +108,30 @@ final class Gram implements SvdMethod {
         return new Lanczos().solve(problem, null);
     }
 
-    private static HostMatrix form(Problem problem, @Nullable CheckpointState saved) {
-        GramPass.Partial from = saved == null ? null : new GramPass.Partial(saved.takeMatrix(), saved.takeArray());
-        return problem.operators
-                .gramPass()
-                .run(
-                        from,
-                        sumSoFar -> problem.mayCheckpoint(
-                                state -> {
-                                    GramPass.Partial partial = sumSoFar.get();
-                                    state.put(partial.sum()).put(partial.done());
-                                },
-                                0));
+    /** Leaves the leading eigenvectors at the start of the basis, and returns the singular values. */
+    private static double[] byLapack(Problem problem, @Nullable CheckpointState saved) {
+        HostMatrix gram = problem.operators.gramPass().run(partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), 0));
+        Lapack.Eigen eigen = problem.algebra.eigen(gram, problem.request.k());
+        double[] values = DoubleStream.of(eigen.values()).map(value -> Math.sqrt(Math.max(0, value))).toArray();
+        problem.aimAt(values, 1);
+        problem.algebra.fill(problem.basis.columns(0, problem.k), (row, column) -> eigen.vectors().get((int) row, column));
+        return values;
+    }
+
+    private static double[] byLanczos(Problem problem, @Nullable CheckpointState saved) {
+        LeanGram gram = problem.operators.leanGram();
+        if (saved != null) {
+            problem.monitor.restore(gram::restore);
+        }
+        return Lanczos.leading(problem, problem.operators.form(gram, partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save)));
+    }
+
+    private static GramPass.@Nullable Partial partial(@Nullable CheckpointState saved) {
+        return saved == null ? null : new GramPass.Partial(saved.takeMatrix(), saved.takeArray());
+    }
+
+    private static void put(CheckpointState state, GramPass.Partial partial) {
+        state.put(partial.sum()).put(partial.done());
     }
 
     /** Whether the last eigenvalue stands far enough above the rounding error for its triplet to have a chance. */

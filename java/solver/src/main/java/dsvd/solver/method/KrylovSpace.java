@@ -1,5 +1,7 @@
 package dsvd.solver.method;
 
+import dsvd.solver.operator.Operator;
+
 import org.jspecify.annotations.Nullable;
 
 import dsvd.compute.HostMatrix;
@@ -26,7 +28,8 @@ final class KrylovSpace {
     record Ritz(double[] values, HostMatrix vectors, double[] residuals) {}
 
     private final Problem problem;
-    private final Algebra algebra;
+    private final Operator operator;
+ private final Algebra algebra;
     private final DistributedMatrix basis;
     private final int block;
     private final boolean direct;
@@ -42,8 +45,9 @@ final class KrylovSpace {
     /** With one, the space is that of the filtered matrix. Ritz pairs are still given in the terms of AᵀA. */
     private @Nullable ChebyshevFilter filter;
 
-    KrylovSpace(Problem problem, int block) {
-        this.problem = problem;
+    KrylovSpace(Problem problem, Operator operator, int block) {
+ this.problem = problem;
+ this.operator = operator;
         this.algebra = problem.algebra;
         this.basis = problem.basis;
         this.block = block;
@@ -81,9 +85,9 @@ final class KrylovSpace {
         DistributedMatrix product = basis.columns(known, width);
         DistributedMatrix newest = basis.columns(known - width, width);
         if (filter == null) {
-            problem.operator.applyGram(newest, product);
+            operator.applyGram(newest, product);
         } else {
-            filter.apply(problem.operator, algebra, newest, basis.columns(basis.cols() - scratch(), scratch()), product);
+            filter.apply(operator, algebra, newest, basis.columns(basis.cols() - scratch(), scratch()), product);
         }
         top = Double.isNaN(top) ? problem.norm.getAsDouble() : top;
         HostMatrix onKnown;

@@ -1,5 +1,7 @@
 package dsvd.solver.method;
 
+import dsvd.solver.operator.Operator;
+
 import dsvd.matrix.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.method.RitzConvergence.Strictness;
@@ -72,7 +74,6 @@ final class Lanczos implements SvdMethod {
                     ? IntStream.of(blocks).map(block -> block == WIDE_BLOCK && k < block ? k + 2 - k % 2 : block).toArray()
                     : IntStream.concat(IntStream.of(blocks), IntStream.of(STREAMING_BLOCKS).filter(block -> ampleBasis(k, block) < work.shape().shortSide())).toArray();
         }
-        if (Integer.getInteger("t.block", 0) > 0) blocks = new int[] {Integer.getInteger("t.block")};
         for (int block : blocks) {
             for (int columns : new int[] {ampleBasis(k, block), k + Math.max(k / 2, 4 * block + 4)}) {
                 all.add(sizes(Method.LANCZOS, block, columns, k, work.shape().shortSide()));
@@ -104,7 +105,8 @@ final class Lanczos implements SvdMethod {
             return model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.block());
         }
         double steps = usualSteps(request.k(), sizes.block());
-        double restarts = sizes.basisColumns() < ampleBasis(request.k(), sizes.block()) ? 1.5 : 1;
+        // A tight basis loses much at each restart, and has no room for a filter.
+ double restarts = sizes.basisColumns() < ampleBasis(request.k(), sizes.block()) ? 2.5 : 1;
         // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
         boolean outOfMemory = model.plan().diskBytes() > 0
                 && request.queue().batches() == null
@@ -119,19 +121,56 @@ final class Lanczos implements SvdMethod {
 
     @Override
     public Solution solve(Problem problem, @Nullable CheckpointState saved) {
-        return new Iteration(problem).run(saved);
+        return new Iteration(problem, problem.operator, problem.model.stepSeconds()).run(saved);
+    }
+
+    /**
+     * Leaves the leading eigenvectors of a Gram matrix that is at hand at the start of the basis, with no pass over A.
+     *
+     * @return the singular values that they stand for, or fewer than k if they were not all found
+     */
+    static double[] leading(Problem problem, Operator gram) {
+        long width = problem.basis.rows().total();
+        return new Iteration(problem, gram, problem.model.gramStepSeconds()).leading(4 * width / problem.sizes.block());
     }
 
     private static final class Iteration {
         private final Problem problem;
         private final KrylovSpace krylov;
+ private final double stepSeconds;
         private int attempt;
         private int iterations;
         private int untestedSteps;
 
-        Iteration(Problem problem) {
+        Iteration(Problem problem, Operator operator, double stepSeconds) {
             this.problem = problem;
-            this.krylov = new KrylovSpace(problem, problem.sizes.block());
+            this.stepSeconds = stepSeconds;
+            this.krylov = new KrylovSpace(problem, operator, problem.sizes.block());
+        }
+
+        double[] leading(long mostSteps) {
+            krylov.start();
+            while (true) {
+                step();
+                if (iterations >= mostSteps || krylov.full() || worthTesting()) {
+                    KrylovSpace.Ritz ritz = ritz();
+                    RitzConvergence state = new RitzConvergence(problem, krylov, ritz, Strictness.TRIES[0]);
+                    if (state.complete() || iterations >= mostSteps) {
+                        double[] values = state.complete() ? descending(ritz) : new double[0];
+                        var _ = krylov.gather(ritz, state.wanted());
+                        return values;
+                    }
+                    if (!lock(ritz, state) && krylov.full()) {
+                        restart(ritz, state);
+                    }
+                }
+            }
+        }
+
+        private void step() {
+            krylov.expand();
+            iterations++;
+            untestedSteps++;
         }
 
         Solution run(@Nullable CheckpointState saved) {
@@ -141,10 +180,8 @@ final class Lanczos implements SvdMethod {
                 load(saved);
             }
             while (true) {
-                krylov.expand();
-                iterations++;
-                untestedSteps++;
-                StopReason limit = limitReached();
+                step();
+ StopReason limit = limitReached();
                 if (limit != null || krylov.full() || worthTesting()) {
                     Solution answer = testConvergence(limit);
                     if (answer != null) {
@@ -157,29 +194,47 @@ final class Lanczos implements SvdMethod {
 
         /** Looks at the Ritz pairs and acts on them. Returns the answer once there is one. */
         private @Nullable Solution testConvergence(@Nullable StopReason limit) {
-            untestedSteps = 0;
-            int most = problem.request.k();
-            KrylovSpace.Ritz ritz = krylov.ritz(Math.max(most + 1, keptFor(most)));
-            problem.aimAt(
-                    DoubleStream.concat(DoubleStream.of(krylov.locked()), DoubleStream.of(ritz.values()))
-                            .map(value -> -value)
-                            .sorted()
-                            .map(value -> -value)
-                            .toArray(),
-                    krylov.locked().length);
+            KrylovSpace.Ritz ritz = ritz();
             RitzConvergence state = new RitzConvergence(problem, krylov, ritz, Strictness.TRIES[attempt]);
             problem.monitor.step(state.worstResidual(), state.triplets());
-            boolean complete = state.done() && !state.mayHideCopies();
+            boolean complete = state.complete();
             if (limit != null || (complete && (problem.request.stopping().iterations() == null || krylov.direct()))) {
                 return extract(ritz, state, complete, limit);
             }
-            int toLock = state.done() ? (!complete && state.fitToLock() ? state.wanted() : 0) : state.toLock();
-            if (toLock > 0) {
-                krylov.lock(ritz, toLock);
-            } else if (krylov.full() && !startFiltering(ritz, state)) {
-                krylov.restart(ritz, Math.min(ritz.values().length, keptFor(state.wanted())));
+            if (!lock(ritz, state) && krylov.full() && !startFiltering(ritz, state)) {
+                restart(ritz, state);
             }
             return null;
+        }
+
+        private KrylovSpace.Ritz ritz() {
+            untestedSteps = 0;
+            int most = problem.request.k();
+            KrylovSpace.Ritz ritz = krylov.ritz(Math.max(most + 1, keptFor(most)));
+            problem.aimAt(descending(ritz), krylov.locked().length);
+            return ritz;
+        }
+
+        /** The locked values and those of the space. */
+        private double[] descending(KrylovSpace.Ritz ritz) {
+            return DoubleStream.concat(DoubleStream.of(krylov.locked()), DoubleStream.of(ritz.values()))
+                    .map(value -> -value)
+                    .sorted()
+                    .map(value -> -value)
+                    .toArray();
+        }
+
+        /** Returns whether there was anything to lock. */
+        private boolean lock(KrylovSpace.Ritz ritz, RitzConvergence state) {
+            int count = state.done() ? (!state.complete() && state.fitToLock() ? state.wanted() : 0) : state.toLock();
+            if (count > 0) {
+                krylov.lock(ritz, count);
+            }
+            return count > 0;
+        }
+
+        private void restart(KrylovSpace.Ritz ritz, RitzConvergence state) {
+            krylov.restart(ritz, Math.min(ritz.values().length, keptFor(state.wanted())));
         }
 
         /** Only in the first try of a plain run, with room in the basis, and where a filter saves more than it loses. */
@@ -233,7 +288,7 @@ final class Lanczos implements SvdMethod {
 
         /** By the planner's estimate of a step, so that no decision depends on a clock. */
         private boolean worthTesting() {
-            return untestedSteps * problem.model.stepSeconds()
+            return untestedSteps * stepSeconds
                     >= STEPS_OVER_EIGENPROBLEMS * CostModel.eigenSeconds(krylov.size());
         }
 

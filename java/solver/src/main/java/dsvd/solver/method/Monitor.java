@@ -66,12 +66,20 @@ public final class Monitor {
 
     /** Fills the vectors that were saved with the method's numbers. */
     void restore(DistributedMatrix vectors) {
-        checkpoints.restore(vectors, transfer);
+        restore(source -> transfer.spreadColumns(vectors, source));
+}
+
+ void restore(Checkpoints.Pieces vectors) {
+ checkpoints.restore(vectors);
     }
 
     /** Saves a checkpoint if one is due. The method's state is what {@code method} puts, and the vectors. */
-    @SuppressWarnings("EnumOrdinal")
     void mayCheckpoint(Consumer<CheckpointState> method, DistributedMatrix vectors) {
+        mayCheckpoint(method, sink -> transfer.collectColumns(vectors, sink));
+    }
+
+    @SuppressWarnings("EnumOrdinal")
+    void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Pieces vectors) {
         if (!checkpoints.due()) {
             return;
         }
@@ -86,7 +94,7 @@ public final class Monitor {
                     .put(step.converged());
         }
         method.accept(state);
-        checkpoints.save(state, vectors, transfer);
+        checkpoints.save(state, vectors);
         progress.update(() -> "checkpoint saved at pass " + passes());
         checkpoints.stopIfAsked(passes());
     }

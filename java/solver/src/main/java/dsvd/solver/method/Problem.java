@@ -1,5 +1,7 @@
 package dsvd.solver.method;
 
+import dsvd.solver.checkpoint.Checkpoints;
+
 import dsvd.matrix.Summary;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.distributed.Algebra;
@@ -115,6 +117,11 @@ public final class Problem {
     void mayCheckpoint(Consumer<CheckpointState> method, int columns) {
         monitor.mayCheckpoint(
                 state -> method.accept(state.put((double) random.drawn()).put(columns)), basis.columns(0, columns));
+    }
+
+    /** The same, with other values in the place of the basis. */
+    void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Pieces values) {
+        monitor.mayCheckpoint(state -> method.accept(state.put((double) random.drawn()).put(0)), values);
     }
 
     /** The residual with which a triplet has converged. */

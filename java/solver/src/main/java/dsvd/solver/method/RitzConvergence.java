@@ -84,7 +84,11 @@ final class RitzConvergence {
         return Math.min(wanted, values.length);
     }
 
-    boolean done() {
+    boolean complete() {
+ return done() && !mayHideCopies();
+}
+
+ boolean done() {
         return hasMinimumSteps() && searched() && (roundingOnly() || (aboveRoundingFloor() && converged(1) == wanted));
     }
 
@@ -109,7 +113,7 @@ final class RitzConvergence {
      * Whether a value among the top k may have copies that this space cannot see. A block of b vectors finds at most b
      * copies, so the sign is b values that their residuals cannot tell apart. Copies of the last value change nothing.
      */
-    boolean mayHideCopies() {
+    private boolean mayHideCopies() {
         if (krylov.direct() || roundingOnly() || entering == 0) {
             return false;
         }

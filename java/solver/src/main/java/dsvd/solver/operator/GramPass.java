@@ -39,23 +39,17 @@ public final class GramPass {
     private int batchesDone;
     private int pausesMade;
 
-    public GramPass(
-            Plan plan,
-            Workspace workspace,
-            Algebra algebra,
-            CollinearSweep sweep,
-            List<BatchSpec> groups,
-            RowDistribution rows) {
-        this.sum = GramSum.of(plan, workspace, algebra, sweep);
+    GramPass(GramSum sum, Collectives collectives, CollinearSweep sweep, List<BatchSpec> groups, RowDistribution rows) {
+        this.sum = sum;
         this.sweep = sweep;
         this.groups = groups;
-        this.collectives = algebra.collectives();
+        this.collectives = collectives;
         this.rows = rows;
         this.endRow = rows.first();
     }
 
     /**
-     * The lower triangle of AᵀA, on every rank.
+     * The lower triangle of AᵀA, on every rank; empty where it stays in a {@link LeanGram}.
      *
      * @param pause called on all ranks at once, with the means to get the sum so far
      */
@@ -119,7 +113,9 @@ public final class GramPass {
         double[] done = Arrays.copyOf(collectives.sum(runs), runs.length + earlier.length);
         System.arraycopy(earlier, 0, done, runs.length, earlier.length);
         HostMatrix total = sum.value();
-        collectives.sum(total.values());
+        if (total.rows() > 0) {
+ collectives.sum(total.values());
+}
         return new Partial(total, done);
     }
 }

@@ -1,5 +1,8 @@
 package dsvd.solver.operator;
 
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.solver.distributed.Algebra;
@@ -55,7 +58,22 @@ public final class Operators {
 
     /** The pass that forms AᵀA whole, from batches of rows. */
     public GramPass gramPass() {
-        return new GramPass(plan, workspace, algebra, (CollinearSweep) sweep, inputs.groups(), longRows);
+        return gramPass(GramSum.of(plan, workspace, algebra, (CollinearSweep) sweep));
+    }
+
+    public LeanGram leanGram() {
+        return new LeanGram(plan, workspace, algebra);
+    }
+
+    /** The same pass into a lean sum, and then the product with that. */
+    public Operator form(LeanGram gram, GramPass.@Nullable Partial from, Consumer<Supplier<GramPass.Partial>> pause) {
+        var _ = gramPass(gram).run(from, pause);
+        gram.mirror();
+        return summed(gram);
+    }
+
+    private GramPass gramPass(GramSum sum) {
+        return new GramPass(sum, algebra.collectives(), (CollinearSweep) sweep, inputs.groups(), longRows);
     }
 
     /** Forms AᵀA in tiles over the ranks, and gives the product with it. */

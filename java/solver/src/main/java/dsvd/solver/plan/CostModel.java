@@ -76,6 +76,19 @@ public record CostModel(Request request, Machine machine, Plan plan) {
 
     /** One step of the method. It leaves out the batches and streams, so that they do not change the iterates. */
     public double stepSeconds() {
+        return productSeconds(plan.sizes().block()) + orthogonalisationSeconds();
+    }
+
+    /** The same on a Gram matrix that is at hand. */
+    public double gramStepSeconds() {
+        double entries = Math.pow(plan.work().shape().shortSide(), 2);
+        int block = plan.sizes().block();
+        return Math.hypot(entries * plan.work().valueBytes() / machine.rates().memory(), 4 * entries * block / flops())
+                + networkSeconds(block)
+                + orthogonalisationSeconds();
+    }
+
+    private double orthogonalisationSeconds() {
         MethodSizes sizes = plan.sizes();
         // The basis is 60% full on average, and a step goes through it three times.
         double elements = 0.6 * sizes.basisColumns() * plan.work().shortRows();
@@ -84,7 +97,7 @@ public record CostModel(Request request, Machine machine, Plan plan) {
                         * plan.work().valueBytes()
                         / machine.rates().of(plan.placements().basis()),
                 2 * elements * sizes.block() / flops());
-        return productSeconds(sizes.block()) + 3 * sweep;
+        return 3 * sweep;
     }
 
     /** The whole run, for comparing plans: the time of the method and of the residual pass, with the cost of small buffers. */

@@ -9,12 +9,17 @@ package dsvd.solver.plan;
  * @param gramGrid the tiles along one side of the Gram matrix, or 0 where it is not formed
  */
 public record MethodSizes(Method method, int block, int basisColumns, int extractionColumns, int gramGrid) {
-    public MethodSizes withGramGrid(int grid) {
+    /** Whether the Gram method leaves its matrix on the device, in strips, and finds the eigenpairs by Lanczos. */
+ public boolean leanGram() {
+ return method == Method.GRAM && gramGrid > 1;
+}
+
+ public MethodSizes withGramGrid(int grid) {
         return new MethodSizes(method, block, basisColumns, extractionColumns, grid);
     }
 
     /** The tiles of the Gram matrix's lower triangle. */
     public int gramTasks() {
-        return gramGrid * (gramGrid + 1) / 2;
+        return leanGram() ? 1 : gramGrid * (gramGrid + 1) / 2;
     }
 }

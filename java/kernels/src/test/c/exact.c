@@ -1,0 +1,274 @@
+// Runs the kernels of one TIER and REAL_BYTES against plain loops, where no JVM can: under sanitizers, and on another
+// architecture. Every array has exactly its size, and values are small integers, so that all sums are exact in any
+// order.
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "../../main/c/vectors.h"
+
+#define JOIN_CHECK_(name, tier) dsvd_check_##name##_8_##tier
+#define JOIN_CHECK(name, tier) JOIN_CHECK_(name, tier)
+#define CHECK(name) JOIN_CHECK(name, TIER)
+#define COUNT(array) ((int64_t)(sizeof(array) / sizeof *(array)))
+
+// As in Java, a kernel is called with words, and ignores those past its own.
+enum { WORDS = 18 };
+typedef int64_t Kernel(int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int64_t,
+                       int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int64_t);
+Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(statistics), KERNEL(rising),
+    KERNEL(transpose), KERNEL(moments), KERNEL(standardise), KERNEL(drain), KERNEL(add), KERNEL(round), KERNEL(rows16),
+    KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
+    KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), CHECK(widen), CHECK(spread), CHECK(gather),
+    CHECK(multiply), CHECK(transposed);
+#if REAL_BYTES == 4
+#define SINGLE(name) KERNEL(name##4)
+#else
+#define SINGLE(name) KERNEL(name##8)
+#endif
+Kernel SINGLE(rows), SINGLE(pack), SINGLE(unpack);
+
+static int64_t call(Kernel *kernel, const int64_t w[WORDS]) {
+    return kernel(w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8], w[9], w[10], w[11], w[12], w[13], w[14], w[15],
+                  w[16], w[17]);
+}
+#define CALL(kernel, ...) call(kernel, (const int64_t[WORDS]){__VA_ARGS__})
+#define AT(pointer) ((int64_t)(intptr_t)(pointer))
+
+static int64_t compared;
+
+static void expect(double found, double wanted, const char *what) {
+    compared++;
+    if (found != wanted) {
+        printf("%s gives %g, not %g\n", what, found, wanted);
+        exit(1);
+    }
+}
+
+// Nothing is freed, as the program is short.
+static void *zeros(int64_t count, int64_t size) { return calloc((size_t)(count ? count : 1), (size_t)size); }
+
+static int draw(int choices) {
+    static uint64_t state;
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    return (int)((state >> 33U) % (uint64_t)choices);
+}
+
+static real *reals(int64_t count) {
+    real *values = zeros(count, REAL_BYTES);
+    for (int64_t i = 0; i < count; i++) {
+        values[i] = (real)(draw(5) - 2);
+    }
+    return values;
+}
+
+// A rows × cols product without gaps, where the entries of A are `down` apart in a column and `across` in a row.
+static real *product(int64_t rows, int64_t depth, int64_t cols, const real *a, int64_t down, int64_t across,
+                     const real *b) {
+    real *out = zeros(rows * cols, REAL_BYTES);
+    for (int64_t at = 0; at < rows * cols; at++) {
+        for (int64_t k = 0; k < depth; k++) {
+            out[at] += a[at % rows * down + k * across] * b[at / rows * depth + k];
+        }
+    }
+    return out;
+}
+
+static void expect_all(const real *found, const real *wanted, int64_t count, real times, const char *what) {
+    for (int64_t i = 0; i < count; i++) {
+        expect(found[i], times * wanted[i], what);
+    }
+}
+
+static void dense(int64_t rows, int64_t depth, int64_t cols) {
+    const real *a = reals(rows * depth);
+    const real *x = reals(rows * cols);
+    const real *y = product(depth, rows, cols, a, rows, 1, x);
+    const real *z = product(rows, depth, cols, a, 1, rows, y);
+    real *small = zeros(depth * cols, REAL_BYTES);
+    real *large = zeros(rows * cols, REAL_BYTES);
+    CALL(KERNEL(inner), rows, depth, cols, AT(a), rows, AT(x), rows, AT(small), depth);
+    expect_all(small, y, depth * cols, 1, "inner");
+    CALL(KERNEL(combine), rows, depth, cols, AT(a), rows, AT(y), depth, AT(large), rows);
+    expect_all(large, z, rows * cols, 1, "combine");
+    CALL(KERNEL(normal), depth, rows, cols, 6 + 3 * draw(7), AT(a), AT(x), rows, AT(small), depth, AT(large), rows);
+    expect_all(small, y, depth * cols, 1, "Y of normal");
+    expect_all(large, z, rows * cols, 2, "Z of normal");
+}
+
+// CSR rows, some of them empty, and the same matrix in full, row by row.
+typedef struct {
+    int64_t rows, width, entries;
+    int32_t *starts, *indices;
+    real *values, *full;
+} Csr;
+
+static Csr csr(int64_t rows, int64_t width) {
+    Csr a = {rows, width, 0, zeros(rows + 1, 4), NULL, NULL, reals(rows * width)};
+    for (int64_t at = 0; at < rows * width; at++) {
+        a.full[at] = draw(4) || at / width % 7 == 3 ? 0 : a.full[at];
+        a.entries += a.full[at] != 0;
+        a.starts[at / width + 1] = (int32_t)a.entries;
+    }
+    a.indices = zeros(a.entries, 4);
+    a.values = zeros(a.entries, REAL_BYTES);
+    for (int64_t at = 0, entry = 0; at < rows * width; at++) {
+        if (a.full[at] != 0) {
+            a.indices[entry] = (int32_t)(at % width);
+            a.values[entry++] = a.full[at];
+        }
+    }
+    return a;
+}
+
+static void sparse(Kernel *const kernels[3], int64_t line, int64_t cols, int64_t distance) {
+    const Csr a = csr(600, 71);
+    const int64_t n = a.width;
+    const real *x = reals(n * cols);
+    const real *y = product(a.rows, n, cols, a.full, n, 1, x);
+    const real *z = product(n, a.rows, cols, a.full, 1, n, y);
+    real *lines = reals(2 * n * line);
+    real *totals = reals(n * line);
+    int32_t *slots = zeros(n + 1, 4);
+    real *own_y = reals(a.rows * cols);
+    real *own_z = zeros(n * cols, REAL_BYTES);
+    CALL(kernels[1], n, cols, AT(x), n, AT(lines), AT(lines + line), 2 * line);
+    CALL(kernels[0], a.rows, 0, AT(a.starts), AT(a.indices), AT(a.values), a.entries, distance, cols, AT(lines),
+         AT(own_y), a.rows, AT(lines + line), 2 * line, 0, -1, AT(totals), 0, AT(slots));
+    CALL(kernels[2], n, cols, AT(lines + line), 2 * line, AT(totals), AT(slots + 1), AT(own_z), n);
+    expect(slots[0] > 0, 1, "the sample of rows");
+    expect_all(own_y, y, a.rows * cols, 1, "Y of rows");
+    expect_all(own_z, z, n * cols, 1, "Z of rows");
+
+    CALL(kernels[1], n, cols, 0, 0, AT(lines), AT(lines + n * line), line);
+    for (int64_t left = 0; left < n; left += 32) {
+        CALL(kernels[0], a.rows, 0, AT(a.starts), AT(a.indices), AT(a.values), a.entries, distance, cols, 0, AT(y),
+             a.rows, AT(lines + n * line), line, left, least(n, left + 32), AT(own_z), n, 0);
+    }
+    CALL(kernels[2], n, cols, AT(lines + n * line), line, 0, 0, AT(own_z), n);
+    expect_all(own_z, z, n * cols, 2, "Z of rows, by columns");
+}
+
+static void gram(int64_t width) {
+    const int64_t line = 128 / REAL_BYTES;
+    const Csr a = csr(90, width);
+    int32_t *places = zeros(width, 4);
+    int64_t cells = 0;
+    for (int64_t column = 0; column < width; column++) {
+        places[column] = (int32_t)(width - 1 - column);
+        cells += column % line ? 0 : (width - column) * line;
+    }
+    const real *out = zeros(cells, REAL_BYTES);
+    CALL(KERNEL(gram), a.rows, AT(a.starts), AT(a.indices), AT(a.values), width, AT(places), AT(zeros(width + 2, 4)),
+         AT(zeros(2 * a.entries, REAL_BYTES)), AT(zeros(a.rows * line, REAL_BYTES)), AT(out), AT(zeros(width, 8)));
+    for (int64_t first = 0; first < width; first += line) {
+        for (int64_t at = 0; at < (width - first) * line; at++, out++) {
+            real sum = 0;
+            for (int64_t row = 0; first + at % line < width && row < a.rows; row++) {
+                sum +=
+                    a.full[row * width + places[first + at % line]] * a.full[row * width + places[first + at / line]];
+            }
+            expect(*out, sum, "gram");
+        }
+    }
+    expect((double)CALL(KERNEL(rising), AT(a.starts), AT(a.indices), a.rows, width), 1, "rising");
+    expect((double)CALL(KERNEL(rising), AT(a.starts), AT(a.indices), a.rows, width - 1), 0, "rising, too narrow");
+}
+
+static double *doubles(const real *from, int64_t count) {
+    double *values = zeros(count, 8);
+    for (int64_t i = 0; i < count; i++) {
+        values[i] = from[i];
+    }
+    return values;
+}
+
+static void values(int64_t rows, int64_t cols) {
+    const int64_t count = rows * cols;
+    const int64_t unit_bits = 0x3FF0000000000000;
+    const real *a = reals(count);
+    const double *means = doubles(reals(cols), cols);
+    real *b = reals(count);
+    real *c = reals(count);
+    real *sum = zeros(count, REAL_BYTES);
+    double *wide = zeros(count, 8);
+    double *sums = zeros(cols, 8);
+    double found[3] = {0};
+    CALL(KERNEL(statistics), AT(found), AT(a), count);
+    CALL(KERNEL(moments), AT(a), AT(means), AT(sums), AT(zeros(cols, 8)), rows, cols, unit_bits);
+    CALL(KERNEL(transpose), AT(a), AT(b), rows, cols, rows);
+    CALL(KERNEL(standardise), AT(a), AT(c), AT(means), AT(means), rows, cols, 0, unit_bits);
+    CALL(KERNEL(drain), rows, cols, AT(b), rows, AT(wide), rows);
+    CALL(KERNEL(round), rows, cols, AT(wide), rows, AT(b), rows);
+    CALL(KERNEL(add), rows, cols, AT(b), rows, AT(sum), rows);
+    for (int64_t at = 0; at < count; at++) {
+        expect(sum[at] + 10 * b[at], a[at % cols * rows + at / cols], "transpose, drain, round or add");
+        expect(c[at], (a[at] - means[at % cols]) * means[at % cols], "standardise");
+        sums[at % cols] -= a[at] - means[at % cols];
+        found[0] -= a[at] != 0;
+        found[2] -= a[at] * a[at];
+    }
+    for (int64_t col = 0; col < cols; col++) {
+        expect(sums[col], 0, "moments");
+    }
+    expect(found[0] == 0 && found[1] == 2 && found[2] == 0, 1, "statistics");
+}
+
+// The checker's loops, with four vectors. Each way of forming Y and Z adds them once more.
+static void checker(int64_t width) {
+    const Csr a = csr(12, width);
+    const real *x = reals(4 * width);
+    const real *y = product(4, width, a.rows, x, 1, 4, a.full);
+    const double *full = doubles(a.full, a.rows * width);
+    const double *stored_values = doubles(a.values, a.entries);
+    const double *wide_x = doubles(x, 4 * width);
+    const double *wide_y = doubles(y, 4 * a.rows);
+    uint16_t *rows = zeros(a.entries, 2);
+    double *own_y = zeros(4 * a.rows, 8);
+    double *own_z = zeros(4 * width, 8);
+    for (int64_t row = 0; row < a.rows; row++) {
+        for (int64_t entry = a.starts[row]; entry < a.starts[row + 1]; entry++) {
+            rows[entry] = (uint16_t)row;
+        }
+    }
+    CALL(CHECK(multiply), AT(full), AT(wide_x), AT(own_y), a.rows, width);
+    CALL(CHECK(gather), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_x), AT(own_y), a.rows);
+    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(rows), AT(wide_x), AT(own_y), 0, a.entries, 4, 0);
+    CALL(CHECK(transposed), AT(full), AT(wide_y), AT(own_z), a.rows, width);
+    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(rows), AT(wide_y), AT(own_z), AT(zeros(4 * width, 8)),
+         a.entries, 4, 1);
+    for (int64_t at = 0; at < 4 * width; at++) {
+        double sum = 0;
+        for (int64_t row = 0; row < a.rows; row++) {
+            sum += full[row * width + at / 4] * y[4 * row + at % 4];
+            expect(own_y[4 * row + at % 4], 3 * y[4 * row + at % 4], "Y of the checker");
+        }
+        expect(own_z[at], 2 * sum, "Z of the checker");
+    }
+    const float narrow[] = {1, 2, 3};
+    CALL(CHECK(widen), AT(narrow), AT(own_z), COUNT(narrow));
+    expect(own_z[2], 3, "widen");
+}
+
+int main(void) {
+    const int64_t lengths[] = {16, 17, 47, 48, 63, 530, 4099};
+    for (int64_t i = 0; i < COUNT(lengths); i++) {
+        for (int64_t cols = 1; cols <= 19; cols += cols < 9 ? 1 : 10) {
+            dense(lengths[i], 1 + draw(55), cols);
+        }
+        gram(lengths[i] % 100);
+        values(3 + i, lengths[i]);
+        checker(lengths[i]);
+    }
+    Kernel *const sized[][3] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack)},
+                                {KERNEL(rows16), KERNEL(pack16), KERNEL(unpack16)},
+                                {KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32)},
+                                {KERNEL(rows64), KERNEL(pack64), KERNEL(unpack64)},
+                                {KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128)}};
+    for (int i = 0; i < COUNT(sized); i++) {
+        const int64_t line = i ? (8 << i) / REAL_BYTES : 1;
+        sparse(sized[i], line, line, 128);
+        sparse(sized[i], line, line / 2 + 1, 0);
+    }
+    printf("%lld values agree\n", (long long)compared);
+    return 0;
+}

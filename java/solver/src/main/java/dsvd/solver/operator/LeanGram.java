@@ -1,0 +1,116 @@
+package dsvd.solver.operator;
+
+import dsvd.compute.Batch;
+import dsvd.compute.Device;
+import dsvd.compute.HostMatrix;
+import dsvd.compute.Panel;
+import dsvd.solver.distributed.Algebra;
+import dsvd.solver.distributed.DistributedMatrix;
+import dsvd.solver.distributed.Windows;
+import dsvd.solver.distributed.Workspace;
+import dsvd.solver.plan.Plan;
+import dsvd.solver.stream.ColumnRanges;
+import java.lang.foreign.MemorySegment;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * AᵀA of one rank's dense batches, as the lower triangle of a single square on the device. It never comes to the host whole,
+ * and is never summed over the ranks: once formed, it stands in for that rank's sweep.
+ */
+public final class LeanGram implements GramSum, Sweep {
+    private final Device device;
+    private final Algebra algebra;
+    private final ColumnRanges strips;
+    private final Panel square;
+
+    LeanGram(Plan plan, Workspace workspace, Algebra algebra) {
+        int width = plan.work().shape().shortSide();
+        this.device = workspace.device();
+        this.algebra = algebra;
+        this.strips = new ColumnRanges(width, plan.sizes().gramGrid());
+        this.square = workspace.panel(width, width);
+        device.zero(square);
+    }
+
+    /** The sum travels by {@link #save} and {@link #restore} instead. */
+    @Override
+    public void startFrom(HostMatrix sum) {}
+
+    @Override
+    public HostMatrix value() {
+        return new HostMatrix(0, 0);
+    }
+
+    @Override
+    public void add(Batch batch) {
+        for (Batch.Placed tile : GramTiles.pieces(batch, square.onHost())) {
+            device.addGram(GramTiles.transposed(tile, square.onHost()), square);
+        }
+    }
+
+    /** Shows rank 0 the sum over all ranks, each column from the diagonal down. */
+    public void save(Consumer<MemorySegment> sink) {
+        Windows windows = algebra.windows();
+        inPieces(piece -> {
+            Panel sum = windows.output().reshape(piece.rows(), 1);
+            device.copy(piece, sum);
+            algebra.collectives().reduce(sum, 0);
+            if (algebra.collectives().isRoot()) {
+                Panel host = windows.host().reshape(piece.rows(), 1);
+                device.copy(sum, host);
+                sink.accept(host.segment());
+            }
+        });
+    }
+
+    /** Rank 0 alone takes what was saved. */
+    public void restore(Consumer<MemorySegment> source) {
+        if (algebra.collectives().isRoot()) {
+            inPieces(piece -> {
+                Panel host = algebra.windows().host().reshape(piece.rows(), 1);
+                source.accept(host.segment());
+                device.copy(host, piece);
+            });
+        }
+    }
+
+    private void inPieces(Consumer<Panel> action) {
+        long most = algebra.windows().host().rows();
+        for (int col = 0; col < square.cols(); col++) {
+            for (long row = col; row < square.rows(); row += most) {
+                action.accept(square.columns(col, 1).rows(row, Math.min(most, square.rows() - row)));
+            }
+        }
+    }
+
+    /** Makes the tiles on the diagonal whole, once the sum is. */
+    void mirror() {
+        for (int strip = 0, first = 0; strip < strips.count(); first += strips.size(strip++)) {
+            Panel tile = square.columns(first, strips.size(strip)).rows(first, strips.size(strip));
+            HostMatrix lower = algebra.download(tile);
+            algebra.fill(tile, (row, col) -> lower.get(Math.max((int) row, col), Math.min((int) row, col)));
+        }
+    }
+
+    @Override
+    public void apply(@Nullable Panel x, @Nullable DistributedMatrix y, Panel z) {
+        Panel whole = Objects.requireNonNull(x, "the Gram matrix gives only AᵀA·X");
+        device.zero(z);
+        for (int strip = 0, first = 0; strip < strips.count(); first += strips.size(strip++)) {
+            int size = strips.size(strip);
+            long rest = square.rows() - first;
+            Panel column = square.columns(first, size).rows(first, rest);
+            device.addProduct(column, false, whole.rows(first, size), false, z.rows(first, rest));
+            if (rest > size) {
+                device.addProduct(column.rows(size, rest - size), true, whole.rows(first + size, rest - size), false, z.rows(first, size));
+            }
+        }
+    }
+
+    @Override
+    public int passes() {
+        return 0;
+    }
+}
