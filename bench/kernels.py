@@ -23,9 +23,8 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--workloads", default="dense,zipf,flat", help="any of dense, narrow, wide, zipf and flat")
     parser.add_argument("--columns", default="8", help="the block widths, such as 4,8,32")
     parser.add_argument("--scale", default="1", help="factors on the rows of the workloads, such as 0.1,1")
-    parser.add_argument("--tiles", default="kept", help="any of kept, streamed and lean")
-    parser.add_argument("--kernels", choices=["auto", "vector", "scalar"], default="auto")
-    parser.add_argument("--avx", choices=["2", "3"], help="hold the JVM and OpenBLAS to AVX2 (2), or allow AVX-512 (3)")
+    parser.add_argument("--lean", default="false", help="false, true or both: with one Z for all threads")
+    parser.add_argument("--kernels", choices=["auto", "java", "sse2", "avx2", "avx512", "neon"], default="auto")
     parser.add_argument("--seconds", type=int, default=3, help="of measurement for each benchmark")
     return parser.parse_args()
 
@@ -41,11 +40,9 @@ def measure(options: argparse.Namespace) -> list[dict[str, Any]]:
     env = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
     env["OPENBLAS_NUM_THREADS"] = "1"
     flags = ["@bin/lib/jvm.options", f"-Ddsvd.kernels={options.kernels}"]
-    if options.avx:
-        flags.append(f"-XX:UseAVX={options.avx}")
-    if options.avx == "2":
+    if options.kernels == "avx2":
         env["OPENBLAS_CORETYPE"] = "Haswell"
-    parameters = {name: getattr(options, name) for name in ("threads", "columns", "scale", "tiles")}
+    parameters = {name: getattr(options, name) for name in ("threads", "columns", "scale", "lean")}
     parameters |= {"precision": options.precision.upper(), "workload": options.workloads}
     classpath = f"{TARGET}/jmh/classes:{TARGET}/classes:{(TARGET / 'jmh/classpath').read_text()}"
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
@@ -66,9 +63,8 @@ def main() -> None:
 
     rates = [(name, f"{limits[count] / 1e9:.1f} {unit}") for count, (name, unit) in LIMITS.items()]
     kernels = [row(run, limits) for run in runs if "columns" in run["params"]]
-    held = ", held to AVX2" if options.avx == "2" else ""
     parts = [
-        f"{record.hardware()}{held}; {options.threads} threads, {options.precision}, {options.kernels} kernels.",
+        f"{record.hardware()}; {options.threads} threads, {options.precision}, {options.kernels} kernels.",
         record.table(["Limit", "Rate"], rates),
         record.table(["Kernel", "Columns", "ms a call", "Binding limit", "Share of it"], kernels),
     ]
@@ -80,7 +76,8 @@ def row(run: dict[str, Any], limits: dict[str, float]) -> list[str]:
     binding = max(shares, key=shares.__getitem__)
     name = run["name"]
     if "workload" in run["params"]:
-        name += " over {workload} × {scale}, {tiles}".format_map(run["params"])
+        name += " over {workload} × {scale}".format_map(run["params"])
+        name += ", lean" if run["params"]["lean"] == "true" else ""
     milliseconds = 1e3 / run["primaryMetric"]["score"]
     return [name, run["params"]["columns"], f"{milliseconds:.1f}", LIMITS[binding][0], f"{shares[binding]:.0%}"]
 

@@ -31,6 +31,7 @@ class Case:
 SPARSE_PEERS = "mkl propack slepc arpack primme randomized"
 CASES = {
     "dense": Case("dense", "arpack propack gram slepc primme randomized"),
+    "wide": Case("wide", "arpack propack randomized"),
     "zipf": Case("zipf", SPARSE_PEERS),
     "cells": Case("cells", "mkl gram covariance propack", k=50, center=True),
     "images": Case("images", "gram covariance arpack propack", k=50, center=True),
@@ -38,6 +39,7 @@ CASES = {
     "out-of-core": Case("dense", "gram dask"),
     "zipf-float64": Case("zipf", SPARSE_PEERS, dtype="float64"),
     "zipf-k4": Case("zipf", SPARSE_PEERS, k=4),
+    "tiny": Case("tiny", "propack arpack", k=8),
     "small-file": Case("file", "propack arpack", dtype="float64"),
 }
 

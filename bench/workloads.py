@@ -2,7 +2,7 @@
 
 import gzip
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,11 @@ from bench.measure import dsvd
 
 SHAPES = {
     "dense": (80_000, 3700),
+    "wide": (3700, 80_000),
     "zipf": (900_000, 240_000),
     "flat": (240_000, 240_000),
     "cells": (400_000, 2000),
+    "tiny": (300, 64),
     "images": (70_000, 784),
 }
 ROWS_AT_ONCE = 4096
@@ -44,6 +46,11 @@ def dense_blocks(recipe: Recipe) -> Iterator[NDArray[np.float32]]:
     mixing = (np.arange(1, recipe.cols + 1)[:, None] ** -(recipe.decay or 0.5) * rotation).astype(np.float32)
     for first in range(0, recipe.rows, ROWS_AT_ONCE):
         yield random.standard_normal((min(ROWS_AT_ONCE, recipe.rows - first), recipe.cols), dtype=np.float32) @ mixing
+
+
+def wide(recipe: Recipe) -> list[NDArray[np.float32]]:
+    """The transpose of dense, which is saved in C order."""
+    return [np.hstack([block.T for block in dense_blocks(replace(recipe, rows=recipe.cols, cols=recipe.rows))])]
 
 
 def zipf(recipe: Recipe) -> Any:
@@ -120,8 +127,9 @@ class Workload:
                     shape = SHAPES["images"] if recipe.kind == "images" else (recipe.rows, recipe.cols)
                     header = {"descr": np.dtype(recipe.dtype).str, "fortran_order": False, "shape": shape}
                     np.lib.format.write_array_header_1_0(out, header)
-                    for block in images() if recipe.kind == "images" else dense_blocks(recipe):
-                        block.astype(recipe.dtype).tofile(out)
+                    dense = wide if recipe.kind == "wide" else dense_blocks
+                    for block in images() if recipe.kind == "images" else dense(recipe):
+                        block.astype(recipe.dtype, order="C").tofile(out)
             staged.rename(file)
         return cls(file, folder)
 

@@ -38,8 +38,7 @@ def test_quiet_commands_print_nothing(dsvd, root, tmp_path):
         ["validate", "shards", "result"],
     ]:
         done = dsvd(*command, "--quiet", cwd=tmp_path)
-        # No option turns off this line of the JVM.
-        assert done.stdout + done.stderr.replace("WARNING: Using incubator modules: jdk.incubator.vector\n", "") == ""
+        assert done.stdout + done.stderr == ""
     assert "SLF4J" not in dsvd("collate", root / "tests/campaign/records-v1", "--out", tmp_path / "table").stderr
 
 

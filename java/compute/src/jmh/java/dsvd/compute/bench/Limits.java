@@ -1,14 +1,10 @@
 package dsvd.compute.bench;
 
 import dsvd.compute.Panel;
+import dsvd.kernels.NativeFunction;
 import java.lang.foreign.MemorySegment;
-import java.nio.ByteOrder;
 import java.util.Random;
 import java.util.stream.IntStream;
-import jdk.incubator.vector.FloatVector;
-import jdk.incubator.vector.IntVector;
-import jdk.incubator.vector.VectorOperators;
-import jdk.incubator.vector.VectorSpecies;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
@@ -17,7 +13,7 @@ import org.openjdk.jmh.annotations.State;
 /** What all threads together can do at best: read memory, multiply large matrices, and update cache lines at random. */
 @State(Scope.Benchmark)
 public class Limits {
-    private static final VectorSpecies<Integer> WIDEST = IntVector.SPECIES_PREFERRED;
+
     private static final long MEMORY_BYTES = 1 << 30;
     private static final int SIDE = 2048;
     private static final int LINES = 1 << 14;
@@ -47,17 +43,10 @@ public class Limits {
                 .sum();
     }
 
-    /** Four streams at once, since one does not keep a core's prefetchers busy. */
+    /** Compares the two halves, which are equal, since one stream does not keep a core's prefetchers busy. */
     private static int read(MemorySegment part) {
-        long quarter = part.byteSize() / 4;
-        IntVector sum = IntVector.zero(WIDEST);
-        for (long at = 0; at < quarter; at += WIDEST.vectorByteSize()) {
-            sum = sum.add(IntVector.fromMemorySegment(WIDEST, part, at, ByteOrder.nativeOrder()))
-                    .add(IntVector.fromMemorySegment(WIDEST, part, at + quarter, ByteOrder.nativeOrder()))
-                    .add(IntVector.fromMemorySegment(WIDEST, part, at + 2 * quarter, ByteOrder.nativeOrder()))
-                    .add(IntVector.fromMemorySegment(WIDEST, part, at + 3 * quarter, ByteOrder.nativeOrder()));
-        }
-        return sum.reduceLanes(VectorOperators.ADD);
+        long half = part.byteSize() / 2;
+        return (int) NativeFunction.standard("memcmp").call(part.address(), part.address() + half, half);
     }
 
     @Benchmark
@@ -76,12 +65,9 @@ public class Limits {
         cost.visits += (long) machine.threads * ROUNDS * places.length;
     }
 
-    /** The first 16 bytes of each line: a heap array is not aligned, and a straddled cache line would lower the limit. */
     private void visit(float[] own) {
         for (int place : places) {
-            FloatVector.fromArray(FloatVector.SPECIES_128, own, 8 * place)
-                    .add(1)
-                    .intoArray(own, 8 * place);
+            own[8 * place]++;
         }
     }
 }

@@ -21,9 +21,8 @@ public class Passes {
     @Param("1")
     public double scale;
 
-    /** One of {@code kept}, {@code streamed} and {@code lean}. */
-    @Param("kept")
-    public String tiles;
+    @Param("false")
+ public boolean lean;
 
     private Workload matrix;
     private Products products;
@@ -41,10 +40,8 @@ public class Passes {
                 matrix.width(),
                 columns,
                 matrix.batch().rows(),
-                tiles.equals("lean")));
-        if (tiles.equals("kept")) {
-            products.keep(matrix.batch());
-        }
+                lean));
+        
     }
 
     @Benchmark
