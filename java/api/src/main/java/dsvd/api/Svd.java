@@ -318,7 +318,7 @@ public final class Svd {
      * @throws CancellationException if the thread is interrupted, which it then remains
      */
     public SvdResult solve() {
-        
+
         return SvdException.translating(() -> {
             long start = System.nanoTime();
             Progress progress = new ListenerProgress(listener);

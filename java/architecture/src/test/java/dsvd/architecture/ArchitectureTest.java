@@ -48,8 +48,9 @@ class ArchitectureTest {
                 .definedBy("dsvd.compute..")
                 .layer("matrix")
                 .definedBy("dsvd.matrix..")
-                .layer("kernels").definedBy("dsvd.kernels..")
-.whereLayer("api")
+                .layer("kernels")
+                .definedBy("dsvd.kernels..")
+                .whereLayer("api")
                 .mayNotBeAccessedByAnyLayer()
                 .whereLayer("steps")
                 .mayNotBeAccessedByAnyLayer()
@@ -64,7 +65,9 @@ class ArchitectureTest {
                 .whereLayer("compute")
                 .mayOnlyAccessLayers("matrix", "kernels")
                 .whereLayer("matrix")
-                .mayOnlyAccessLayers("kernels").whereLayer("kernels").mayNotAccessAnyLayer()
+                .mayOnlyAccessLayers("kernels")
+                .whereLayer("kernels")
+                .mayNotAccessAnyLayer()
                 .check(CODE);
     }
 

@@ -66,8 +66,6 @@ public interface Device extends AutoCloseable {
 
     Products products(Products.Size size);
 
-
-
     /** Only a device whose {@link Footprint#sparseGramBytes} are not 0 has one. */
     default SparseGram sparseGram(Products.Size size) {
         throw new UnsupportedOperationException("this device forms AᵀA by products");

@@ -1,9 +1,8 @@
 package dsvd.compute;
 
-import dsvd.kernels.NativeFunction;
-
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import dsvd.kernels.NativeFunction;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Precision;
 import java.lang.foreign.Arena;

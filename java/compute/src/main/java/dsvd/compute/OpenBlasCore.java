@@ -2,7 +2,6 @@ package dsvd.compute;
 
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.NativeLibrary;
-
 import java.io.IOException;
 import java.lang.foreign.SymbolLookup;
 import java.nio.file.Files;

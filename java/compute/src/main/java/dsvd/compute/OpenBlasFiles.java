@@ -2,7 +2,6 @@ package dsvd.compute;
 
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.NativeLibrary;
-
 import dsvd.matrix.Failure;
 import dsvd.matrix.Scratch;
 import java.io.IOException;

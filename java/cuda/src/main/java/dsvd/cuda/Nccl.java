@@ -5,9 +5,9 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.NativeLibrary;
-import dsvd.compute.Panel;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Precision;
 import java.lang.foreign.Arena;

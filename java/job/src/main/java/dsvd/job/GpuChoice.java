@@ -1,11 +1,11 @@
 package dsvd.job;
 
 import dsvd.compute.Launch;
-import dsvd.kernels.NativeLibrary;
 import dsvd.cuda.CudaDevice;
 import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.Gpus;
 import dsvd.cuda.NcclCommunicator;
+import dsvd.kernels.NativeLibrary;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;

@@ -1,13 +1,12 @@
 package dsvd.job;
 
-import dsvd.kernels.Tier;
-
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
 import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.PlinkTables;
 import dsvd.formats.result.ResultFormat;
+import dsvd.kernels.Tier;
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
@@ -108,9 +107,9 @@ public record SvdJob(
                 request = request.from(request.k(), (int) ranks.broadcastFromRoot(earlier == null ? 0 : earlier.k()));
             }
             if (staged != null) {
- Tier.warning().ifPresent(progress::warn);
-}
- Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
+                Tier.warning().ifPresent(progress::warn);
+            }
+            Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
             Outcome outcome = solver.solve(staged == null ? null : staged.path());
             boolean done = outcome.verdict().converged() || request.ownStoppingRule();
             Summary.Environment environment = environment(outcome.plan(), CoreCount.of(ranks));

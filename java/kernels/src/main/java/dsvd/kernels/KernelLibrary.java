@@ -7,10 +7,9 @@ import java.lang.foreign.SymbolLookup;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.NoSuchElementException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-
-import java.util.NoSuchElementException;
 
 /**
  * The library that {@code src/main/c/build} compiles, which travels inside this jar.
@@ -52,7 +51,8 @@ record KernelLibrary(@Nullable SymbolLookup symbols, String refusal) {
             int descriptor = (int) NativeFunction.standard("memfd_create")
                     .call(arena.allocateFrom("libdsvd.so").address(), MFD_CLOEXEC);
             Path file = Path.of("/proc/self/fd/" + descriptor);
-            return NativeLibrary.find(Files.write(file, image, StandardOpenOption.WRITE).toString())
+            return NativeLibrary.find(
+                            Files.write(file, image, StandardOpenOption.WRITE).toString())
                     .orElse(null);
         } catch (IOException | NoSuchElementException _) {
             return null;

@@ -1,17 +1,16 @@
 package dsvd.matrix;
 
-import dsvd.kernels.GuardedMap;
-import java.util.Objects;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
+import dsvd.kernels.GuardedMap;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -72,7 +71,9 @@ public abstract class ArraySource implements MatrixSource {
 
     private Tile inMap(int index) {
         TileShape tile = tiles.get(index);
-        MemorySegment values = Objects.requireNonNull(map()).bytes().asSlice(tile.firstRow() * tile.cols() * precision().bytes());
+        MemorySegment values = Objects.requireNonNull(map())
+                .bytes()
+                .asSlice(tile.firstRow() * tile.cols() * precision().bytes());
         return new Tile(tile, values.reinterpret(tile.bytes()));
     }
 
@@ -222,7 +223,8 @@ public abstract class ArraySource implements MatrixSource {
         }
 
         @Override
-        public boolean plain() { return ArraySource.this.plain();
+        public boolean plain() {
+            return ArraySource.this.plain();
         }
 
         @Override

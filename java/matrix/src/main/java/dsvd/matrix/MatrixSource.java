@@ -43,9 +43,9 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
     }
 
     /** Ends the use of mapped tiles, and refuses a user's file in which they have changed since they were first read. */
- default void unmap(int threads) {}
+    default void unmap(int threads) {}
 
-/** Their files are in the {@link #labelFolder} too. */
+    /** Their files are in the {@link #labelFolder} too. */
     default Annotations annotations() {
         return Annotations.NONE;
     }

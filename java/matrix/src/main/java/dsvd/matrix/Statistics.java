@@ -1,9 +1,5 @@
 package dsvd.matrix;
 
-import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
-import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
-
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 
@@ -16,8 +12,6 @@ import java.lang.foreign.MemorySegment;
  */
 public record Statistics(long nnz, double maxAbs, double norm) implements Json.Inline {
     public static final Statistics NONE = new Statistics(0, 0, 0);
-
-
 
     /** The same of the values that are not NaN. */
     static Statistics withGaps(Tile tile) {
@@ -38,18 +32,14 @@ public record Statistics(long nnz, double maxAbs, double norm) implements Json.I
         double[] found = ValueLoops.of(precision).statistics(tile.values());
         double max = found[1];
         boolean ordinary = max == 0 || (max > 1e-140 && max < 1e140);
-        return new Statistics((long) found[0], max, ordinary ? Math.sqrt(found[2]) : scaledNorm(tile.values(), precision, (int) tile.shape().entries(), max));
+        return new Statistics(
+                (long) found[0],
+                max,
+                ordinary
+                        ? Math.sqrt(found[2])
+                        : scaledNorm(
+                                tile.values(), precision, (int) tile.shape().entries(), max));
     }
-
-
-
-
-
-
-
-
-
-
 
     private static double scaledNorm(MemorySegment values, Precision precision, int count, double scale) {
         double squares = 0;

@@ -1,15 +1,15 @@
 package dsvd.matrix;
 
+import static java.lang.foreign.MemorySegment.ofArray;
+import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.Tier;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Objects;
-import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
-
-import static java.lang.foreign.MemorySegment.ofArray;
 
 /** Loops over every value of a tile: those of {@code values.c}, or their plain twins. Arrays may be on the heap. */
 public record ValueLoops(Tier tier, Precision precision) {
@@ -90,17 +90,25 @@ public record ValueLoops(Tier tier, Precision precision) {
         MemorySegment values = tile.values();
         Objects.checkFromIndexSize(0, cols, Math.min(origins.length, Math.min(sums.length, squares.length)));
         if (tier.isNative()) {
-            function("moments").call(List.of(values, ofArray(origins), ofArray(sums), ofArray(squares)), rows, cols, Double.doubleToRawLongBits(unit));
+            function("moments")
+                    .call(
+                            List.of(values, ofArray(origins), ofArray(sums), ofArray(squares)),
+                            rows,
+                            cols,
+                            Double.doubleToRawLongBits(unit));
             return;
         }
         for (int col = 0; col < cols; col++) {
- double sum = 0; double square = 0;
- for (long row = 0; row < rows; row++) {
-  double distance = precision.get(values, row * cols + col) * unit - origins[col];
-  sum += distance; square += distance * distance;
- }
- sums[col] += sum; squares[col] += square;
-}
+            double sum = 0;
+            double square = 0;
+            for (long row = 0; row < rows; row++) {
+                double distance = precision.get(values, row * cols + col) * unit - origins[col];
+                sum += distance;
+                square += distance * distance;
+            }
+            sums[col] += sum;
+            squares[col] += square;
+        }
     }
 
     /**
@@ -117,7 +125,17 @@ public record ValueLoops(Tier tier, Precision precision) {
         long skipped = (long) Double.BYTES * Math.max(0, firstRow);
         long bytes = (long) Double.BYTES * (byRow ? rows : cols);
         if (tier.isNative()) {
-            function("standardise").call(List.of(source, target, ofArray(means).asSlice(skipped, bytes), ofArray(gains).asSlice(skipped, bytes)), rows, cols, byRow ? 1 : 0, Double.doubleToRawLongBits(unit));
+            function("standardise")
+                    .call(
+                            List.of(
+                                    source,
+                                    target,
+                                    ofArray(means).asSlice(skipped, bytes),
+                                    ofArray(gains).asSlice(skipped, bytes)),
+                            rows,
+                            cols,
+                            byRow ? 1 : 0,
+                            Double.doubleToRawLongBits(unit));
             return;
         }
         for (int row = 0; row < rows; row++) {

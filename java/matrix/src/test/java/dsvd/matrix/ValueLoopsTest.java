@@ -1,5 +1,8 @@
 package dsvd.matrix;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dsvd.kernels.Tier;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -12,14 +15,16 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The loops of every native tier against their plain twins, on the heap and off it. */
 class ValueLoopsTest {
     private static Tile dense(Precision precision, int rows, int cols, boolean onHeap) {
         TileShape shape = new TileShape(Storage.DENSE, precision, 0, rows, cols, (long) rows * cols);
-        Tile tile = new Tile(shape, onHeap ? MemorySegment.ofArray(new long[(int) shape.bytes() / 8]) : Arena.ofAuto().allocate(shape.bytes()));
+        Tile tile = new Tile(
+                shape,
+                onHeap
+                        ? MemorySegment.ofArray(new long[(int) shape.bytes() / 8])
+                        : Arena.ofAuto().allocate(shape.bytes()));
         // Small integers, so that every order of summing gives the same bits.
         for (long at = 0; at < shape.entries(); at++) {
             precision.set(tile.values(), at, (double) (at * at % 23 - 9));
@@ -29,11 +34,13 @@ class ValueLoopsTest {
 
     private static List<Object> outcomes(ValueLoops loops, int rows, int cols, boolean onHeap) {
         Tile tile = dense(loops.precision(), rows, cols, onHeap);
-        double[] some = IntStream.range(0, rows + cols).mapToDouble(i -> i % 5 - 2).toArray();
+        double[] some =
+                IntStream.range(0, rows + cols).mapToDouble(i -> i % 5 - 2).toArray();
         double[] sums = some.clone();
         double[] squares = some.clone();
         loops.addMoments(tile, 0.5, some, sums, squares);
-        List<Object> all = new ArrayList<>(List.of(Arrays.toString(loops.statistics(tile.values())), Arrays.toString(sums), Arrays.toString(squares)));
+        List<Object> all = new ArrayList<>(List.of(
+                Arrays.toString(loops.statistics(tile.values())), Arrays.toString(sums), Arrays.toString(squares)));
         Tile out = dense(loops.precision(), rows, cols, onHeap);
         for (int firstRow : new int[] {-1, 1}) {
             loops.standardise(tile, out, 2, some, sums, firstRow);
@@ -55,7 +62,8 @@ class ValueLoopsTest {
             Tile tile = dense(precision, 9, 130, true);
             for (double odd : new double[] {Double.NEGATIVE_INFINITY, Double.NaN}) {
                 precision.set(tile.values(), Double.isNaN(odd) ? 3 : 1100, odd);
-                assertThat(new ValueLoops(tier, precision).statistics(tile.values())[1]).isEqualByComparingTo(Math.abs(odd));
+                assertThat(new ValueLoops(tier, precision).statistics(tile.values())[1])
+                        .isEqualByComparingTo(Math.abs(odd));
             }
         }
     }
@@ -74,12 +82,18 @@ class ValueLoopsTest {
         }
         boolean expected = IntStream.range(1, starts.length).allMatch(row -> {
             List<Integer> own = columns.subList(starts[row - 1], starts[row]);
-            return own.equals(own.stream().filter(column -> column >= 0 && column < 40).distinct().sorted().toList());
+            return own.equals(own.stream()
+                    .filter(column -> column >= 0 && column < 40)
+                    .distinct()
+                    .sorted()
+                    .toList());
         });
         TileShape shape = new TileShape(Storage.SPARSE, Precision.FLOAT32, 0, 7, 40, columns.size());
         Tile tile = new Tile(shape, Arena.ofAuto().allocate(shape.bytes(), 8));
         tile.offsets().copyFrom(MemorySegment.ofArray(starts));
-        tile.indices().copyFrom(MemorySegment.ofArray(columns.stream().mapToInt(Integer::intValue).toArray()));
+        tile.indices()
+                .copyFrom(MemorySegment.ofArray(
+                        columns.stream().mapToInt(Integer::intValue).toArray()));
         for (Tier tier : Tier.available()) {
             assertThat(new ValueLoops(tier, Precision.FLOAT32).rising(tile)).isEqualTo(expected);
         }

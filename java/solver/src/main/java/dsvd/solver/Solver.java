@@ -131,13 +131,13 @@ public final class Solver {
                 Readers readers = new Readers(resources.threads())) {
             return solve(workspace, readers, folder);
         } catch (ExtremeMagnitude _) {
- source.unmap(resources.threads());
+            source.unmap(resources.threads());
             return null;
         } catch (RuntimeException e) {
             // A file that is written to under the run may show as any fault.
             source.requireUnchanged();
- source.unmap(resources.threads());
- throw e;
+            source.unmap(resources.threads());
+            throw e;
         }
     }
 
@@ -221,7 +221,6 @@ public final class Solver {
                 : matrix.tiles();
         Plan plan = planner.plan(units(tiles), matrix.tiles().tiles(), pinned);
         progress.note(PlanText.line(plan));
-        
 
         BatchStreamInputs inputs =
                 new BatchStreamInputs(tiles, groups(tiles, plan), plan, workspace, readers, counter, progress);
@@ -242,7 +241,7 @@ public final class Solver {
                         : new EarlierVectors(
                                 earlier, shape.transposed() && earlier.endsWith("V.npy"), transfer, shape.precision()));
         saving.stop().saveFirst(false);
- source.unmap(resources.threads());
+        source.unmap(resources.threads());
         long solved = System.nanoTime();
         double inCollectives = collectives.seconds();
         Triplets triplets = solution.triplets();
@@ -306,8 +305,6 @@ public final class Solver {
         stages.advance(vectors);
     }
 
-
-
     private Machine machine() {
         return DistributedPlanner.smallest(
                 resources.device().footprint(),
@@ -321,7 +318,9 @@ public final class Solver {
         if (request.stopping().epsilon() != null && request.method() != Method.POWER) {
             warnings.add("--epsilon is the stopping test of --method power, and had no effect.");
         }
-        if (prelude.start != null && plan.sizes().method() == Method.GRAM && !plan.sizes().leanGram()) {
+        if (prelude.start != null
+                && plan.sizes().method() == Method.GRAM
+                && !plan.sizes().leanGram()) {
             progress.note("the Gram method has no use for --start");
         }
         if (!solution.converged()) {

@@ -1,10 +1,9 @@
 package dsvd.solver;
 
-import dsvd.matrix.ByteSize;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Progress;
 import dsvd.matrix.Storage;
@@ -172,7 +171,8 @@ class CheckpointTest {
     private Job ofVersion2(Method method) {
         double[] values = FlatSpectraTest.spectrum(method == Method.GRAM ? 514 : 900, 1, 1);
         double[][] a = Matrices.diagonal(values.length, values.length, i -> values[i]);
-        Job job = new Job(Sample.of(folder, a, method == Method.GRAM ? Storage.DENSE : Storage.SPARSE, Precision.FLOAT32), 4);
+        Job job = new Job(
+                Sample.of(folder, a, method == Method.GRAM ? Storage.DENSE : Storage.SPARSE, Precision.FLOAT32), 4);
         job.method = method;
         if (method == Method.GRAM) {
             job.batches = 4;
@@ -196,10 +196,15 @@ class CheckpointTest {
         assertThat(notes).noneMatch(note -> note.contains("filtering"));
 
         Files.delete(onlyCheckpoint());
- stopAfter(job, checkpoints - 1);
- job.memory = ByteSize.GB;
+        stopAfter(job, checkpoints - 1);
+        job.memory = ByteSize.GB;
         stopAfter(job.with(same -> same.ranks = 3), 1);
-        assertThat(job.with(same -> same.ranks = 2).run().assertConverged().outcome().plan().sizes())
+        assertThat(job.with(same -> same.ranks = 2)
+                        .run()
+                        .assertConverged()
+                        .outcome()
+                        .plan()
+                        .sizes())
                 .isEqualTo(whole.outcome().plan().sizes());
     }
 
@@ -207,12 +212,19 @@ class CheckpointTest {
     @ParameterizedTest
     @CsvSource({"LANCZOS", "GRAM"})
     void checkpointsOfVersion2StillWork(Method method) throws IOException {
-        copyFiles(Path.of("src/test/resources/format-2/checkpoints"), Files.createDirectories(folder.resolve("checkpoints")));
+        copyFiles(
+                Path.of("src/test/resources/format-2/checkpoints"),
+                Files.createDirectories(folder.resolve("checkpoints")));
         List<String> notes = new ArrayList<>();
 
-        saving(ofVersion2(method)).with(same -> same.progress = notes::add).run().assertConverged();
+        saving(ofVersion2(method))
+                .with(same -> same.progress = notes::add)
+                .run()
+                .assertConverged();
 
-        assertThat(notes).anyMatch(note -> note.startsWith("resuming from the checkpoint")).noneMatch(note -> note.contains("filtering") || note.contains("continuing"));
+        assertThat(notes)
+                .anyMatch(note -> note.startsWith("resuming from the checkpoint"))
+                .noneMatch(note -> note.contains("filtering") || note.contains("continuing"));
     }
 
     private static void copyFiles(Path from, Path to) throws IOException {

@@ -1,5 +1,7 @@
 package dsvd.solver;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
 import dsvd.solver.plan.Method;
@@ -14,7 +16,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Spectra with no gap to speak of, on which Lanczos turns to a polynomial filter. */
 class FlatSpectraTest {
@@ -24,7 +25,9 @@ class FlatSpectraTest {
     /** {@code outliers} values stand above the rest, and the one after them comes {@code copies} times. */
     static double[] spectrum(int count, int outliers, int copies) {
         return IntStream.range(0, count)
-                .mapToDouble(i -> i < outliers ? 2.5 - 0.3 * i : Math.sqrt(1 - (double) Math.max(0, i - outliers - copies + 1) / count))
+                .mapToDouble(i -> i < outliers
+                        ? 2.5 - 0.3 * i
+                        : Math.sqrt(1 - (double) Math.max(0, i - outliers - copies + 1) / count))
                 .toArray();
     }
 
@@ -51,7 +54,10 @@ class FlatSpectraTest {
     void aRunWithFewPassesLeftKeepsItsSpace() {
         List<String> notes = new ArrayList<>();
 
-        job(spectrum(1500, 0, 1), Precision.FLOAT32, 12, notes).with(same -> same.maxPasses = 30).run().assertHonest();
+        job(spectrum(1500, 0, 1), Precision.FLOAT32, 12, notes)
+                .with(same -> same.maxPasses = 30)
+                .run()
+                .assertHonest();
 
         assertThat(notes).noneMatch(note -> note.contains("filtering"));
     }

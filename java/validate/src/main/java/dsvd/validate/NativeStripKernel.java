@@ -1,12 +1,12 @@
 package dsvd.validate;
 
+import static java.lang.foreign.MemorySegment.ofArray;
+
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.Tier;
 import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
-
-import static java.lang.foreign.MemorySegment.ofArray;
 
 /**
  * The loops of {@code check.c}: all sparse products, and dense ones with the four vectors of the search, for which gemm would
@@ -42,7 +42,9 @@ final class NativeStripKernel implements StripKernel {
         if (strip.precision == Precision.FLOAT64) {
             others.keep(strip);
         } else {
-            widen.call(List.of(strip.stored(), strip.panel().segment()), strip.panel().elements());
+            widen.call(
+                    List.of(strip.stored(), strip.panel().segment()),
+                    strip.panel().elements());
         }
     }
 
@@ -53,7 +55,9 @@ final class NativeStripKernel implements StripKernel {
         } else if (strip.dense) {
             others.multiply(strip, x, y);
         } else if (ofTheSearch(y) && strip.byRow && strip.entries() >= LONG_ROW * strip.rows) {
-            gather.call(List.of(ofArray(strip.values), ofArray(strip.columns), ofArray(strip.starts), x.cells(), y.cells()), strip.rows);
+            gather.call(
+                    List.of(ofArray(strip.values), ofArray(strip.columns), ofArray(strip.starts), x.cells(), y.cells()),
+                    strip.rows);
         } else {
             spread(strip, x, y, false);
         }
@@ -72,6 +76,16 @@ final class NativeStripKernel implements StripKernel {
 
     private void spread(Strip strip, Multivector in, Multivector out, boolean toColumns) {
         MemorySegment lost = out.compensated() ? out.lost() : MemorySegment.NULL;
-        spread.call(List.of(ofArray(strip.values), ofArray(strip.columns), ofArray(strip.rowOf), in.cells(), out.cells(), lost), strip.entries(), in.count(), toColumns ? 1 : 0);
+        spread.call(
+                List.of(
+                        ofArray(strip.values),
+                        ofArray(strip.columns),
+                        ofArray(strip.rowOf),
+                        in.cells(),
+                        out.cells(),
+                        lost),
+                strip.entries(),
+                in.count(),
+                toColumns ? 1 : 0);
     }
 }

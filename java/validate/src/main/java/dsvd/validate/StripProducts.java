@@ -1,7 +1,6 @@
 package dsvd.validate;
 
 import dsvd.kernels.Tier;
-
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Parallel;
 import dsvd.matrix.Ranks;
@@ -11,7 +10,6 @@ import java.util.Arrays;
 
 /** In one pass, Y = T X and then Z += Tᵀ W, where the caller turns each strip of Y into that of W. */
 final class StripProducts {
-
 
     /** The terms of a sum in gemm, where its rounding must stay far below 100 ε of float64. */
     static final int CAREFUL_TERMS = 64;
@@ -57,8 +55,10 @@ final class StripProducts {
         Arrays.setAll(z, _ -> Multivector.allocate(memory, width * capacity, plan.compensated()));
         Arrays.setAll(y, _ -> Multivector.allocate(memory, Strip.mostRows(shape) * capacity, plan.compensated()));
         for (int worker = 0; worker < kernels.length; worker++) {
-  StripKernel plain = dense ? new StripKernel.Gemm(Multivector.allocate(memory, StripKernel.Gemm.COLUMNS * capacity, false)) : new StripKernel.Plain();
-  kernels[worker] = Tier.chosen().isNative() ? new NativeStripKernel(Tier.chosen(), plain) : plain;
+            StripKernel plain = dense
+                    ? new StripKernel.Gemm(Multivector.allocate(memory, StripKernel.Gemm.COLUMNS * capacity, false))
+                    : new StripKernel.Plain();
+            kernels[worker] = Tier.chosen().isNative() ? new NativeStripKernel(Tier.chosen(), plain) : plain;
         }
     }
 

@@ -56,10 +56,10 @@ public final class Validator {
     public static Validation validate(
             MatrixSource input, Path folder, SourcePasses.Setting setting, @Nullable Integer probePasses) {
         try {
-  return new Validator(input, folder, setting).run(probePasses);
-} finally {
-  input.unmap(setting.threads());
-}
+            return new Validator(input, folder, setting).run(probePasses);
+        } finally {
+            input.unmap(setting.threads());
+        }
     }
 
     /** What validating {@code k} triplets needs under a budget, beyond the reader's memory. One rank may ask this alone. */

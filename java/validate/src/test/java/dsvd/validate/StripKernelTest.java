@@ -1,11 +1,10 @@
 package dsvd.validate;
 
-import dsvd.kernels.Tier;
-
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
@@ -34,7 +33,7 @@ class StripKernelTest {
                 Precision.FLOAT32.set(tile.values(), entry, (entry * 7 % 11 + 1) / 8.0);
             }
             // The values are eighths and quarters, so the sums are exact with a fused multiply-add and without.
- Strip strip = new Strip(shape, List.of(form), memory);
+            Strip strip = new Strip(shape, List.of(form), memory);
             strip.load(tile, 0, 40, null);
             Multivector x = Multivector.allocate(memory, 9L * count, false).shaped(9, count);
             for (int at = 0; at < x.size(); at++) {
@@ -42,7 +41,9 @@ class StripKernelTest {
             }
             List<double[]> results = new ArrayList<>();
             for (Tier tier : Tier.available()) {
- StripKernel kernel = tier.isNative() ? new NativeStripKernel(tier, new StripKernel.Plain()) : new StripKernel.Plain();
+                StripKernel kernel = tier.isNative()
+                        ? new NativeStripKernel(tier, new StripKernel.Plain())
+                        : new StripKernel.Plain();
                 Multivector y =
                         Multivector.allocate(memory, 40L * count, compensated).shaped(40, count);
                 Multivector z =
@@ -51,7 +52,9 @@ class StripKernelTest {
                 kernel.addTransposed(strip, y, z);
                 results.add(z.cells().toArray(JAVA_DOUBLE));
             }
-            assertThat(results).allSatisfy(sums -> assertThat(sums).isEqualTo(results.getFirst()).doesNotContain(0));
+            assertThat(results)
+                    .allSatisfy(sums ->
+                            assertThat(sums).isEqualTo(results.getFirst()).doesNotContain(0));
         }
     }
 

@@ -22,7 +22,7 @@ public class Passes {
     public double scale;
 
     @Param("false")
- public boolean lean;
+    public boolean lean;
 
     private Workload matrix;
     private Products products;
@@ -41,7 +41,6 @@ public class Passes {
                 columns,
                 matrix.batch().rows(),
                 lean));
-        
     }
 
     @Benchmark

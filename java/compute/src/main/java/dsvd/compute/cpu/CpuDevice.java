@@ -1,10 +1,5 @@
 package dsvd.compute.cpu;
 
-import dsvd.kernels.Tier;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
-import java.util.function.Function;
-
 import dsvd.compute.Allocation;
 import dsvd.compute.Device;
 import dsvd.compute.Footprint;
@@ -15,7 +10,11 @@ import dsvd.compute.Lapack;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.compute.SparseGram;
+import dsvd.kernels.Tier;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
+import java.util.function.Function;
 
 /** The CPU as a device. The same calls on the same number of threads give the same bits. */
 public final class CpuDevice implements Device {
@@ -57,7 +56,10 @@ public final class CpuDevice implements Device {
 
     @Override
     public Identity identity() {
-        return new Identity("cpu", System.getProperty("os.arch") + ", " + workers.count() + " threads, " + tier + " kernels", false);
+        return new Identity(
+                "cpu",
+                System.getProperty("os.arch") + ", " + workers.count() + " threads, " + tier + " kernels",
+                false);
     }
 
     @Override
@@ -138,8 +140,6 @@ public final class CpuDevice implements Device {
                 ? new LeanSparseProducts(size, workers, algebra)
                 : new SparseProducts(size, workers, algebra);
     }
-
-
 
     @Override
     public SparseGram sparseGram(Products.Size size) {

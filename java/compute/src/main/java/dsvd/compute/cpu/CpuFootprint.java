@@ -37,8 +37,6 @@ record CpuFootprint(int threads) implements Footprint {
         return sharesSums(size) ? LeanSparseProducts.bytes(size) : SparseProducts.bytes(size, threads);
     }
 
-
-
     @Override
     public long sparseGramBytes(Products.Size size) {
         return size.storage() == Storage.SPARSE && !size.lean() ? CpuSparseGram.bytes(size, threads) : 0;

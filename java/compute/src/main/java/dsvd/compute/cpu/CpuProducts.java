@@ -13,7 +13,7 @@ abstract class CpuProducts implements Products {
     final Workers workers;
     final Kernels kernels;
     final PanelAlgebra algebra;
-    
+
     final HostAllocation workspace;
 
     @Nullable
@@ -29,7 +29,7 @@ abstract class CpuProducts implements Products {
     CpuProducts(Size size, Workers workers, PanelAlgebra algebra, long workspaceBytes) {
         this.size = size;
         this.workers = workers;
-        
+
         this.algebra = algebra;
         kernels = algebra.kernels(size.precision());
         workspace = algebra.allocator.allocate(workspaceBytes);

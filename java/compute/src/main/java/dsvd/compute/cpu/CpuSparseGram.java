@@ -1,5 +1,7 @@
 package dsvd.compute.cpu;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
 import dsvd.compute.Batch;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
@@ -11,7 +13,6 @@ import dsvd.matrix.TileShape;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 /**
  * AᵀA of sparse tiles, as products of sparse columns with dense strips. An entry costs a line for each strip before its own,
@@ -50,7 +51,8 @@ final class CpuSparseGram implements SparseGram {
 
     private GramStrips.Part part(int part) {
         long first = memory.address() + Double.BYTES * strips.cells();
-        return new GramStrips.Part(strips, first + workers.count() * strips.partBytes(), first + part * strips.partBytes());
+        return new GramStrips.Part(
+                strips, first + workers.count() * strips.partBytes(), first + part * strips.partBytes());
     }
 
     @Override
@@ -79,7 +81,13 @@ final class CpuSparseGram implements SparseGram {
         for (long top = 0; top < batch.rows(); top += step) {
             long first = top;
             long rows = Math.min(step, batch.rows() - top);
-            workers.run(count, part -> SparseRuns.forEach(batch, first + rows * part / count, first + rows * (part + 1) / count, (some, _) -> addBlocks(some, part(part))));
+            workers.run(
+                    count,
+                    part -> SparseRuns.forEach(
+                            batch,
+                            first + rows * part / count,
+                            first + rows * (part + 1) / count,
+                            (some, _) -> addBlocks(some, part(part))));
             drain(count);
         }
         if (means.length > 0) {

@@ -1,9 +1,8 @@
 package dsvd.compute.cpu;
 
-import dsvd.matrix.ByteSize;
-
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.Precision;
 import org.jspecify.annotations.Nullable;
 
@@ -17,10 +16,9 @@ import org.jspecify.annotations.Nullable;
 final class DenseProducts extends CpuProducts {
     private static final long CACHED_BYTES = 2 * ByteSize.MB;
 
-
     private static final long LEAN_CACHED_BYTES = 32 * 1024;
     /** The part of a row that is worked on at one time with a shared Z. */
- private static final long PIECE_BYTES = 16 * ByteSize.KB;
+    private static final long PIECE_BYTES = 16 * ByteSize.KB;
     /** The rows that are summed in the working precision. */
     private static final int RUN = 480;
     /** The elements of A that are worth waking a thread for. */
@@ -38,7 +36,8 @@ final class DenseProducts extends CpuProducts {
     static long bytes(Size size, int threads) {
         boolean alwaysByRows = fitsCache(size, size.width(), size.cols());
         return Math.max(
-                threads * partBytes(size) + recentBytes(size), alwaysByRows ? 0 : sharedTotalsBytes(size) + sharedProductBytes(size));
+                threads * partBytes(size) + recentBytes(size),
+                alwaysByRows ? 0 : sharedTotalsBytes(size) + sharedProductBytes(size));
     }
 
     private static boolean fitsCache(Size size, long width, int cols) {
@@ -46,7 +45,7 @@ final class DenseProducts extends CpuProducts {
     }
 
     private static long cachedBytes(Size size) {
-        return size.lean() ? LEAN_CACHED_BYTES :  CACHED_BYTES;
+        return size.lean() ? LEAN_CACHED_BYTES : CACHED_BYTES;
     }
 
     private static long cachedElements(Size size) {
@@ -80,10 +79,10 @@ final class DenseProducts extends CpuProducts {
     void start() {
         byRows = fitsCache(size, width, cols);
         partsUsed = 0;
- if (x != null && byRows) {
- Memory.copy(x, alignedX());
-}
- if (z != null && !byRows) {
+        if (x != null && byRows) {
+            Memory.copy(x, alignedX());
+        }
+        if (z != null && !byRows) {
             Memory.zero(z);
             rowsSinceDrain[0] = 0;
             if (sharedTotalsBytes(size) > 0) {
@@ -104,15 +103,11 @@ final class DenseProducts extends CpuProducts {
             Memory.zero(totals(partsUsed));
             rowsSinceDrain[partsUsed] = 0;
         }
-        
-        
+
         workers.run(parts, part -> {
             long first = batch.rows() * part / parts;
             long end = batch.rows() * (part + 1) / parts;
-            forRows(
-                    batch,
-                    first,
-                    end, RUN, (a, row) -> fused(part, a, x != null, rowsOf(y, row, a.cols()), z != null));
+            forRows(batch, first, end, RUN, (a, row) -> fused(part, a, x != null, rowsOf(y, row, a.cols()), z != null));
         });
     }
 
@@ -134,7 +129,7 @@ final class DenseProducts extends CpuProducts {
     /** Two steps for the whole batch: the parts share out its rows to form Y, and then its columns to add Y to Z. */
     private void shared(Batch batch, @Nullable Panel x, Panel y, @Nullable Panel z) {
         int parts = workers.parts(batch.rows() * width, GRAIN);
-        
+
         long run = PIECE_BYTES / size.precision().bytes();
         if (x != null) {
             workers.run(

@@ -21,7 +21,8 @@ final class LeanSparseProducts extends CpuProducts {
 
     /** The Y of a slab, X and Z. */
     static long bytes(Size size) {
-        return slabBytes(size) + (size.cols() == 1 ? 0 : 2L * size.width() * Lines.rowBytes(size.precision(), size.cols()));
+        return slabBytes(size)
+                + (size.cols() == 1 ? 0 : 2L * size.width() * Lines.rowBytes(size.precision(), size.cols()));
     }
 
     private static long slabBytes(Size size) {
@@ -38,7 +39,14 @@ final class LeanSparseProducts extends CpuProducts {
         Panel sums = z;
         all = copies()
                 ? Lines.of(size.precision(), cols, width, workspace.address() + slabBytes(size), false)
-                : List.of(new Lines(size.precision(), 0, 1, width, source == null ? 0 : source.address(), sums == null ? 0 : sums.address(), 1));
+                : List.of(new Lines(
+                        size.precision(),
+                        0,
+                        1,
+                        width,
+                        source == null ? 0 : source.address(),
+                        sums == null ? 0 : sums.address(),
+                        1));
         algebra.forRuns(width, 8L * cols, (first, count) -> {
             if (sums != null) {
                 Memory.zero(sums.rows(first, count));
@@ -70,7 +78,12 @@ final class LeanSparseProducts extends CpuProducts {
             long first = top + slab.rows() * part / parts;
             long end = top + slab.rows() * (part + 1) / parts;
             for (Lines lines : all) {
-                SparseRuns.forEach(batch, first, end, (rows, row) -> kernels.multiply(rows, lines, lines.in(slab).rows(row - top, rows.count()), null));
+                SparseRuns.forEach(
+                        batch,
+                        first,
+                        end,
+                        (rows, row) ->
+                                kernels.multiply(rows, lines, lines.in(slab).rows(row - top, rows.count()), null));
             }
         });
     }
@@ -81,7 +94,12 @@ final class LeanSparseProducts extends CpuProducts {
             long right = Workers.start(width, part + 1, parts);
             for (Lines lines : all) {
                 SecondLevel level = copies() ? SecondLevel.in(lines.in(z)) : SecondLevel.NONE;
-                SparseRuns.forEach(batch, top, top + slab.rows(), (rows, row) -> kernels.addTransposed(rows, lines.in(slab).rows(row - top, rows.count()), lines, level, left, right));
+                SparseRuns.forEach(
+                        batch,
+                        top,
+                        top + slab.rows(),
+                        (rows, row) -> kernels.addTransposed(
+                                rows, lines.in(slab).rows(row - top, rows.count()), lines, level, left, right));
             }
         });
     }
@@ -89,7 +107,10 @@ final class LeanSparseProducts extends CpuProducts {
     @Override
     void complete(Panel z) {
         for (Lines lines : copies() ? all : List.<Lines>of()) {
-            algebra.forRuns(width, 8L * cols, (first, count) -> kernels.unpack(lines, SecondLevel.NONE, lines.in(z), first, count));
+            algebra.forRuns(
+                    width,
+                    8L * cols,
+                    (first, count) -> kernels.unpack(lines, SecondLevel.NONE, lines.in(z), first, count));
         }
     }
 }

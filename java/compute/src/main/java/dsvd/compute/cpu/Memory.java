@@ -1,15 +1,12 @@
 package dsvd.compute.cpu;
 
-import dsvd.kernels.NativeFunction;
-
-import dsvd.matrix.Precision;
-
-import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.compute.Panel;
+import dsvd.kernels.NativeFunction;
+import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 
 /** Native memory by address. The one segment is a constant, so the JIT folds its base, size and lifetime away. */
@@ -26,8 +23,6 @@ final class Memory {
 
     private Memory() {}
 
-
-
     static int getInt(long address) {
         return ALL.get(JAVA_INT_UNALIGNED, address & IN_RANGE);
     }
@@ -36,10 +31,6 @@ final class Memory {
         ALL.set(JAVA_INT_UNALIGNED, address & IN_RANGE, value);
     }
 
-
-
-
-
     static double getDouble(long address) {
         return ALL.get(JAVA_DOUBLE_UNALIGNED, address & IN_RANGE);
     }
@@ -47,8 +38,6 @@ final class Memory {
     static void setDouble(long address, double value) {
         ALL.set(JAVA_DOUBLE_UNALIGNED, address & IN_RANGE, value);
     }
-
-
 
     static double get(Precision precision, long address) {
         return precision == Precision.FLOAT32 ? ALL.get(JAVA_FLOAT_UNALIGNED, address & IN_RANGE) : getDouble(address);

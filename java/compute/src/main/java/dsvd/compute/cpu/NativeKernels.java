@@ -83,7 +83,16 @@ final class NativeKernels extends Kernels {
     }
 
     private static void call(NativeFunction product, Panel a, Panel b, Panel out) {
-        product.call(a.rows(), a.cols(), b.cols(), a.address(), a.stride(), b.address(), b.stride(), out.address(), out.stride());
+        product.call(
+                a.rows(),
+                a.cols(),
+                b.cols(),
+                a.address(),
+                a.stride(),
+                b.address(),
+                b.stride(),
+                out.address(),
+                out.stride());
     }
 
     @Override
@@ -95,7 +104,18 @@ final class NativeKernels extends Kernels {
         // Register tiles have three rows. Many columns need many rows to repay a sweep of X and Z.
         long cached = GROUP_BYTES / (a.rows() * precision.bytes());
         long group = Math.clamp(Math.max(cached, 3L * x.cols() / 2) / 3 * 3, 6, MOST_GROUP);
-        normal.call(a.cols(), a.rows(), x.cols(), group, a.address(), x.address(), x.stride(), y.address(), y.stride(), z.address(), z.stride());
+        normal.call(
+                a.cols(),
+                a.rows(),
+                x.cols(),
+                group,
+                a.address(),
+                x.address(),
+                x.stride(),
+                y.address(),
+                y.stride(),
+                z.address(),
+                z.stride());
     }
 
     @Override
@@ -124,7 +144,17 @@ final class NativeKernels extends Kernels {
     void unpack(Lines lines, SecondLevel level, Panel z, long first, long count) {
         long slots = level.slots() == 0 ? 0 : level.slotAt(first);
         long to = z.rows(first, count).address();
-        of(lines).unpack.call(count, lines.cols(), lines.z() + lines.at(first), lines.step(), level.totals(), slots, to, z.stride());
+        of(lines)
+                .unpack
+                .call(
+                        count,
+                        lines.cols(),
+                        lines.z() + lines.at(first),
+                        lines.step(),
+                        level.totals(),
+                        slots,
+                        to,
+                        z.stride());
     }
 
     @Override
@@ -137,13 +167,30 @@ final class NativeKernels extends Kernels {
         rows(a, lines, 0, y, level, left, left == 0 && right == lines.count() ? -1 : right);
     }
 
-    private void rows(CsrRows a, Lines lines, long x, @Nullable Panel y, @Nullable SecondLevel level, long left, long right) {
+    private void rows(
+            CsrRows a, Lines lines, long x, @Nullable Panel y, @Nullable SecondLevel level, long left, long right) {
         SecondLevel totals = level == null ? SecondLevel.NONE : level;
-        of(lines).rows.call(
-                a.count(), a.firstRow(), a.starts(), a.indices(), a.values(), a.tileEntries(),
-                lines.at(lines.count()) > CACHED_BYTES ? DISTANCE : 0,
-                lines.cols(), x, y == null ? 0 : y.address(), stride(y), level == null ? 0 : lines.z(), lines.step(),
-                left, right, totals.totals(), totals.stride(), totals.slots());
+        of(lines)
+                .rows
+                .call(
+                        a.count(),
+                        a.firstRow(),
+                        a.starts(),
+                        a.indices(),
+                        a.values(),
+                        a.tileEntries(),
+                        lines.at(lines.count()) > CACHED_BYTES ? DISTANCE : 0,
+                        lines.cols(),
+                        x,
+                        y == null ? 0 : y.address(),
+                        stride(y),
+                        level == null ? 0 : lines.z(),
+                        lines.step(),
+                        left,
+                        right,
+                        totals.totals(),
+                        totals.stride(),
+                        totals.slots());
     }
 
     private static long stride(@Nullable Panel panel) {
@@ -152,6 +199,17 @@ final class NativeKernels extends Kernels {
 
     @Override
     void addGram(CsrRows a, GramStrips.Part part) {
-        gram.call(a.count(), a.starts(), a.indices(), a.values(), part.strips().width(), part.places(), part.ends(), part.sorted(), part.strip(), part.recent(), part.sums());
+        gram.call(
+                a.count(),
+                a.starts(),
+                a.indices(),
+                a.values(),
+                part.strips().width(),
+                part.places(),
+                part.ends(),
+                part.sorted(),
+                part.strip(),
+                part.recent(),
+                part.sums());
     }
 }

@@ -1,7 +1,5 @@
 package dsvd.compute.cpu;
 
-import java.util.function.Function;
-
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 
 import dsvd.compute.HostMatrix;
@@ -10,6 +8,7 @@ import dsvd.compute.Panel;
 import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** Products of panels, cut into parts for the workers and into pieces that fit a cache. */
 final class PanelAlgebra implements AutoCloseable {
@@ -30,21 +29,21 @@ final class PanelAlgebra implements AutoCloseable {
 
     private final Workers workers;
     private final Kernels narrow;
- private final Kernels wide;
+    private final Kernels wide;
     private final HostAllocation scratch;
 
     PanelAlgebra(Workers workers, Function<Precision, Kernels> kernels) {
- this.workers = workers;
- narrow = kernels.apply(Precision.FLOAT32);
- wide = kernels.apply(Precision.FLOAT64);
+        this.workers = workers;
+        narrow = kernels.apply(Precision.FLOAT32);
+        wide = kernels.apply(Precision.FLOAT64);
         scratch = allocator.allocate(SCRATCH_BYTES * workers.count());
     }
 
     Kernels kernels(Precision precision) {
- return precision == Precision.FLOAT32 ? narrow : wide;
-}
+        return precision == Precision.FLOAT32 ? narrow : wide;
+    }
 
-/** {@code AᵀB}. */
+    /** {@code AᵀB}. */
     HostMatrix inner(Panel a, Panel b) {
         require(a.rows() == b.rows(), a, b);
         HostMatrix result = new HostMatrix(a.cols(), b.cols());
@@ -75,7 +74,7 @@ final class PanelAlgebra implements AutoCloseable {
         });
         HostMatrix sum = new HostMatrix(a.cols(), b.cols());
         Panel totals = square(0, 1, Precision.FLOAT64, sum.values().length, 1);
-        
+
         forRuns(totals.rows(), 32L * parts, (first, count) -> {
             for (int part = 1; part < parts; part++) {
                 wide.drain(
@@ -214,12 +213,15 @@ final class PanelAlgebra implements AutoCloseable {
             long first = Workers.start(depth, part, parts);
             term.add(first, Workers.start(depth, part + 1, parts) - first, partial);
         });
-        
+
         for (int part = 0; part < parts; part++) {
             Panel partial = square(part, 0, out.precision(), rows, out.cols());
             for (int col = 0; col < out.cols(); col++) {
                 int top = lower ? col : 0;
-                kernels(out.precision()).drain(partial.columns(col, 1).rows(top, rows - top), out.columns(col, 1).rows(top, rows - top));
+                kernels(out.precision())
+                        .drain(
+                                partial.columns(col, 1).rows(top, rows - top),
+                                out.columns(col, 1).rows(top, rows - top));
             }
         }
     }

@@ -1,9 +1,7 @@
 package dsvd.compute.cpu;
 
 import dsvd.compute.Batch;
-
 import dsvd.matrix.TileShape;
-import java.util.function.IntConsumer;
 
 /** Cuts the rows of a sparse batch into parts of equal work. */
 final class SparseRuns {
@@ -74,17 +72,15 @@ final class SparseRuns {
             long row = Math.max(first, top);
             if (row < stop) {
                 long body = tile.address();
-                CsrRows all = new CsrRows(shape.rows(), shape.firstRow(), body, body + shape.indicesAt(), body + shape.valuesAt(), shape.entries());
+                CsrRows all = new CsrRows(
+                        shape.rows(),
+                        shape.firstRow(),
+                        body,
+                        body + shape.indicesAt(),
+                        body + shape.valuesAt(),
+                        shape.entries());
                 run.on(all.part((int) (row - top), (int) (stop - row)), row);
             }
         }
     }
-
-
-
-
-
-
-
-
 }

@@ -1,7 +1,5 @@
 package dsvd.compute.cpu;
 
-import dsvd.matrix.TileShape;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.compute.Batch;
@@ -15,6 +13,7 @@ import dsvd.compute.testing.DeviceSuite;
 import dsvd.compute.testing.Operands;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
+import dsvd.matrix.TileShape;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -73,7 +72,7 @@ class CpuDeviceTest extends DeviceSuite {
                 Products products =
                         device.products(new Products.Size(Storage.SPARSE, precision, 9000, 1, rows, false))) {
             Batch batch = on.batch(a, Storage.SPARSE, 0, rows, rows);
-            
+
             HostMatrix y = on.random(rows, 1).add(a.columns(8999, 1).scaled(2));
             Panel onDevice = on.upload(y);
             Panel z = on.undefined(9000, 1);
@@ -90,10 +89,14 @@ class CpuDeviceTest extends DeviceSuite {
     private static Batch from(long row, Batch batch) {
         Batch.Placed tile = batch.tiles().getFirst();
         TileShape shape = tile.shape();
-        return new Batch(List.of(new Batch.Placed(new TileShape(shape.storage(), shape.precision(), row, shape.rows(), shape.cols(), shape.entries()), tile.address())));
+        return new Batch(List.of(new Batch.Placed(
+                new TileShape(shape.storage(), shape.precision(), row, shape.rows(), shape.cols(), shape.entries()),
+                tile.address())));
     }
 
-@ParameterizedTest @EnumSource void devicesSideBySideGiveTheSameBits(Storage storage) {
+    @ParameterizedTest
+    @EnumSource
+    void devicesSideBySideGiveTheSameBits(Storage storage) {
         List<CompletableFuture<double[]>> runs = List.of(
                 CompletableFuture.supplyAsync(() -> normal(storage)),
                 CompletableFuture.supplyAsync(() -> normal(storage)));

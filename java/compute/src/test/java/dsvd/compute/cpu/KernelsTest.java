@@ -1,5 +1,8 @@
 package dsvd.compute.cpu;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import dsvd.compute.Batch;
 import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
@@ -7,17 +10,15 @@ import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.compute.SparseGram;
 import dsvd.compute.testing.Operands;
-import java.util.stream.Stream;
 import dsvd.kernels.Tier;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 /** Every tier that this machine has, the plain twin included, against products on the host. */
 class KernelsTest {
@@ -45,7 +46,8 @@ class KernelsTest {
                     HostMatrix c = on.random(a.cols(), cols);
                     Panel left = on.upload(a);
                     Panel right = on.upload(b);
-                    Operands.assertClose(device.innerProducts(left, right), Operands.product(a.transposed(), b), precision);
+                    Operands.assertClose(
+                            device.innerProducts(left, right), Operands.product(a.transposed(), b), precision);
                     device.addCombination(left, c, right);
                     on.assertHolds(right, Operands.product(a, c).add(b));
                 }
@@ -68,7 +70,8 @@ class KernelsTest {
         passes(tier, precision, Storage.SPARSE, 11, 17_000, 0.004, 4, 9);
     }
 
-    private static void passes(Tier tier, Precision precision, Storage storage, int rows, int width, double density, int... columns) {
+    private static void passes(
+            Tier tier, Precision precision, Storage storage, int rows, int width, double density, int... columns) {
         try (Device device = new CpuDevice(2, tier);
                 Operands on = new Operands(device, precision)) {
             HostMatrix a = on.random(rows, width, density);
@@ -78,7 +81,8 @@ class KernelsTest {
                 HostMatrix product = Operands.product(a, x);
                 HostMatrix sum = Operands.product(a.transposed(), product);
                 for (boolean lean : List.of(false, true)) {
-                    try (Products products = device.products(new Products.Size(storage, precision, width, cols, rows, lean))) {
+                    try (Products products =
+                            device.products(new Products.Size(storage, precision, width, cols, rows, lean))) {
                         Panel y = on.undefined(rows, cols);
                         Panel z = on.undefined(width, cols);
                         products.begin(on.upload(x), z);

@@ -1,7 +1,5 @@
 package dsvd.compute.cpu;
 
-import dsvd.kernels.Tier;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.compute.Allocation;
@@ -10,12 +8,11 @@ import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
+import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
-import java.lang.reflect.Proxy;
 import java.util.function.IntConsumer;
-import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -76,8 +73,6 @@ class ManyThreadsTest {
             }
         };
     }
-
-
 
     private void pass(int width, int cols, int tiles) {
         int rows = 48;

@@ -1,10 +1,8 @@
 package dsvd.formats.source;
 
-import dsvd.kernels.GuardedMap;
-import dsvd.matrix.ValueLoops;
-
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
+import dsvd.kernels.GuardedMap;
 import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.PageCache;
@@ -12,6 +10,7 @@ import dsvd.matrix.Precision;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.Tiling;
+import dsvd.matrix.ValueLoops;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.List;
@@ -83,7 +82,10 @@ record DenseTiles(
     public @Nullable GuardedMap map() {
         TileShape last = shards.getLast().getLast();
         int size = last.precision().bytes();
-        return verbatim == null || verbatim.position % size != 0 ? null : GuardedMap.of(verbatim.file, verbatim.position, last.endRow() * last.cols() * size).orElse(null);
+        return verbatim == null || verbatim.position % size != 0
+                ? null
+                : GuardedMap.of(verbatim.file, verbatim.position, last.endRow() * last.cols() * size)
+                        .orElse(null);
     }
 
     /** Where the values lie in a file that has them just as they are computed with. */
@@ -93,7 +95,6 @@ record DenseTiles(
     private record Banded(
             List<List<TileShape>> shards, Bands bands, NumericArray array, boolean across, Precision precision)
             implements TileReader {
-
 
         @Override
         public long bytes() {
@@ -136,8 +137,6 @@ record DenseTiles(
             }
             ValueLoops.of(precision).transpose(memory.asSlice(skipped), rows(band), tile);
         }
-
-
 
         @Override
         public void close() {

@@ -1,8 +1,5 @@
 package dsvd.formats.source;
 
-import dsvd.kernels.GuardedMap;
-import dsvd.matrix.ValueLoops;
-
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 
@@ -15,6 +12,7 @@ import dsvd.formats.array.MatrixView;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.partition.Partition;
+import dsvd.kernels.GuardedMap;
 import dsvd.matrix.ArraySource;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
@@ -26,6 +24,7 @@ import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.Tiling;
+import dsvd.matrix.ValueLoops;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
@@ -151,7 +150,8 @@ final class FileSource extends ArraySource {
         if (reading.options().allowsMissing()) {
             missing.put(shape.firstRow(), tile.replace(value -> !Double.isFinite(value), reading.gap()));
         }
-        if (shape.storage() == Storage.SPARSE && !ValueLoops.of(shape.precision()).rising(tile)) {
+        if (shape.storage() == Storage.SPARSE
+                && !ValueLoops.of(shape.precision()).rising(tile)) {
             merged.put(
                     shape.firstRow(),
                     RowOrder.restore(
@@ -276,7 +276,7 @@ final class FileSource extends ArraySource {
     public void close() {
         try (file) {
             super.close();
- tiles.close();
+            tiles.close();
         }
     }
 }

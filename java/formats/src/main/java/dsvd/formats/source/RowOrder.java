@@ -11,7 +11,6 @@ import java.util.Arrays;
 /** Gives the rows of a sparse tile the rising columns that kernels rely on. The tile keeps its size. */
 final class RowOrder {
 
-
     /** Makes the refusal of an entry, by its row in the tile and its column. */
     @FunctionalInterface
     interface Refusal {
@@ -19,12 +18,6 @@ final class RowOrder {
     }
 
     private RowOrder() {}
-
-
-
-
-
-
 
     /**
      * Sorts each row, and sums repeats in the order of the file. Their places go to zeros in columns that the row lacks.

@@ -1,11 +1,10 @@
 package dsvd.formats.source;
 
 import dsvd.kernels.GuardedMap;
-import org.jspecify.annotations.Nullable;
-
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Brings the values of a file into tiles, unchecked. Many threads may call it at once. */
 interface TileReader extends AutoCloseable {
@@ -24,9 +23,10 @@ interface TileReader extends AutoCloseable {
     }
 
     /** As {@link dsvd.matrix.ArraySource#mapValues}. */
- default @Nullable GuardedMap map() {
- return null;
-}
+    default @Nullable GuardedMap map() {
+        return null;
+    }
 
-@Override default void close() {}
+    @Override
+    default void close() {}
 }

@@ -63,7 +63,9 @@ record CheckpointFile(Path path, String key) {
             checkSum(channel);
             ByteBuffer header = read(channel, 0, HEADER_BYTES);
             int version = header.getInt(MAGIC.length);
-            if (!Arrays.equals(header.array(), 0, MAGIC.length, MAGIC, 0, MAGIC.length) || version < 1 || version > VERSION) {
+            if (!Arrays.equals(header.array(), 0, MAGIC.length, MAGIC, 0, MAGIC.length)
+                    || version < 1
+                    || version > VERSION) {
                 throw new IOException("this dsvd does not know its format (version " + version + ")");
             }
             if (!key.equals(new String(header.array(), HEADER_BYTES - KEY_BYTES, KEY_BYTES, US_ASCII))) {

@@ -39,10 +39,10 @@ public final class CheckpointState {
     }
 
     public boolean hasMore() {
- return next < size;
-}
+        return next < size;
+    }
 
- public double take() {
+    public double take() {
         return values[next++];
     }
 

@@ -1,15 +1,12 @@
 package dsvd.solver.checkpoint;
 
-import java.lang.foreign.MemorySegment;
-
 import dsvd.compute.Collectives;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Scratch;
 import dsvd.matrix.Sha256;
-import dsvd.solver.distributed.DistributedMatrix;
-import dsvd.solver.distributed.Transfer;
 import dsvd.solver.plan.Request;
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;

@@ -27,7 +27,8 @@ record ChebyshevFilter(double cut, int degree) {
      * @param last a lower bound, above the cut, on the last eigenvalue that is wanted
      * @param top about the largest eigenvalue that is not locked
      */
-    static @Nullable ChebyshevFilter of(double cut, double last, double top, double largest, double epsilon, double tol) {
+    static @Nullable ChebyshevFilter of(
+            double cut, double last, double top, double largest, double epsilon, double tol) {
         for (int degree = MOST_DEGREE; degree >= LEAST_DEGREE; degree--) {
             ChebyshevFilter filter = new ChebyshevFilter(cut, degree);
             if (epsilon * filter.at(largest) <= MOST_LEAK
@@ -68,7 +69,8 @@ record ChebyshevFilter(double cut, int degree) {
      * {@code Out = p(AᵀA)·X}, by the recurrence {@code T(j+1) = 2x·T(j) − T(j−1)}. The scratch blocks are the even term, the
      * product, and the odd term. Terms are held with the signs + + − −, so that each is one addition to the last but one.
      */
-    void apply(Operator operator, Algebra algebra, DistributedMatrix x, DistributedMatrix scratch, DistributedMatrix out) {
+    void apply(
+            Operator operator, Algebra algebra, DistributedMatrix x, DistributedMatrix scratch, DistributedMatrix out) {
         int width = x.cols();
         DistributedMatrix product = scratch.columns(width, width);
         algebra.copy(x, scratch.columns(0, width));

@@ -1,13 +1,11 @@
 package dsvd.solver.method;
 
-import dsvd.solver.operator.LeanGram;
-
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
 import dsvd.matrix.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
-import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.operator.GramPass;
+import dsvd.solver.operator.LeanGram;
 import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Method;
@@ -67,7 +65,8 @@ final class Gram implements SvdMethod {
                 : model.plan().tiles().sparseGramBytes() > 0 ? model.sparseGramSeconds() : model.computeSeconds(width);
         MethodSizes sizes = model.plan().sizes();
         double eigenpairs = sizes.leanGram()
-                ? FLAT_SPECTRUM * Lanczos.usualSteps(model.request().k(), sizes.block()) * model.gramStepSeconds() + 4 * FLAT_SPECTRUM * CostModel.eigenSeconds(sizes.basisColumns())
+                ? FLAT_SPECTRUM * Lanczos.usualSteps(model.request().k(), sizes.block()) * model.gramStepSeconds()
+                        + 4 * FLAT_SPECTRUM * CostModel.eigenSeconds(sizes.basisColumns())
                 : model.threadedEigenSeconds(width);
         return forming + model.diskSeconds() + model.busSeconds() + eigenpairs;
     }
@@ -75,7 +74,9 @@ final class Gram implements SvdMethod {
     @Override
     public long projectedEntries(MethodSizes sizes, Workload work) {
         long width = work.shape().shortSide();
-        return Math.max(SvdMethod.super.projectedEntries(sizes, work), sizes.leanGram() ? STRIP * STRIP : HOST_COPIES * width * width);
+        return Math.max(
+                SvdMethod.super.projectedEntries(sizes, work),
+                sizes.leanGram() ? STRIP * STRIP : HOST_COPIES * width * width);
     }
 
     @Override
@@ -110,11 +111,17 @@ final class Gram implements SvdMethod {
 
     /** Leaves the leading eigenvectors at the start of the basis, and returns the singular values. */
     private static double[] byLapack(Problem problem, @Nullable CheckpointState saved) {
-        HostMatrix gram = problem.operators.gramPass().run(partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), 0));
+        HostMatrix gram = problem.operators
+                .gramPass()
+                .run(partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), 0));
         Lapack.Eigen eigen = problem.algebra.eigen(gram, problem.request.k());
-        double[] values = DoubleStream.of(eigen.values()).map(value -> Math.sqrt(Math.max(0, value))).toArray();
+        double[] values = DoubleStream.of(eigen.values())
+                .map(value -> Math.sqrt(Math.max(0, value)))
+                .toArray();
         problem.aimAt(values, 1);
-        problem.algebra.fill(problem.basis.columns(0, problem.k), (row, column) -> eigen.vectors().get((int) row, column));
+        problem.algebra.fill(
+                problem.basis.columns(0, problem.k),
+                (row, column) -> eigen.vectors().get((int) row, column));
         return values;
     }
 
@@ -123,7 +130,12 @@ final class Gram implements SvdMethod {
         if (saved != null) {
             problem.monitor.restore(gram::restore);
         }
-        return Lanczos.leading(problem, problem.operators.form(gram, partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save)));
+        return Lanczos.leading(
+                problem,
+                problem.operators.form(
+                        gram,
+                        partial(saved),
+                        sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save)));
     }
 
     private static GramPass.@Nullable Partial partial(@Nullable CheckpointState saved) {

@@ -1,15 +1,13 @@
 package dsvd.solver.method;
 
-import dsvd.solver.operator.Operator;
-
-import org.jspecify.annotations.Nullable;
-
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
+import dsvd.solver.operator.Operator;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A block Krylov space of AᵀA, orthogonal to the vectors that are locked. The basis holds the locked vectors, then the
@@ -29,7 +27,7 @@ final class KrylovSpace {
 
     private final Problem problem;
     private final Operator operator;
- private final Algebra algebra;
+    private final Algebra algebra;
     private final DistributedMatrix basis;
     private final int block;
     private final boolean direct;
@@ -46,8 +44,8 @@ final class KrylovSpace {
     private @Nullable ChebyshevFilter filter;
 
     KrylovSpace(Problem problem, Operator operator, int block) {
- this.problem = problem;
- this.operator = operator;
+        this.problem = problem;
+        this.operator = operator;
         this.algebra = problem.algebra;
         this.basis = problem.basis;
         this.block = block;
@@ -70,8 +68,8 @@ final class KrylovSpace {
 
     private void beginSpace(int given) {
         projected = new HostMatrix(0, 0);
- filter = null;
- coupled = 0;
+        filter = null;
+        coupled = 0;
         steps = 0;
         if (!direct) {
             problem.orthonormaliser.extendAtRandom(basis.columns(0, locked.length + block), block - given);
@@ -95,8 +93,8 @@ final class KrylovSpace {
             onKnown = algebra.innerProducts(basis.columns(0, known), product);
             coupling = new HostMatrix(0, width);
         } else {
-            Orthonormaliser.Coefficients parts =
-                    problem.orthonormaliser.extend(basis.columns(0, known + width), width, coupled + width, filter == null ? top * top : 1);
+            Orthonormaliser.Coefficients parts = problem.orthonormaliser.extend(
+                    basis.columns(0, known + width), width, coupled + width, filter == null ? top * top : 1);
             onKnown = parts.onKnown();
             coupling = parts.onBlock();
         }
@@ -120,7 +118,9 @@ final class KrylovSpace {
                 .toArray();
         HostMatrix tails = coupling.times(eigen.vectors().block(size - coupled, coupled, 0, values.length));
         double[] residuals = new double[values.length];
-        Arrays.setAll(residuals, i -> filter == null ? tails.columnNorm(i) : filter.residual(eigen.values()[i], tails.columnNorm(i)));
+        Arrays.setAll(
+                residuals,
+                i -> filter == null ? tails.columnNorm(i) : filter.residual(eigen.values()[i], tails.columnNorm(i)));
         top = Math.max(values[0], problem.epsilon * largest(values[0]));
         return new Ritz(values, eigen.vectors(), algebra.collectives().broadcastFromRoot(residuals));
     }
@@ -254,7 +254,7 @@ final class KrylovSpace {
 
     void save(CheckpointState state) {
         state.put(locked).put(projected).put(coupled).put(steps).put(top);
- state.put(filter == null ? 0 : filter.cut()).put(degree());
+        state.put(filter == null ? 0 : filter.cut()).put(degree());
     }
 
     void load(CheckpointState saved) {

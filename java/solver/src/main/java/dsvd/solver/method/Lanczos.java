@@ -1,10 +1,9 @@
 package dsvd.solver.method;
 
-import dsvd.solver.operator.Operator;
-
 import dsvd.matrix.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.method.RitzConvergence.Strictness;
+import dsvd.solver.operator.Operator;
 import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Method;
@@ -42,8 +41,9 @@ final class Lanczos implements SvdMethod {
 
     /** Wider blocks than this pay only while a pass waits for the disk. */
     private static final int WIDE_BLOCK = 32;
+
     private static final int[] STREAMING_BLOCKS = {48, 64, 96, 128};
- private static final int LEAST_STREAMING_BLOCK = 16;
+    private static final int LEAST_STREAMING_BLOCK = 16;
     private static final int RANDOM_BESIDE_START = 16;
     private static final double FLAT_SPECTRUM = 4;
 
@@ -71,8 +71,15 @@ final class Lanczos implements SvdMethod {
         int[] blocks = blocks(request);
         if (request.growth().startColumns() == 0) {
             blocks = request.queue().packed()
-                    ? IntStream.of(blocks).map(block -> block == WIDE_BLOCK && k < block ? k + 2 - k % 2 : block).toArray()
-                    : IntStream.concat(IntStream.of(blocks), IntStream.of(STREAMING_BLOCKS).filter(block -> ampleBasis(k, block) < work.shape().shortSide())).toArray();
+                    ? IntStream.of(blocks)
+                            .map(block -> block == WIDE_BLOCK && k < block ? k + 2 - k % 2 : block)
+                            .toArray()
+                    : IntStream.concat(
+                                    IntStream.of(blocks),
+                                    IntStream.of(STREAMING_BLOCKS)
+                                            .filter(block -> ampleBasis(k, block)
+                                                    < work.shape().shortSide()))
+                            .toArray();
         }
         for (int block : blocks) {
             for (int columns : new int[] {ampleBasis(k, block), k + Math.max(k / 2, 4 * block + 4)}) {
@@ -106,7 +113,7 @@ final class Lanczos implements SvdMethod {
         }
         double steps = usualSteps(request.k(), sizes.block());
         // A tight basis loses much at each restart, and has no room for a filter.
- double restarts = sizes.basisColumns() < ampleBasis(request.k(), sizes.block()) ? 2.5 : 1;
+        double restarts = sizes.basisColumns() < ampleBasis(request.k(), sizes.block()) ? 2.5 : 1;
         // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
         boolean outOfMemory = model.plan().diskBytes() > 0
                 && request.queue().batches() == null
@@ -137,7 +144,7 @@ final class Lanczos implements SvdMethod {
     private static final class Iteration {
         private final Problem problem;
         private final KrylovSpace krylov;
- private final double stepSeconds;
+        private final double stepSeconds;
         private int attempt;
         private int iterations;
         private int untestedSteps;
@@ -181,7 +188,7 @@ final class Lanczos implements SvdMethod {
             }
             while (true) {
                 step();
- StopReason limit = limitReached();
+                StopReason limit = limitReached();
                 if (limit != null || krylov.full() || worthTesting()) {
                     Solution answer = testConvergence(limit);
                     if (answer != null) {
@@ -283,13 +290,14 @@ final class Lanczos implements SvdMethod {
             if (fixed != null && iterations >= fixed) {
                 return StopReason.ITERATIONS_DONE;
             }
-            return problem.outOfPasses(krylov.degree() * problem.operator.passesFor(krylov.blockSize())) ? StopReason.PASS_LIMIT : null;
+            return problem.outOfPasses(krylov.degree() * problem.operator.passesFor(krylov.blockSize()))
+                    ? StopReason.PASS_LIMIT
+                    : null;
         }
 
         /** By the planner's estimate of a step, so that no decision depends on a clock. */
         private boolean worthTesting() {
-            return untestedSteps * stepSeconds
-                    >= STEPS_OVER_EIGENPROBLEMS * CostModel.eigenSeconds(krylov.size());
+            return untestedSteps * stepSeconds >= STEPS_OVER_EIGENPROBLEMS * CostModel.eigenSeconds(krylov.size());
         }
 
         /** A restart keeps the wanted vectors and a third of the room beyond them, and leaves room for whole blocks. */

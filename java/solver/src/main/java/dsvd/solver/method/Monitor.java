@@ -67,10 +67,10 @@ public final class Monitor {
     /** Fills the vectors that were saved with the method's numbers. */
     void restore(DistributedMatrix vectors) {
         restore(source -> transfer.spreadColumns(vectors, source));
-}
+    }
 
- void restore(Checkpoints.Pieces vectors) {
- checkpoints.restore(vectors);
+    void restore(Checkpoints.Pieces vectors) {
+        checkpoints.restore(vectors);
     }
 
     /** Saves a checkpoint if one is due. The method's state is what {@code method} puts, and the vectors. */

@@ -1,9 +1,8 @@
 package dsvd.solver.method;
 
-import dsvd.solver.checkpoint.Checkpoints;
-
 import dsvd.matrix.Summary;
 import dsvd.solver.checkpoint.CheckpointState;
+import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.RowDistribution;
@@ -121,7 +120,8 @@ public final class Problem {
 
     /** The same, with other values in the place of the basis. */
     void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Pieces values) {
-        monitor.mayCheckpoint(state -> method.accept(state.put((double) random.drawn()).put(0)), values);
+        monitor.mayCheckpoint(
+                state -> method.accept(state.put((double) random.drawn()).put(0)), values);
     }
 
     /** The residual with which a triplet has converged. */

@@ -85,10 +85,10 @@ final class RitzConvergence {
     }
 
     boolean complete() {
- return done() && !mayHideCopies();
-}
+        return done() && !mayHideCopies();
+    }
 
- boolean done() {
+    boolean done() {
         return hasMinimumSteps() && searched() && (roundingOnly() || (aboveRoundingFloor() && converged(1) == wanted));
     }
 
@@ -152,15 +152,25 @@ final class RitzConvergence {
     ChebyshevFilter filter() {
         int beyond = wanted + krylov.blockSize() - 1;
         double[] locked = krylov.locked();
-        boolean open = wanted == problem.k - locked.length && (locked.length == 0 || locked[locked.length - 1] > FLAT_WITHIN * values[0]);
-        if (!open || beyond >= values.length || !aboveRoundingFloor() || worstResidual() < Math.max(FAR_RESIDUAL, FAR_OVER_TOLERANCE * problem.request.tol())) {
+        boolean open = wanted == problem.k - locked.length
+                && (locked.length == 0 || locked[locked.length - 1] > FLAT_WITHIN * values[0]);
+        if (!open
+                || beyond >= values.length
+                || !aboveRoundingFloor()
+                || worstResidual() < Math.max(FAR_RESIDUAL, FAR_OVER_TOLERANCE * problem.request.tol())) {
             return null;
         }
         double top = values[outliers()];
         double last = values[wanted - 1];
         return top > FLAT_WITHIN * values[beyond]
                 ? null
-                : ChebyshevFilter.of(0.97 * last * last, last * last, top * top + residuals[outliers()], largest * largest, problem.epsilon, allowed(wanted - 1) / last);
+                : ChebyshevFilter.of(
+                        0.97 * last * last,
+                        last * last,
+                        top * top + residuals[outliers()],
+                        largest * largest,
+                        problem.epsilon,
+                        allowed(wanted - 1) / last);
     }
 
     /** Whether the pairs are tight enough to be locked for good: later spaces will add their errors to these. */

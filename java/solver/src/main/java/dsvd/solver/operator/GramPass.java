@@ -4,10 +4,7 @@ import dsvd.compute.Batch;
 import dsvd.compute.Collectives;
 import dsvd.compute.HostMatrix;
 import dsvd.matrix.TileShape;
-import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.RowDistribution;
-import dsvd.solver.distributed.Workspace;
-import dsvd.solver.plan.Plan;
 import dsvd.solver.stream.BatchSpec;
 import java.util.Arrays;
 import java.util.List;
@@ -114,8 +111,8 @@ public final class GramPass {
         System.arraycopy(earlier, 0, done, runs.length, earlier.length);
         HostMatrix total = sum.value();
         if (total.rows() > 0) {
- collectives.sum(total.values());
-}
+            collectives.sum(total.values());
+        }
         return new Partial(total, done);
     }
 }

@@ -104,7 +104,12 @@ public final class LeanGram implements GramSum, Sweep {
             Panel column = square.columns(first, size).rows(first, rest);
             device.addProduct(column, false, whole.rows(first, size), false, z.rows(first, rest));
             if (rest > size) {
-                device.addProduct(column.rows(size, rest - size), true, whole.rows(first + size, rest - size), false, z.rows(first, size));
+                device.addProduct(
+                        column.rows(size, rest - size),
+                        true,
+                        whole.rows(first + size, rest - size),
+                        false,
+                        z.rows(first, size));
             }
         }
     }

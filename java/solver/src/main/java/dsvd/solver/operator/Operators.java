@@ -1,8 +1,5 @@
 package dsvd.solver.operator;
 
-import java.util.function.Consumer;
-import java.util.function.Supplier;
-
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.solver.distributed.Algebra;
@@ -13,7 +10,9 @@ import dsvd.solver.plan.Request;
 import dsvd.solver.stream.BatchStream;
 import dsvd.solver.stream.BatchStreamInputs;
 import dsvd.solver.stream.ColumnRanges;
+import java.util.function.Consumer;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the products with A that a plan describes, each when a method first asks for it. */

@@ -10,11 +10,11 @@ package dsvd.solver.plan;
  */
 public record MethodSizes(Method method, int block, int basisColumns, int extractionColumns, int gramGrid) {
     /** Whether the Gram method leaves its matrix on the device, in strips, and finds the eigenpairs by Lanczos. */
- public boolean leanGram() {
- return method == Method.GRAM && gramGrid > 1;
-}
+    public boolean leanGram() {
+        return method == Method.GRAM && gramGrid > 1;
+    }
 
- public MethodSizes withGramGrid(int grid) {
+    public MethodSizes withGramGrid(int grid) {
         return new MethodSizes(method, block, basisColumns, extractionColumns, grid);
     }
 

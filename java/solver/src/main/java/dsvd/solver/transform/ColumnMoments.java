@@ -1,7 +1,5 @@
 package dsvd.solver.transform;
 
-import dsvd.matrix.ValueLoops;
-
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.compute.Collectives;
@@ -9,8 +7,8 @@ import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.ValueLoops;
 import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
 
 /**
  * The sums behind the mean and the spread of each feature, a column of the user's matrix. They are taken about one of the
@@ -82,8 +80,6 @@ final class ColumnMoments {
         }
         ValueLoops.of(shape.precision()).addMoments(tile, unit, origin, sum, squares);
     }
-
-
 
     private void entriesLoop(int[] columns, double[] values, int some, double unit) {
         for (int i = 0; i < some; i++) {

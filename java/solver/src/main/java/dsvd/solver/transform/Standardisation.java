@@ -1,7 +1,5 @@
 package dsvd.solver.transform;
 
-import dsvd.matrix.ValueLoops;
-
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 
 import dsvd.compute.Collectives;
@@ -9,8 +7,7 @@ import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.ValueLoops;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.ColumnStep;
@@ -23,7 +20,6 @@ import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -226,8 +222,6 @@ final class Standardisation {
         int firstRow = features.areRows() ? features.at(from.shape().firstRow(), 0) : -1;
         ValueLoops.of(precision).standardise(from, to, unit, means, gains, firstRow);
     }
-
-
 
     double scaled(int feature, double value) {
         return value * unit * gains[feature];

@@ -1,14 +1,11 @@
 package dsvd.steps.svd.doctor;
 
-import dsvd.kernels.Tier;
-
-import com.sun.management.HotSpotDiagnosticMXBean;
 import dsvd.compute.Launch;
 import dsvd.compute.OpenBlas;
 import dsvd.job.Hardware;
+import dsvd.kernels.Tier;
 import dsvd.matrix.ByteSize;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,7 +28,7 @@ final class SiteFacts {
         facts.put("node", (String.join("", lines("/proc/sys/kernel/hostname")) + " (" + system + ")").strip());
         facts.put("java", Runtime.version() + ", " + System.getProperty("java.home"));
         facts.put("kernels", Tier.chosen().toString());
- Tier.warning().ifPresent(faults);
+        Tier.warning().ifPresent(faults);
     }
 
     void ofLaunch(Launch launch, int threads, long memory) {

@@ -2,7 +2,6 @@ package dsvd.steps.svd.project;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-
 import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
@@ -236,8 +235,8 @@ final class Scores {
 
     private void addMultiple(double factor, double[] from, int fromAt, double[] to, int toAt) {
         for (int i = 0; i < count; i++) {
- to[toAt + i] += factor * from[fromAt + i];
-}
+            to[toAt + i] += factor * from[fromAt + i];
+        }
     }
 
     /** The buffers of one thread. */
