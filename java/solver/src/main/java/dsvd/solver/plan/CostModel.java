@@ -23,10 +23,17 @@ public record CostModel(Request request, Machine machine, Plan plan) {
         return eigenSeconds(order) / Math.clamp(order / 512, 1, speedUp);
     }
 
-    /** The arithmetic of one fused pass. */
+    /** Some bytes of tiles, less the offsets that batches of columns repeat. So their number cannot change the block. */
+private double withoutLayout(long bytes) {
+Workload work = plan.work();
+double plain = (double) work.entries() * (Integer.BYTES + work.valueBytes()) + (double) work.rows() * Integer.BYTES;
+return work.sparse() && bytes > 0 ? bytes * plain / work.bytes() : (double) bytes;
+}
+
+/** The arithmetic of one fused pass. */
     public double computeSeconds(int columns) {
         Workload work = plan.work();
-        double reading = work.bytes() / machine.rates().memory();
+        double reading = withoutLayout(work.bytes()) / machine.rates().memory();
         if (work.sparse()) {
             double gathered = Math.max(LEAST_GATHERED_BYTES, (double) columns * work.valueBytes());
             boolean cached = machine.sharesMemory() && work.shape().shortSide() <= CACHED_WIDTH;
@@ -48,8 +55,7 @@ public record CostModel(Request request, Machine machine, Plan plan) {
 
     public double diskSeconds() {
         // Packed tiles come from the page cache, and take as long as writing their values does.
-        return plan.diskBytes()
-                / (request.queue().packed()
+        return withoutLayout(plan.diskBytes()) / (request.queue().packed()
                         ? machine.rates().memory()
                         : machine.rates().disk());
     }
