@@ -24,7 +24,7 @@ final class OpenBlasFiles {
     /** In the order of loading. The Fortran runtime would look for its own needs in the system's folders alone. */
     private static final List<String> NAMES = MAC
             ? List.of("libgcc_s.1.1.dylib", "libquadmath.0.dylib", "libgfortran.5.dylib", "libopenblas.0.dylib")
-            : List.of("libquadmath.so.0", "libgfortran.so.5", "libopenblas.so.0");
+            : List.of("libquadmath.so.0", "libgfortran.so.4", "libgfortran.so.5", "libopenblas.so.0");
 
     private OpenBlasFiles() {}
 
