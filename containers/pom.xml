@@ -51,7 +51,7 @@
               <path>
                 <from>${image.files}</from>
                 <into>/opt/dsvd</into>
-                <includes>**/target/lib/**</includes>
+                <includes>**/target/lib/**,licences/**</includes>
                 <excludes>**/dsvd-*.jar</excludes>
               </path>
               <path>

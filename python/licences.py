@@ -1,4 +1,4 @@
-"""The licences of the wheel's libraries, from their POMs and jars. Run this file to write THIRD-PARTY.md again."""
+"""The licences of the steps' libraries, from their POMs and jars. Run this file to write THIRD-PARTY.md again."""
 
 import json
 import re

@@ -40,6 +40,16 @@ def test_an_image_holds_the_jars_of_its_own_step_alone(podman, step):
     }
 
 
+def test_an_image_holds_the_licences_of_its_own_libraries(podman):
+    def texts(step):
+        return set(inside(podman, step, "find", "/opt/dsvd/licences", "-type", "f", "-printf", "%P\\n").splitlines())
+
+    common = {"THIRD-PARTY.md", "Apache-2.0.txt"}
+    solver = {"LicenseRef-NVIDIA-CUDA.txt", "native/libopenblas.so.0/OpenBLAS.BSD-3-Clause.txt"}
+    assert texts("svd") & {*common, *solver, "echarts.jar/NOTICE"} == common | solver
+    assert texts("report") & {*common, *solver, "echarts.jar/NOTICE"} == common | {"echarts.jar/NOTICE"}
+
+
 def test_a_user_with_no_name_and_no_home_can_solve_in_a_read_only_image(podman, tmp_path):
     tmp_path.chmod(0o777)
     options = [

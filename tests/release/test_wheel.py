@@ -1,13 +1,16 @@
 """The wheel, in an environment of NumPy alone, with no Java and nothing on the PATH."""
 
 import json
+import platform
 import re
 import subprocess
 import sys
+import tarfile
 import zipfile
 from fnmatch import filter as filter_names
 from fnmatch import fnmatch
 
+import licences
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,7 +21,7 @@ from steps.field_samples import cells
 
 @pytest.fixture(scope="module")
 def wheel(archive):
-    (file,) = archive.parent.glob("*.whl")
+    (file,) = archive.parent.glob(f"*_{platform.machine()}.whl")
     return file
 
 
@@ -72,6 +75,22 @@ def test_it_is_small_enough_and_has_the_full_licence_of_every_library(wheel):
     }.items():
         (found,) = filter_names(texts, name)
         assert words in texts[found], name
+
+
+def test_the_archive_has_the_same_licences_and_both_have_the_kernels(archive, wheel):
+    with zipfile.ZipFile(wheel) as content, tarfile.open(archive) as tar:
+        texts = {
+            name.partition("/licences/")[2]: content.read(name) for name in content.namelist() if "/licences/" in name
+        }
+        theirs = {
+            file.name.partition("/licences/")[2]: tar.extractfile(file).read()
+            for file in tar
+            if file.isfile() and "/licences/" in file.name
+        }
+        assert theirs == texts | {"THIRD-PARTY.md": licences.PAGE.read_bytes()}
+        kernels = content.read("dsvd/_bundle/lib/dsvd-kernels.jar")
+        assert tar.extractfile(*filter_names(tar.getnames(), "*/svd/target/lib/dsvd-kernels.jar")).read() == kernels
+    assert f"dsvd/kernels/linux-{platform.machine()}/libdsvd.so".encode() in kernels
 
 
 def test_the_command_has_every_step(installed, wheel, root, tmp_path):
