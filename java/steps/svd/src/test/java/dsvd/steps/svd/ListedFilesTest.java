@@ -57,6 +57,11 @@ class ListedFilesTest {
         return cases("ordinary-files");
     }
 
+    @TestFactory
+    Stream<DynamicTest> fromGeneticsCellsAndClimate() throws IOException {
+        return cases("field-files");
+    }
+
     private Stream<DynamicTest> cases(String name) throws IOException {
         Path files = Shared.path(name);
         List<List<String>> rows = Files.readAllLines(files.resolve("expected.tsv")).stream()
