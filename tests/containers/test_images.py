@@ -30,7 +30,9 @@ def layers(archive):
 
 @pytest.mark.parametrize("step", ["prepare", "svd", "validate", "report"])
 def test_an_image_holds_the_jars_of_its_own_step_alone(podman, step):
-    held = {Path(line) for line in inside(podman, step, "find", "/opt/dsvd", "-name", "*.jar").splitlines()}
+    held = {
+        Path(line) for line in inside(podman, step, "find", "/opt/dsvd", "-type", "f", "-name", "*.jar").splitlines()
+    }
     target = ROOT / "java" / "steps" / step / "target"
     assert held == {
         "/opt/dsvd" / jar.relative_to(ROOT) for jar in [target / f"dsvd-{step}.jar", *target.glob("lib/*.jar")]
