@@ -94,6 +94,23 @@ void KERNEL(moments)(const real *values, const double *origins, double *sums, do
     }
 }
 
+// The same for the entries of sparse rows, which it counts too. A column's first value becomes its origin.
+void KERNEL(sparse_moments)(const int32_t *indices, const real *values, double *restrict counts,
+                            double *restrict origins, double *restrict sums, double *restrict squares, int64_t entries,
+                            int64_t unit_bits) {
+    double unit = 0;
+    memcpy(&unit, &unit_bits, sizeof unit);
+    for (int64_t entry = 0; entry < entries; entry++) {
+        const int32_t column = indices[entry];
+        if (counts[column]++ == 0) {
+            origins[column] = values[entry] * unit;
+        }
+        const double distance = values[entry] * unit - origins[column];
+        sums[column] += distance;
+        squares[column] += distance * distance;
+    }
+}
+
 // to = (from · unit − mean) · gain, with a mean and a gain for each column, or for each row.
 void KERNEL(standardise)(const real *restrict from, real *restrict to, const double *means, const double *gains,
                          int64_t rows, int64_t cols, int64_t by_row, int64_t unit_bits) {

@@ -19,7 +19,7 @@ Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(stat
     KERNEL(transpose), KERNEL(moments), KERNEL(standardise), KERNEL(drain), KERNEL(add), KERNEL(round), KERNEL(rows16),
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
     KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), CHECK(widen), CHECK(spread), CHECK(gather),
-    CHECK(multiply), CHECK(transposed);
+    CHECK(multiply), CHECK(transposed), KERNEL(sparse_moments);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
 #else
@@ -213,6 +213,21 @@ static void values(int64_t rows, int64_t cols) {
     expect(found[0] == 0 && found[1] == 2 && found[2] == 0, 1, "statistics");
 }
 
+static void sparse_moments(int64_t width) {
+    const Csr a = csr(9, width);
+    double *counts = zeros(width, 8);
+    double *origins = zeros(width, 8);
+    double *sums = zeros(width, 8);
+    CALL(KERNEL(sparse_moments), AT(a.indices), AT(a.values), AT(counts), AT(origins), AT(sums), AT(zeros(width, 8)),
+         a.entries, 0x3FF0000000000000);
+    for (int64_t at = 0; at < a.rows * width; at++) {
+        sums[at % width] -= a.full[at];
+    }
+    for (int64_t col = 0; col < width; col++) {
+        expect(sums[col], -counts[col] * origins[col], "sparse moments");
+    }
+}
+
 // The checker's loops, with four vectors. Each way of forming Y and Z adds them once more.
 static void checker(int64_t width) {
     const Csr a = csr(12, width);
@@ -257,6 +272,7 @@ int main(void) {
         }
         gram(lengths[i] % 100);
         values(3 + i, lengths[i]);
+        sparse_moments(lengths[i]);
         checker(lengths[i]);
     }
     Kernel *const sized[][3] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack)},

@@ -111,6 +111,38 @@ public record ValueLoops(Tier tier, Precision precision) {
         }
     }
 
+    /** The same for the entries of a sparse tile, which it counts too. A column's first value becomes its origin. */
+    public void addSparseMoments(
+            Tile tile, double unit, double[] counts, double[] origins, double[] sums, double[] squares) {
+        long entries = tile.shape().entries();
+        MemorySegment indices = tile.indices();
+        MemorySegment values = tile.values();
+        for (double[] each : List.of(counts, origins, sums, squares)) {
+            Objects.checkFromIndexSize(0, tile.shape().cols(), each.length);
+        }
+        if (tier.isNative()) {
+            function("sparse_moments")
+                    .call(
+                            List.of(
+                                    indices,
+                                    values,
+                                    ofArray(counts),
+                                    ofArray(origins),
+                                    ofArray(sums),
+                                    ofArray(squares)),
+                            entries,
+                            Double.doubleToRawLongBits(unit));
+            return;
+        }
+        for (long entry = 0; entry < entries; entry++) {
+            int column = indices.getAtIndex(JAVA_INT_UNALIGNED, entry);
+            double value = precision.get(values, entry) * unit;
+            origins[column] = counts[column]++ == 0 ? value : origins[column];
+            sums[column] += value - origins[column];
+            squares[column] += (value - origins[column]) * (value - origins[column]);
+        }
+    }
+
     /**
      * {@code to = (from · unit − mean) · gain}, for two dense tiles of one shape that do not overlap.
      *

@@ -69,7 +69,7 @@ class ValueLoopsTest {
     }
 
     @Property(tries = 300, seed = "1")
-    void everyTierTellsWhetherColumnsRise(@ForAll long seed) {
+    void everyTierTellsWhetherColumnsRiseAndSumsThem(@ForAll long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         List<Integer> columns = new ArrayList<>();
         int[] starts = new int[8];
@@ -96,6 +96,26 @@ class ValueLoopsTest {
                         columns.stream().mapToInt(Integer::intValue).toArray()));
         for (Tier tier : Tier.available()) {
             assertThat(new ValueLoops(tier, Precision.FLOAT32).rising(tile)).isEqualTo(expected);
+            if (expected) {
+                assertMoments(new ValueLoops(tier, Precision.FLOAT32), tile, columns);
+            }
         }
+    }
+
+    /** Entry i has the value i, and the unit is 2. */
+    private static void assertMoments(ValueLoops loops, Tile tile, List<Integer> columns) {
+        double[][] truth = new double[4][40];
+        for (int entry = 0; entry < columns.size(); entry++) {
+            loops.precision().set(tile.values(), entry, entry);
+            int column = columns.get(entry);
+            int first = columns.indexOf(column);
+            truth[0][column]++;
+            truth[1][column] = 2.0 * first;
+            truth[2][column] += 2.0 * (entry - first);
+            truth[3][column] += 4.0 * (entry - first) * (entry - first);
+        }
+        double[][] found = new double[4][40];
+        loops.addSparseMoments(tile, 2, found[0], found[1], found[2], found[3]);
+        assertThat(found).isDeepEqualTo(truth);
     }
 }

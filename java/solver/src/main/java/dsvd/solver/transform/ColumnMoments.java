@@ -1,7 +1,5 @@
 package dsvd.solver.transform;
 
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
-
 import dsvd.compute.Collectives;
 import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
@@ -47,12 +45,7 @@ final class ColumnMoments {
         } else if (shape.storage() == Storage.DENSE) {
             addDense(tile, unit);
         } else {
-            int[] columns = new int[STRIP];
-            for (long entry = 0; entry < shape.entries(); entry += STRIP) {
-                int some = (int) Math.min(STRIP, shape.entries() - entry);
-                MemorySegment.copy(tile.indices(), JAVA_INT_UNALIGNED, Integer.BYTES * entry, columns, 0, some);
-                entriesLoop(columns, buffer.load(values, entry, some), some, unit);
-            }
+            ValueLoops.of(shape.precision()).addSparseMoments(tile, unit, count, origin, sum, squares);
         }
     }
 
@@ -79,17 +72,6 @@ final class ColumnMoments {
             count[feature] += shape.rows();
         }
         ValueLoops.of(shape.precision()).addMoments(tile, unit, origin, sum, squares);
-    }
-
-    private void entriesLoop(int[] columns, double[] values, int some, double unit) {
-        for (int i = 0; i < some; i++) {
-            int feature = columns[i];
-            if (count[feature] == 0) {
-                origin[feature] = values[i] * unit;
-            }
-            double distance = values[i] * unit - origin[feature];
-            add(feature, 1, distance, distance * distance);
-        }
     }
 
     private void add(int feature, int values, double distances, double squared) {
