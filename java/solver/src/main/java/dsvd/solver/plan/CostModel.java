@@ -9,6 +9,9 @@ public record CostModel(Request request, Machine machine, Plan plan) {
 
     private static final double CACHE_OVER_MEMORY = 3;
 
+    /** Reading and checking a tile takes the cores as long as so many sweeps over it. */
+    private static final double READ_OVER_MEMORY = 2;
+
     /** The size of a batch at which starting it costs as much as computing it. */
     private static final double BATCH_OVERHEAD_BYTES = 1 << 18;
 
@@ -24,13 +27,14 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     }
 
     /** Some bytes of tiles, less the offsets that batches of columns repeat. So their number cannot change the block. */
-private double withoutLayout(long bytes) {
-Workload work = plan.work();
-double plain = (double) work.entries() * (Integer.BYTES + work.valueBytes()) + (double) work.rows() * Integer.BYTES;
-return work.sparse() && bytes > 0 ? bytes * plain / work.bytes() : (double) bytes;
-}
+    private double withoutLayout(long bytes) {
+        Workload work = plan.work();
+        double plain =
+                (double) work.entries() * (Integer.BYTES + work.valueBytes()) + (double) work.rows() * Integer.BYTES;
+        return work.sparse() && bytes > 0 ? bytes * plain / work.bytes() : (double) bytes;
+    }
 
-/** The arithmetic of one fused pass. */
+    /** The arithmetic of one fused pass. */
     public double computeSeconds(int columns) {
         Workload work = plan.work();
         double reading = withoutLayout(work.bytes()) / machine.rates().memory();
@@ -55,7 +59,8 @@ return work.sparse() && bytes > 0 ? bytes * plain / work.bytes() : (double) byte
 
     public double diskSeconds() {
         // Packed tiles come from the page cache, and take as long as writing their values does.
-        return withoutLayout(plan.diskBytes()) / (request.queue().packed()
+        return withoutLayout(plan.diskBytes())
+                / (request.queue().packed()
                         ? machine.rates().memory()
                         : machine.rates().disk());
     }
@@ -129,7 +134,18 @@ return work.sparse() && bytes > 0 ? bytes * plain / work.bytes() : (double) byte
     public double productSeconds(int columns) {
         int passes = Math.ceilDiv(columns, plan.buffers().passColumns());
         int each = Math.ceilDiv(columns, passes);
-        return passes * (computeSeconds(each) + diskSeconds() + busSeconds() + networkSeconds(each));
+        double compute = computeSeconds(each);
+        // While a pass waits for the disk, width is free. Packed tiles are unpacked by the cores that compute.
+        boolean waits = request.queue().batches() == null && !request.queue().packed();
+        double local = waits
+                ? Math.max(
+                        compute
+                                + READ_OVER_MEMORY
+                                        * plan.diskBytes()
+                                        / machine.rates().memory(),
+                        diskSeconds())
+                : compute + diskSeconds();
+        return passes * (local + busSeconds() + networkSeconds(each));
     }
 
     public double flops() {
