@@ -10,10 +10,13 @@ import dsvd.matrix.ValueBuffer;
 import dsvd.solver.distributed.Transfer;
 import dsvd.solver.method.Triplets;
 import dsvd.solver.method.Triplets.Factor;
+import dsvd.solver.stream.Readers;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Writes U, S and V of the user's matrix a window at a time, with the sign rule applied. Only rank 0 has a folder. */
@@ -21,6 +24,7 @@ record FactorFiles(
         MatrixShape shape,
         Transfer transfer,
         Collectives collectives,
+        Readers writers,
         @Nullable Path folder) {
     private static final int ROWS_AT_ONCE = 16;
 
@@ -49,7 +53,12 @@ record FactorFiles(
         }
         long rows = factor.vectors().rows().total();
         try (Npy npy = Npy.create(folder.resolve(name), shape.precision(), rows, signs.length)) {
-            transfer.collectRows(factor.vectors(), weights, npy::write);
+            AtomicReference<CompletableFuture<Void>> writing = new AtomicReference<>(CompletableFuture.allOf());
+            transfer.collectRows(factor.vectors(), weights, (first, values) -> {
+                Readers.await(writing.get());
+                writing.set(writers.start(1, _ -> npy.write(first, values)));
+            });
+            Readers.await(writing.get());
         }
     }
 

@@ -247,7 +247,7 @@ public final class Solver {
         Triplets triplets = solution.triplets();
         int needed = needed(triplets, matrix);
         if (needed > request.k() && solution.converged() && !stages.isLast()) {
-            extend(triplets, transfer);
+            extend(triplets, transfer, readers);
             return null;
         }
         if (needed > request.k() && solution.converged()) {
@@ -261,7 +261,7 @@ public final class Solver {
         triplets = triplets.leading(Math.min(needed, triplets.values().length));
         double[] values = rescaledBack(triplets.values(), matrix);
         List<String> files =
-                new ArrayList<>(new FactorFiles(shape, transfer, collectives, folder).write(triplets, values));
+                new ArrayList<>(new FactorFiles(shape, transfer, collectives, readers, folder).write(triplets, values));
         files.addAll(matrix.write(folder));
         Summary.Seconds seconds = new Summary.Seconds(
                 0,
@@ -296,10 +296,10 @@ public final class Solver {
     }
 
     /** Leaves the vectors for a stage with more triplets to start from. */
-    private void extend(Triplets found, Transfer transfer) {
+    private void extend(Triplets found, Transfer transfer, Readers readers) {
         Path vectors =
                 collectives.pathFromRoot(() -> resources.scratch().get().resolve("stage-" + request.k() + ".npy"));
-        new FactorFiles(shape, transfer, collectives, collectives.isRoot() ? vectors.getParent() : null)
+        new FactorFiles(shape, transfer, collectives, readers, collectives.isRoot() ? vectors.getParent() : null)
                 .writeRight("stage-" + request.k() + ".npy", found);
         progress.note(request.k() + " triplets explain too little; extending them");
         stages.advance(vectors);

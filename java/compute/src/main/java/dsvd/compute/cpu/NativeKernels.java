@@ -13,19 +13,19 @@ import org.jspecify.annotations.Nullable;
 /** The kernels of {@code dense.c}, {@code sparse.c} and {@code gram.c}. Sizes alone decide what runs, so runs repeat. */
 final class NativeKernels extends Kernels {
     /** With shorter vectors or more columns than these, OpenBLAS gains by packing. */
-    private static final int LEAST_LENGTH = Integer.getInteger("t.len", 128);
+    private static final int LEAST_LENGTH = 128;
 
-    private static final int MOST_COLUMNS = Integer.getInteger("t.cols", 128);
+    private static final int MOST_COLUMNS = 128;
 
     /** The rows of a tile that stay in a core's cache between the two products: their most number and size. */
     private static final int MOST_GROUP = 24;
 
-    private static final long GROUP_BYTES = Integer.getInteger("t.group", 384) * ByteSize.KB;
+    private static final long GROUP_BYTES = 384 * ByteSize.KB;
 
     /** Lines of more than this in all are fetched so many entries ahead. */
-    private static final long CACHED_BYTES = Integer.getInteger("t.cached", 512) * ByteSize.KB;
+    private static final long CACHED_BYTES = 512 * ByteSize.KB;
 
-    private static final int DISTANCE = Integer.getInteger("t.distance", 128);
+    private static final int DISTANCE = 128;
 
     private record Sparse(NativeFunction rows, NativeFunction pack, NativeFunction unpack) {}
 

@@ -16,23 +16,32 @@ public record Transfer(Windows windows, Collectives collectives) {
 
     /** Shows each rank its own rows of {@code A·C}. */
     public void scanRows(DistributedMatrix a, HostMatrix c, RowSink sink) {
-        windows.cover(a.rows().count(), a.cols(), (row, count) -> {
-            sink.accept(a.rows().first() + row, toHost(rowsOf(a, c, row, count)));
+        int[] turn = {0};
+        windows.cover(a.rows().count(), 2 * a.cols(), (row, count) -> {
+            Panel rows = half(windows.output(), turn[0], c.cols(), count);
+            windows.device().combineTransposed(a.load(row, count, windows.input()), c, rows);
+            sink.accept(a.rows().first() + row, toHost(rows, turn[0]++));
         });
     }
 
-    /** Shows rank 0 all rows of {@code A·C}, with the bits that {@link #scanRows} gives. */
+    /**
+     * Shows rank 0 all rows of {@code A·C}, with the bits that {@link #scanRows} gives. The values of one call of the sink stay as
+     * they are until the next has returned, so they can be written while the next rows are computed.
+     */
     public void collectRows(DistributedMatrix a, HostMatrix c, RowSink sink) {
+        int[] turn = {0};
         for (int rank = 0; rank < collectives.size(); rank++) {
             int owner = rank;
-            windows.cover(a.rows().count(owner), a.cols(), (row, count) -> {
-                Panel rows = owner == collectives.rank()
-                        ? rowsOf(a, c, row, count)
-                        : windows.output().reshape(c.cols(), (int) count);
+            windows.cover(a.rows().count(owner), 2 * a.cols(), (row, count) -> {
+                Panel rows = half(windows.output(), turn[0], c.cols(), count);
+                if (owner == collectives.rank()) {
+                    windows.device().combineTransposed(a.load(row, count, windows.input()), c, rows);
+                }
                 relay(rows, owner);
                 if (collectives.isRoot()) {
-                    sink.accept(a.rows().first(owner) + row, toHost(rows));
+                    sink.accept(a.rows().first(owner) + row, toHost(rows, turn[0]));
                 }
+                turn[0]++;
             });
         }
     }
@@ -45,7 +54,7 @@ public record Transfer(Windows windows, Collectives collectives) {
             }
             relay(piece, owner);
             if (collectives.isRoot()) {
-                sink.accept(toHost(piece));
+                sink.accept(toHost(piece, 0));
             }
         });
     }
@@ -83,10 +92,10 @@ public record Transfer(Windows windows, Collectives collectives) {
         }
     }
 
-    private Panel rowsOf(DistributedMatrix a, HostMatrix c, long row, long count) {
-        Panel rows = windows.output().reshape(c.cols(), (int) count);
-        windows.device().combineTransposed(a.load(row, count, windows.input()), c, rows);
-        return rows;
+    /** Even turns get the start of a window, and odd ones its second half. */
+    private static Panel half(Panel window, int turn, long rows, long cols) {
+        long skipped = turn % 2 * (window.rows() / 2);
+        return window.rows(skipped, window.rows() - skipped).reshape(rows, (int) cols);
     }
 
     private void relay(Panel panel, int owner) {
@@ -95,11 +104,11 @@ public record Transfer(Windows windows, Collectives collectives) {
         }
     }
 
-    private MemorySegment toHost(Panel panel) {
+    private MemorySegment toHost(Panel panel, int turn) {
         if (panel.onHost()) {
             return panel.segment();
         }
-        Panel host = windows.host().reshape(panel.rows(), panel.cols());
+        Panel host = half(windows.host(), turn, panel.rows(), panel.cols());
         windows.device().copy(panel, host);
         return host.segment();
     }

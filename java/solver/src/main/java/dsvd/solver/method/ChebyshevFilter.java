@@ -16,7 +16,7 @@ record ChebyshevFilter(double cut, int degree) {
     static final int SCRATCH_BLOCKS = 3;
 
     static final int LEAST_DEGREE = 3;
-    private static final int MOST_DEGREE = Integer.getInteger("t.degree", 5);
+    private static final int MOST_DEGREE = 5;
 
     /** The most that the rounding error along a locked vector may grow to, within a product. */
     private static final double MOST_LEAK = 0.03;

@@ -30,7 +30,7 @@ public final class Readers implements AutoCloseable {
     }
 
     /** Starts a task for each number under {@code count}. The result is there when all have ended, well or not. */
-    CompletableFuture<Void> start(int count, IntConsumer task) {
+    public CompletableFuture<Void> start(int count, IntConsumer task) {
         CompletableFuture<?>[] tasks = new CompletableFuture<?>[count];
         for (int i = 0; i < count; i++) {
             int index = i;
@@ -43,7 +43,7 @@ public final class Readers implements AutoCloseable {
         await(start(count, task));
     }
 
-    static void await(CompletableFuture<?> tasks) {
+    public static void await(CompletableFuture<?> tasks) {
         try {
             tasks.get();
         } catch (InterruptedException _) {
