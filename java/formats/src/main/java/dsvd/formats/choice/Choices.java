@@ -97,7 +97,7 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
         for (int column = 0; column < weights.length; column++) {
             if (!(weights[column] >= 0)) {
                 throw file.bad("the weight of column " + (column + 1) + " of those that are kept is "
-                        + (weights[column] < 0 ? "negative." : "missing."));
+                        + (weights[column] < 0 ? "negative." : "missing or infinite."));
             }
         }
         if (DoubleStream.of(weights).allMatch(weight -> weight < Double.MIN_NORMAL)) {

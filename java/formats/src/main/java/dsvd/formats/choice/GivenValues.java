@@ -11,11 +11,16 @@ import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
 import java.util.BitSet;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Brings the weights or the mask in a file into the order of the rows or columns of a matrix. */
 final class GivenValues {
+    /** The start of a sentence that names an option. */
+    private static final Pattern CURE_BY_OPTION = Pattern.compile("(?<=\\.) [A-Z][^.]* --[a-z]");
+
     private final Input file;
     private final String noun;
     private final MatrixSource matrix;
@@ -35,7 +40,7 @@ final class GivenValues {
     /** By label there is one for each row or column, and it is 0 unless that is {@code needed}. By position they are the file's. */
     double[] read(BitSet needed) {
         Labels wanted = side.labels(matrix);
-        try (NumberFile given = NumberFile.read(file, setting).asList(wanted, grid())) {
+        try (NumberFile given = open(wanted)) {
             hold((long) NumberFile.BYTES_A_VALUE * given.values.length);
             LabelColumn labels = given.labels();
             if (labels != null && given.format.reader() instanceof TreeReader && onlyCount(labels)) {
@@ -53,6 +58,22 @@ final class GivenValues {
                         + ". Give it the same dimensions, or coordinates.");
             }
             return given.values;
+        }
+    }
+
+    /** A reader's cure is an option, which the user cannot give for this file. */
+    private NumberFile open(@Nullable Labels wanted) {
+        try {
+            return NumberFile.read(file, setting).asList(wanted, grid());
+        } catch (Failure e) {
+            String message = String.valueOf(e.getMessage());
+            Matcher cure = CURE_BY_OPTION.matcher(message);
+            if (e.exitCode() != Failure.BAD_INPUT || !cure.find()) {
+                throw e;
+            }
+            throw Failure.badInput(
+                    message.substring(0, cure.start()) + " Options for reading apply to the matrix alone, so save the "
+                            + noun + "s by themselves: one variable, or a column of labels and one of numbers.");
         }
     }
 

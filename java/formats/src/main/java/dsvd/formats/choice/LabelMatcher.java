@@ -5,10 +5,12 @@ import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.prepare.Chromosomes;
 import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.ObjIntConsumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,13 +28,16 @@ public final class LabelMatcher implements AutoCloseable {
     }
 
     private final LongConsumer memory;
-    private final Ids ids;
+    private Ids ids;
     private final BitSet met = new BitSet();
     private LabelColumn held;
     private LabelColumn streamed;
     private @Nullable VariantKeys variants;
     /** Whether the names do not tell which part of the streamed labels is meant. */
     private boolean anyPart;
+
+    /** The parts of the held labels to try in turn, should the first guess find nothing. */
+    private List<Integer> otherParts = List.of();
 
     private LabelMatcher(LabelColumn held, LabelColumn streamed, LongConsumer memory) {
         this.held = held;
@@ -43,7 +48,8 @@ public final class LabelMatcher implements AutoCloseable {
 
     /**
      * Cells of a grid go by their place, and other labels by the parts that both sides name alike. Otherwise the first part of
-     * the held labels goes with the part of the streamed ones that has the most of them.
+     * the held labels goes with the part of the streamed ones that has the most of them; if none has any, the next
+     * part of the held labels is tried.
      *
      * @param titles of the held and the streamed list, for messages
      * @param memory is told of each change in the bytes held
@@ -68,6 +74,10 @@ public final class LabelMatcher implements AutoCloseable {
                 .toList();
         LabelMatcher matcher = new LabelMatcher(named(held, shared), named(streamed, shared), memory);
         matcher.anyPart = shared.isEmpty() || held.labels().names().size() == 1;
+        if (shared.isEmpty() && held.labels().names().size() > 1) {
+            matcher.otherParts =
+                    IntStream.range(0, held.labels().names().size()).boxed().toList();
+        }
         return matcher;
     }
 
@@ -111,13 +121,17 @@ public final class LabelMatcher implements AutoCloseable {
         }
         memory.accept(Integer.BYTES * held.count());
         int[] positions = new int[(int) held.count()];
-        held.forEach((label, index) -> {
-            int known = ids.size();
-            int id = ids.indexOf(label);
-            positions[id] = id < known ? REPEATED : index;
-        });
-        if (anyPart && streamed.labels().names().size() > 1) {
-            streamed = bestPart();
+        hold(held, positions);
+        if (!otherParts.isEmpty() && found(streamed) == 0) {
+            LabelColumn guess = held;
+            Iterator<Integer> parts = otherParts.iterator();
+            boolean any = false;
+            while (!any && parts.hasNext()) {
+                any = meetsAny(guess.only(List.of(parts.next())), positions);
+            }
+            if (!any) {
+                hold(guess, positions);
+            }
         }
         streamed.forEach((label, index) -> {
             int id = ids.find(label);
@@ -126,6 +140,27 @@ public final class LabelMatcher implements AutoCloseable {
             }
             visitor.visit(index, id < 0 ? ABSENT : positions[id], label);
         });
+    }
+
+    /** Fills the table with these keys, and {@code positions} with the place of each. */
+    private void hold(LabelColumn keys, int[] positions) {
+        held = keys;
+        ids.close();
+        ids = new Ids(memory);
+        held.forEach((label, index) -> {
+            int known = ids.size();
+            int id = ids.indexOf(label);
+            positions[id] = id < known ? REPEATED : index;
+        });
+        if (anyPart && streamed.labels().names().size() > 1) {
+            streamed = bestPart();
+        }
+    }
+
+    /** A part that is much the same for all, such as a type or a chromosome, tells nothing apart. */
+    private boolean meetsAny(LabelColumn keys, int[] positions) {
+        hold(keys, positions);
+        return 2L * ids.size() > held.count() && found(streamed) > 0;
     }
 
     /** After {@link #forEach}, shows the held labels that the streamed list lacks. */

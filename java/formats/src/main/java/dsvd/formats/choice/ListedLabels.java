@@ -97,20 +97,27 @@ final class ListedLabels {
         }
     }
 
-    /** Whether it ends in true or false, as a table of booleans does. */
-    private boolean endsInBoolean() {
+    /** Whether each line after the first ends in true or false, as in a table of booleans. */
+    private boolean endsInBooleans() {
         return !whole.isEmpty()
-                && Truth.isWord(
-                        List.of(SEPARATOR.split(whole.lastEntry().getKey(), -1)).getLast());
+                && whole.keySet().stream()
+                        .skip(whole.size() > 1 ? 1 : 0)
+                        .allMatch(line -> Truth.isWord(
+                                List.of(SEPARATOR.split(line, -1)).getLast().replace("\"", "")));
+    }
+
+    /** Whether it is one column of booleans, perhaps under a header. Rows may be labelled 0 and 1, but a list has no cause to repeat them. */
+    private boolean isColumnOfBooleans(long length) {
+        return lines > 2
+                && (lines == length || lines > whole.size())
+                && whole.keySet().stream().skip(1).allMatch(Truth::isWord)
+                && (Truth.isWord(whole.firstEntry().getKey()) || lines == length + 1);
     }
 
     /** @param asTable reads the file as a table of booleans, should it be one and name nothing */
     BitSet find(MatrixSource source, Side side, Supplier<BitSet> asTable) {
         Labels labels = side.labels(source);
-        boolean allBooleans = lines > 2
-                && lines == side.length(source)
-                && whole.keySet().stream().allMatch(Truth::isWord);
-        if (allBooleans || (labels == null && endsInBoolean())) {
+        if (isColumnOfBooleans(side.length(source)) || (labels == null && endsInBooleans())) {
             return asTable.get();
         }
         if (labels == null) {
@@ -147,7 +154,7 @@ final class ListedLabels {
                 .limit(EXAMPLES)
                 .map(line -> Text.quoted(line.getKey()))
                 .collect(Collectors.joining(", "));
-        if (best.chosen.isEmpty() && endsInBoolean()) {
+        if (best.chosen.isEmpty() && endsInBooleans()) {
             return asTable.get();
         }
         if (best.chosen.isEmpty()) {

@@ -6,7 +6,7 @@ import java.util.Set;
 /** The words for true and false in a mask. A missing value is false. */
 public final class Truth {
     private static final Set<String> TRUE = Set.of("1", "1.0", "true", "yes");
-    private static final Set<String> FALSE = Set.of("0", "0.0", "false", "no", "");
+    private static final Set<String> FALSE = Set.of("0", "0.0", "false", "no", "", "na", "nan");
 
     private Truth() {}
 

@@ -169,6 +169,10 @@ final class Standardisation {
             mostlyStored.set(feature, centers && 2 * moments.stored(feature) > observations);
             double squares = scatter + (mean - means[feature]) * (mean - means[feature]) * (double) observations;
             own = Math.hypot(own, Math.sqrt(squares) * gains[feature]);
+            if (own == 0 && squares > 0 && weights.length > 0 && Double.isFinite(map.divisor())) {
+                // Underflow, which must not pass for a matrix of zeros.
+                own = Double.MIN_VALUE;
+            }
             ofMeans = Math.hypot(ofMeans, mean * Math.sqrt((double) observations) * gains[feature]);
             mild.set(feature, Math.abs(mean) <= MEAN_OVER_DEVIATION * deviation);
         }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
@@ -76,6 +77,20 @@ class SingleCellsTest extends CommandFixture {
         tenx("other", "g1", "g2", "g9", "g4");
         project("@other --transpose --result-columns");
         assertThat(said).contains("normalised without 1 columns");
+    }
+
+    @Test
+    void aResultBySymbolServesAFolderThatHasIdsFirst() throws IOException {
+        Files.writeString(
+                folder.resolve("genes/features.tsv"),
+                Files.readString(folder.resolve("genes/features.tsv")).replaceAll("(?m)^g", "ENSG"));
+        file("symbols.csv", "g4,g3,g2,g1/1,2,3,5/4,1,1,2/7,0,2,2");
+        file("ids.csv", "ENSG4,ENSG3,ENSG2,ENSG1/1,2,3,5/4,1,1,2/7,0,2,2");
+        svd("@ids.csv");
+        double[] truth = project("@genes --transpose");
+        svd("@symbols.csv");
+        assertThat(project("@genes --transpose")).containsExactly(truth, within(1e-9));
+        assertThat(said).doesNotContain("warning");
     }
 
     @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dsvd.matrix.prepare.Masks;
 import java.io.IOException;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -28,6 +29,7 @@ class WeightsAndMasksTest extends CommandFixture {
                 "names|,d,x,c,b,a/weight,4,9,3,2,1.5",
                 "names|d,4/b,2/c,3/a,1.5",
                 "names|1.5/2/3/4",
+                "names|,gene,weight/0,d,4/1,b,2/2,c,3/3,a,1.5",
                 "numbers|0,4/6,2/1,3/70,1.5",
                 "numbers|entrez,weight/0,4/6,2/1,3/70,1.5/8,1",
                 "numbers|0,6,70,1/4,2,1.5,3"
@@ -70,7 +72,9 @@ class WeightsAndMasksTest extends CommandFixture {
                 "names|d,c,b,a/1,0,0,1",
                 "names|a/d",
                 "numbers|0,1/1,0/6,0/70,1",
-                "numbers|1/0/0/1"
+                "numbers|1/0/0/1",
+                "numbers|keep/1/0/0/1",
+                "names|gene,keep/d,TRUE/a,TRUE/c,FALSE/b,NA"
             })
     void masksGoByLabel(String matrix, String mask) throws IOException {
         file("m.csv", mask);
@@ -90,6 +94,29 @@ class WeightsAndMasksTest extends CommandFixture {
         file("w.csv", (weight + "/").repeat(4));
         assertThat(refusal("svd @names.csv --column-weights @w.csv --precision " + precision))
                 .contains(cause);
+    }
+
+    @Test
+    void booleansOfAnotherLengthAreNotTheLabelsZeroAndOne() throws IOException {
+        file("m.csv", "1/0/0/1/1");
+        assertThat(refusal("svd @numbers.csv --header yes --keep-columns @m.csv"))
+                .contains("each of the 4 columns");
+    }
+
+    @Test
+    void noOptionIsAdvisedThatWouldNotReachTheFile() throws IOException {
+        file("w.csv", "lat,0.0,90.0/10,1.5,2/20,3,4");
+        assertThat(refusal("svd @names.csv --column-weights @w.csv"))
+                .contains("line 1", "by themselves")
+                .doesNotContain("--header");
+    }
+
+    @Test
+    void aProductThatUnderflowsIsNoMatrixOfZeros() throws IOException {
+        file("tiny.csv", "1e-200,2e-200/3e-200,1e-200/0,5e-200");
+        file("w.csv", "1e-200/0");
+        assertThat(refusal("svd @tiny.csv --column-weights @w.csv --precision float64"))
+                .contains("vanishes");
     }
 
     @ParameterizedTest
