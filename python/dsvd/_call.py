@@ -14,7 +14,7 @@ from dsvd import _keywords, _labels, _matrices, _process
 _AXES = {"keep_rows": 0, "keep_columns": 1, "column_weights": 1}
 _TABLES = ("obs", "var")
 _TRUE = {"1", "1.0", "true", "yes"}
-_FALSE = {"0", "0.0", "false", "no", "", "nan", "<na>", "none"}
+_FALSE = {"0", "0.0", "false", "no", "", "na", "nan", "<na>", "none"}
 
 
 class Call:
@@ -28,6 +28,8 @@ class Call:
         self._arguments: list[str] = []
         self._names: dict[Path, str] = {}
         self._matrix: Any = None
+        self._options: Mapping[str, Any] = {}
+        self.labelled: dict[int, Any] = {}
         self.folder = Path(self._temporary.name)
 
     def __enter__(self) -> Self:
@@ -48,18 +50,16 @@ class Call:
         self.add_path(file)
 
     def add_labels(self, axis: int, labels: Any = None) -> None:
-        """Gives the copy of a matrix these labels, or else its own. It takes time, so ask only where they count."""
+        """Gives the matrix these labels, or else its own. It takes time, so ask only where they count."""
         own = _matrices.labels_of(self._matrix)
         labels = own[axis] if labels is None and own else labels
-        if self._copy and labels is not None:
-            name = (
-                _TABLES[axis] if _matrices.is_anndata(_matrices.source_of(self._matrix)) else ("label", "column")[axis]
-            )
-            _labels.write(self._copy, axis, labels, name, _labels.feature_types(self._matrix) if axis else None)
+        if labels is not None and (self._copy or _matrices.is_anndata(self._matrix)):
+            self.labelled[axis] = labels
 
     def add_options(self, options: Mapping[str, Any], known: Collection[str]) -> None:
         """Comes after the matrix, since an option may name a column of its obs or var."""
-        types = _labels.feature_types(self._matrix) if self._command == "svd" else None
+        self._options = options
+        types = _labels.feature_types(self._matrix) if self._command == "svd" and self._copy else None
         if types is not None and (options.get("feature_type") or types.nunique() > 1):
             self.add_labels(1)
         for name, value in {"quiet": True, **options}.items():
@@ -76,9 +76,32 @@ class Call:
                 self._arguments.append(f"{flag}={_text(value)}")
 
     def run(self) -> tuple[bool, list[str]]:
+        if self.labelled:
+            self._write_labels(self._copy or self._link())
         return _process.run(
             self._command, self._arguments, self._names, lambda text: _keywords.reworded(text, self._renamed)
         )
+
+    def _link(self) -> Path:
+        """Stands for the file of a backed AnnData, whose names in memory may be newer than those in it."""
+        file = Path(self._matrix.filename).absolute()
+        link = self.folder / f"{file.stem}.h5ad"
+        link.symlink_to(file)
+        self._names[link] = str(file)
+        self._arguments[self._arguments.index(str(file))] = str(link)
+        return link
+
+    def _write_labels(self, file: Path) -> None:
+        source = _matrices.source_of(self._matrix)
+        for axis, labels in self.labelled.items():
+            name, more = ("label", "column")[axis], {}
+            if _matrices.is_anndata(source):
+                name, table = _TABLES[axis], getattr(source, _TABLES[axis])
+                asked = _text(self._options.get(f"{name}_labels") or "").split(",")
+                more = {column: table[column] for column in asked if column in table}
+                if axis and (types := _labels.feature_types(source)) is not None:
+                    more[_labels.FEATURE_TYPES[0]] = types
+            _labels.write(file, axis, labels, name, more)
 
     def _vector(self, name: str, value: Any, axis: int) -> Any:
         source = _matrices.source_of(self._matrix)
@@ -86,7 +109,8 @@ class Call:
             # The tables of a backed AnnData too are in memory, and may be newer than its file.
             value = getattr(source, _TABLES[axis]).get(value, value)
         if _matrices.is_path(value):
-            self.add_labels(axis)
+            if self._copy:
+                self.add_labels(axis)
             return value
         value, labels = _labels.of_vector(value)
         file = self.folder / f"{name}.npy"
@@ -101,14 +125,14 @@ class Call:
         np.save(file, vector)
         wanted = _matrices.labels_of(self._matrix)
         if _labels.say_more_than_order(labels, wanted[axis] if wanted else None):
-            _labels.write(file, 0, labels, "label")
+            _labels.write(file, 0, labels, "label", {})
             self.add_labels(axis)
         return file
 
 
 def _as_mask(vector: NDArray[Any], annotation: bool) -> NDArray[Any]:
-    """A column may hold the words that the steps take for booleans. Bare numbers might be meant as positions."""
-    if annotation and vector.dtype.kind != "b":
+    """A column may hold the words that the steps take for booleans. One or two bare numbers might be positions."""
+    if (annotation or len(vector) > 2) and vector.dtype.kind != "b":
         words = [str(value).lower() for value in vector]
         if set(words) <= _TRUE | _FALSE:
             return np.array([word in _TRUE for word in words])

@@ -120,7 +120,7 @@ class _Decomposition(Transformer):
         options.setdefault("seed", seed)
         if not _is_stored(X):
             values = self._array(X, options, fitting=True)
-            X = _matrices.Labelled(values, X) if _matrices.is_frame(X) else values
+            X = _matrices.Labelled(values, X) if _matrices.labels_of(X) else values
         result = solve(X, k, options, _RENAMED, for_new_rows=True)
         variance, ratio = result.explained_variance, result.explained_variance_ratio
         if not self._centers:

@@ -13,6 +13,7 @@ _FLAG = re.compile(
     r'|(?<![\w/-])--(?P<flag>[a-z][a-z0-9-]*)(?P<rest>[ =](?P<value>"[^"\n]*"|[\w=+-]+(?:[.,]\w+)*))?'
 )
 _NUMBER = re.compile(r"\d+(\.\d+)?(e-?\d+)?")
+_PLACEHOLDERS = ("N", "NAME")
 _TEXT = re.compile(r'".*"|[\d.]+[KMGT]?B|total(=.*)?|l2|latitude|csv')
 
 
@@ -30,7 +31,7 @@ def reworded(message: str, renamed: Mapping[str, str]) -> str:
             return f"{shown}={value}"
         if _TEXT.fullmatch(value) or value in _choices(_TYPES[name]):
             return f"{shown}={value}" if value.startswith('"') else f'{shown}="{value}"'
-        return shown + rest
+        return f"{shown}={value}" if value in _PLACEHOLDERS else shown + rest
 
     return _FLAG.sub(keyword, message)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from dsvd import _matrices
 
-_FEATURE_TYPES = ("feature_types", "feature_type")
+FEATURE_TYPES = ("feature_types", "feature_type")
 
 
 def of_vector(vector: Any) -> tuple[Any, Any]:
@@ -40,17 +40,16 @@ def say_more_than_order(own: Any, wanted: Any) -> bool:
 def feature_types(matrix: Any) -> Any:
     """The column of an AnnData's var that has them, or None."""
     source = _matrices.source_of(matrix)
-    names = [name for name in _FEATURE_TYPES if _matrices.is_anndata(source) and name in source.var]
+    names = [name for name in FEATURE_TYPES if _matrices.is_anndata(source) and name in source.var]
     return source.var[names[0]] if names else None
 
 
-def write(file: Path, axis: int, labels: Any, name: str, types: Any = None) -> None:
-    """Puts them beside a NumPy file, where the steps look for them."""
+def write(file: Path, axis: int, labels: Any, name: str, more: Mapping[str, Any]) -> None:
+    """Puts them beside a file, where the steps look for them. `more` are further parts, by name."""
     parts: list[tuple[str, Sequence[Any]]] = [(str(getattr(labels, "name", None) or name), labels)]
     if _matrices.is_instance(labels, "pandas", "MultiIndex"):
         parts = [(str(level or f"level_{i}"), labels.get_level_values(i)) for i, level in enumerate(labels.names)]
-    if types is not None:
-        parts.append((_FEATURE_TYPES[0], types))
+    parts += more.items()
     with Path(f"{file}.{('rows', 'columns')[axis]}.jsonl").open("w", encoding="ascii") as out:
         out.write(json.dumps([title for title, _ in parts]) + "\n")
         out.writelines(json.dumps(label) + "\n" for label in zip(*(texts(part) for _, part in parts), strict=True))

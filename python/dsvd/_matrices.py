@@ -76,6 +76,8 @@ def labels_of(matrix: Any) -> tuple[Any, Any] | None:
         return matrix.index, matrix.columns
     if is_anndata(matrix):
         return matrix.obs_names, matrix.var_names
+    if is_instance(matrix, "xarray", "DataArray") and matrix.ndim == 2 and matrix.indexes:
+        return matrix.get_index(matrix.dims[0]), matrix.get_index(matrix.dims[1])
     return None
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from dsvd import _matrices
 from dsvd._call import Call
 from dsvd._options import PathLike, ResourceOptions
 from dsvd._process import warn
@@ -34,6 +35,9 @@ class Validation:
 
 class Result:
     """A ≈ U·diag(S)·Vᵀ, where A is the matrix after its transforms. `summary` is its summary.json."""
+
+    # The axes whose labels came from memory.
+    _relabelled: frozenset[int] = frozenset()
 
     def __init__(self, folder: PathLike, mapped: bool = True) -> None:
         self.folder = Path(folder).absolute()
@@ -102,8 +106,9 @@ class Result:
             out = (self.folder if os.access(self.folder, os.W_OK) else call.folder) / "validation.json"
             call.add_matrix(matrix)
             for axis, key in enumerate(("row_labels", "column_labels")):
-                if self.summary.get(key):
-                    call.add_labels(axis ^ ("transpose" in self.summary.get("origin", {}).get("options", ())))
+                side = axis ^ ("transpose" in self.summary.get("origin", {}).get("options", ()))
+                if self.summary.get(key) and (side in self._relabelled or not _matrices.file_of(matrix)):
+                    call.add_labels(side)
             call.add_path(self.folder)
             own = {"out": out, "probe_passes": probe_passes}
             call.add_options({**options, **own}, {*own, *ResourceOptions.__annotations__})

@@ -58,6 +58,7 @@ def _solve(
         _, warnings = call.run()
     result = Result(options["out"] or "", mapped)
     result._matrix = Path(matrix).absolute() if _matrices.is_path(matrix) else matrix
+    result._relabelled = frozenset(call.labelled)
     if in_memory and (labels := _matrices.labels_of(matrix)):
         result._labels = (labels[1], labels[0]) if options.get("transpose") else labels
     reason = _keywords.reworded(result.summary["stop_reason"], renamed)

@@ -23,12 +23,37 @@ def annotated(A, **var):
     return anndata.AnnData(A, pd.DataFrame(index=[f"c{i}" for i in range(len(A))]), pd.DataFrame(var, GENES))
 
 
-@pytest.mark.parametrize("kind", ["anndata", "numbers", "default"])
+@pytest.mark.parametrize("kind", ["anndata", "xarray", "numbers", "default"])
 def test_new_columns_in_another_order_give_the_same_scores(A, kind):
     X = annotated(A) if kind == "anndata" else pd.DataFrame(A, columns=ORDER * 7 if kind == "numbers" else None)
+    if kind == "xarray":
+        X = xarray.DataArray(A, {"gene": GENES}, ("cell", "gene"))
     pca = dsvd.PCA(2)
     scores = pca.fit_transform(X)
-    assert_allclose(pca.transform(X[:, ORDER] if kind == "anndata" else X.iloc[:, ORDER]), scores, atol=1e-6)
+    assert_allclose(pca.transform(getattr(X, "iloc", X)[:, ORDER]), scores, atol=1e-6)
+
+
+def test_a_backed_anndata_goes_by_the_names_that_it_has_in_memory(A, tmp_path):
+    with pd.option_context("future.infer_string", False):
+        annotated(A, symbol=[gene * 2 for gene in GENES]).write_h5ad(tmp_path / "a.h5ad")
+    backed = anndata.read_h5ad(tmp_path / "a.h5ad", backed="r")
+    backed.var_names = GENES[::-1]
+    weights = pd.Series(np.linspace(1, 3, 12), GENES)
+    result = dsvd.svd(backed, 2, column_weights=weights, var_labels="symbol")
+    assert_allclose(result.S, values(A * weights.to_numpy()[::-1]))
+    assert result.frame("V").index[-1] == ("a", GENES[-1] * 2) and result.validate()
+    pca = dsvd.PCA(2)
+    scores = pca.fit_transform(annotated(A[:, ::-1]))
+    assert_allclose(pca.transform(backed), scores, atol=1e-6)
+    assert [file.name for file in tmp_path.glob("a.*")] == ["a.h5ad"]
+
+
+def test_python_shows_that_a_10x_matrix_needs_transpose(tmp_path):
+    (tmp_path / "matrix.mtx").write_text("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 1 3\n2 2 4\n")
+    (tmp_path / "genes.tsv").write_text("g1\ta\ng2\tb\n")
+    (tmp_path / "barcodes.tsv").write_text("AC\nGT\n")
+    with pytest.warns(dsvd.DsvdWarning, match="add transpose=True"):
+        dsvd.svd(tmp_path, 1)
 
 
 def test_weights_and_masks_go_by_their_index(A):
@@ -65,7 +90,7 @@ def test_types_of_features_and_logarithms_are_known_in_memory(A):
     said = " ".join(str(warning.message) for warning in caught)
     assert 'feature_type="Peaks"' in said and "logarithms already" in said
     adata.layers["counts"] = adata.X
-    dsvd.pca(adata, layer="counts", feature_type="Gene Expression", keep_rows="good")
+    dsvd.pca(adata, layer="counts", feature_type="Gene Expression", keep_rows="good", mask_var=np.ones(12, int))
     truth = abs(A)[:30, 2:]
     assert_allclose(adata.uns["pca"]["variance"][:2], values(truth - truth.mean(0)) ** 2 / 29)
     assert adata.obsm["X_pca"].shape == (60, 9)
@@ -84,6 +109,7 @@ def test_totals_can_be_taken_over_the_fitted_genes(A):
     [
         ("Use --missing zero to read it.", 'Use missing="zero" to read it.'),
         ("--k is 9. Add --transpose, or --autosomes 29.", "n_comps is 9. Add transpose=True, or autosomes=29."),
+        ("Give --autosomes N, which is 18.", "Give autosomes=N, which is 18."),
         ("The least that works is --memory 1.5GB.", 'The least that works is memory="1.5GB".'),
         ('The label "--scale" needs --keep-rows.', 'The label "--scale" needs keep_rows.'),
         ("Use plink2 --vcf FILE --out NEW. Or --maf.", "Use plink2 --vcf FILE --out NEW. Or maf."),

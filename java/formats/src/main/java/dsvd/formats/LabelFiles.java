@@ -5,10 +5,12 @@ import dsvd.formats.array.MatrixFile;
 import dsvd.formats.market.TenxReader;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Assay;
+import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.prepare.Side;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -74,6 +76,12 @@ public final class LabelFiles implements AutoCloseable {
 
     private MatrixSink.LabelList start(String straight, String transposed, List<String> names) {
         String file = reading.options().transpose() ? transposed : straight;
+        Started replaced = files.get(file);
+        if (replaced != null) {
+            replaced.writer.close();
+            Path stale = folder.get().resolve(file);
+            Failure.onFile(stale, () -> Files.delete(stale));
+        }
         Started started = new Started(
                 new Labels(file, List.copyOf(names)),
                 new Labels.Writer(folder.get().resolve(file)));

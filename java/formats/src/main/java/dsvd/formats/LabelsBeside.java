@@ -14,14 +14,15 @@ import java.util.function.Function;
 
 /**
  * The labels of a NumPy file, which cannot hold any. Those of the rows of {@code a.npy} are in {@code a.npy.rows.jsonl}: a file of
- * {@link Labels} with the names of the parts as its first line. The Python package writes them.
+ * {@link Labels} with the names of the parts as its first line. The Python package writes them,
+ * also beside a link to the file of a backed AnnData, whose own they then replace.
  */
 final class LabelsBeside {
     private LabelsBeside() {}
 
     static void read(Input input, Side side, Function<List<String>, MatrixSink.LabelList> start) {
         Path file = Path.of(input.path() + "." + side + ".jsonl");
-        if (!input.suffix().matches("np[yz]") || !Files.isRegularFile(file)) {
+        if (!input.suffix().matches("np[yz]|h5ad") || !Files.isRegularFile(file)) {
             return;
         }
         Failure.onFile(file, () -> {
