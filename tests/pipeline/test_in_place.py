@@ -80,3 +80,19 @@ def test_rows_names_the_dimensions_of_a_field(root, tmp_path):
     file = root / "java/formats/src/test/resources/fields/axes-4.nc"
     done = Nextflow(tmp_path)("--input", file, "--rows", "member,time", "--project", file, "--k", 2)
     assert done.checked_summary(np.linalg.svd(np.arange(120.0).reshape(6, 20), compute_uv=False))["rows"] == 6
+
+
+@pytest.mark.long
+def test_one_type_of_features_is_kept_and_new_genes_stay_out_of_the_totals(tmp_path):
+    counts = abs(MATRIX.T)
+    for name, columns in ("old", 6), ("new", 7):
+        with h5py.File(tmp_path / f"{name}.h5ad", "w") as file:
+            file["X"] = counts[:, :columns]
+            file["obs"] = np.array([(f"c{i}",) for i in range(30)], [("index", "S4")])
+            features = [(f"g{j}", "Gene Expression" if j else "Peaks") for j in range(columns)]
+            file["var"] = np.array(features, [("index", "S4"), ("feature_types", "S15")])
+    options = ["--feature_type", "Gene Expression", "--normalize", "total=1", "--result_columns", "--k", 2]
+    done = Nextflow(tmp_path)("--input", tmp_path / "old.h5ad", "--project", tmp_path / "new.h5ad", *options)
+    genes = counts[:, 1:6] / counts[:, 1:6].sum(axis=1, keepdims=True)
+    u, s, _ = np.linalg.svd(genes)
+    np.testing.assert_allclose(abs(np.load(done.outdir / "projection/scores.npy")), abs(u[:, :2] * s[:2]), atol=1e-6)
