@@ -97,13 +97,15 @@ final class ListedLabels {
         }
     }
 
-    /** Whether each line after the first ends in true or false, as in a table of booleans. */
-    private boolean endsInBooleans() {
-        return !whole.isEmpty()
-                && whole.keySet().stream()
-                        .skip(whole.size() > 1 ? 1 : 0)
-                        .allMatch(line -> Truth.isWord(
-                                List.of(SEPARATOR.split(line, -1)).getLast().replace("\"", "")));
+    /** Whether at least half of its lines end in a word for true or false, or hold True or False anywhere. */
+    private boolean isTableOfBooleans() {
+        long count = whole.keySet().stream()
+                .map(line -> List.of(SEPARATOR.split(line.replace("\"", ""), -1)))
+                .filter(fields -> Truth.isWord(fields.getLast())
+                        || fields.stream()
+                                .anyMatch(field -> field.equalsIgnoreCase("true") || field.equalsIgnoreCase("false")))
+                .count();
+        return count > 0 && 2 * count >= whole.size();
     }
 
     /** Whether it is one column of booleans, perhaps under a header. Rows may be labelled 0 and 1, but a list has no cause to repeat them. */
@@ -117,7 +119,7 @@ final class ListedLabels {
     /** @param asTable reads the file as a table of booleans, should it be one and name nothing */
     BitSet find(MatrixSource source, Side side, Supplier<BitSet> asTable) {
         Labels labels = side.labels(source);
-        if (isColumnOfBooleans(side.length(source)) || (labels == null && endsInBooleans())) {
+        if (isColumnOfBooleans(side.length(source)) || (labels == null && isTableOfBooleans())) {
             return asTable.get();
         }
         if (labels == null) {
@@ -154,7 +156,7 @@ final class ListedLabels {
                 .limit(EXAMPLES)
                 .map(line -> Text.quoted(line.getKey()))
                 .collect(Collectors.joining(", "));
-        if (best.chosen.isEmpty() && endsInBooleans()) {
+        if (best.chosen.isEmpty() && isTableOfBooleans()) {
             return asTable.get();
         }
         if (best.chosen.isEmpty()) {

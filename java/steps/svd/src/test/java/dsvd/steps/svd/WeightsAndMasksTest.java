@@ -71,6 +71,7 @@ class WeightsAndMasksTest extends CommandFixture {
                 "names|,keep/d,True/c,False/b,False/a,True",
                 "names|d,c,b,a/1,0,0,1",
                 "names|a/d",
+                "names|keep,gene,note/True,d,x/False,c,y/False,b,z/True,a,w",
                 "numbers|0,1/1,0/6,0/70,1",
                 "numbers|1/0/0/1",
                 "numbers|keep/1/0/0/1",
