@@ -60,14 +60,19 @@ def test_without_a_compiler_the_build_goes_on_and_dsvd_says_once_what_it_loses(r
 
     target = root / "java/steps/svd/target"
     shutil.copytree(target / "lib", tmp_path / "lib")
-    with zipfile.ZipFile(target / "lib/dsvd-kernels.jar") as whole:
-        with zipfile.ZipFile(tmp_path / "lib/dsvd-kernels.jar", "w") as bare:
-            for name in whole.namelist():
-                if not name.endswith(".so"):
-                    bare.writestr(name, whole.read(name))
+    jar = "lib/dsvd-kernels.jar"
+    with zipfile.ZipFile(target / jar) as whole, zipfile.ZipFile(tmp_path / jar, "w") as bare:
+        for name in whole.namelist():
+            if not name.endswith(".so"):
+                bare.writestr(name, whole.read(name))
     a = np.random.default_rng(1).standard_normal((900, 300))
     np.save(tmp_path / "a.npy", a)
-    java = [f"{os.environ['JAVA_HOME']}/bin/java", f"@{root}/bin/lib/jvm.options", "-cp", f"{target}/dsvd-svd.jar:lib/*"]
+    java = [
+        f"{os.environ['JAVA_HOME']}/bin/java",
+        f"@{root}/bin/lib/jvm.options",
+        "-cp",
+        f"{target}/dsvd-svd.jar:lib/*",
+    ]
     words = ["dsvd.steps.svd.SvdStep", "svd", "a.npy", "--k", "3", "--center", "--out", "result"]
 
     done = subprocess.run([*java, *words], cwd=tmp_path, capture_output=True, text=True, check=True)

@@ -1,8 +1,8 @@
 """svd and validate on users' own files: no copy, the memory bound, and nothing lost."""
 
 import json
-import resource
 import os
+import resource
 import subprocess
 import sys
 import time

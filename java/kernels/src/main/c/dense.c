@@ -3,7 +3,7 @@
 // is served. A has at least LANES rows.
 //
 // A is taken in blocks that fit the second cache level. While one block is multiplied, the next is fetched at an even
-// pace.
+// pace, unless A is `cached`.
 #include "vectors.h"
 
 enum {
@@ -34,6 +34,9 @@ INLINE Ahead ahead_at(const stored *a, int64_t offset, int64_t rows, int64_t lda
     return (Ahead){(uintptr_t)a + (uintptr_t)(offset * size), 0, rows == lda ? INT64_MAX : rows * size, lda * size,
                    (STEP_BYTES + visits - 1) / visits};
 }
+
+// For an A that is in the cache, with nothing of use beyond it.
+INLINE Ahead nothing_ahead(const stored *a) { return (Ahead){(uintptr_t)a, 0, INT64_MAX, 0, 0}; }
 
 INLINE uintptr_t advance(Ahead *ahead, int64_t steps) {
     const uintptr_t from = ahead->column + (uintptr_t)ahead->done;
@@ -201,10 +204,10 @@ INLINE Ahead after_block(const stored *a, int64_t lda, int64_t rows, int64_t dep
 
 // Out += Aᵀ·B, where A is rows × depth and B is rows × cols.
 void KERNEL(inner)(int64_t rows, int64_t depth, int64_t cols, const stored *a, int64_t lda, const real *b, int64_t ldb,
-                   real *out, int64_t ldo) {
+                   real *out, int64_t ldo, int64_t cached) {
     for (int64_t row = 0; row < rows; row += BLOCK_ROWS) {
         for (int64_t k = 0; k < depth; k += BLOCK_COLUMNS) {
-            Ahead ahead = after_block(a, lda, rows, depth, row, k, cols);
+            Ahead ahead = cached ? nothing_ahead(a) : after_block(a, lda, rows, depth, row, k, cols);
             inner_block(row, least(rows, row + BLOCK_ROWS), least(BLOCK_COLUMNS, depth - k), cols, a + k * lda, lda, b,
                         ldb, out + k, ldo, &ahead);
         }
@@ -213,10 +216,10 @@ void KERNEL(inner)(int64_t rows, int64_t depth, int64_t cols, const stored *a, i
 
 // Out += A·C, where A is rows × depth and C is depth × cols.
 void KERNEL(combine)(int64_t rows, int64_t depth, int64_t cols, const stored *a, int64_t lda, const real *c,
-                     int64_t ldc, real *out, int64_t ldo) {
+                     int64_t ldc, real *out, int64_t ldo, int64_t cached) {
     for (int64_t row = 0; row < rows; row += BLOCK_ROWS) {
         for (int64_t k = 0; k < depth; k += BLOCK_COLUMNS) {
-            Ahead ahead = after_block(a, lda, rows, depth, row, k, cols);
+            Ahead ahead = cached ? nothing_ahead(a) : after_block(a, lda, rows, depth, row, k, cols);
             combine_block(row, least(rows, row + BLOCK_ROWS), least(BLOCK_COLUMNS, depth - k), cols, a + k * lda, lda,
                           c + k, ldc, out, ldo, &ahead);
         }
@@ -226,11 +229,11 @@ void KERNEL(combine)(int64_t rows, int64_t depth, int64_t cols, const stored *a,
 // The fused pass over `count` rows of a tile: Y = tile·X and Z += tileᵀ·Y, for `group` rows at a time, which are read
 // from memory for the first product and from the cache for the second. The group is at most BLOCK_COLUMNS.
 void KERNEL(normal)(int64_t count, int64_t width, int64_t cols, int64_t group, const stored *tile, const real *x,
-                    int64_t ldx, real *y, int64_t ldy, real *z, int64_t ldz) {
+                    int64_t ldx, real *y, int64_t ldy, real *z, int64_t ldz, int64_t cached) {
     for (int64_t first = 0; first < count; first += group) {
         const int64_t some = least(group, count - first);
         const stored *rows = tile + first * width;
-        Ahead ahead = ahead_at(rows, some * width, width, width, 2 * tiles_of(cols));
+        Ahead ahead = cached ? nothing_ahead(rows) : ahead_at(rows, some * width, width, width, 2 * tiles_of(cols));
         for (int64_t j = 0; j < cols; j++) {
             memset(y + j * ldy + first, 0, sizeof(real) * (size_t)some);
         }

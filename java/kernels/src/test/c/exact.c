@@ -19,7 +19,7 @@ Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(stat
     KERNEL(transpose), KERNEL(moments), KERNEL(standardise), KERNEL(drain), KERNEL(add), KERNEL(round), KERNEL(rows16),
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
     KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), CHECK(widen), CHECK(spread), CHECK(gather),
-    CHECK(multiply), CHECK(transposed), KERNEL(sparse_moments);
+    CHECK(multiply), CHECK(transposed), KERNEL(sparse_moments), KERNEL(widen), KERNEL(narrow);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
 #else
@@ -86,11 +86,12 @@ static void dense(int64_t rows, int64_t depth, int64_t cols) {
     const real *z = product(rows, depth, cols, a, 1, rows, y);
     real *small = zeros(depth * cols, REAL_BYTES);
     real *large = zeros(rows * cols, REAL_BYTES);
-    CALL(KERNEL(inner), rows, depth, cols, AT(a), rows, AT(x), rows, AT(small), depth);
+    CALL(KERNEL(inner), rows, depth, cols, AT(a), rows, AT(x), rows, AT(small), depth, draw(2));
     expect_all(small, y, depth * cols, 1, "inner");
-    CALL(KERNEL(combine), rows, depth, cols, AT(a), rows, AT(y), depth, AT(large), rows);
+    CALL(KERNEL(combine), rows, depth, cols, AT(a), rows, AT(y), depth, AT(large), rows, draw(2));
     expect_all(large, z, rows * cols, 1, "combine");
-    CALL(KERNEL(normal), depth, rows, cols, 6 + 3 * draw(7), AT(a), AT(x), rows, AT(small), depth, AT(large), rows);
+    CALL(KERNEL(normal), depth, rows, cols, 6 + 3 * draw(7), AT(a), AT(x), rows, AT(small), depth, AT(large), rows,
+         draw(2));
     expect_all(small, y, depth * cols, 1, "Y of normal");
     expect_all(large, z, rows * cols, 2, "Z of normal");
 }
@@ -228,6 +229,40 @@ static void sparse_moments(int64_t width) {
     }
 }
 
+// Each type of number there and back, with each kind of centring; then codes of two bits.
+static void encodings(int64_t rows, int64_t cols) {
+    real *wide = reals(rows * cols);
+    for (int64_t type = 1; type <= 5; type++) {
+        const int64_t size = type <= 2 ? 1 : 2;
+        real *a = reals(rows * cols);
+        uint8_t *codes = zeros(rows * cols, size);
+        for (int64_t at = 0; at < rows * cols && (type == 1 || type == 3); at++) {
+            a[at] += 200;
+        }
+        CALL(KERNEL(narrow), AT(a), AT(codes), type, rows * cols);
+        for (int64_t centring = 0; centring <= 2; centring++) {
+            const int64_t length = centring == 1 ? rows : cols;
+            const real *own = reals(3 * length);
+            CALL(KERNEL(widen), AT(codes), AT(own), AT(wide), type, centring, rows, cols, cols * size, length);
+            for (int64_t at = 0; at < rows * cols; at++) {
+                const real *of = own + (centring == 1 ? at / cols : at % cols);
+                expect(wide[at], centring ? (a[at] - of[0] - of[length]) * of[2 * length] : a[at], "widen");
+            }
+        }
+    }
+    const int64_t stride = (cols + 3) / 4;
+    const real *table = reals(4 * rows);
+    uint8_t *calls = zeros(rows, stride);
+    for (int64_t at = 0; at < rows * stride; at++) {
+        calls[at] = (uint8_t)draw(256);
+    }
+    CALL(KERNEL(widen), AT(calls), AT(table), AT(wide), 6, 0, rows, cols, stride, rows);
+    for (int64_t at = 0; at < rows * cols; at++) {
+        const int code = calls[at / cols * stride + at % cols / 4] >> (at % cols % 4 * 2) & 3;
+        expect(wide[at], table[at / cols * 4 + code], "widen, two bits");
+    }
+}
+
 // The checker's loops, with four vectors. Each way of forming Y and Z adds them once more.
 static void checker(int64_t width) {
     const Csr a = csr(12, width);
@@ -273,6 +308,7 @@ int main(void) {
         gram(lengths[i] % 100);
         values(3 + i, lengths[i]);
         sparse_moments(lengths[i]);
+        encodings(1 + i, lengths[i]);
         checker(lengths[i]);
     }
     Kernel *const sized[][3] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack)},

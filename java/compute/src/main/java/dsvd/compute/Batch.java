@@ -18,6 +18,20 @@ public record Batch(List<Placed> tiles) {
         return tiles.getLast().shape().endRow() - firstRow();
     }
 
+    /** The number of the first tile that ends after this row of the tall form, which may be one past the last. */
+    public int tileOf(long row) {
+        int low = 0;
+        for (int high = tiles.size(); low < high; ) {
+            int middle = (low + high) >>> 1;
+            if (tiles.get(middle).shape().endRow() > row) {
+                high = middle;
+            } else {
+                low = middle + 1;
+            }
+        }
+        return low;
+    }
+
     /** The dense tiles, with those that touch in memory joined up to {@code mostRows}: one is little work for a GPU. */
     public List<Placed> joined(long mostRows) {
         List<Placed> pieces = new ArrayList<>();

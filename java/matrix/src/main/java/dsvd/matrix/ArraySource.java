@@ -56,6 +56,11 @@ public abstract class ArraySource implements MatrixSource {
         return false;
     }
 
+    /** As {@link TileSource#exactCodes}. */
+    protected Encoding.Codes exactCodes() {
+        return Encoding.Codes.REAL;
+    }
+
     /** All values of a dense matrix in the order of the tall form, or null if they have to be read. */
     protected @Nullable GuardedMap mapValues() {
         return null;
@@ -225,6 +230,11 @@ public abstract class ArraySource implements MatrixSource {
         @Override
         public boolean plain() {
             return ArraySource.this.plain();
+        }
+
+        @Override
+        public Encoding.Codes exactCodes() {
+            return ArraySource.this.exactCodes();
         }
 
         @Override

@@ -24,8 +24,12 @@ public record Tile(TileShape shape, MemorySegment body) {
     }
 
     public MemorySegment values() {
-        return body.asSlice(
-                shape.valuesAt(), shape.entries() * shape.precision().bytes());
+        return body.asSlice(shape.valuesAt(), shape.valueBytes());
+    }
+
+    /** What gives the codes of a compact tile their values. */
+    public MemorySegment parameters() {
+        return body.asSlice(shape.parametersAt());
     }
 
     /** The first entry of {@code row}, counted within the tile; {@code row} may be one past the last. */

@@ -2,6 +2,7 @@ package dsvd.matrix;
 
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.Optional;
 
 /** Consecutive tiles of a matrix: all of them, or one rank's share. Safe for many threads at once. */
 public interface TileSource {
@@ -19,6 +20,16 @@ public interface TileSource {
     /** Whether reading a tile again from the page cache costs little more than a copy of it. */
     default boolean plain() {
         return mappable();
+    }
+
+    /** The narrowest type that is known to hold every value of these dense tiles. */
+    default Encoding.Codes exactCodes() {
+        return Encoding.Codes.REAL;
+    }
+
+    /** The same tiles in a compact encoding, if the source can make those without the plain ones. */
+    default Optional<TileSource> compact() {
+        return Optional.empty();
     }
 
     /** A tile in place in its file, read-only. Its pages join the resident set until the shards are closed. */

@@ -42,6 +42,7 @@ import dsvd.solver.stream.ColumnSlices;
 import dsvd.solver.stream.PassCounter;
 import dsvd.solver.stream.Readers;
 import dsvd.solver.stream.TileScan;
+import dsvd.solver.transform.CompactTiles;
 import dsvd.solver.transform.Rescaling;
 import dsvd.solver.transform.TransformedMatrix;
 import java.nio.file.Path;
@@ -50,6 +51,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -100,8 +102,7 @@ public final class Solver {
             Progress progress) {
         this.source = source;
         this.shape = source.shape();
-        this.request =
-                source.storedBits() < Byte.SIZE ? request.checked(shape).ofPackedTiles() : request.checked(shape);
+        this.request = request.checked(shape);
         this.saving = saving;
         this.prelude = prelude;
         this.resources = resources;
@@ -151,14 +152,15 @@ public final class Solver {
                 resources.deviceMemory(),
                 Rates.cpu(resources.threads()),
                 resources.threads());
-        DistributedPlanner planner = new DistributedPlanner(shape, request, own, collectives, resources.threads());
+        DistributedPlanner planner =
+                new DistributedPlanner(shape, source.storedBits(), request, own, collectives, resources.threads());
         planner.reserve(resources.reservedBytes() + weightBytes(), false);
         TileSource largest = IntStream.range(0, collectives.size())
                 .mapToObj(rank -> source.share(rank, collectives.size()))
                 .max(Comparator.comparingLong(tiles ->
                         tiles.tiles().stream().mapToLong(TileShape::bytes).sum()))
                 .orElseThrow();
-        return planner.leastMemory(units(largest), largest.tiles());
+        return planner.leastMemory(units(largest.tiles()), largest.tiles());
     }
 
     private long weightBytes() {
@@ -198,16 +200,16 @@ public final class Solver {
 
         Statistics known = source.survey().map(MatrixSource.Survey::statistics).orElse(Statistics.NONE);
         double rescaling = Rescaling.factorFor(known.norm(), shape.precision());
-        DistributedPlanner planner =
-                new DistributedPlanner(shape, request, machine(), collectives, resources.threads());
+        DistributedPlanner planner = new DistributedPlanner(
+                shape, source.storedBits(), request, machine(), collectives, resources.threads());
         planner.reserve(resources.reservedBytes() + weightBytes() + source.readerBytes(), rescaling != 1);
         if (request.standardises() || request.orthogonal()) {
             // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
-            var _ = planner.plan(units(stored), stored.tiles(), pinned);
+            var _ = planner.plan(units(stored.tiles()), stored.tiles(), pinned);
         }
         TransformedMatrix matrix = !request.standardises()
                 ? TransformedMatrix.plain(
-                        stored, () -> survey().statistics().norm(), rescaling, () -> scanOf.apply(stored))
+                        shape, stored, () -> survey().statistics().norm(), rescaling, () -> scanOf.apply(stored))
                 : TransformedMatrix.fit(
                         shape,
                         request.transform(),
@@ -216,10 +218,10 @@ public final class Solver {
                         scanOf.apply(stored),
                         rows,
                         collectives);
-        TileSource tiles = request.orthogonal()
-                ? ColumnSlices.of(scanOf.apply(matrix.tiles()), shape.storage(), ranges())
-                : matrix.tiles();
-        Plan plan = planner.plan(units(tiles), matrix.tiles().tiles(), pinned);
+        Optional<Planned> compact = matrix.compact().flatMap(smaller -> planCompact(planner, smaller, stored, pinned));
+        Planned planned = compact.orElseGet(() -> planPlain(planner, matrix.tiles(), scanOf, pinned));
+        TileSource tiles = planned.tiles;
+        Plan plan = planned.plan;
         progress.note(PlanText.line(plan));
 
         BatchStreamInputs inputs =
@@ -279,6 +281,32 @@ public final class Solver {
                 cost(inputs, monitor, seconds),
                 workspace.allocated(),
                 files);
+    }
+
+    private record Planned(TileSource tiles, Plan plan) {}
+
+    /** Empty where they would save under 3/8 of the bytes, or the plan needs the plain ones: those of a GPU, of columns, and of a Gram sum. */
+    private Optional<Planned> planCompact(
+            DistributedPlanner planner, CompactTiles compact, TileSource plain, @Nullable MethodSizes pinned) {
+        long plainBytes = plain.tiles().stream().mapToLong(TileShape::bytes).sum();
+        if (request.orthogonal()
+                || !resources.device().footprint().sharesHostMemory()
+                || collectives.sum(8 * compact.bytes() - 5 * plainBytes) > 0) {
+            return Optional.empty();
+        }
+        return planner.planCompact(units(compact.shapes()), plain.tiles(), compact.scanBytes(), pinned)
+                .filter(plan -> plan.sizes().gramGrid() == 0)
+                .map(plan -> new Planned(compact.source().get(), plan));
+    }
+
+    private Planned planPlain(
+            DistributedPlanner planner,
+            TileSource whole,
+            Function<TileSource, TileScan> scanOf,
+            @Nullable MethodSizes pinned) {
+        TileSource tiles =
+                request.orthogonal() ? ColumnSlices.of(scanOf.apply(whole), shape.storage(), ranges()) : whole;
+        return new Planned(tiles, planner.plan(units(tiles.tiles()), whole.tiles(), pinned));
     }
 
     /** The triplets that the answer has, which for a share of the variance may be more than were found. */
@@ -371,15 +399,14 @@ public final class Solver {
     }
 
     /** The batches that the user asked for, or else single tiles. */
-    private List<BatchSpec> units(TileSource from) {
-        List<TileShape> tiles = from.tiles();
+    private List<BatchSpec> units(List<TileShape> tiles) {
         int asked = Objects.requireNonNullElse(request.queue().batches(), tiles.size());
         return BatchSpec.evenly(tiles, request.orthogonal() ? ranges().count() : Math.min(tiles.size(), asked));
     }
 
     private List<BatchSpec> groups(TileSource from, Plan plan) {
         return request.queue().batches() != null
-                ? units(from)
+                ? units(from.tiles())
                 : BatchSpec.within(
                         from.tiles(),
                         plan.buffers().batchBytes(),

@@ -26,6 +26,11 @@ class Kernels {
         return tier.isNative() ? new NativeKernels(tier, precision) : new Kernels(precision);
     }
 
+    /** The same kernels for a dense A that has just been written, and so need not be fetched. */
+    Kernels forCached() {
+        return this;
+    }
+
     /** {@code Out += AᵀB}. */
     void addInner(Panel a, Panel b, Panel out) {
         OpenBlas.gemm(a, true, b, false, out, true);

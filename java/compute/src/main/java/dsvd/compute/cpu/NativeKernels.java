@@ -40,8 +40,22 @@ final class NativeKernels extends Kernels {
     /** By the size of a line. */
     private final Map<Integer, Sparse> sparse = new HashMap<>();
 
+    private final Tier tier;
+    private final int cached;
+
     NativeKernels(Tier tier, Precision precision) {
+        this(tier, precision, false);
+    }
+
+    @Override
+    Kernels forCached() {
+        return new NativeKernels(tier, precision, true);
+    }
+
+    private NativeKernels(Tier tier, Precision precision, boolean cached) {
         super(precision);
+        this.tier = tier;
+        this.cached = cached ? 1 : 0;
         int size = precision.bytes();
         inner = tier.function("inner", size);
         combine = tier.function("combine", size);
@@ -82,7 +96,7 @@ final class NativeKernels extends Kernels {
         }
     }
 
-    private static void call(NativeFunction product, Panel a, Panel b, Panel out) {
+    private void call(NativeFunction product, Panel a, Panel b, Panel out) {
         product.call(
                 a.rows(),
                 a.cols(),
@@ -92,7 +106,8 @@ final class NativeKernels extends Kernels {
                 b.address(),
                 b.stride(),
                 out.address(),
-                out.stride());
+                out.stride(),
+                cached);
     }
 
     @Override
@@ -115,7 +130,8 @@ final class NativeKernels extends Kernels {
                 y.address(),
                 y.stride(),
                 z.address(),
-                z.stride());
+                z.stride(),
+                cached);
     }
 
     @Override

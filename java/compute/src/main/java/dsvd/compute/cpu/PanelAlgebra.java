@@ -43,6 +43,11 @@ final class PanelAlgebra implements AutoCloseable {
         return precision == Precision.FLOAT32 ? narrow : wide;
     }
 
+    /** A part's {@link #SCRATCH_BYTES}, which it may use between the calls of this class. */
+    MemorySegment scratch(int part) {
+        return scratch.segment().asSlice(part * SCRATCH_BYTES, SCRATCH_BYTES);
+    }
+
     /** {@code AᵀB}. */
     HostMatrix inner(Panel a, Panel b) {
         require(a.rows() == b.rows(), a, b);

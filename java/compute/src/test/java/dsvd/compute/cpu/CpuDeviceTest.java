@@ -1,4 +1,5 @@
 package dsvd.compute.cpu;
+import org.junit.jupiter.params.provider.CsvSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -128,4 +129,18 @@ class CpuDeviceTest extends DeviceSuite {
         assertThat(many.productsBytes(new Products.Size(storage, Precision.FLOAT32, width, 1, 1 << 20, true)))
                 .isLessThan(column / 10);
     }
+
+
+/** Rows that are widened whole, in pieces, and in pieces with one Z for all threads. */
+@ParameterizedTest
+@CsvSource({"1000, 37, 8, false", "530, 2500, 8, false", "70, 2500, 8, true", "30, 40001, 17, false"})
+void multipliesCompactTiles(int rows, int width, int cols, boolean lean) {
+    for (Precision precision : Precision.values()) {
+        try (Operands on = new Operands(device, precision);
+             Products products = device.products(new Products.Size(Storage.DENSE, precision, width, cols, rows, lean))) {
+            HostMatrix a = on.eighths(rows, width);
+            checkPasses(on, products, a, List.of(on.compactBatch(a, 0, 3, 3), on.compactBatch(a, 3, rows, rows / 3)), cols);
+        }
+    }
+}
 }

@@ -197,7 +197,7 @@ public abstract class DeviceSuite {
         }
     }
 
-    private static void checkPasses(Operands on, Products products, HostMatrix a, List<Batch> batches, int cols) {
+    protected static void checkPasses(Operands on, Products products, HostMatrix a, List<Batch> batches, int cols) {
         HostMatrix x = on.random(a.cols(), cols);
         HostMatrix ax = product(a, x);
         HostMatrix normal = product(a.transposed(), ax);

@@ -1,4 +1,7 @@
 package dsvd.compute.testing;
+import java.util.Arrays;
+import dsvd.matrix.Encoding;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.assertj.core.api.Assertions.fail;
@@ -97,7 +100,36 @@ public final class Operands implements AutoCloseable {
         return new Batch(tiles);
     }
 
-    private void fill(Tile tile, HostMatrix transposed) {
+    /** Multiples of 1/8 from −16 to 16, which a signed byte and a gain hold exactly. */
+public HostMatrix eighths(int rows, int cols) {
+    HostMatrix a = new HostMatrix(rows, cols);
+    Arrays.setAll(a.values(), _ -> random.nextInt(-128, 128) / 8.0);
+    return a;
+}
+
+/** The same as {@link #batch} for {@link #eighths}, in compact tiles. */
+public Batch compactBatch(HostMatrix a, int first, int end, int tileRows) {
+    List<Batch.Placed> tiles = new ArrayList<>();
+    for (int top = first; top < end; top += tileRows) {
+        int rows = Math.min(tileRows, end - top);
+        TileShape shape = new TileShape(Storage.DENSE, precision, top, rows, a.cols(), (long) rows * a.cols(),
+            new Encoding(Encoding.Codes.INT8, Encoding.Centring.BY_COLUMN));
+        try (Arena arena = Arena.ofConfined()) {
+            Tile tile = new Tile(shape, arena.allocate(shape.bytes(), 64));
+            MemorySegment codes = tile.values();
+            for (int at = 0; at < shape.entries(); at++) {
+                codes.set(JAVA_BYTE, at, (byte) (int) (8 * a.get(top + at / a.cols(), at % a.cols())));
+            }
+            for (int col = 0; col < a.cols(); col++) {
+                precision.set(tile.parameters(), 2L * a.cols() + col, 0.125);
+            }
+            tiles.add(new Batch.Placed(shape, place(tile.body()).address()));
+        }
+    }
+    return new Batch(tiles);
+}
+
+private void fill(Tile tile, HostMatrix transposed) {
         MemorySegment values = tile.values();
         boolean dense = tile.shape().storage() == Storage.DENSE;
         int entry = 0;

@@ -2,10 +2,14 @@ package dsvd.formats.array;
 
 import dsvd.formats.array.NumericArray.Target;
 import dsvd.formats.numpy.ElementType;
+import dsvd.kernels.Tier;
+import dsvd.matrix.CodeLoops;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.FileRange;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +26,9 @@ public final class Conversion {
     private final ElementType type;
     private final Packing packing;
     private final @Nullable Target target;
+    /** For small numbers that lie as a compact tile would hold them. */
+    private final @Nullable CodeLoops codes;
+
     private @Nullable MemorySegment scratch;
 
     /** Without a {@code target}, bytes are copied. */
@@ -29,6 +36,13 @@ public final class Conversion {
         this.type = packing.type();
         this.packing = packing;
         this.target = target != null && packing.isPlain() && target.type().equals(type) ? null : target;
+        boolean asCodes = packing.isPlain()
+                && type.kind() != 'b'
+                && type.codes() != Encoding.Codes.REAL
+                && (type.bytes() == 1 || type.order().equals(ByteOrder.nativeOrder()));
+        this.codes = asCodes && target != null && !target.type().isInteger()
+                ? new CodeLoops(Tier.chosen(), target.type().precision())
+                : null;
     }
 
     static Conversion none(ElementType type) {
@@ -65,6 +79,10 @@ public final class Conversion {
             for (long i = 0; i < count; i += run) {
                 MemorySegment.copy(from, (first + i * step) * width, to, (at + i) * width, run * width);
             }
+            return;
+        }
+        if (codes != null && step == 1) {
+            codes.widen(type.codes(), from.asSlice((long) first * type.bytes()), count, to.asSlice(at * bytes()));
             return;
         }
         ByteBuffer stored = from.asByteBuffer().order(type.order());

@@ -9,6 +9,7 @@ import dsvd.formats.Input;
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.text.Expansion;
 import dsvd.matrix.ByteSize;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Precision;
 import java.io.IOException;
@@ -105,6 +106,11 @@ public final class NumericArray {
     /** The type in the file. */
     public ElementType type() {
         return packing.type();
+    }
+
+    /** The type of 8 or 16 bits that holds every value that is not missing, or else {@code REAL}. */
+    public Encoding.Codes exactCodes() {
+        return packing.rescales() ? Encoding.Codes.REAL : type().codes();
     }
 
     /** The position of the first element in the input file, if all follow it in order and mean what they hold. */

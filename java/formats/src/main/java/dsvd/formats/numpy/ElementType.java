@@ -1,5 +1,6 @@
 package dsvd.formats.numpy;
 
+import dsvd.matrix.Encoding;
 import dsvd.matrix.Precision;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -24,6 +25,15 @@ public record ElementType(char kind, int bytes, ByteOrder order) {
 
     public Precision precision() {
         return kind == 'f' && bytes <= 4 ? Precision.FLOAT32 : Precision.FLOAT64;
+    }
+
+    /** The type of a compact tile that holds these elements, or {@code REAL} if none does. */
+    public Encoding.Codes codes() {
+        return switch (bytes) {
+            case 1 -> kind == 'i' ? Encoding.Codes.INT8 : Encoding.Codes.UINT8;
+            case 2 -> kind == 'f' ? Encoding.Codes.FLOAT16 : kind == 'i' ? Encoding.Codes.INT16 : Encoding.Codes.UINT16;
+            default -> Encoding.Codes.REAL;
+        };
     }
 
     /** Whether the bytes are values of {@link #precision} as they are. */

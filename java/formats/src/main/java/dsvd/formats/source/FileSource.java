@@ -14,6 +14,7 @@ import dsvd.formats.numpy.ElementType;
 import dsvd.formats.partition.Partition;
 import dsvd.kernels.GuardedMap;
 import dsvd.matrix.ArraySource;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Host;
 import dsvd.matrix.Manifest;
@@ -136,6 +137,14 @@ final class FileSource extends ArraySource {
     @Override
     protected boolean plain() {
         return tiles.plain() && merged.isEmpty();
+    }
+
+    @Override
+    protected Encoding.Codes exactCodes() {
+        // Repeats in a sparse file are summed, and a gap is NaN.
+        return storage() == Storage.DENSE && reading.gap() == 0
+                ? file.matrix().values().exactCodes()
+                : Encoding.Codes.REAL;
     }
 
     @Override

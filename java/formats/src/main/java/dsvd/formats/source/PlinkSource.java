@@ -6,6 +6,9 @@ import dsvd.formats.Input;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.Reading;
+import dsvd.kernels.Tier;
+import dsvd.matrix.CodeLoops;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixShape;
@@ -142,15 +145,15 @@ final class PlinkSource implements GenotypeCalls {
             @Override
             public Tile read(int index, MemorySegment buffer) {
                 Tile tile = new Tile(own.get(index), buffer);
-                double[] copies =
-                        IntStream.range(0, 4).mapToDouble(GenotypeCalls::copies).toArray();
-                CallLine line = new CallLine(shape.shortSide(), null);
+                TileShape compact = tile.shape().in(Encoding.TWO_BITS);
                 try (Arena arena = Arena.ofConfined()) {
-                    MemorySegment calls = calls(tile.shape(), arena);
-                    for (int variant = 0; variant < tile.shape().rows(); variant++) {
-                        line.load(calls, variant);
-                        line.decode(copies, precision(), tile.values(), tile.rowStart(variant));
+                    Tile calls = new Tile(compact, arena.allocate(compact.bytes(), TileShape.ALIGNMENT));
+                    readCalls(tile.shape(), calls.values());
+                    for (int at = 0; at < 4 * compact.rows(); at++) {
+                        precision().set(calls.parameters(), at, GenotypeCalls.copies(at % 4));
                     }
+                    new CodeLoops(Tier.chosen(), precision())
+                            .widen(calls, 0, compact.rows(), 0, compact.cols(), tile.values());
                 }
                 return tile;
             }

@@ -1,9 +1,5 @@
 package dsvd.matrix.prepare;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
-
-import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
@@ -19,16 +15,13 @@ public final class CallLine {
     private final int samples;
     private final boolean all;
     private final long[] words;
-    private final byte[] bytes;
-    /** The two float32 values that each four bits stand for. */
-    private final long[] pairs = new long[16];
 
     public CallLine(int allSamples, @Nullable BitSet wanted) {
         this.lineBytes = bytes(allSamples);
         this.mask = new long[Math.ceilDiv(allSamples, 32)];
         this.samples = wanted == null ? allSamples : wanted.cardinality();
         this.all = samples == allSamples;
-        this.bytes = new byte[(int) lineBytes];
+
         this.words = new long[mask.length + 1];
         for (int sample = 0; sample < allSamples; sample++) {
             mask[sample >>> 5] |= wanted == null || wanted.get(sample) ? 3L << (2 * (sample & 31)) : 0;
@@ -58,30 +51,12 @@ public final class CallLine {
         return new int[] {samples - low - high + both, low - both, high - both, both};
     }
 
-    /** Writes the value of each sample's code, from element {@code first} on. It uses the line up. */
-    public void decode(double[] ofCode, Precision precision, MemorySegment to, long first) {
+    /** Writes the codes of the wanted samples from byte {@code first} on. The line has to be loaded again after this. */
+    public void store(MemorySegment to, long first) {
         if (!all) {
             compressLoop();
         }
-        boolean single = precision == Precision.FLOAT32;
-        for (int bits = 0; bits < pairs.length; bits++) {
-            pairs[bits] = Integer.toUnsignedLong(Float.floatToRawIntBits((float) ofCode[bits & 3]))
-                    | (long) Float.floatToRawIntBits((float) ofCode[bits >>> 2]) << 32;
-        }
-        MemorySegment line = to.asSlice(first * precision.bytes(), (long) samples * precision.bytes());
-        int whole = single ? samples / 4 : 0;
-        MemorySegment.copy(MemorySegment.ofArray(words), JAVA_BYTE, 0, bytes, 0, whole);
-        pairsLoop(bytes, whole, pairs, line);
-        for (int sample = 4 * whole; sample < samples; sample++) {
-            precision.set(line, sample, ofCode[(int) (words[sample >>> 5] >>> (2 * (sample & 31))) & 3]);
-        }
-    }
-
-    private static void pairsLoop(byte[] bytes, int count, long[] pairs, MemorySegment to) {
-        for (int i = 0; i < count; i++) {
-            to.setAtIndex(JAVA_LONG_UNALIGNED, 2L * i, pairs[bytes[i] & (pairs.length - 1)]);
-            to.setAtIndex(JAVA_LONG_UNALIGNED, 2L * i + 1, pairs[(bytes[i] >> 4) & (pairs.length - 1)]);
-        }
+        MemorySegment.copy(MemorySegment.ofArray(words), 0, to, first, bytes(samples));
     }
 
     /** Moves the wanted samples to the front. */

@@ -8,7 +8,7 @@ import java.util.function.Predicate;
 
 /**
  * A source of genotypes at two bits each, a variant to a line. Its tiles hold the copies of each variant's first allele, and
- * NaN for a missing call, but they are 16 times as large as the calls and are never kept.
+ * NaN for a missing call, but they are 16 times as large as the calls.
  */
 public interface GenotypeCalls extends MatrixSource {
     /** The copies that the four codes stand for, in PLINK's order. */

@@ -41,6 +41,7 @@ public final class Preparation implements AutoCloseable {
     /** The stages from here on look at one entry at a time, so entries that are left out later need not reach them. */
     private int entrywiseFrom;
 
+    private boolean changesValues;
     private @Nullable PreparedSource prepared;
 
     public Preparation(MatrixSource source, SourcePasses.Setting setting) {
@@ -100,6 +101,7 @@ public final class Preparation implements AutoCloseable {
     /** Changes each stored value by itself. A zero must stay zero. */
     public void rewrite(Line.Rewrite stage) {
         stages.add(stage);
+        changesValues = true;
     }
 
     /** Refuses the first value that is under {@code least} or NaN, for the {@code cause} that follows it in the message. */
@@ -203,6 +205,10 @@ public final class Preparation implements AutoCloseable {
     /** Gives the codes of {@link GenotypeCalls} their values. Only masks can go with that. */
     public void recode(Recoding values) {
         recoding = values;
+    }
+
+    boolean onlyMasks() {
+        return !changesValues && recoding == null;
     }
 
     /** Shows the lines of a tile that are kept, as the stages leave them. */

@@ -2,7 +2,10 @@ package dsvd.matrix.prepare;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
+import dsvd.kernels.Tier;
 import dsvd.matrix.ByteSize;
+import dsvd.matrix.CodeLoops;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.OpenFile;
@@ -11,6 +14,7 @@ import dsvd.matrix.Statistics;
 import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
+import dsvd.matrix.TileSource;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -137,7 +141,12 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         Tile room = new Tile(tiles.get(index), buffer);
         Preparation.Recoding recoding = preparation.recoding;
         if (recoding != null) {
-            decode(worker, index, recoding, room);
+            TileShape compact = room.shape().in(Encoding.TWO_BITS);
+            try (Arena arena = Arena.ofConfined()) {
+                Tile codes = recode(worker, index, recoding, arena.allocate(compact.bytes(), TileShape.ALIGNMENT));
+                new CodeLoops(Tier.chosen(), shape.precision())
+                        .widen(codes, 0, compact.rows(), 0, compact.cols(), room.values());
+            }
             return room;
         }
         Tile tile = rewrite(worker, origins.get(index), room);
@@ -174,7 +183,9 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     }
 
     /** The statistics come from the counts of the codes, which costs far less than a look at the values. */
-    private void decode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, Tile to) {
+    private Tile recode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, MemorySegment buffer) {
+        Tile to = new Tile(tiles.get(index).in(Encoding.TWO_BITS), buffer);
+        MemorySegment parameters = to.parameters();
         TileShape from = passes.share.tiles().get(origins.get(index));
         ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
         CallLine line = calls[worker.number()];
@@ -192,10 +203,41 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                     double size = counts[code] == 0 ? 0 : Math.abs(ofCode[code]);
                     sum = sum.plus(new Statistics(size == 0 ? 0 : counts[code], size, size * Math.sqrt(counts[code])));
                 }
-                line.decode(ofCode, shape.precision(), values, to.rowStart(written++));
+                for (int code = 0; code < ofCode.length; code++) {
+                    shape.precision().set(parameters, 4L * written + code, ofCode[code]);
+                }
+                line.store(values, written++ * CallLine.bytes(shape.shortSide()));
             }
         }
         statistics.putIfAbsent(index, sum);
+        return to;
+    }
+
+    @Override
+    public Optional<TileSource> compact() {
+        Preparation.Recoding recoding = preparation.recoding;
+        if (recoding == null) {
+            return Optional.empty();
+        }
+        List<TileShape> shapes =
+                tiles.stream().map(tile -> tile.in(Encoding.TWO_BITS)).toList();
+        return Optional.of(new TileSource() {
+            @Override
+            public List<TileShape> tiles() {
+                return shapes;
+            }
+
+            @Override
+            public Tile read(int index, MemorySegment buffer) {
+                passes.borrow(index, (worker, _) -> recode(worker, index, recoding, buffer));
+                return new Tile(shapes.get(index), buffer);
+            }
+        });
+    }
+
+    @Override
+    public Encoding.Codes exactCodes() {
+        return preparation.onlyMasks() ? passes.share.exactCodes() : Encoding.Codes.REAL;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dsvd.solver.method;
 
 import dsvd.matrix.StopReason;
+import dsvd.matrix.transform.Genotypes;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.method.RitzConvergence.Strictness;
 import dsvd.solver.operator.Operator;
@@ -70,7 +71,7 @@ final class Lanczos implements SvdMethod {
         int k = request.k();
         int[] blocks = blocks(request);
         if (request.growth().startColumns() == 0) {
-            blocks = request.queue().packed()
+            blocks = hasPopulations(request)
                     ? IntStream.of(blocks)
                             .map(block -> block == WIDE_BLOCK && k < block ? k + 2 - k % 2 : block)
                             .toArray()
@@ -87,6 +88,11 @@ final class Lanczos implements SvdMethod {
             }
         }
         return all;
+    }
+
+    /** Populations give a cluster of values, which a block that spans it finds in half the passes. */
+    private static boolean hasPopulations(Request request) {
+        return request.transform().has(Genotypes.class);
     }
 
     /** The vectors of an earlier result all go into the first block, with some random ones that cost no further pass. */
@@ -117,12 +123,11 @@ final class Lanczos implements SvdMethod {
         // A disk is often slower than its rate says, and shared. So passes over one are worth saving even at some cost.
         boolean outOfMemory = model.plan().diskBytes() > 0
                 && request.queue().batches() == null
-                && !request.queue().packed();
+                && !model.plan().work().unpacked();
         double risk = outOfMemory && sizes.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
         // Standardised columns are mostly noise of one size, in which the last triplets converge slowly.
         risk *= request.transform().scales() ? FLAT_SPECTRUM : 1;
-        // The populations in genotypes give a cluster of values, which a block that spans it finds in half the passes.
-        risk *= request.queue().packed() && sizes.block() < Math.min(request.k(), WIDE_BLOCK) ? 2 : 1;
+        risk *= hasPopulations(request) && sizes.block() < Math.min(request.k(), WIDE_BLOCK) ? 2 : 1;
         return risk * restarts * (steps * model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.basisColumns()));
     }
 

@@ -37,15 +37,18 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     /** The arithmetic of one fused pass. */
     public double computeSeconds(int columns) {
         Workload work = plan.work();
-        double reading = withoutLayout(work.bytes()) / machine.rates().memory();
         if (work.sparse()) {
+            double reading = withoutLayout(work.bytes()) / machine.rates().memory();
             double gathered = Math.max(LEAST_GATHERED_BYTES, (double) columns * work.valueBytes());
             boolean cached = machine.sharesMemory() && work.shape().shortSide() <= CACHED_WIDTH;
             // In the cache an entry costs as much again as its first vector, whatever the number of the others.
             double moved = cached ? (LEAST_GATHERED_BYTES + gathered) / CACHE_OVER_MEMORY : gathered;
             return reading + 2 * moved * work.entries() / machine.rates().memory();
         }
-        return Math.hypot(reading, 4.0 * work.entries() * columns / flops());
+        // Compact tiles are widened, which takes about as long as reading plain ones.
+        return Math.hypot(
+                (double) work.entries() * work.valueBytes() / machine.rates().memory(),
+                4.0 * work.entries() * columns / flops());
     }
 
     /** An entry meets about a third of the columns, from the cache. Each thousand rows go through the sum in memory. */
@@ -58,9 +61,9 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     }
 
     public double diskSeconds() {
-        // Packed tiles come from the page cache, and take as long as writing their values does.
+        // Unpacked tiles come from the page cache, and take as long as writing their values does.
         return withoutLayout(plan.diskBytes())
-                / (request.queue().packed()
+                / (plan.work().unpacked()
                         ? machine.rates().memory()
                         : machine.rates().disk());
     }
@@ -135,8 +138,8 @@ public record CostModel(Request request, Machine machine, Plan plan) {
         int passes = Math.ceilDiv(columns, plan.buffers().passColumns());
         int each = Math.ceilDiv(columns, passes);
         double compute = computeSeconds(each);
-        // While a pass waits for the disk, width is free. Packed tiles are unpacked by the cores that compute.
-        boolean waits = request.queue().batches() == null && !request.queue().packed();
+        // While a pass waits for the disk, width is free. Unpacked tiles are made by the cores that compute.
+        boolean waits = request.queue().batches() == null && !plan.work().unpacked();
         double local = waits
                 ? Math.max(
                         compute

@@ -66,15 +66,10 @@ public record Request(
      * The paper's queue of batches. What is absent is the planner's choice.
      *
      * @param batches the batches of each rank, none of which then stays resident
-     * @param packed whether tiles are unpacked from far fewer bytes in every pass, and so never stay
      */
     public record BatchQueue(
-            @Nullable Integer batches, @Nullable Integer streams, Batching batching, boolean packed) {
+            @Nullable Integer batches, @Nullable Integer streams, Batching batching) {
         public static final BatchQueue PLANNED = new BatchQueue(null, null, Batching.COLLINEAR);
-
-        public BatchQueue(@Nullable Integer batches, @Nullable Integer streams, Batching batching) {
-            this(batches, streams, batching, false);
-        }
 
         public BatchQueue {
             require(
@@ -117,18 +112,6 @@ public record Request(
                 stopping,
                 queue,
                 new Growth(growth.variance, Math.min(triplets, startColumns)));
-    }
-
-    public Request ofPackedTiles() {
-        return new Request(
-                k,
-                tol,
-                method,
-                seed,
-                transform,
-                stopping,
-                new BatchQueue(queue.batches, queue.streams, queue.batching, true),
-                growth);
     }
 
     /** Whether the solver has columns to shift, scale or bound. */

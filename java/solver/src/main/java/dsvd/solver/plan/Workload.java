@@ -10,6 +10,7 @@ import dsvd.matrix.Storage;
  * @param unitBytes the largest piece that cannot be divided: a tile, or a batch when their number is given
  * @param unitRows the most rows in such a piece
  * @param hostBytes the host memory that reading and rewriting its tiles takes
+ * @param unpacked whether tiles are made from so few bytes that making them again costs less than keeping them
  */
 public record Workload(
         MatrixShape shape,
@@ -19,7 +20,14 @@ public record Workload(
         long bytes,
         long unitBytes,
         long unitRows,
-        long hostBytes) {
+        long hostBytes,
+        boolean unpacked) {
+
+    /** The same for tiles that hold the values as compactly as the source does. */
+    public Workload ofCompactTiles() {
+        return new Workload(shape, ranks, rows, entries, bytes, unitBytes, unitRows, hostBytes, false);
+    }
+
     public boolean sparse() {
         return shape.storage() == Storage.SPARSE;
     }

@@ -15,6 +15,7 @@ import dsvd.solver.stream.BatchSpec;
 import dsvd.solver.stream.Readers;
 import dsvd.solver.transform.TransformedMatrix;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,7 @@ public final class DistributedPlanner {
     private static final long BYTES_PER_TILE = 400;
 
     private final MatrixShape shape;
+    private final int storedBits;
     private final Request request;
     private final Machine machine;
     private final Collectives collectives;
@@ -32,7 +34,8 @@ public final class DistributedPlanner {
     private boolean rescaled;
 
     public DistributedPlanner(
-            MatrixShape shape, Request request, Machine machine, Collectives collectives, int threads) {
+            MatrixShape shape, int storedBits, Request request, Machine machine, Collectives collectives, int threads) {
+        this.storedBits = storedBits;
         this.shape = shape;
         this.request = request;
         this.machine = machine;
@@ -74,14 +77,21 @@ public final class DistributedPlanner {
      * @param whole the tiles before any slicing
      */
     public Plan plan(List<BatchSpec> units, List<TileShape> whole, @Nullable MethodSizes pinned) {
-        return Planner.plan(request, workload(units, whole, collectives::max), machine, pinned);
+        return Planner.plan(request, workload(units, whole, 0, collectives::max), machine, pinned);
+    }
+
+    /** The same for compact tiles, which take {@code scanBytes} for each reader. Empty if no plan fits. */
+    public Optional<Plan> planCompact(
+            List<BatchSpec> units, List<TileShape> plain, long scanBytes, @Nullable MethodSizes pinned) {
+        return Planner.best(
+                request, workload(units, plain, scanBytes, collectives::max).ofCompactTiles(), machine, pinned);
     }
 
     /** The host memory that a share with these tiles needs. It asks nothing of the other ranks. */
     public long leastMemory(List<BatchSpec> units, List<TileShape> whole) {
         Machine none = new Machine(machine.footprint(), 0, machine.deviceMemory(), machine.rates(), machine.threads());
         try {
-            return Planner.plan(request, workload(units, whole, own -> own), none, null)
+            return Planner.plan(request, workload(units, whole, 0, own -> own), none, null)
                     .peak()
                     .hostBytes();
         } catch (Failure refusal) {
@@ -89,11 +99,11 @@ public final class DistributedPlanner {
         }
     }
 
-    private Workload workload(List<BatchSpec> units, List<TileShape> whole, LongUnaryOperator most) {
+    private Workload workload(List<BatchSpec> units, List<TileShape> whole, long scanBytes, LongUnaryOperator most) {
         long rows = whole.stream().mapToLong(TileShape::rows).sum();
         long tileBytes = whole.stream().mapToLong(TileShape::bytes).max().orElse(0);
         long tiles = units.stream().mapToLong(unit -> unit.shapes().size()).sum();
-        long rescaling = rescaled && !request.standardises() ? tileBytes * Readers.threadsFor(threads) : 0;
+        long scan = (rescaled && !request.standardises() ? tileBytes : scanBytes) * Readers.threadsFor(threads);
         return new Workload(
                 shape,
                 collectives.size(),
@@ -103,7 +113,7 @@ public final class DistributedPlanner {
                 most.applyAsLong(
                         units.stream().mapToLong(BatchSpec::bytes).max().orElse(0)),
                 most.applyAsLong(units.stream().mapToLong(BatchSpec::rows).max().orElse(0)),
-                most.applyAsLong(
-                        reservedBytes + rescaling + hostBytes(shape, request, rows, tiles, tileBytes, threads)));
+                most.applyAsLong(reservedBytes + scan + hostBytes(shape, request, rows, tiles, tileBytes, threads)),
+                storedBits < Byte.SIZE);
     }
 }

@@ -41,7 +41,7 @@ final class PlanBuilder {
         long basisBytes = values(work.shortRows(), sizes.basisColumns());
         long productBytes = values(work.shortRows(), sizes.extractionColumns());
         long longBytes = values(work.rows(), sizes.extractionColumns());
-        boolean batched = request.queue().batches() != null || request.queue().packed();
+        boolean batched = request.queue().batches() != null || work.unpacked();
         long ring = buffers.streams() * buffers.batchBytes();
 
         long overhead = Host.RUNTIME_BYTES
@@ -67,7 +67,7 @@ final class PlanBuilder {
         spend(buffer - reserved);
         long resident = allResident ? work.bytes() : batched ? 0 : wholeBatches(deviceLeft());
         spend(resident);
-        long cached = shared || request.queue().packed() ? 0 : cacheable(work.bytes() - resident);
+        long cached = shared || work.unpacked() ? 0 : cacheable(work.bytes() - resident);
         host += cached;
         Placement products = place(productBytes);
         Placement longFactor = place(longBytes);

@@ -13,6 +13,7 @@ import dsvd.solver.plan.Workload;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,6 +54,19 @@ public final class Planner {
      * @param pinned the sizes in a checkpoint that the run resumes from
      */
     public static Plan plan(Request request, Workload work, Machine machine, @Nullable MethodSizes pinned) {
+        Planner planner = searched(request, work, machine, pinned);
+        if (planner.best == null) {
+            throw planner.refusal(pinned != null ? "The solver, resuming from its checkpoint," : "The solver");
+        }
+        return planner.best;
+    }
+
+    /** The same, but empty in place of that failure. */
+    static Optional<Plan> best(Request request, Workload work, Machine machine, @Nullable MethodSizes pinned) {
+        return Optional.ofNullable(searched(request, work, machine, pinned).best);
+    }
+
+    private static Planner searched(Request request, Workload work, Machine machine, @Nullable MethodSizes pinned) {
         List<MethodSizes> candidates = pinned != null
                 ? List.of(pinned)
                 : SvdMethod.candidates(request).stream()
@@ -66,10 +80,7 @@ public final class Planner {
         for (MethodSizes sizes : candidates) {
             planner.search(sizes);
         }
-        if (planner.best == null) {
-            throw planner.refusal(pinned != null ? "The solver, resuming from its checkpoint," : "The solver");
-        }
-        return planner.best;
+        return planner;
     }
 
     private void search(MethodSizes sizes) {
@@ -93,10 +104,7 @@ public final class Planner {
      * whatever its height. The Gram pass needs batches, between which it can be saved.
      */
     private boolean takesOneBatch(MethodSizes sizes, int columns) {
-        if (!machine.sharesMemory()
-                || request.queue().batches() != null
-                || request.queue().packed()
-                || sizes.gramGrid() > 0) {
+        if (!machine.sharesMemory() || request.queue().batches() != null || work.unpacked() || sizes.gramGrid() > 0) {
             return false;
         }
         Buffers buffers = new Buffers(

@@ -1,10 +1,12 @@
 package dsvd.solver.stream;
 
+import dsvd.matrix.Encoding;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.TileSource;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.DoubleConsumer;
 
@@ -87,10 +89,20 @@ public final class PassCounter {
                 return counted(source.map(tile));
             }
 
+            @Override
+            public Encoding.Codes exactCodes() {
+                return source.exactCodes();
+            }
+
+            @Override
+            public Optional<TileSource> compact() {
+                return source.compact().map(compact -> counting(compact, storedBits));
+            }
+
             private Tile counted(Tile tile) {
                 TileShape shape = tile.shape();
-                bytesRead.addAndGet(
-                        shape.bytes() - tile.values().byteSize() + shape.entries() * storedBits / Byte.SIZE);
+                bytesRead.addAndGet((shape.encoding().isCompact() ? 0 : shape.bytes() - shape.valueBytes())
+                        + shape.entries() * storedBits / Byte.SIZE);
                 return tile;
             }
         };

@@ -20,6 +20,7 @@ import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -225,6 +226,26 @@ final class Standardisation {
     void centre(Tile from, Tile to) {
         int firstRow = features.areRows() ? features.at(from.shape().firstRow(), 0) : -1;
         ValueLoops.of(precision).standardise(from, to, unit, means, gains, firstRow);
+    }
+
+    /** Gives a compact tile the parameters by which it is centred and scaled as it is widened. */
+    void attach(Tile tile) {
+        int count = features.areRows() ? tile.shape().rows() : tile.shape().cols();
+        MemorySegment to = tile.parameters();
+        for (int at = 0; at < count; at++) {
+            int feature = features.areRows() ? features.at(tile.shape().firstRow() + at, 0) : at;
+            double mean = means[feature] / unit;
+            precision.set(to, at, mean);
+            precision.set(to, (long) count + at, mean - precision.round(mean));
+            precision.set(to, 2L * count + at, gains[feature] * unit);
+        }
+    }
+
+    /** Whether {@link #attach} can say what {@link #centre} does. */
+    boolean fitsCompactTiles() {
+        return factor == 1
+                && steps.stream().noneMatch(Clip.class::isInstance)
+                && Arrays.stream(gains).allMatch(gain -> Double.isFinite(precision.round(gain * unit)));
     }
 
     double scaled(int feature, double value) {

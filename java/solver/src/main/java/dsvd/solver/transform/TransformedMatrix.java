@@ -1,6 +1,7 @@
 package dsvd.solver.transform;
 
 import dsvd.compute.Collectives;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Storage;
 import dsvd.matrix.TileSource;
@@ -12,6 +13,7 @@ import dsvd.solver.stream.TileScan;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +24,15 @@ public final class TransformedMatrix {
     private final DoubleSupplier norm;
     private final double rescaling;
     private final @Nullable Standardisation standard;
+    private final @Nullable CompactTiles compact;
 
     private TransformedMatrix(
-            TileSource tiles, DoubleSupplier norm, double rescaling, @Nullable Standardisation standard) {
+            TileSource tiles,
+            DoubleSupplier norm,
+            double rescaling,
+            @Nullable Standardisation standard,
+            @Nullable CompactTiles compact) {
+        this.compact = compact;
         this.tiles = tiles;
         this.norm = norm;
         this.rescaling = rescaling;
@@ -44,9 +52,14 @@ public final class TransformedMatrix {
      * @param scan makes the buffers for rewriting tiles, and is asked only if that is needed
      */
     public static TransformedMatrix plain(
-            TileSource stored, DoubleSupplier norm, double rescaling, Supplier<TileScan> scan) {
-        return new TransformedMatrix(
-                rescaling == 1 ? stored : Rescaling.times(scan.get(), rescaling), norm, rescaling, null);
+            MatrixShape shape, TileSource stored, DoubleSupplier norm, double rescaling, Supplier<TileScan> scan) {
+        if (rescaling != 1) {
+            return new TransformedMatrix(Rescaling.times(scan.get(), rescaling), norm, rescaling, null, null);
+        }
+        CompactTiles compact = stored.exactCodes() != Encoding.Codes.REAL
+                ? CompactTiles.narrowed(shape, stored, scan, null)
+                : stored.compact().map(CompactTiles::of).orElse(null);
+        return new TransformedMatrix(stored, norm, 1, null, compact);
     }
 
     /** Fits a transform, in one to three passes. Values are of about the size {@code magnitude}, or of any ordinary one. */
@@ -67,12 +80,24 @@ public final class TransformedMatrix {
                 : fills || transform.scales() || transform.has(ColumnWeights.class) || standard.factor() != 1
                         ? rewrite.sparse(scan, fills)
                         : scan.source();
-        return new TransformedMatrix(tiles, standard::norm, standard.factor(), standard);
+        boolean narrows =
+                stored.source().exactCodes() != Encoding.Codes.REAL && !collectives.any(!standard.fitsCompactTiles());
+        return new TransformedMatrix(
+                tiles,
+                standard::norm,
+                standard.factor(),
+                standard,
+                narrows ? CompactTiles.narrowed(shape, stored.source(), () -> stored, standard) : null);
     }
 
     /** The tiles times {@link #rescaling}. Sparse ones still hold the means of {@link #meanLeft}. */
     public TileSource tiles() {
         return tiles;
+    }
+
+    /** The same in fewer bytes, where their type allows that. It does on all ranks or on none. */
+    public Optional<CompactTiles> compact() {
+        return Optional.ofNullable(compact);
     }
 
     /** The Frobenius norm after the transform, without the rescaling. It is known once a pass has ended. */
