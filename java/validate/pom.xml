@@ -14,5 +14,9 @@
       <groupId>dsvd</groupId>
       <artifactId>dsvd-compute</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-formats</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -58,16 +58,17 @@ def solverJob(id, settings) {
     def options = checkpoint ? flags(settings, 'svd') + ['--checkpoint=' + checkpoint] : flags(settings + [checkpoint_every: null], 'svd')
     // A cluster node may show GPUs that this job was not granted.
     def device = executor != 'local' && !isCloud() && !settings.device ? ['--device=cpu'] : []
-    def layout = [nodes: nodes, ranks: ranks, ranks_per_node: ranks_per_node, gpus: gpus]
+    // A campaign times the solve alone, and leaves the search for a missed value to VALIDATE.
+    def search = settings.timed ? [] : ['--search']
+    def layout = [nodes: nodes, ranks: ranks, ranks_per_node: ranks_per_node, gpus: gpus, mpi: !gpus]
     def named = settings.solver_files ? [files: settings.solver_files, fingerprint: settings.solver_fingerprint] : [:]
-    return rankJob(id, settings, layout, checkpoint) + named + [options: options + device, validation: validationJob(id, settings, layout)]
+    return rankJob(id, settings, layout, checkpoint) + named + [options: options + search + device, validation: validationJob(id, settings, layout)]
 }
 
-// Validation uses no GPU, so its ranks meet through MPI. GPU ranks need none, and only --srun_mpi says that they have one.
+// Validation has the solve's ranks and cores, and no GPU. Where the solve needed no MPI, its ranks meet through files.
 def validationJob(id, settings, layout) {
-    def has_mpi = !layout.gpus || (executorName() == 'slurm' && !(settings.srun_mpi in [null, 'none']))
-    def alike = has_mpi && executorOf('VALIDATE') == executorName()
-    return rankJob(id, settings + [timed: false], (alike ? layout : [nodes: 1, ranks: 1, ranks_per_node: 1]) + [gpus: 0], null)
+    def alike = executorOf('VALIDATE') == executorName()
+    return rankJob(id, settings + [timed: false], layout + (alike ? [:] : [nodes: 1, ranks: 1, ranks_per_node: 1]) + [gpus: 0], null)
 }
 
 def rankJob(id, settings, layout, checkpoint) {
@@ -80,7 +81,7 @@ def rankJob(id, settings, layout, checkpoint) {
         // SLURM takes the CPUs of one rank, the other executors those of all.
         ranks_on_cpus: slurm ? 1 : layout.ranks,
         sbatch: slurm ? sbatchOptions(layout.nodes, layout.ranks, layout.gpus, settings.gpu_type) + (settings.timed ? ' --exclusive' : '') : null,
-        srun_mpi: settings.srun_mpi ?: layout.gpus ? 'none' : 'pmix',
+        srun_mpi: settings.srun_mpi ?: layout.mpi ? 'pmix' : 'none',
         launcher_options: settings.launcher_options ?: '',
         supervisor: quoted(projectDir.resolve('bin/dsvd-ranks')),
         engine_command: workflow.containerEngine ? engineCommand(workflow.containerEngine) : null,

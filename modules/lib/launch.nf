@@ -32,7 +32,7 @@ def launchCommand(job, step, task, inputs) {
         return step.dsvd
     }
     if (!job.srun) {
-        def launcher = job.gpus ? "--fork ${job.ranks}" : "mpirun -n ${job.ranks} ${job.launcher_options}"
+        def launcher = job.mpi ? "mpirun -n ${job.ranks} ${job.launcher_options}" : "--fork ${job.ranks}"
         return "${step.dsvd}-ranks ${launcher} -- ${step.dsvd}"
     }
     def srun = "srun --mpi=${job.srun_mpi} --kill-on-bad-exit=1 --nodes=${job.nodes} --ntasks=${job.ranks} --cpus-per-task=${task.cpus}"

@@ -52,6 +52,7 @@ class Options(ReadOptions, total=False):
     max_passes: int | None
     seed: int | None
     start: PathLike | None
+    search: bool
 
     feature_type: str | None
     keep_rows: PathLike | ArrayLike | None

@@ -21,9 +21,11 @@ def svd(matrix: Any, k: int | Literal["all"] | None = None, **options: Unpack[Op
     Every option of `dsvd svd` is a keyword. With `out`, the result stays in that folder and U and V are memory maps.
     Without it they are in memory, and the folder lasts as long as the Result.
 
+    `search` is on by default, so that `validate` takes one pass. `search=False` ends sooner, if you will not validate.
+
     Raises ValueError for bad input and MemoryError if `memory` is too little. Warns if the run did not converge.
     """
-    return solve(matrix, k, options, {})
+    return solve(matrix, k, {"search": True, **options}, {})
 
 
 def solve(

@@ -7,14 +7,17 @@ import pytest
 import scipy.sparse
 
 
-@pytest.mark.parametrize(("family", "ranks", "wide"), [("openmpi", 3, False), ("mpich", 2, True)])
-def test_ranks_measure_what_one_does_and_catch_a_missed_value(dsvd, mpirun, tmp_path, family, ranks, wide):
+@pytest.mark.parametrize(("family", "ranks", "wide"), [("openmpi", 3, False), ("mpich", 2, True), (None, 3, True)])
+def test_ranks_measure_what_one_does_and_catch_a_missed_value(dsvd, mpirun, root, tmp_path, family, ranks, wide):
+    """Without a family, the ranks that validate have no MPI."""
     random = np.random.default_rng(ranks)
     a = random.standard_normal((2000, 120)) * 0.9 ** np.arange(120) * (random.random((2000, 120)) < 0.2)
     a = a.T if wide else a
-    file, result, launcher = tmp_path / "a.npz", tmp_path / "result", mpirun(family, ranks, supervised=True)
+    file, result, launcher = tmp_path / "a.npz", tmp_path / "result", mpirun(family or "openmpi", ranks, supervised=True)
     scipy.sparse.save_npz(file, scipy.sparse.csr_array(a), compressed=False)
-    done = dsvd("svd", file, "--k", 5, "--center", "--out", result, launcher=launcher, cwd=tmp_path)
+    done = dsvd("svd", file, "--k", 5, "--center", "--search", "--formats", "npy", "--out", result, launcher=launcher, cwd=tmp_path)
+    if not family:
+        launcher = [root / "bin/dsvd-ranks", "--fork", str(ranks), "--"]
     assert "read in place" in done.stderr
     np.testing.assert_allclose(np.load(result / "S.npy"), np.linalg.svd(a - a.mean(axis=0))[1][:5], rtol=1e-9)
 
@@ -24,11 +27,12 @@ def test_ranks_measure_what_one_does_and_catch_a_missed_value(dsvd, mpirun, tmp_
 
     alone, together = validate(), validate("--ranks", ranks, launcher=launcher)
     assert (alone["ranks"], together["ranks"], together["input_checksum"]) == (1, ranks, alone["input_checksum"])
+    assert (together["passes"], together["probe"]["searched_by"]) == (1, "svd")
     for figure in ("residuals", "frobenius_norm", "relative_frobenius_error"):
         np.testing.assert_allclose(together["measured"][figure], alone["measured"][figure], rtol=1e-9, atol=1e-13)
 
     summary = json.loads((result / "summary.json").read_text())
-    summary["k"] = 4
+    summary["k"] = summary["options"]["k"] = 4
     for key in ("singular_values", "residuals", "explained_variance", "explained_variance_ratio"):
         del summary[key][2]
     (result / "summary.json").write_text(json.dumps(summary))
@@ -36,6 +40,10 @@ def test_ranks_measure_what_one_does_and_catch_a_missed_value(dsvd, mpirun, tmp_
         np.save(result / name, np.ascontiguousarray(np.delete(np.load(result / name), 2, axis=-1)))
     failed = [check["name"] for check in validate(launcher=launcher, expect=3)["checks"] if not check["passed"]]
     assert failed == ["missed_value"]
+    assert not list(result.glob(".*"))
+
+    (result / "U.npy").write_bytes(b"")
+    assert "U.npy" in dsvd("validate", file, result, cwd=tmp_path, launcher=launcher, expect=2).stderr
 
 
 def test_ranks_fit_and_check_the_transforms_of_one(dsvd, mpirun, root, tmp_path):

@@ -9,7 +9,7 @@ from nextflow import DATA, Nextflow
 from parameters_page import PAGE, RULES, page
 
 # The pipeline sets these itself.
-WIRING = {"help", "version", "quiet", "out", "shard", "memory", "threads", "ranks", "checkpoint"}
+WIRING = {"search", "help", "version", "quiet", "out", "shard", "memory", "threads", "ranks", "checkpoint"}
 
 
 def flags_of(dsvd, command):

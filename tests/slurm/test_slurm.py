@@ -1,5 +1,6 @@
 """The pipeline through Nextflow's SLURM executor, on a private cluster of two nodes."""
 
+import json
 import re
 import subprocess
 
@@ -142,15 +143,23 @@ def double(root, tmp_path_factory):
     return {"LD_LIBRARY_PATH": str(folder)}
 
 
+def assert_validated_in_one_pass(run, ranks):
+    validation = json.loads((run.outdir / "validation.json").read_text())
+    assert (validation["ranks"], validation["passes"], validation["probe"]["searched_by"]) == (ranks, 1, "svd")
+    assert "mpirun" not in run.of("VALIDATE")[0].text(".command.sh")
+
+
 def test_gpu_ranks_on_two_nodes_with_the_cuda_test_double(tmp_path, slurm, double):
     arguments = ["-profile", "slurm,gpu", *DENSE, "--nodes", 2, "--gpus_per_node", 2, "--memory", "1GB"]
     run = Nextflow(tmp_path, slurm | double)(*arguments)
     assert {"device": "gpu", "test_double": True, "ranks": 4}.items() <= run.checked_summary(DENSE_VALUES).items()
     assert {"NodeList": "node[1-2]", "TresPerNode": "gres:gpu:2"}.items() <= job_of(run.of("SVD")[0], slurm).items()
     assert "TresPerNode" not in job_of(run.of("VALIDATE")[0], slurm)
+    assert_validated_in_one_pass(run, ranks=4)
 
 
 def test_gpu_ranks_on_one_machine_need_no_scheduler_and_no_mpi(tmp_path, double):
     run = Nextflow(tmp_path, double)("-profile", "gpu", *DENSE, "--ranks", 2, "--memory", "1GB")
     assert {"device": "gpu", "ranks": 2}.items() <= run.checked_summary(DENSE_VALUES).items()
+    assert_validated_in_one_pass(run, ranks=2)
     assert not any("mpirun" in task.text(".command.sh") for task in run.tasks)

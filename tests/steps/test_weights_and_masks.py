@@ -94,3 +94,16 @@ def test_anndata_before_0_7_has_annotations(dsvd):
         file["var"] = np.array([(f"g{j}", kept[j]) for j in range(4)], [("index", "S4"), ("variable", "?")])
     svd(dsvd, "old.h5ad", "--keep-rows", "good", "--keep-columns", "variable")
     np.testing.assert_allclose(np.load("result/S.npy"), np.linalg.svd(X[::2, kept])[1][:2])
+
+
+def test_validate_notices_that_the_column_behind_a_mask_has_changed(dsvd, tmp_path):
+    obs = pd.DataFrame({"good": np.arange(40) < 25}, index=[f"c{i}" for i in range(40)])
+    cells = anndata.AnnData(np.random.default_rng(0).random((40, 6)), obs=obs)
+    cells.write_h5ad(tmp_path / "a.h5ad")
+    dsvd("run", "a.h5ad", "--keep-rows", "good", "--k", 2, "--out", "r", cwd=tmp_path)
+    cells.obs.loc["c30", "good"] = True
+    cells.write_h5ad(tmp_path / "a.h5ad")
+
+    said = dsvd("validate", "a.h5ad", "r", cwd=tmp_path, expect=3).stderr
+
+    assert "--keep-rows chooses other rows" in said and "the first being number 31" in said

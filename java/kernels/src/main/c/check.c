@@ -8,7 +8,8 @@
 #define CHECK(name) JOIN(name, TIER)
 
 // The search for a missed value has four vectors.
-enum { FOUR = 4, PAIR_BYTES = REGISTER_BYTES < 32 ? 16 : 32, PAIR = PAIR_BYTES / 8, PAIRS = FOUR / PAIR, AHEAD = 24 };
+enum { FOUR = 4, PAIR_BYTES = REGISTER_BYTES < 32 ? 16 : 32, PAIR = PAIR_BYTES / 8, PAIRS = FOUR / PAIR };
+enum { MOST_PAIRS = 8, LINE = 8, AHEAD = 8 };
 typedef double doubles __attribute__((vector_size(PAIR_BYTES), aligned(8), may_alias));
 
 void CHECK(widen)(const float *restrict from, double *restrict to, int64_t count) {
@@ -17,47 +18,87 @@ void CHECK(widen)(const float *restrict from, double *restrict to, int64_t count
     }
 }
 
-// For each entry, adds its value times a row of `in` to a row of `out`: from its column to its row, or the other way
-// round. With `lost`, which is shaped like `out`, the sums are Kahan's.
-void CHECK(spread)(const double *values, const int32_t *columns, const uint16_t *rows, const double *restrict in,
-                   double *restrict out, double *restrict lost, int64_t entries, int64_t count, int64_t transposed) {
+// The entries of one sparse row against `pairs` registers of its own row of vectors, which stay in registers. The first
+// such call for a row also fetches, in full, the rows of the entries that are `ahead`.
+static inline __attribute__((always_inline)) void along_row(const int pairs, const int transposed, const double *values,
+                                                            const int32_t *columns, int64_t entries, int64_t ahead,
+                                                            int64_t left, double *own, double *all, int64_t count) {
+    doubles held[MOST_PAIRS];
+    for (int p = 0; p < pairs; p++) {
+        held[p] = ((doubles *)own)[p];
+    }
     for (int64_t entry = 0; entry < entries; entry++) {
-        const int64_t later = columns[entry + AHEAD < entries ? entry + AHEAD : entry];
-        __builtin_prefetch((transposed ? out : in) + later * count);
-        const double *from = in + (transposed ? rows[entry] : columns[entry]) * count;
-        const int64_t at = (transposed ? columns[entry] : rows[entry]) * count;
+        for (int64_t j = 0; ahead && entry + ahead < left && j < count + LINE - 1; j += LINE) {
+            __builtin_prefetch(all + columns[entry + ahead] * count + (j < count ? j : count - 1));
+        }
+        doubles *other = (doubles *)(all + columns[entry] * count);
         const double value = values[entry];
-        if (lost) {
-            for (int64_t j = 0; j < count; j++) {
-                const double term = value * from[j] - lost[at + j];
-                const double sum = out[at + j] + term;
-                lost[at + j] = (sum - out[at + j]) - term;
-                out[at + j] = sum;
+        for (int p = 0; p < pairs; p++) {
+            if (transposed) {
+                other[p] += held[p] * value;
+            } else {
+                held[p] += other[p] * value;
             }
-        } else if (count == FOUR) {
-            for (int p = 0; p < PAIRS; p++) {
-                ((doubles *)(out + at))[p] += ((const doubles *)from)[p] * value;
+        }
+    }
+    for (int p = 0; p < pairs && !transposed; p++) {
+        ((doubles *)own)[p] = held[p];
+    }
+}
+
+static inline __attribute__((always_inline)) void along_rows(const int transposed, const double *values,
+                                                             const int32_t *columns, const int32_t *starts, double *y,
+                                                             double *all, int64_t rows, int64_t count, int64_t ahead) {
+    for (int64_t row = 0; row < rows; row++) {
+        const int64_t first = starts[row];
+        const int64_t entries = starts[row + 1] - first;
+        const int64_t left = starts[rows] - first;
+        for (int64_t j = 0; j < count;) {
+            const int64_t pairs = (count - j) / PAIR;
+            const int64_t far = j ? 0 : ahead;
+            double *own = y + row * count + j;
+            if (pairs >= MOST_PAIRS) {
+                along_row(MOST_PAIRS, transposed, values + first, columns + first, entries, far, left, own, all + j, count);
+            } else if (pairs >= FOUR) {
+                along_row(FOUR, transposed, values + first, columns + first, entries, far, left, own, all + j, count);
+            } else {
+                along_row(1, transposed, values + first, columns + first, entries, far, left, own, all + j, count);
             }
-        } else {
-            for (int64_t j = 0; j < count; j++) {
-                out[at + j] += value * from[j];
-            }
+            j += (int64_t)PAIR * (pairs >= MOST_PAIRS ? MOST_PAIRS : pairs >= FOUR ? FOUR : 1);
         }
     }
 }
 
-// Y += A·X for sparse rows in their own order and four vectors, with each row's sum in registers.
-void CHECK(gather)(const double *values, const int32_t *columns, const int32_t *starts, const doubles *x, doubles *y,
-                   int64_t rows) {
+// Y += A·X for sparse rows and a multiple of four vectors.
+void CHECK(gather)(const double *values, const int32_t *columns, const int32_t *starts, double *y, double *x,
+                   int64_t rows, int64_t count, int64_t ahead) {
+    along_rows(0, values, columns, starts, y, x, rows, count, ahead);
+}
+
+// Z += Aᵀ·W, likewise.
+void CHECK(scatter)(const double *values, const int32_t *columns, const int32_t *starts, double *w, double *z,
+                    int64_t rows, int64_t count, int64_t ahead) {
+    along_rows(1, values, columns, starts, w, z, rows, count, ahead);
+}
+
+// Either product for any number of vectors, with Kahan's sums. `lost` is shaped like `out`.
+void CHECK(spread)(const double *values, const int32_t *columns, const int32_t *starts, const double *restrict in,
+                   double *restrict out, double *restrict lost, int64_t rows, int64_t count, int64_t transposed) {
     for (int64_t row = 0; row < rows; row++) {
-        doubles sums[PAIRS] = {0};
         for (int64_t entry = starts[row]; entry < starts[row + 1]; entry++) {
-            for (int p = 0; p < PAIRS; p++) {
-                sums[p] += x[(int64_t)columns[entry] * PAIRS + p] * values[entry];
+            const int64_t later = columns[entry + AHEAD < starts[rows] ? entry + AHEAD : entry] * count;
+            for (int64_t j = 0; j < count; j += LINE) {
+                __builtin_prefetch((transposed ? out : in) + later + j);
+                __builtin_prefetch((transposed ? lost : in) + later + j);
             }
-        }
-        for (int p = 0; p < PAIRS; p++) {
-            y[row * PAIRS + p] += sums[p];
+            const double *from = in + (transposed ? row : columns[entry]) * count;
+            const int64_t at = (transposed ? columns[entry] : row) * count;
+            for (int64_t j = 0; j < count; j++) {
+                const double term = values[entry] * from[j] - lost[at + j];
+                const double sum = out[at + j] + term;
+                lost[at + j] = (sum - out[at + j]) - term;
+                out[at + j] = sum;
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ typedef int64_t Kernel(int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int
 Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(statistics), KERNEL(rising),
     KERNEL(transpose), KERNEL(moments), KERNEL(standardise), KERNEL(drain), KERNEL(add), KERNEL(round), KERNEL(rows16),
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
-    KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), CHECK(widen), CHECK(spread), CHECK(gather),
+    KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), CHECK(widen), CHECK(spread), CHECK(gather), CHECK(scatter),
     CHECK(multiply), CHECK(transposed), KERNEL(sparse_moments), KERNEL(widen), KERNEL(narrow);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
@@ -263,36 +263,51 @@ static void encodings(int64_t rows, int64_t cols) {
     }
 }
 
-// The checker's loops, with four vectors. Each way of forming Y and Z adds them once more.
+// The checker's sparse loops. Each way of forming Y and Z adds them once more.
+static void sparse_checker(int64_t width, int64_t count) {
+    const Csr a = csr(12, width);
+    const real *x = reals(count * width);
+    const real *y = product(count, width, a.rows, x, 1, count, a.full);
+    const double *stored_values = doubles(a.values, a.entries);
+    const double *wide_x = doubles(x, count * width);
+    const double *wide_y = doubles(y, count * a.rows);
+    double *own_y = zeros(count * a.rows, 8);
+    double *own_z = zeros(count * width, 8);
+    CALL(CHECK(gather), AT(stored_values), AT(a.indices), AT(a.starts), AT(own_y), AT(wide_x), a.rows, count, 5);
+    CALL(CHECK(scatter), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_y), AT(own_z), a.rows, count, 5);
+    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_x), AT(own_y), AT(zeros(count * a.rows, 8)), a.rows, count, 0);
+    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_y), AT(own_z), AT(zeros(count * width, 8)), a.rows, count, 1);
+    for (int64_t at = 0; at < count * width; at++) {
+        double sum = 0;
+        for (int64_t row = 0; row < a.rows; row++) {
+            sum += (double)a.full[row * width + at / count] * y[count * row + at % count];
+            expect(own_y[count * row + at % count], 2 * y[count * row + at % count], "sparse Y of the checker");
+        }
+        expect(own_z[at], 2 * sum, "sparse Z of the checker");
+    }
+}
+
+// Its dense loops, with four vectors.
 static void checker(int64_t width) {
     const Csr a = csr(12, width);
     const real *x = reals(4 * width);
     const real *y = product(4, width, a.rows, x, 1, 4, a.full);
     const double *full = doubles(a.full, a.rows * width);
-    const double *stored_values = doubles(a.values, a.entries);
+    
     const double *wide_x = doubles(x, 4 * width);
     const double *wide_y = doubles(y, 4 * a.rows);
-    uint16_t *rows = zeros(a.entries, 2);
+    
     double *own_y = zeros(4 * a.rows, 8);
     double *own_z = zeros(4 * width, 8);
-    for (int64_t row = 0; row < a.rows; row++) {
-        for (int64_t entry = a.starts[row]; entry < a.starts[row + 1]; entry++) {
-            rows[entry] = (uint16_t)row;
-        }
-    }
     CALL(CHECK(multiply), AT(full), AT(wide_x), AT(own_y), a.rows, width);
-    CALL(CHECK(gather), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_x), AT(own_y), a.rows);
-    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(rows), AT(wide_x), AT(own_y), 0, a.entries, 4, 0);
     CALL(CHECK(transposed), AT(full), AT(wide_y), AT(own_z), a.rows, width);
-    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(rows), AT(wide_y), AT(own_z), AT(zeros(4 * width, 8)),
-         a.entries, 4, 1);
-    for (int64_t at = 0; at < 4 * width; at++) {
+for (int64_t at = 0; at < 4 * width; at++) {
         double sum = 0;
         for (int64_t row = 0; row < a.rows; row++) {
             sum += full[row * width + at / 4] * y[4 * row + at % 4];
-            expect(own_y[4 * row + at % 4], 3 * y[4 * row + at % 4], "Y of the checker");
+            expect(own_y[4 * row + at % 4], y[4 * row + at % 4], "Y of the checker");
         }
-        expect(own_z[at], 2 * sum, "Z of the checker");
+        expect(own_z[at], sum, "Z of the checker");
     }
     const float narrow[] = {1, 2, 3};
     CALL(CHECK(widen), AT(narrow), AT(own_z), COUNT(narrow));
@@ -310,6 +325,7 @@ int main(void) {
         sparse_moments(lengths[i]);
         encodings(1 + i, lengths[i]);
         checker(lengths[i]);
+sparse_checker(lengths[i] % 100, 4 + 8 * i);
     }
     Kernel *const sized[][3] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack)},
                                 {KERNEL(rows16), KERNEL(pack16), KERNEL(unpack16)},

@@ -62,6 +62,7 @@ public final class Svd {
     private @Nullable Double tolerance;
     private Method method = Method.AUTO;
     private long seed;
+private boolean search = true;
     private long maxPasses = Request.DEFAULT_MAX_PASSES;
     private TransformFlags transform = new TransformFlags(Map.of());
     private @Nullable Double variance;
@@ -223,6 +224,17 @@ public final class Svd {
     }
 
     /**
+     * {@return this, with or without the search for a missed value in the solve} Without it the solve ends sooner, and
+     * {@link SvdResult#validate} takes many passes in place of one.
+     *
+     * @param wanted true by default
+     */
+    public Svd search(boolean wanted) {
+        search = wanted;
+        return this;
+    }
+
+    /**
      * {@return this, stopping at a number of sweeps over the matrix even if it has not converged}
      *
      * @param passes 100,000 by default
@@ -340,7 +352,7 @@ public final class Svd {
                         command,
                         start,
                         progress);
-                Summary summary = job.run(source, new SvdJob.Order(transform, earlier, this::request), out)
+                Summary summary = job.run(source, new SvdJob.Order(transform, earlier, this::request, search), out)
                         .summary();
                 return new SvdResult(
                         Objects.requireNonNull(summary),
@@ -354,8 +366,7 @@ public final class Svd {
 
     private Validation validate(ReadOptions options, Path result, Path spare, Progress progress) {
         try (MatrixSource source = opener.open(options, () -> spare, progress)) {
-            return Validator.validate(
-                    source,
+            return Validator.validate(source, null,
                     result,
                     new SourcePasses.Setting(Ranks.ALONE, options.threads(), options.memory(), () -> spare, progress),
                     null);

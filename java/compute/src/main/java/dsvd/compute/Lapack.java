@@ -1,4 +1,5 @@
 package dsvd.compute;
+import java.util.Optional;
 
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -183,7 +184,28 @@ public final class Lapack {
         }
     }
 
-    static HostMatrix multiply(HostMatrix left, HostMatrix right) {
+    /**
+ * {@code L·Lᵀ·x} for the Cholesky factor L of {@code A + W·Wᵀ}, where {@code a} holds the lower triangle of A. Empty if that
+ * matrix is not positive definite.
+ */
+public static Optional<HostMatrix> choleskyTimes(HostMatrix a, HostMatrix w, HostMatrix x) {
+    int n = a.rows();
+    try (Arena arena = Arena.ofConfined()) {
+        Panel factor = copy(a, arena);
+        Panel product = copy(x, arena);
+        MemorySegment info = arena.allocate(JAVA_INT);
+        OpenBlas.call("dsyrk", 'L', 'N', n, w.cols(), 1.0, copy(w, arena), 1.0, factor);
+        OpenBlas.call("dpotrf", 'L', n, factor, info);
+        if (info.get(JAVA_INT, 0) != 0) {
+            return Optional.empty();
+        }
+        OpenBlas.call("dtrmm", 'L', 'L', 'T', 'N', n, x.cols(), 1.0, factor, product);
+        OpenBlas.call("dtrmm", 'L', 'L', 'N', 'N', n, x.cols(), 1.0, factor, product);
+        return Optional.of(read(product));
+    }
+}
+
+static HostMatrix multiply(HostMatrix left, HostMatrix right) {
         try (Arena arena = Arena.ofConfined()) {
             Panel product = allocate(left.rows(), right.cols(), arena);
             OpenBlas.gemm(copy(left, arena), false, copy(right, arena), false, product, true);

@@ -55,9 +55,10 @@ public record SvdJob(
      *
      * @param start an earlier result, which rank 0 alone reads
      * @param request takes the shape and the transform as they are after the entry steps
+     * @param search whether to look for a missed value too, so that validating takes one pass
      */
     public record Order(
-            TransformFlags transform, @Nullable Path start, BiFunction<MatrixShape, Transform, Request> request) {}
+            TransformFlags transform, @Nullable Path start, BiFunction<MatrixShape, Transform, Request> request, boolean search) {}
 
     /** What transforming and validating run on. */
     public SourcePasses.Setting setting() {
@@ -79,13 +80,16 @@ public record SvdJob(
     /** Runs into a folder that nothing is added to afterwards. */
     public Completion run(MatrixSource input, Order order, Path out) {
         try (StagedFolder staged = resources.communicator().rank() == 0 ? StagedFolder.forResult(out) : null) {
-            return runInto(input, order, staged);
+            return runInto(input, order, staged, (end, _) -> end);
         }
     }
 
-    /** Commits {@code staged}, which rank 0 alone has. Returns the summary on rank 0, and whether the run did what was asked on every rank. */
-    public Completion runInto(MatrixSource input, Order order, @Nullable StagedFolder staged) {
-        Collectives ranks = new Collectives(resources.communicator());
+    /**
+ * Commits {@code staged}, which rank 0 alone has. Every rank then runs {@code afterwards}, which is also given the matrix after its
+ * entry steps.
+ */
+public <T> T runInto(MatrixSource input, Order order, @Nullable StagedFolder staged, BiFunction<Completion, MatrixSource, T> afterwards) {
+Collectives ranks = new Collectives(resources.communicator());
         Transform asked = order.transform.transform(input.origin().missing());
         asked.requireKindOf(input);
         long heap = Host.heapBytes();
@@ -110,8 +114,8 @@ public record SvdJob(
                 Tier.warning().ifPresent(progress::warn);
             }
             Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
-            Outcome outcome = solver.solve(staged == null ? null : staged.path());
-            boolean done = outcome.verdict().converged() || request.ownStoppingRule();
+            Outcome outcome = solver.solve(staged == null ? null : staged.path(), order.search);
+boolean done = outcome.verdict().converged() || request.ownStoppingRule();
             Summary.Environment environment = environment(outcome.plan(), CoreCount.of(ranks));
             Summary summary = null;
             if (staged != null) {
@@ -119,7 +123,7 @@ public record SvdJob(
                 summary = complete(
                         staged.path(),
                         fitted,
-                        settings(request, outcome.values().singularValues().size()),
+                        settings(request, outcome.values().singularValues().size(), order.search),
                         outcome,
                         environment);
                 staged.commit();
@@ -129,7 +133,7 @@ public record SvdJob(
                 }
             }
             // No rank may end before the result is in place: the launcher takes an exit 3 for the end of the job.
-            return new Completion(summary, ranks.broadcastFromRoot(done));
+            return afterwards.apply(new Completion(summary, ranks.broadcastFromRoot(done)), source);
         }
     }
 
@@ -153,7 +157,7 @@ public record SvdJob(
         return result.resolve(shape.transposed() && earlier.rows() == shape.rows() ? "U.npy" : "V.npy");
     }
 
-    /** How a job ended. {@code done} is false if it should have converged and has not. */
+    /** How a job ended. Only rank 0 has the summary. {@code done} is false if it should have converged and has not. */
     public record Completion(@Nullable Summary summary, boolean done) {}
 
     /** Adds to the factors what makes them a result: labels, tables and the summary. */
@@ -200,8 +204,9 @@ public record SvdJob(
                 Host.version());
     }
 
-    private Summary.Settings settings(Request request, int k) {
-        Map<String, Object> flags = request.byFlag();
+    private Summary.Settings settings(Request request, int k, boolean search) {
+Map<String, Object> flags = request.byFlag();
+if (search) { flags.put("search", true); }
         flags.put(
                 "formats",
                 String.join(",", formats.stream().map(ResultFormat::toString).toList()));

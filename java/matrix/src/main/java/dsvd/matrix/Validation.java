@@ -82,14 +82,17 @@ public record Validation(
      * @param largestFound a lower bound on the largest value of the deflated matrix
      * @param upperBound an upper bound on it, which holds with the probability {@code confidence}
      * @param conclusive whether the threshold lies outside those bounds
+     * @param searchedBy the step that searched; absent in the first validations, which always did so themselves
      */
     public record Probe(
             double threshold,
             double largestFound,
             double upperBound,
             double confidence,
-            boolean conclusive,
-            int passes) {}
+            boolean conclusive, int passes, @Nullable String searchedBy) {
+public static final String BY_SOLVER = "svd";
+public static final String BY_VALIDATE = "validate";
+}
 
     /** Whether a missed value was ruled out or found, as far as one was looked for. */
     public boolean conclusive() {

@@ -1,4 +1,5 @@
 package dsvd.solver;
+import dsvd.solver.distributed.DistributedMatrix;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
@@ -45,7 +46,13 @@ record FactorFiles(
         write(name, triplets.right(), signs(triplets.right()));
     }
 
-    private void write(String name, Factor factor, double[] signs) {
+    /** Some vectors as they are. */
+void write(String name, DistributedMatrix vectors) {
+    HostMatrix identity = HostMatrix.identity(vectors.cols());
+    write(name, new Factor(vectors, identity), identity.diagonalEntries());
+}
+
+private void write(String name, Factor factor, double[] signs) {
         HostMatrix weights = factor.weights().copy().scaleColumns(signs);
         if (folder == null) {
             transfer.collectRows(factor.vectors(), weights, (_, _) -> {});

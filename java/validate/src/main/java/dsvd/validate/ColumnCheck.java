@@ -1,4 +1,9 @@
 package dsvd.validate;
+import dsvd.matrix.transform.ColumnWeights;
+import java.util.stream.IntStream;
+import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.ColumnStep;
+import java.util.BitSet;
 
 import dsvd.matrix.Figures;
 import dsvd.matrix.Precision;
@@ -22,38 +27,118 @@ final class ColumnCheck {
 
     private static final double ROUNDING = 100 * Precision.FLOAT64.epsilon();
 
-    private final StoredResult result;
-    private final Summary summary;
-    private final StoredTransform transform;
-    private final int workers;
-    private final Ranks ranks;
-    private final CompensatedSums[] squares;
+    /** Sums about 0 lose too many digits of a scatter that is under this share of the squares. */
+private static final double LEAST_SCATTER = 1e-4;
 
-    /** Scaled columns are near 1 already, whatever the size of σ₁. */
-    private final double unit;
+/** Sees the rows of one strip. */
+interface Rows {
+    Rows IGNORED = (_, _) -> {};
 
-    private long firstWrong = Long.MAX_VALUE;
+    void take(int row, double[] values);
 
-    /** Of that column: 0 for its mean and 1 for its deviation, what was measured, and what is stored. */
-    private double[] fault = new double[3];
+    default void end() {}
+}
 
-    ColumnCheck(StoredResult result, StoredTransform transform, int workers, Ranks ranks) {
-        this.result = result;
-        this.summary = result.summary();
-        this.transform = transform;
-        this.workers = workers;
-        this.ranks = ranks;
-        this.squares = CompensatedSums.each(workers, 1);
-        this.unit = transform.parameters().unitDeviation() ? 1 : result.unit();
+private final StoredResult result;
+private final Summary summary;
+private final StoredColumns columns;
+private final boolean ofStored;
+private final boolean centers;
+/** Whether the scales must be the columns' standard deviations. */
+private final boolean unitDeviation;
+
+private final Ranks ranks;
+private final CompensatedSums[] squares;
+
+/** Scaled columns are near 1 already, whatever the size of σ₁. */
+private final double unit;
+
+/** These are for a tall A. Each worker has a table with a column's count, its sum and its squares side by side. */
+private final Multivector[] tables;
+
+private final double[] gains;
+private final double[] origins;
+private boolean originsAreNear;
+private final BitSet full = new BitSet();
+
+private long firstWrong = Long.MAX_VALUE;
+
+/** Of that column: 0 for its mean and 1 for its deviation, what was measured, and what is stored. */
+private double[] fault = new double[3];
+
+private ColumnCheck(StoredResult result, StoredColumns columns, boolean ofStored, int workers, NativeBuffers memory, Ranks ranks) {
+    this.result = result;
+    this.summary = result.summary();
+    this.columns = columns;
+    this.ofStored = ofStored;
+    this.centers = summary.transform().centers();
+    this.unitDeviation = summary.transform().scales() && (ofStored || count(summary.transform()) == 1);
+    this.ranks = ranks;
+    this.squares = CompensatedSums.each(workers, 1);
+    this.unit = unitDeviation ? 1 : result.unit();
+    int width = result.transposed() ? 0 : (int) summary.cols();
+    this.tables = new Multivector[workers];
+    Arrays.setAll(tables, _ -> Multivector.allocate(memory, 3L * width, summary.precision() == Precision.FLOAT64).shaped(width, 3));
+    this.gains = new double[width];
+    Arrays.setAll(gains, j -> unit / moments(columns.whole()).scale(j));
+    this.origins = centers && width > 0 ? moments(columns.whole()).means() : new double[width];
+    this.originsAreNear = centers || !unitDeviation;
+}
+
+/** Clipping and weights change the deviations, so with either of them the scales are checked apart, on the stored values. */
+static int count(Transform transform) {
+    boolean apart = transform.scales() && (transform.has(Clip.class) || transform.has(ColumnWeights.class));
+    return apart ? 2 : transform.has(ColumnStep.class) ? 1 : 0;
+}
+
+static StoredTransform.Checks of(StoredResult result, StoredColumns columns, int workers, NativeBuffers memory, Ranks ranks) {
+    int count = count(result.summary().transform());
+    return new StoredTransform.Checks(
+        count == 2 ? new ColumnCheck(result, columns, true, workers, memory, ranks) : null,
+        count >= 1 ? new ColumnCheck(result, columns, false, workers, memory, ranks) : null);
+}
+
+private StoredColumns.Moments moments(StoredColumns.Some some) {
+    return ofStored ? some.stored() : some.applied();
+}
+
+Rows open(int worker, Strip strip, StoredColumns.Some some) {
+    if (result.transposed()) {
+        return (row, values) -> judgeRow(worker, strip, row, values, moments(some));
     }
+    return strip.dense ? new DenseRows(tables[worker], strip.rows) : (row, _) -> sparseLoop(strip, row, origins, gains, tables[worker]);
+}
 
-    Check run(StripPasses sweep) {
-        if (result.transposed()) {
-            sweep.run("means and scales", workers, Strip.MAX_ROWS, false, this::judgeRows);
-        } else {
-            judgeColumns(sweep);
+/** All ranks call this after a pass. Returns false if it needs another, from origins nearer to the means. */
+boolean endPass() {
+    Multivector sums = tables[0];
+    for (int worker = 1; worker < tables.length; worker++) {
+        for (long at = 0; at < sums.size(); at++) {
+            sums.add(at, tables[worker].get(at));
         }
-        long[] wrong = ranks.ofAll(firstWrong).toArray();
+    }
+    ranks.sum(sums.cells());
+    double rows = (double) summary.rows();
+    if (!originsAreNear && IntStream.range(0, gains.length).anyMatch(j -> sums.get(j, 1) * sums.get(j, 1) > (1 - LEAST_SCATTER) * rows * sums.get(j, 2))) {
+        Arrays.setAll(origins, j -> gains[j] == 0 ? 0 : sums.get(j, 1) / gains[j] / rows);
+        originsAreNear = true;
+        Stream.of(tables).forEach(Multivector::zeroed);
+        return false;
+    }
+    for (int j = 0; j < gains.length; j++) {
+        full.set(j, sums.get(j, 0) == rows);
+        judge(0, j, new Sums(origins[j], sums.get(j, 0), sums.get(j, 1), sums.get(j, 2)), moments(columns.whole()), j);
+    }
+    return true;
+}
+
+/** The columns of a tall A that have every entry stored. */
+BitSet full() {
+    return full;
+}
+
+Check verdict() {
+long[] wrong = ranks.ofAll(firstWrong).toArray();
         long first = LongStream.of(wrong).min().orElseThrow();
         if (first == Long.MAX_VALUE) {
             return new Check("standardisation", true, true, "The stored means and scales are those of the columns.");
@@ -73,7 +158,7 @@ final class ColumnCheck {
     }
 
     private boolean clipped() {
-        return summary.transform().has(Clip.class) && !transform.parameters().unitDeviation();
+        return summary.transform().has(Clip.class) && !unitDeviation;
     }
 
     /** The squared Frobenius norm of T. */
@@ -81,82 +166,48 @@ final class ColumnCheck {
         return CompensatedSums.total(squares, result.transposed() ? ranks : Ranks.ALONE)[0];
     }
 
-    private void judgeRows(int worker, Strip strip) {
-        StoredTransform.Columns columns = transform.along(worker, strip);
-        for (int r = 0; r < strip.rows; r++) {
-            double[] values = strip.values(r);
-            int count = strip.end(r) - strip.start(r);
-            double gain = unit / columns.scale(r);
-            double origin = count == summary.rows() ? values[strip.start(r)] : 0;
-            double sum = 0;
-            double squared = 0;
-            for (int e = strip.start(r), end = strip.end(r); e < end; e++) {
-                double distance = (values[e] - origin) * gain;
-                sum += distance;
-                squared += distance * distance;
-            }
-            judge(worker, strip.firstRow + r, new Sums(origin, count, sum, squared), columns, r);
-        }
+    private void judgeRow(int worker, Strip strip, int r, double[] values, StoredColumns.Moments moments) {
+    int count = strip.end(r) - strip.start(r);
+    double gain = unit / moments.scale(r);
+    double origin = count == summary.rows() ? values[strip.start(r)] : 0;
+    double sum = 0;
+    double squared = 0;
+    for (int e = strip.start(r), end = strip.end(r); e < end; e++) {
+        double distance = (values[e] - origin) * gain;
+        sum += distance;
+        squared += distance * distance;
+    }
+    judge(worker, strip.firstRow + r, new Sums(origin, count, sum, squared), moments, r);
+}
+
+/** Sums a strip by itself, in loops that can be vectorised. */
+private final class DenseRows implements Rows {
+    private final Multivector table;
+    private final int rows;
+    private final double[] sums = new double[gains.length];
+    private final double[] squared = new double[gains.length];
+
+    DenseRows(Multivector table, int rows) {
+        this.table = table;
+        this.rows = rows;
     }
 
-    /** Without stored means, a first pass finds the origins. */
-    private void judgeColumns(StripPasses sweep) {
-        StoredTransform.Columns columns = transform.whole();
-        int width = (int) summary.cols();
-        double[] origins = transform.centers() ? columns.means() : new double[width];
-        try (NativeBuffers memory = new NativeBuffers()) {
-            Multivector[] tables = new Multivector[workers];
-            Arrays.setAll(
-                    tables, _ -> Multivector.allocate(memory, 3L * width, true).shaped(width, 3));
-            double[] gains = new double[width];
-            Arrays.setAll(gains, j -> unit / columns.scale(j));
-            Multivector sums = tables[0];
-            if (!transform.centers()) {
-                sum(sweep, tables, origins, gains);
-                Arrays.setAll(origins, j -> gains[j] == 0 ? 0 : sums.get(j, 1) / gains[j] / (double) summary.rows());
-            }
-            sum(sweep, tables, origins, gains);
-            for (int j = 0; j < width; j++) {
-                if (sums.get(j, 0) == (double) summary.rows()) {
-                    transform.markFull(j);
-                }
-                judge(0, j, new Sums(origins[j], sums.get(j, 0), sums.get(j, 1), sums.get(j, 2)), columns, j);
-            }
-        }
+    @Override
+    public void take(int row, double[] values) {
+        addLoop(values, origins, gains, sums, squared);
     }
 
-    /** Leaves the totals in the first table. */
-    private void sum(StripPasses sweep, Multivector[] tables, double[] origins, double[] gains) {
-        Stream.of(tables).forEach(Multivector::zeroed);
-        sweep.run("means and scales", workers, Strip.MAX_ROWS, false, (worker, strip) -> {
-            if (strip.dense) {
-                addDense(strip, origins, gains, tables[worker]);
-            } else {
-                sparseLoop(strip, origins, gains, tables[worker]);
-            }
-        });
-        for (int worker = 1; worker < workers; worker++) {
-            for (long at = 0; at < tables[0].size(); at++) {
-                tables[0].add(at, tables[worker].get(at));
-            }
-        }
-        ranks.sum(tables[0].cells());
-    }
-
-    private static void addDense(Strip strip, double[] origins, double[] gains, Multivector table) {
-        double[] sums = new double[origins.length];
-        double[] squared = new double[origins.length];
-        for (int r = 0; r < strip.rows; r++) {
-            addLoop(strip.values(r), origins, gains, sums, squared);
-        }
+    @Override
+    public void end() {
         for (int j = 0; j < sums.length; j++) {
-            table.add(3L * j, strip.rows);
+            table.add(3L * j, rows);
             table.add(3L * j + 1, sums[j]);
             table.add(3L * j + 2, squared[j]);
         }
     }
+}
 
-    private static void addLoop(double[] values, double[] origins, double[] gains, double[] sums, double[] squared) {
+private static void addLoop(double[] values, double[] origins, double[] gains, double[] sums, double[] squared) {
         for (int j = 0; j < values.length; j++) {
             double distance = (values[j] - origins[j]) * gains[j];
             sums[j] += distance;
@@ -164,8 +215,8 @@ final class ColumnCheck {
         }
     }
 
-    private static void sparseLoop(Strip strip, double[] origins, double[] gains, Multivector table) {
-        for (int e = 0, end = strip.starts[strip.rows]; e < end; e++) {
+    private static void sparseLoop(Strip strip, int row, double[] origins, double[] gains, Multivector table) {
+        for (int e = strip.starts[row], end = strip.starts[row + 1]; e < end; e++) {
             int j = strip.columns[e];
             double distance = (strip.values[e] - origins[j]) * gains[j];
             table.set(3L * j, table.get(3L * j) + 1);
@@ -177,26 +228,26 @@ final class ColumnCheck {
     /** Of the {@code count} stored values of a column: their distances from {@code origin} in units of T, and the squares. */
     private record Sums(double origin, double count, double sum, double squares) {}
 
-    private void judge(int worker, long column, Sums stored, StoredTransform.Columns columns, int at) {
+    private void judge(int worker, long column, Sums stored, StoredColumns.Moments moments, int at) {
         double rows = (double) summary.rows();
-        double scale = columns.scale(at);
+        double scale = moments.scale(at);
         double gain = unit / scale;
         double zeros = rows - stored.count;
         double zero = -stored.origin * gain;
         double offset = (stored.sum + zeros * zero) / rows;
         double scatter = Math.max(0, stored.squares + (zeros == 0 ? 0 : zeros * zero * zero) - rows * offset * offset);
         double spread = Math.sqrt(scatter / Math.max(1, rows - 1));
-        double mean = offset + (stored.origin - columns.mean(at)) * gain;
+        double mean = offset + (stored.origin - moments.mean(at)) * gain;
         double toUnit = result.unit() / unit;
         squares[worker].add(0, scatter * toUnit * toUnit + rows * (mean * toUnit) * (mean * toUnit));
 
         double tolerance = summary.precision().defaultTolerance();
         double size = Math.abs(offset - zero);
-        double negligible = transform.parameters().unitDeviation()
+        double negligible = unitDeviation
                 ? 0
                 : (clipped() ? tolerance / 100 : Precision.FLOAT64.epsilon()) * result.sigma(0) / Math.sqrt(rows);
-        if (transform.centers() && !(Math.abs(mean) <= tolerance * spread + ROUNDING * size + negligible)) {
-            wrong(column, 0, columns.mean(at) + mean / gain, columns.mean(at));
+        if (centers && !(Math.abs(mean) <= tolerance * spread + ROUNDING * size + negligible)) {
+            wrong(column, 0, moments.mean(at) + mean / gain, moments.mean(at));
         }
         // A column may stay unscaled if it is constant but for the rounding of its values or of their sum.
         double blur = Math.max(
@@ -206,7 +257,7 @@ final class ColumnCheck {
                                 rows * Precision.FLOAT64.epsilon(),
                                 2 * summary.precision().epsilon()));
         boolean constant = spread <= blur * size && scale == 1;
-        if (transform.parameters().unitDeviation()
+        if (unitDeviation
                 && !constant
                 && !(scale > 0 && spread > 0 && Math.abs(spread - 1) <= tolerance + ROUNDING * size)) {
             wrong(column, 1, Math.abs(spread * scale), scale);

@@ -1,4 +1,5 @@
 package dsvd.validate;
+import dsvd.matrix.Recurrence;
 
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
@@ -20,39 +21,48 @@ import java.util.SplittableRandom;
  * <p>It finds only lower bounds on ‖T (I − QQᵀ)‖. For a right answer that norm is at most σₖ, give or take the
  * tolerance, plus in quadrature the residuals on the short side. So copies of σₖ beyond the cut never fail a result.
  */
-final class MissedValueSearch {
+final class MissedValueSearch implements Rider {
     private static final long SEED = 0x70726f6265L;
-    private static final int MOST_PROJECTIONS = 4;
+    
 
     private final StoredResult result;
     private final StripProducts products;
-    private final FactorReader q;
+    private final Projector projector;
     private final Ranks ranks;
     private final int block;
-    private final double slack;
+    
     private final Recurrence recurrence;
-    private final Multivector components;
-    private final Multivector[] measured;
+    
     private double beta;
 
     MissedValueSearch(
             StoredResult result, StripProducts products, FactorReader q, int block, NativeBuffers memory, Ranks ranks) {
         this.result = result;
         this.products = products;
-        this.q = q;
+        this.projector = new Projector(q, result.k(), block, memory);
         this.ranks = ranks;
         this.block = block;
-        this.slack = 2 * result.allowed(result.k() - 1);
+        
         this.recurrence = new Recurrence(q.rows() - result.k(), block);
-        long size = (long) result.k() * block;
-        this.components = Multivector.allocate(memory, size, false).shaped(result.k(), block);
-        this.measured = new Multivector[q.workers()];
-        Arrays.setAll(measured, _ -> Multivector.allocate(memory, size, false).shaped(result.k(), block));
-    }
+        }
 
-    /** Puts the random start into X, after {@code others} vectors that the caller fills. */
-    void startAfter(int others) {
-        products.reshape(block);
+private static double slack(StoredResult result) {
+    return 2 * result.allowed(result.k() - 1);
+}
+
+/** The square of the value above which one counts as missed. */
+static double threshold(StoredResult result, Residuals residuals, Ranks ranks) {
+    return ranks.ofRoot(Math.pow(result.sigma(result.k() - 1) + slack(result), 2) + residuals.shortSideSquares());
+}
+
+@Override
+public int vectors() {
+    return block;
+}
+
+@Override
+public void startAfter(int others) {
+products.reshape(block);
         Multivector start = products.z();
         SplittableRandom random = new SplittableRandom(SEED);
         for (long at = 0; at < start.size(); at++) {
@@ -66,8 +76,8 @@ final class MissedValueSearch {
         }
     }
 
-    /** Takes over once a pass has multiplied its vectors, which are the last of X. */
-    void completeStep() {
+    @Override
+public void completeStep() {
         for (Multivector all : List.of(products.x(), products.z())) {
             for (long at = 0; all.count() > block && at < (long) all.rows() * block; at++) {
                 all.set(at, all.get(at / block, all.count() - block + (int) (at % block)));
@@ -76,7 +86,7 @@ final class MissedValueSearch {
         products.reshape(block);
         Multivector v = products.x();
         Multivector z = products.z();
-        double alpha = ranks.ofRoot(dot(v, z));
+        double alpha = ranks.ofRoot(v.dot(z));
         for (long at = 0; at < z.size(); at++) {
             z.set(at, z.get(at) - alpha * v.get(at));
         }
@@ -84,17 +94,15 @@ final class MissedValueSearch {
         recurrence.add(alpha, beta);
     }
 
-    Validation.Probe run(Residuals residuals, int mostPasses) {
-        double threshold =
-                ranks.ofRoot(Math.pow(result.sigma(result.k() - 1) + slack, 2) + residuals.shortSideSquares());
-        while (!recurrence.settles(threshold) && recurrence.steps() < mostPasses) {
+    Validation.Probe run(double threshold, int mostPasses) {
+while (!recurrence.settles(threshold) && recurrence.steps() < mostPasses) {
             if (recurrence.steps() == 0) {
                 startAfter(0);
                 products.z().zeroed();
             } else {
                 advance(products.x(), products.z());
             }
-            products.pass("search for a missed value", (_, _, _) -> {});
+            products.pass("search for a missed value", StoredTransform.Checks.NONE, (_, _, _) -> {});
             completeStep();
         }
         return new Validation.Probe(
@@ -103,7 +111,7 @@ final class MissedValueSearch {
                 result.plain(Math.sqrt(recurrence.upperBound())),
                 Recurrence.CONFIDENCE,
                 recurrence.settles(threshold),
-                recurrence.steps());
+                recurrence.steps(), Validation.Probe.BY_VALIDATE);
     }
 
     private void advance(Multivector v, Multivector z) {
@@ -114,49 +122,9 @@ final class MissedValueSearch {
         }
     }
 
-    private static double dot(Multivector a, Multivector b) {
-        double sum = 0;
-        for (long first = 0; first < a.size(); first += Strip.MAX_ROWS) {
-            sum += dot(a, b, first, (int) Math.min(Strip.MAX_ROWS, a.size() - first));
-        }
-        return sum;
-    }
 
-    private static double dot(Multivector a, Multivector b, long first, int count) {
-        double sum = 0;
-        for (int i = 0; i < count; i++) {
-            sum += a.get(first + i) * b.get(first + i);
-        }
-        return sum;
-    }
-
-    /** Takes the span of Q out of {@code z} until σ₁ times what is left of it cannot matter. Returns the norm of z. */
-    private double deflate(Multivector z) {
-        double norm = 0;
-        for (int round = 0; round <= MOST_PROJECTIONS; round++) {
-            subtractAndMeasure(z, round > 0);
-            norm = Math.sqrt(dot(z, z));
-            if (result.sigma(0) * Math.sqrt(dot(components, components)) <= slack / 50 * norm) {
-                break;
-            }
-        }
-        return ranks.ofRoot(norm);
-    }
-
-    /** In one read of Q: z += Q c, and then the next c, which is −Qᵀz. */
-    private void subtractAndMeasure(Multivector z, boolean subtract) {
-        int size = (int) components.size();
-        CompensatedSums[] next = CompensatedSums.each(q.workers(), size);
-        q.forEach(0, q.rows(), Strip.MAX_ROWS, (worker, first, rows) -> {
-            Panel piece = z.panel().columns((int) first, rows.rows());
-            if (subtract) {
-                OpenBlas.gemm(components.panel(), false, rows.panel(), false, piece, true);
-            }
-            OpenBlas.gemm(piece, false, rows.panel(), true, measured[worker].panel(), false);
-            for (int at = 0; at < size; at++) {
-                next[worker].add(at, -measured[worker].get(at));
-            }
-        });
-        components.cells().copyFrom(MemorySegment.ofArray(CompensatedSums.total(next, Ranks.ALONE)));
-    }
+/** Takes the span of Q out of {@code z} until σ₁ times what is left of it cannot matter. Returns the norm of z. */
+private double deflate(Multivector z) {
+    return ranks.ofRoot(projector.deflate(z, result.sigma(0) > 0 ? slack(result) / 50 / result.sigma(0) : 1));
+}
 }

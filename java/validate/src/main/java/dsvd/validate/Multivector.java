@@ -23,11 +23,7 @@ record Multivector(MemorySegment cells, MemorySegment lost, int rows, int count)
         return new Multivector(cells, lost, newRows, newCount);
     }
 
-    /** The rows from {@code first} on, for reading and setting. */
-    Multivector from(int first) {
-        return new Multivector(
-                cells.asSlice((long) Double.BYTES * first * count), MemorySegment.NULL, rows - first, count);
-    }
+
 
     Multivector zeroed() {
         cells.asSlice(0, bytes()).fill((byte) 0);
@@ -74,7 +70,24 @@ record Multivector(MemorySegment cells, MemorySegment lost, int rows, int count)
         set(at, sum);
     }
 
-    /** The transpose, as BLAS sees it. */
+    /** The inner product of all values, summed in runs. */
+double dot(Multivector other) {
+    double sum = 0;
+    for (long first = 0; first < size(); first += Strip.MAX_ROWS) {
+        sum += dot(other, first, (int) Math.min(Strip.MAX_ROWS, size() - first));
+    }
+    return sum;
+}
+
+private double dot(Multivector other, long first, int length) {
+    double sum = 0;
+    for (int i = 0; i < length; i++) {
+        sum += get(first + i) * other.get(first + i);
+    }
+    return sum;
+}
+
+/** The transpose, as BLAS sees it. */
     Panel panel() {
         return Panel.of(cells, Precision.FLOAT64, count, rows);
     }

@@ -17,5 +17,6 @@ final class NativeBuffers implements AutoCloseable {
     @Override
     public void close() {
         blocks.forEach(HostAllocation::close);
+blocks.clear();
     }
 }

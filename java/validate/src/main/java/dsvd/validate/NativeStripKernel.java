@@ -1,4 +1,5 @@
 package dsvd.validate;
+import dsvd.matrix.ByteSize;
 
 import static java.lang.foreign.MemorySegment.ofArray;
 
@@ -13,23 +14,27 @@ import java.util.List;
  * spend more on packing than on arithmetic.
  */
 final class NativeStripKernel implements StripKernel {
-    /** From so many entries a row, its sum is better kept in a register. */
-    private static final int LONG_ROW = 64;
+    /** Vectors of more bytes than this are fetched ahead, by about as many bytes as the second. */
+private static final long CACHED_BYTES = ByteSize.MB;
 
-    private final StripKernel others;
+private static final int AHEAD_BYTES = 2048;
+
+private final StripKernel others;
     private final NativeFunction widen;
     private final NativeFunction spread;
     private final NativeFunction gather;
+private final NativeFunction scatter;
     private final NativeFunction multiply;
     private final NativeFunction transposed;
 
-    /** {@code others} takes the dense products that remain. */
+    /** {@code others} takes the products that remain. */
     NativeStripKernel(Tier tier, StripKernel others) {
         this.others = others;
         widen = tier.function("check_widen", Double.BYTES);
         spread = tier.function("check_spread", Double.BYTES);
         gather = tier.function("check_gather", Double.BYTES);
-        multiply = tier.function("check_multiply", Double.BYTES);
+        scatter = tier.function("check_scatter", Double.BYTES);
+multiply = tier.function("check_multiply", Double.BYTES);
         transposed = tier.function("check_transposed", Double.BYTES);
     }
 
@@ -48,44 +53,39 @@ final class NativeStripKernel implements StripKernel {
         }
     }
 
-    @Override
-    public void multiply(Strip strip, Multivector x, Multivector y) {
-        if (strip.dense && ofTheSearch(y) && strip.rows % 4 == 0) {
-            multiply.call(List.of(strip.panel().segment(), x.cells(), y.cells()), strip.rows, x.rows());
-        } else if (strip.dense) {
-            others.multiply(strip, x, y);
-        } else if (ofTheSearch(y) && strip.byRow && strip.entries() >= LONG_ROW * strip.rows) {
-            gather.call(
-                    List.of(ofArray(strip.values), ofArray(strip.columns), ofArray(strip.starts), x.cells(), y.cells()),
-                    strip.rows);
-        } else {
-            spread(strip, x, y, false);
-        }
-    }
 
-    @Override
-    public void addTransposed(Strip strip, Multivector w, Multivector z) {
-        if (strip.dense && ofTheSearch(z) && strip.rows % 4 == 0) {
-            transposed.call(List.of(strip.panel().segment(), w.cells(), z.cells()), strip.rows, z.rows());
-        } else if (strip.dense) {
-            others.addTransposed(strip, w, z);
-        } else {
-            spread(strip, w, z, true);
-        }
+@Override
+public void multiply(Strip strip, Multivector x, Multivector y) {
+    if (strip.dense && ofTheSearch(y) && strip.rows % 4 == 0) {
+        multiply.call(List.of(strip.panel().segment(), x.cells(), y.cells()), strip.rows, x.rows());
+    } else if (!strip.dense && y.compensated()) {
+        spread(strip, x, y, false);
+    } else if (!strip.dense && y.count() % 4 == 0) {
+        alongRows(gather, strip, y, x);
+    } else {
+        others.multiply(strip, x, y);
     }
+}
 
-    private void spread(Strip strip, Multivector in, Multivector out, boolean toColumns) {
-        MemorySegment lost = out.compensated() ? out.lost() : MemorySegment.NULL;
-        spread.call(
-                List.of(
-                        ofArray(strip.values),
-                        ofArray(strip.columns),
-                        ofArray(strip.rowOf),
-                        in.cells(),
-                        out.cells(),
-                        lost),
-                strip.entries(),
-                in.count(),
-                toColumns ? 1 : 0);
+@Override
+public void addTransposed(Strip strip, Multivector w, Multivector z) {
+    if (strip.dense && ofTheSearch(z) && strip.rows % 4 == 0) {
+        transposed.call(List.of(strip.panel().segment(), w.cells(), z.cells()), strip.rows, z.rows());
+    } else if (!strip.dense && z.compensated()) {
+        spread(strip, w, z, true);
+    } else if (!strip.dense && z.count() % 4 == 0) {
+        alongRows(scatter, strip, w, z);
+    } else {
+        others.addTransposed(strip, w, z);
     }
+}
+
+private static void alongRows(NativeFunction loop, Strip strip, Multivector byRow, Multivector byColumn) {
+    long ahead = byColumn.bytes() <= CACHED_BYTES ? 0 : Math.ceilDiv(AHEAD_BYTES, Double.BYTES * Math.max(8, byRow.count()));
+    loop.call(List.of(ofArray(strip.values), ofArray(strip.columns), ofArray(strip.starts), byRow.cells(), byColumn.cells()), strip.rows, byRow.count(), ahead);
+}
+
+private void spread(Strip strip, Multivector in, Multivector out, boolean toColumns) {
+    spread.call(List.of(ofArray(strip.values), ofArray(strip.columns), ofArray(strip.starts), in.cells(), out.cells(), out.lost()), strip.rows, in.count(), toColumns ? 1 : 0);
+}
 }

@@ -1,4 +1,6 @@
 package dsvd.validate;
+import dsvd.matrix.Ranks;
+import java.util.function.DoubleUnaryOperator;
 
 import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
@@ -33,19 +35,21 @@ import org.jspecify.annotations.Nullable;
  * arithmetic is written here a second time, and plainly.
  */
 final class StepCheck {
-    private static final double AGREEMENT = 1e-9;
+    static final double AGREEMENT = 1e-9;
 
     private final Summary summary;
     private final Path folder;
     private final Preparation matrix;
     private final MatrixSource input;
-    private @Nullable String fault;
+    private final SampledRows plain;
+private @Nullable String fault;
 
     StepCheck(Summary summary, Path folder, Preparation matrix) {
         this.summary = summary;
         this.folder = folder;
         this.matrix = matrix;
         this.input = matrix.source();
+this.plain = new SampledRows(input);
     }
 
     /** It stops at the first parameter that is wrong. */
@@ -66,9 +70,41 @@ final class StepCheck {
                 compare(side.keptFile(), side, kept);
             }
         }
-        return new Check(
-                "transform",
-                fault == null,
+        if (fault == null && (matrix.kept(Side.ROWS) != summary.rows() || matrix.kept(Side.COLUMNS) != summary.cols())) {
+ fault = "The steps do not leave the rows and columns that the summary gives.";
+}
+return verdict();
+}
+
+/** After {@link #run}: whether the tiles that the other checks read are what the steps make of the input. */
+Check sample(MatrixSource prepared) {
+    Ranks ranks = matrix.ranks();
+    fault = plain.check(prepared, ranks).orElse(null);
+    if (ranks.ofAll(fault == null ? 0 : 1).sum() > 0 && fault == null) {
+        fault = "Another rank has found rows of the prepared matrix that are not what the steps make of the input.";
+    }
+    return verdict();
+}
+
+private void keep(Side side, BitSet mask, String name) {
+    matrix.keep(side, mask, name);
+    plain.keep(side, mask);
+}
+
+private void scaleRows(DoubleUnaryOperator term, DoubleUnaryOperator factorOfTotal) {
+    if (input.shape().transposed()) {
+        double[] factors = matrix.totals(Side.ROWS, term)[0];
+        Arrays.setAll(factors, row -> factorOfTotal.applyAsDouble(factors[row]));
+        matrix.scale(Side.ROWS, factors);
+        plain.each((row, _, x) -> x * factors[row]);
+    } else {
+        matrix.scaleRows(term, factorOfTotal);
+        plain.scaleRows(term, factorOfTotal);
+    }
+}
+
+private Check verdict() {
+return new Check("transform", fault == null,
                 true,
                 Objects.requireNonNullElse(fault, "What the steps have fitted and kept is that of the matrix."));
     }
@@ -87,7 +123,7 @@ final class StepCheck {
                 BitSet complete = Masks.where(gaps.length, index -> gaps[index] < 1);
                 compare(missing.file(), missing.side(), complete);
                 if (fault == null) {
-                    matrix.keep(missing.side(), complete, "--missing " + missing.rule());
+                    keep(missing.side(), complete, "--missing " + missing.rule());
                 }
             }
             case Normalize normalize when normalize.norm().equals("l2") -> toUnitLength();
@@ -96,17 +132,16 @@ final class StepCheck {
                 matrix.require(Math.nextUp(-1.0), "has no logarithm, so this is not the matrix of the result.");
                 matrix.rewrite(line -> {
                     for (int i = 0; i < line.count; i++) {
-                        line.values[i] = Math.log1p(line.values[i]);
-                    }
-                });
+                        line.values[i] = Math.log1p(line.values[i]); } });
+plain.each((_, _, x) -> Math.log1p(x));
             }
             case Tfidf _ -> {
                 double documents = (double) matrix.kept(Side.ROWS);
                 double[] counts = matrix.totals(Side.COLUMNS, x -> Math.abs(Math.signum(x)))[0];
-                matrix.scale(
-                        Side.COLUMNS,
-                        stored(Tfidf.FILE, j -> 1 + Math.log1p(documents) - Math.log1p(counts[j]), _ -> 1));
-                toUnitLength();
+                double[] weights = stored(Tfidf.FILE, j -> 1 + Math.log1p(documents) - Math.log1p(counts[j]), _ -> 1);
+matrix.scale(Side.COLUMNS, weights);
+plain.each((_, j, x) -> x * weights[j]);
+toUnitLength();
             }
             case Genotypes genotypes -> standardiseCalls(genotypes);
         }
@@ -115,7 +150,7 @@ final class StepCheck {
     private void keepChosen(Side side, String file, String checksum) {
         BitSet mask = Masks.read(folder.resolve(file), side.length(input));
         if (Masks.checksum(mask).equals(checksum)) {
-            matrix.keep(side, mask, file);
+            keep(side, mask, file);
         } else {
             fault = file + " does not have the checksum that the summary gives.";
         }
@@ -127,7 +162,7 @@ final class StepCheck {
         BitSet nonempty = Masks.where(gaps.length, index -> gaps[index] != length);
         compare(step.nonemptyFile(), step.across(), nonempty);
         if (fault == null) {
-            matrix.keep(step.across(), nonempty, step.nonemptyFile());
+            keep(step.across(), nonempty, step.nonemptyFile());
         }
     }
 
@@ -144,13 +179,12 @@ final class StepCheck {
                 j -> sums[2][j] / Math.max(1, rows - sums[1][j]));
         matrix.rewrite(line -> {
             for (int i = 0; i < line.count; i++) {
-                line.values[i] = Double.isNaN(line.values[i]) ? means[(int) line.column(i)] : line.values[i];
-            }
-        });
+                line.values[i] = Double.isNaN(line.values[i]) ? means[(int) line.column(i)] : line.values[i]; } });
+plain.each((_, j, x) -> Double.isNaN(x) ? means[j] : x);
     }
 
     private void toUnitLength() {
-        matrix.scaleRows(x -> x * x, squares -> squares > 0 ? Math.sqrt(1 / squares) : 0);
+        scaleRows(x -> x * x, squares -> squares > 0 ? Math.sqrt(1 / squares) : 0);
     }
 
     private void toTotal(Normalize step) {
@@ -168,7 +202,7 @@ final class StepCheck {
                         + Figures.of(step.target(), 12) + ".";
             }
         }
-        matrix.scaleRows(x -> x, total -> total > 0 ? step.target() / total : 0);
+        scaleRows(x -> x, total -> total > 0 ? step.target() / total : 0);
     }
 
     private void standardiseCalls(Genotypes step) {
@@ -178,8 +212,8 @@ final class StepCheck {
         IntPredicate taken = sample -> kept == null || kept.get(sample);
         BitSet parentless = calls.founders();
         BitSet founders = Masks.where(Side.ROWS.length(input), taken.and(parentless::get));
-        double[] measured = matrix.fromCalls(
-                founders.isEmpty() ? Masks.where(Side.ROWS.length(input), taken) : founders, counts -> {
+        BitSet counted = founders.isEmpty() ? Masks.where(Side.ROWS.length(input), taken) : founders;
+double[] measured = matrix.fromCalls(counted, counts -> {
                     double alleles = 0;
                     double first = 0;
                     for (int code : new int[] {0, 2, 3}) {
@@ -197,15 +231,19 @@ final class StepCheck {
                 j -> diploid.get(j) && Math.abs(measured[j] - 0.5) <= 0.5 - maf + 1e-14 ? measured[j] : Double.NaN,
                 _ -> 1);
         if (fault == null) {
-            matrix.keep(Side.COLUMNS, Masks.where(p.length, j -> p[j] >= 0), Genotypes.FILE);
-            matrix.recode((j, code) -> {
-                double value = (GenotypeCalls.copies(code) / 2 - p[j]) * Math.sqrt(2 / (p[j] - p[j] * p[j]));
-                return Double.isFinite(value) ? value : 0;
-            });
-        }
-    }
+            keep(Side.COLUMNS, Masks.where(p.length, j -> p[j] >= 0), Genotypes.FILE);
+            matrix.recode((j, code) -> standardised(GenotypeCalls.copies(code), p[j]));
+plain.expectFrequencies(p, counted);
+plain.each((_, j, copies) -> standardised(copies, p[j]));
+}
+}
 
-    /** A stored parameter of each column, which must be the measured one to within a small part of {@code size}. */
+private static double standardised(double copies, double p) {
+    double value = (copies / 2 - p) * Math.sqrt(2 / (p - p * p));
+    return Double.isFinite(value) ? value : 0;
+}
+
+/** A stored parameter of each column, which must be the measured one to within a small part of {@code size}. */
     private double[] stored(String file, IntToDoubleFunction measured, IntToDoubleFunction size) {
         double[] values = Npy.readVector(folder.resolve(file), input.cols());
         for (int j = 0; j < values.length && fault == null; j++) {

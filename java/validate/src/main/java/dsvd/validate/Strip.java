@@ -17,8 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A few rows of a tile in float64. Row r is entries {@code start(r)} to {@code end(r)} of {@code values(r)}, as long
- * as they go {@link #byRow}. */
+/** A few rows of a tile in float64. Row r is entries {@code start(r)} to {@code end(r)} of {@code values(r)}. */
 final class Strip {
     static final int MAX_ROWS = 256;
 
@@ -34,8 +33,7 @@ final class Strip {
 
     final int[] columns;
 
-    /** The row of each sparse entry. */
-    final char[] rowOf;
+    
 
     final int[] starts;
 
@@ -44,7 +42,7 @@ final class Strip {
 
     long firstRow;
     int rows;
-    boolean byRow;
+    
 
     final Precision precision;
     private final float[] narrow = new float[STEP];
@@ -57,25 +55,18 @@ final class Strip {
         precision = shape.precision();
         values = new double[arrayLength(shape, tiles)];
         columns = new int[dense ? 0 : values.length];
-        rowOf = new char[columns.length];
-        starts = new int[mostRows(shape) + 1];
-        implicit = new double[mostRows(shape)];
+        
+        starts = new int[MAX_ROWS + 1];
+        implicit = new double[MAX_ROWS];
         kept = memory.allocate(dense ? Double.BYTES * capacity(values.length) * values.length : 0);
     }
 
-    static long bytes(MatrixShape shape, List<TileShape> tiles) {
-        int length = arrayLength(shape, tiles);
-        return 28L * mostRows(shape)
-                + (shape.storage() == Storage.DENSE
-                                ? Double.BYTES * (capacity(length) + 1)
-                                : 14 + (ColumnOrder.pays(shape) ? ColumnOrder.BYTES_PER_ENTRY : 0))
-                        * length;
-    }
+static long bytes(MatrixShape shape, List<TileShape> tiles) {
+int length = arrayLength(shape, tiles);
+return 12L * MAX_ROWS + (shape.storage() == Storage.DENSE ? Double.BYTES * (capacity(length) + 1) : 12) * length;
+}
 
-    /** A strip that is sorted is a whole tile. */
-    static int mostRows(MatrixShape shape) {
-        return ColumnOrder.pays(shape) ? TileShape.MAX_ROWS : MAX_ROWS;
-    }
+
 
     private static long capacity(int width) {
         return Math.clamp(MOST_DENSE_VALUES / width, 1, MAX_ROWS);
@@ -87,14 +78,9 @@ final class Strip {
                 : (int) tiles.stream().mapToLong(TileShape::entries).max().orElse(0);
     }
 
-    /**
-     * Takes up to {@code most} rows of {@code tile}, from its row {@code from} on.
-     *
-     * @param sortedRows the row of each entry, if the tile has been sorted by columns
-     */
-    void load(Tile tile, int from, int most, @Nullable MemorySegment sortedRows) {
-        byRow = sortedRows == null;
-        TileShape shape = tile.shape();
+    /** Takes up to {@code most} rows of {@code tile}, from its row {@code from} on. */
+void load(Tile tile, int from, int most) {
+TileShape shape = tile.shape();
         firstRow = shape.firstRow() + from;
         rows = (int) Math.min(Math.min(most, shape.rows() - from), dense ? capacity(shape.cols()) : implicit.length);
         long first = tile.rowStart(from);
@@ -105,12 +91,6 @@ final class Strip {
                 starts[r] -= (int) first;
             }
             MemorySegment.copy(tile.indices(), JAVA_INT_UNALIGNED, Integer.BYTES * first, columns, 0, starts[rows]);
-            if (sortedRows != null) {
-                MemorySegment.copy(sortedRows, JAVA_CHAR_UNALIGNED, 0, rowOf, 0, entries());
-            }
-            for (int r = 0; byRow && r < rows; r++) {
-                Arrays.fill(rowOf, starts[r], starts[r + 1], (char) r);
-            }
             widen(0, starts[rows]);
         }
     }

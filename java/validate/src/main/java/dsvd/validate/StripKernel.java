@@ -34,17 +34,14 @@ interface StripKernel {
         /** For each entry, adds its value times a row of {@code in} to a row of {@code out}. */
         private static void spread(Strip strip, Multivector in, Multivector out, boolean transposed) {
             int count = in.count();
-            for (int e = 0; e < strip.entries(); e++) {
-                long from = (long) count * (transposed ? strip.rowOf[e] : strip.columns[e]);
-                long to = (long) count * (transposed ? strip.columns[e] : strip.rowOf[e]);
-                for (int c = 0; c < count; c++) {
-                    out.add(to + c, strip.values[e] * in.get(from + c));
-                }
-            }
-        }
-    }
+            for (int r = 0; r < strip.rows; r++) {
+for (int e = strip.start(r); e < strip.end(r); e++) {
+long from = (long) count * (transposed ? r : strip.columns[e]);
+long to = (long) count * (transposed ? strip.columns[e] : r);
+for (int c = 0; c < count; c++) { out.add(to + c, strip.values[e] * in.get(from + c)); }
+}}}}
 
-    /** Dense strips by gemm, on so few columns at a time that its buffers stay small. */
+/** Dense strips by gemm, on so few columns at a time that its buffers stay small. */
     record Gemm(Multivector spare) implements StripKernel {
         static final int COLUMNS = 1024;
 

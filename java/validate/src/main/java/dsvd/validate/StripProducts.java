@@ -53,7 +53,7 @@ final class StripProducts {
         this.y = new Multivector[plan.workers()];
         this.kernels = new StripKernel[plan.workers()];
         Arrays.setAll(z, _ -> Multivector.allocate(memory, width * capacity, plan.compensated()));
-        Arrays.setAll(y, _ -> Multivector.allocate(memory, Strip.mostRows(shape) * capacity, plan.compensated()));
+        Arrays.setAll(y, _ -> Multivector.allocate(memory, Strip.MAX_ROWS * capacity, plan.compensated()));
         for (int worker = 0; worker < kernels.length; worker++) {
             StripKernel plain = dense
                     ? new StripKernel.Gemm(Multivector.allocate(memory, StripKernel.Gemm.COLUMNS * capacity, false))
@@ -76,8 +76,8 @@ final class StripProducts {
         return z[0];
     }
 
-    /** What Z holds beforehand counts on rank 0 alone. */
-    void pass(String purpose, Between between) {
+    /** What Z holds beforehand counts on rank 0 alone. The {@code checks} see each row on its way. */
+    void pass(String purpose, StoredTransform.Checks checks, Between between) {
         int count = x.count();
         z[0].lost().fill((byte) 0);
         Arrays.stream(z, ranks.rank() == 0 ? 1 : 0, z.length).forEach(Multivector::zeroed);
@@ -85,16 +85,16 @@ final class StripProducts {
         CompensatedSums[] weightSums = CompensatedSums.each(z.length, count);
         // gemm packs X for each strip, so the more vectors, the more rows it takes to repay that.
         int rows = !dense
-                ? TileShape.MAX_ROWS
+                ? Strip.MAX_ROWS
                 : Math.clamp(
                         Math.max(count <= 4 ? 8 : 4 * count, CACHED_VALUES / width & -4),
                         1,
                         z[0].compensated() ? CAREFUL_TERMS : Strip.MAX_ROWS);
-        sweep.run(purpose, z.length, rows, true, (worker, strip) -> {
+        sweep.run(purpose, z.length, rows, (worker, strip) -> {
             if (dense && transform.changesNothing()) {
                 kernels[worker].keep(strip);
             } else {
-                transform.apply(worker, strip);
+                transform.apply(worker, strip, checks);
             }
             Multivector product = y[worker].shaped(strip.rows, count).zeroed();
             kernels[worker].multiply(strip, x, product);

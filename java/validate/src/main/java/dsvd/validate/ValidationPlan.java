@@ -1,4 +1,7 @@
 package dsvd.validate;
+import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.Clip;
+import dsvd.matrix.transform.ColumnStep;
 
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
@@ -18,6 +21,7 @@ import java.util.List;
  * @param group the triplets that one pass checks
  * @param capacity the vectors that there is room for
  * @param columnWorkers the workers of the pass that checks means and scales
+ * @param columnsRide whether there is room to check the means and scales in the pass of the residuals
  * @param compensated whether sums need more than float64 to be more accurate than the solver's
  * @param entries those of this rank's tiles
  */
@@ -25,8 +29,7 @@ record ValidationPlan(
         int workers,
         int group,
         int capacity,
-        int columnWorkers,
-        long residentBytes,
+        int columnWorkers, boolean columnsRide, long residentBytes,
         boolean compensated,
         long entries) {
     /** The vectors of the search, which are also those of one register. */
@@ -46,9 +49,7 @@ record ValidationPlan(
         return capacity >= BLOCK ? BLOCK : 1;
     }
 
-    ValidationPlan keepingNoTiles() {
-        return new ValidationPlan(workers, group, capacity, columnWorkers, 0, compensated, entries);
-    }
+
 
     static int padded(int vectors) {
         return Math.ceilDiv(vectors, BLOCK) * BLOCK;
@@ -56,23 +57,25 @@ record ValidationPlan(
 
     /** The bytes of one vector, of a worker's sums for it, of a worker, of its moments of the columns, and of the rest. */
     record Sizes(long vector, long sums, long perWorker, long moments, long fixed) {
-        static Sizes of(MatrixShape shape, List<TileShape> tiles, int k, boolean standardised) {
+        static Sizes of(MatrixShape shape, List<TileShape> tiles, int k, Transform transform) {
             boolean dense = shape.storage() == Storage.DENSE;
             long vector = (long) Double.BYTES * shape.shortSide();
             long sums = (shape.precision() == Precision.FLOAT64 ? 2 : 1)
-                            * (vector + (long) Double.BYTES * Strip.mostRows(shape))
+                            * (vector + (long) Double.BYTES * Strip.MAX_ROWS)
                     + (dense ? Double.BYTES * StripKernel.Gemm.COLUMNS : 0);
             long perWorker = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0)
                     + Strip.bytes(shape, tiles)
                     + 4 * FactorReader.bytes(k)
                     + FactorProducts.bytes(k)
                     + THREAD_BYTES;
-            boolean holdsColumns = standardised && !shape.transposed();
-            long moments = holdsColumns ? (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector : 0;
-            return new Sizes(vector, sums, perWorker, moments, Host.RUNTIME_BYTES + (holdsColumns ? 6 * vector : 0));
-        }
+            int checks = shape.transposed() ? 0 : ColumnCheck.count(transform);
+long moments = checks * (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector;
+// Each step has a file, and clipping two bounds as well. Applying and checking take two arrays each.
+int arrays = checks == 0 ? 0 : transform.only(ColumnStep.class).size() + (transform.has(Clip.class) ? 2 : 0) + 2 * (1 + checks);
+return new Sizes(vector, sums, perWorker, moments, Host.RUNTIME_BYTES + arrays * vector);
+}
 
-        /** Beyond the reader's memory. */
+/** Beyond the reader's memory. */
         long least() {
             return fixed + perWorker + Math.max(vector + sums, moments);
         }
@@ -83,7 +86,7 @@ record ValidationPlan(
             MatrixSource source, List<TileShape> tiles, StoredResult result, long memory, int threads, Ranks ranks) {
         int k = result.k();
         boolean compensated = result.summary().precision() == Precision.FLOAT64;
-        Sizes sizes = Sizes.of(source.shape(), tiles, k, result.standardised());
+        Sizes sizes = Sizes.of(source.shape(), tiles, k, result.summary().transform());
         long vector = sizes.vector;
         long sums = sizes.sums;
         long perWorker = sizes.perWorker;
@@ -108,16 +111,12 @@ record ValidationPlan(
         int common = (int) ranks.ofAll(room).min().orElseThrow();
         int capacity = common < BLOCK ? common : common / BLOCK * BLOCK;
         long left = free - workers * perWorker;
-        int columnWorkers = Math.clamp(left / Math.max(1, moments), 1, workers);
-        long used = Math.max(capacity * (vector + workers * sums), columnWorkers * moments);
-        boolean onePass = !result.summary().verdict().converged() && !result.standardised() && capacity >= k;
-        return new ValidationPlan(
-                workers,
-                Math.min(k, capacity),
-                capacity,
-                columnWorkers,
-                onePass || source.storedBits() < Byte.SIZE ? 0 : left - used,
-                compensated,
+        long products = capacity * (vector + workers * sums);
+boolean ride = ranks.ofAll(products + workers * moments <= left ? 1 : 0).allMatch(fits -> fits == 1);
+int columnWorkers = Math.clamp(left / Math.max(1, moments), 1, workers);
+long used = ride ? products + workers * moments : Math.max(products, columnWorkers * moments);
+return new ValidationPlan(workers, Math.min(k, capacity), capacity, columnWorkers, ride, source.storedBits() < Byte.SIZE ? 0 : left - used,
+compensated,
                 tiles.stream().mapToLong(TileShape::entries).sum());
     }
 }

@@ -1,4 +1,5 @@
 package dsvd.validate;
+import dsvd.matrix.Recurrence;
 
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -19,7 +20,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class StripKernelTest {
     @ParameterizedTest
-    @CsvSource({"4,false", "4,true", "12,false", "12,true", "3,false"})
+    @CsvSource({"4,false", "4,true", "12,false", "12,true", "52,false", "3,true"})
     void everyTierGivesTheSumsOfThePlainLoops(int count, boolean compensated) {
         MatrixShape shape = new MatrixShape(40, 9, Storage.SPARSE, Precision.FLOAT32);
         TileShape form = shape.tile(0, 40, 20 * 3);
@@ -34,7 +35,7 @@ class StripKernelTest {
             }
             // The values are eighths and quarters, so the sums are exact with a fused multiply-add and without.
             Strip strip = new Strip(shape, List.of(form), memory);
-            strip.load(tile, 0, 40, null);
+            strip.load(tile, 0, 40);
             Multivector x = Multivector.allocate(memory, 9L * count, false).shaped(9, count);
             for (int at = 0; at < x.size(); at++) {
                 x.set(at, (at * 5 % 13 + 1) / 4.0);

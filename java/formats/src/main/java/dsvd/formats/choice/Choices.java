@@ -1,4 +1,5 @@
 package dsvd.formats.choice;
+import java.util.Optional;
 
 import dsvd.formats.Detection;
 import dsvd.formats.Format;
@@ -24,7 +25,12 @@ import java.util.stream.DoubleStream;
 public record Choices(MatrixSource source, SourcePasses.Setting setting) {
     /** {@code by} is a boolean annotation or label, a text file of labels, or any file of booleans. */
     public BitSet mask(Side side, String by) {
-        String flag = "--keep-" + side + " " + by;
+return ofColumn(side, by).orElseGet(() -> ofFile(side, by));
+}
+
+/** Empty unless the matrix has an annotation or a label of this name. */
+public Optional<BitSet> ofColumn(Side side, String by) {
+String flag = "--keep-" + side + " " + by;
         LabelColumn column = LabelColumn.named(source, side, by);
         if (column != null) {
             BitSet mask = new BitSet();
@@ -35,9 +41,14 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
                 }
                 mask.set(index, Truth.isTrue(text));
             });
-            return mask;
-        }
-        if (!Files.exists(Path.of(by))) {
+            return Optional.of(mask);
+}
+return Optional.empty();
+}
+
+private BitSet ofFile(Side side, String by) {
+String flag = "--keep-" + side + " " + by;
+if (!Files.exists(Path.of(by))) {
             Labels known = side.annotations(source);
             throw Failure.badInput(flag + ": there is no such file, and the " + side
                     + " have no such boolean annotation or label."
@@ -106,7 +117,11 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
         return weights;
     }
 
-    private double[] byLatitude(BitSet kept) {
+    public boolean hasLatitudes() {
+return LabelColumn.named(source, Side.COLUMNS, MatrixDescription.Annotations.LATITUDE) != null;
+}
+
+private double[] byLatitude(BitSet kept) {
         DoubleStream.Builder weights = DoubleStream.builder();
         ObjIntConsumer<String> add = (text, column) -> {
             if (kept.get(column)) {

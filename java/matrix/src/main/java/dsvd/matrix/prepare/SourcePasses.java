@@ -129,7 +129,7 @@ public final class SourcePasses implements AutoCloseable {
         }
     }
 
-    long heldBytes() {
+    public long heldBytes() {
         return heldBytes;
     }
 

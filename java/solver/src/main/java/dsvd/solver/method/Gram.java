@@ -1,4 +1,5 @@
 package dsvd.solver.method;
+import dsvd.solver.operator.Operator;
 
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
@@ -106,7 +107,8 @@ final class Gram implements SvdMethod {
         }
         problem.monitor.note(
                 "the Gram matrix cannot give the smallest values to the tolerance; continuing with Lanczos");
-        return new Lanczos().solve(problem, null);
+        problem.leftovers = Leftovers.NONE;
+return new Lanczos().solve(problem, null);
     }
 
     /** Leaves the leading eigenvectors at the start of the basis, and returns the singular values. */
@@ -122,6 +124,7 @@ final class Gram implements SvdMethod {
         problem.algebra.fill(
                 problem.basis.columns(0, problem.k),
                 (row, column) -> eigen.vectors().get((int) row, column));
+problem.leftovers = new Leftovers(0, null, gram);
         return values;
     }
 
@@ -130,15 +133,13 @@ final class Gram implements SvdMethod {
         if (saved != null) {
             problem.monitor.restore(gram::restore);
         }
-        return Lanczos.leading(
-                problem,
-                problem.operators.form(
-                        gram,
-                        partial(saved),
-                        sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save)));
-    }
+        Operator product = problem.operators.form(gram, partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save));
+double[] values = Lanczos.leading(problem, product);
+problem.leftovers = new Leftovers(problem.leftovers.ritzVectors(), product, null);
+return values;
+}
 
-    private static GramPass.@Nullable Partial partial(@Nullable CheckpointState saved) {
+private static GramPass.@Nullable Partial partial(@Nullable CheckpointState saved) {
         return saved == null ? null : new GramPass.Partial(saved.takeMatrix(), saved.takeArray());
     }
 

@@ -169,7 +169,7 @@ final class Lanczos implements SvdMethod {
                     RitzConvergence state = new RitzConvergence(problem, krylov, ritz, Strictness.TRIES[0]);
                     if (state.complete() || iterations >= mostSteps) {
                         double[] values = state.complete() ? descending(ritz) : new double[0];
-                        var _ = krylov.gather(ritz, state.wanted());
+                        var _ = krylov.gather(ritz, state.wanted(), spare(ritz, state));
                         return values;
                     }
                     if (!lock(ritz, state) && krylov.full()) {
@@ -271,7 +271,7 @@ final class Lanczos implements SvdMethod {
 
         private @Nullable Solution extract(
                 KrylovSpace.Ritz ritz, RitzConvergence state, boolean complete, @Nullable StopReason limit) {
-            boolean expandable = krylov.gather(ritz, state.wanted());
+            boolean expandable = krylov.gather(ritz, state.wanted(), spare(ritz, state));
             Triplets triplets = problem.extraction.rayleighRitz(problem.basis.columns(0, problem.k));
             if (complete && triplets.withinTolerance()) {
                 return new Solution(triplets, true, limit == StopReason.ITERATIONS_DONE ? limit : StopReason.CONVERGED);
@@ -290,7 +290,13 @@ final class Lanczos implements SvdMethod {
             return null;
         }
 
-        private @Nullable StopReason limitReached() {
+        /** The further Ritz vectors that are worth keeping for the search, within the room that a restart leaves. */
+private int spare(KrylovSpace.Ritz ritz, RitzConvergence state) {
+    int useful = RemainderSearch.usefulSpare(problem, descending(ritz));
+    return Math.min(useful, keptFor(state.wanted()) - state.wanted());
+}
+
+private @Nullable StopReason limitReached() {
             Integer fixed = problem.request.stopping().iterations();
             if (fixed != null && iterations >= fixed) {
                 return StopReason.ITERATIONS_DONE;

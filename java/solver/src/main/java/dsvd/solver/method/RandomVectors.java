@@ -1,4 +1,5 @@
 package dsvd.solver.method;
+import java.util.SplittableRandom;
 
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
@@ -23,7 +24,12 @@ public final class RandomVectors {
         return (sum - 131069.5) * (Math.sqrt(3) / 65536);
     }
 
-    /** The finaliser of SplitMix64. */
+    /** The same, exactly normal and slower. */
+static double gaussian(long seed, long vector, long row) {
+    return new SplittableRandom(mix(mix(mix(seed) + vector * GOLDEN_GAMMA) + row * GOLDEN_GAMMA)).nextGaussian();
+}
+
+/** The finaliser of SplitMix64. */
     private static long mix(long value) {
         long bits = (value ^ (value >>> 30)) * 0xBF58476D1CE4E5B9L;
         bits = (bits ^ (bits >>> 27)) * 0x94D049BB133111EBL;

@@ -45,6 +45,7 @@ public final class Job {
     public long maxPasses = Request.DEFAULT_MAX_PASSES;
     public long seed;
     public boolean center;
+public boolean search;
     public boolean scale;
     public Integer batches;
     public Integer streams;
@@ -155,7 +156,7 @@ public final class Job {
                                 resources,
                                 saving,
                                 rank == 0 ? progress : Progress.SILENT)
-                        .solve(rank == 0 ? folder : null);
+                        .solve(rank == 0 ? folder : null, search);
                 Plan.Peak planned = outcome.plan().peak();
                 assertThat(outcome.allocated().host())
                         .as("host memory against the plan")

@@ -80,7 +80,7 @@ class ReportTest {
         if (!validation.equals("none")) {
             String checksum = validation.equals("stale") ? "other" : Validation.checksumOf(folder);
             Validation.Probe probe = validation.endsWith("conclusive")
-                    ? new Validation.Probe(3, 2, 4, 0.999, validation.equals("conclusive"), 60)
+                    ? new Validation.Probe(3, 2, 4, 0.999, validation.equals("conclusive"), 60, null)
                     : null;
             Json.write(
                     folder.resolve(Summary.VALIDATION_FILE),

@@ -1,4 +1,6 @@
 package dsvd.steps.run;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.prepare.PreparationSize;
 
 import dsvd.job.SvdJob;
 import dsvd.matrix.Host;
@@ -32,7 +34,10 @@ final class RunCommand extends SvdCommand {
     private static final int USUAL_TRIPLETS = 64;
 
     @Override
-    protected List<String> laterFiles() {
+public Integer call() { search = true; return super.call(); }
+
+@Override
+protected List<String> laterFiles() {
         return List.of(Summary.VALIDATION_FILE, StagedFolder.REPORT_FILE);
     }
 
@@ -46,15 +51,18 @@ final class RunCommand extends SvdCommand {
                 Validator.needs(source, transform, k, job.resources().threads());
         long reserved = job.resources().memory() - job.setting().memory();
         long report = Report.leastMemory(source.shape());
-        return memory ->
-                Math.max(solving.applyAsLong(memory), reserved + Math.max(validating.applyAsLong(memory), report));
+        List<TileShape> tiles = source.allTiles();
+// The solver's preparation is still held.
+return memory -> Math.max(solving.applyAsLong(memory), reserved
+ + transform.preparationBytes(new PreparationSize(source, tiles, memory, job.resources().threads()))
+ + Math.max(validating.applyAsLong(memory), report));
     }
 
     @Override
-    protected boolean afterwards(MatrixSource source, SourcePasses.Setting setting) {
+    protected boolean afterwards(MatrixSource source, MatrixSource prepared, SourcePasses.Setting setting) {
         Host.returnFreeMemory();
         boolean passed = ValidateCommand.conclude(
-                Validator.validate(source, out, setting, null),
+                Validator.validate(source, prepared, out, setting, null),
                 out.resolve(Summary.VALIDATION_FILE),
                 setting.ranks(),
                 setting.progress());

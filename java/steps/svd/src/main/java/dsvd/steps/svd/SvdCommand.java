@@ -60,8 +60,11 @@ public class SvdCommand implements Callable<Integer> {
     @Nullable
     Path start;
 
-    @Mixin
-    TransformOptions transform;
+    @Option(names = "--search", description = "Look for a missed value as well, on the tiles that are loaded, so that validate takes one pass. dsvd run always does.")
+protected boolean search;
+
+@Mixin
+TransformOptions transform;
 
     @Option(
             names = "--formats",
@@ -104,7 +107,7 @@ public class SvdCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         method.check();
-        SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request);
+        SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request, search);
         if (formats.contains(ResultFormat.PLINK) && !transform.genotypes) {
             throw Failure.badInput("--formats plink needs --genotypes.");
         }
@@ -128,8 +131,8 @@ public class SvdCommand implements Callable<Integer> {
         return List.of();
     }
 
-    /** Runs on every rank once the result is in place, and returns whether all is well with it. */
-    protected boolean afterwards(MatrixSource source, SourcePasses.Setting setting) {
+    /** Runs on every rank once the result is in place, and returns whether all is well with it. The entry steps made {@code prepared} of the input. */
+protected boolean afterwards(MatrixSource input, MatrixSource prepared, SourcePasses.Setting setting) {
         return true;
     }
 
@@ -168,7 +171,7 @@ public class SvdCommand implements Callable<Integer> {
                     ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
                     progress)) {
                 try {
-                    return complete(job, source, order, staged);
+                    return job.runInto(source, order, staged, (end, prepared) -> complete(job, end, source, prepared));
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.within(
                                     memory, memory - job.setting().memory())
@@ -184,15 +187,14 @@ public class SvdCommand implements Callable<Integer> {
         }
     }
 
-    private int complete(SvdJob job, MatrixSource source, SvdJob.Order order, @Nullable StagedFolder staged) {
-        SvdJob.Completion end = job.runInto(source, order, staged);
-        if (end.summary() != null) {
+    private int complete(SvdJob job, SvdJob.Completion end, MatrixSource source, MatrixSource prepared) {
+if (end.summary() != null) {
             tell(end.summary(), job.progress());
         }
         if (job.saving().stop().made()) {
             throw new Failure(Failure.INTERRUPTED, "interrupted, but the factors are complete.");
         }
-        boolean well = afterwards(source, job.setting());
+        boolean well = afterwards(source, prepared, job.setting());
         return end.done() && well ? 0 : Failure.NOT_VERIFIED;
     }
 

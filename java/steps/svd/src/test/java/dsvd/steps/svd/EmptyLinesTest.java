@@ -41,7 +41,7 @@ class EmptyLinesTest {
     private boolean passes(Path shards, Path result) {
         try (Shards matrix = Shards.open(shards)) {
             var setting = new SourcePasses.Setting(Ranks.ALONE, 1, ByteSize.GB, () -> folder, Progress.SILENT);
-            return Validator.validate(matrix, result, setting, null).passed();
+            return Validator.validate(matrix, null, result, setting, null).passed();
         }
     }
 

@@ -1,4 +1,5 @@
 package dsvd.steps.validate;
+import java.util.Objects;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
@@ -84,16 +85,35 @@ public final class ValidateCommand implements Callable<Integer> {
             throw Failure.badInput("--timeout is " + timeoutSeconds + ". It must be above 0.");
         }
         Launch launch = Launch.of(System.getenv()).expecting(ranks);
-        // The ranks of a GPU job may have been started without MPI. Then one does all the work.
-        boolean joined = launch.ranks() > 1
-                && launch.launcher() != Launch.Launcher.FORK
-                && launch.launcher() != Launch.Launcher.SRUN;
-        if (!joined) {
-            return launch.rank() == 0 ? validate(Ranks.ALONE, null, resources.memory(), resources.threads()) : 0;
+        Duration timeout = Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000));
+boolean hasMpi = launch.launcher() != Launch.Launcher.FORK && launch.launcher() != Launch.Launcher.SRUN;
+if (launch.ranks() == 1 || (!hasMpi && launch.id().isEmpty())) {
+    return launch.rank() == 0 ? validate(Ranks.ALONE, null, resources.memory(), resources.threads()) : 0;
+}
+return hasMpi ? throughMpi(launch, timeout) : throughFolder(launch, timeout);
+}
+
+private Path file() {
+    return out != null ? out : result.resolve(Summary.VALIDATION_FILE);
+}
+
+private int throughFolder(Launch launch, Duration timeout) {
+    // No folder should be made for a result that is not there.
+    var _ = Summary.read(result);
+    try (FolderRanks all = new FolderRanks(Objects.requireNonNull(file().toAbsolutePath().getParent()), launch, timeout)) {
+        try {
+            int code = validate(all.ranks(), all.together(), resources.memory(launch.localRanks()), resources.threads(launch.localRanks()));
+            return (int) all.ranks().ofRoot(code);
+        } catch (RuntimeException | Error e) {
+            all.abort();
+            throw e;
         }
-        try (Communicator mpi = new MpiCommunicator(
-                launch, Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000)))) {
-            Collectives all = new Collectives(mpi);
+    }
+}
+
+private int throughMpi(Launch launch, Duration timeout) {
+try (Communicator mpi = new MpiCommunicator(launch, timeout)) {
+Collectives all = new Collectives(mpi);
             try {
                 int code = validate(
                         new Ranks(
@@ -118,8 +138,8 @@ public final class ValidateCommand implements Callable<Integer> {
     }
 
     private int validate(Ranks group, Sources.@Nullable Together together, long memory, int threads) {
-        Path file = out != null ? out : result.resolve(Summary.VALIDATION_FILE);
-        Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
+        Path file = file();
+Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
         Summary summary = Summary.read(result);
         ReadOptions reading = ReadOptions.defaults(memory, threads);
         if (!Sources.holdsShards(input) && summary.origin().command().equals("partition")) {
@@ -140,8 +160,7 @@ public final class ValidateCommand implements Callable<Integer> {
             }
             try (MatrixSource source = Sources.open(input, options, scratch::path, together, progress)) {
                 try {
-                    validation = Validator.validate(
-                            source,
+                    validation = Validator.validate(source, null,
                             result,
                             new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
                             probePasses);

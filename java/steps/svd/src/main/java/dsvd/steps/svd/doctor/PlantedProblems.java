@@ -66,7 +66,7 @@ final class PlantedProblems {
                     Summary summary = job.run(
                                     matrix,
                                     new SvdJob.Order(
-                                            new TransformFlags(Map.of()), null, (_, _) -> request(shape, streamed)),
+                                            new TransformFlags(Map.of()), null, (_, _) -> request(shape, streamed), true),
                                     out)
                             .summary();
                     if (summary != null) {
@@ -96,7 +96,7 @@ final class PlantedProblems {
     private static List<String> failures(Shards matrix, Path result, Resources resources) {
         SourcePasses.Setting alone = new SourcePasses.Setting(
                 Ranks.ALONE, resources.threads(), resources.memory(), resources.scratch(), Progress.SILENT);
-        return Validator.validate(matrix, result, alone, null).checks().stream()
+        return Validator.validate(matrix, null, result, alone, null).checks().stream()
                 .filter(check -> !check.passed())
                 .map(Validation.Check::detail)
                 .toList();

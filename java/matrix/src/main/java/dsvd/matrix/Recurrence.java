@@ -1,4 +1,4 @@
-package dsvd.validate;
+package dsvd.matrix;
 
 import java.util.Arrays;
 import java.util.function.DoublePredicate;
@@ -10,10 +10,16 @@ import java.util.function.DoublePredicate;
  * If none is, the start vector has at most the weight 1 / Σ pᵢ(x)² on the eigenvectors above x (the Christoffel
  * function). A random start has almost never so little weight on a given vector.
  */
-final class Recurrence {
-    static final double CONFIDENCE = 0.999;
+public final class Recurrence {
+    public static final double CONFIDENCE = 0.999;
 
-    private final double enough;
+    /** The entries that a search may visit when more than its least steps are needed: some seconds of work. */
+private static final double AFFORDABLE_ENTRIES = 4e9;
+
+public static final int LEAST_STEPS = 60;
+private static final int MOST_STEPS = 1000;
+
+private final double enough;
     private double[] alphas = {};
     private double[] betas = {};
 
@@ -21,7 +27,7 @@ final class Recurrence {
      * The weight that a random block of b vectors in n dimensions has on a given vector follows a beta distribution. It is
      * under w with probability at most (w n b / 2)^(b/2) / Γ(b/2 + 1).
      */
-    Recurrence(long dimension, int block) {
+    public Recurrence(long dimension, int block) {
         double gamma = block % 2 == 0 ? 1 : Math.sqrt(Math.PI);
         for (int twice = block; twice > 0; twice -= 2) {
             gamma *= twice / 2.0;
@@ -29,7 +35,12 @@ final class Recurrence {
         this.enough = dimension * (block / 2.0) / Math.pow((1 - CONFIDENCE) * gamma, 2.0 / block);
     }
 
-    void add(double alpha, double beta) {
+    /** The steps after which a search gives up, if each visits so many entries. */
+public static int stepLimit(double entries, int least) {
+    return Math.clamp((long) (AFFORDABLE_ENTRIES / entries), least, MOST_STEPS);
+}
+
+public void add(double alpha, double beta) {
         int step = steps();
         alphas = Arrays.copyOf(alphas, step + 1);
         betas = Arrays.copyOf(betas, step + 1);
@@ -37,29 +48,29 @@ final class Recurrence {
         betas[step] = beta;
     }
 
-    int steps() {
+    public int steps() {
         return alphas.length;
     }
 
     /** Whether there is an eigenvalue above {@code x}, for certain. */
-    boolean exceeds(double x) {
+    public boolean exceeds(double x) {
         return sumOfSquares(x) < 0;
     }
 
     /** Whether there is none, with {@link #CONFIDENCE}. */
-    boolean excludes(double x) {
+    public boolean excludes(double x) {
         return sumOfSquares(x) >= enough;
     }
 
-    boolean settles(double x) {
+    public boolean settles(double x) {
         return steps() > 0 && (exceeds(x) || excludes(x));
     }
 
-    double lowerBound() {
+    public double lowerBound() {
         return least(x -> !exceeds(x));
     }
 
-    double upperBound() {
+    public double upperBound() {
         return least(this::excludes);
     }
 
