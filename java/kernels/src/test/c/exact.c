@@ -18,8 +18,9 @@ typedef int64_t Kernel(int64_t, int64_t, int64_t, int64_t, int64_t, int64_t, int
 Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(statistics), KERNEL(rising),
     KERNEL(transpose), KERNEL(moments), KERNEL(standardise), KERNEL(drain), KERNEL(add), KERNEL(round), KERNEL(rows16),
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
-    KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), CHECK(widen), CHECK(spread), CHECK(gather), CHECK(scatter),
-    CHECK(multiply), CHECK(transposed), KERNEL(sparse_moments), KERNEL(widen), KERNEL(narrow);
+    KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), KERNEL(calls_inner32), KERNEL(calls_inner64),
+    KERNEL(calls_combine32), KERNEL(calls_combine64), CHECK(spread), CHECK(gather), CHECK(scatter), CHECK(dense),
+    KERNEL(sparse_moments), KERNEL(widen), KERNEL(narrow);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
 #else
@@ -275,8 +276,10 @@ static void sparse_checker(int64_t width, int64_t count) {
     double *own_z = zeros(count * width, 8);
     CALL(CHECK(gather), AT(stored_values), AT(a.indices), AT(a.starts), AT(own_y), AT(wide_x), a.rows, count, 5);
     CALL(CHECK(scatter), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_y), AT(own_z), a.rows, count, 5);
-    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_x), AT(own_y), AT(zeros(count * a.rows, 8)), a.rows, count, 0);
-    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_y), AT(own_z), AT(zeros(count * width, 8)), a.rows, count, 1);
+    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_x), AT(own_y),
+         AT(zeros(count * a.rows, 8)), a.rows, count, 0);
+    CALL(CHECK(spread), AT(stored_values), AT(a.indices), AT(a.starts), AT(wide_y), AT(own_z),
+         AT(zeros(count * width, 8)), a.rows, count, 1);
     for (int64_t at = 0; at < count * width; at++) {
         double sum = 0;
         for (int64_t row = 0; row < a.rows; row++) {
@@ -287,31 +290,52 @@ static void sparse_checker(int64_t width, int64_t count) {
     }
 }
 
-// Its dense loops, with four vectors.
-static void checker(int64_t width) {
-    const Csr a = csr(12, width);
-    const real *x = reals(4 * width);
-    const real *y = product(4, width, a.rows, x, 1, 4, a.full);
-    const double *full = doubles(a.full, a.rows * width);
-    
-    const double *wide_x = doubles(x, 4 * width);
-    const double *wide_y = doubles(y, 4 * a.rows);
-    
-    double *own_y = zeros(4 * a.rows, 8);
-    double *own_z = zeros(4 * width, 8);
-    CALL(CHECK(multiply), AT(full), AT(wide_x), AT(own_y), a.rows, width);
-    CALL(CHECK(transposed), AT(full), AT(wide_y), AT(own_z), a.rows, width);
-for (int64_t at = 0; at < 4 * width; at++) {
+// Its dense loops, on values of either size.
+static void checker(int64_t rows, int64_t width, int64_t count) {
+    const real *a = reals(rows * width);
+    const real *x = reals(count * width);
+    const real *y = product(count, width, rows, x, 1, count, a);
+    double *own_y = zeros(count * rows, 8);
+    double *own_z = zeros(count * width, 8);
+    CALL(CHECK(dense), AT(a), AT(doubles(x, count * width)), AT(own_y), rows, width, count, REAL_BYTES, 0);
+    CALL(CHECK(dense), AT(a), AT(own_y), AT(own_z), rows, width, count, REAL_BYTES, 1);
+    for (int64_t at = 0; at < count * width; at++) {
         double sum = 0;
-        for (int64_t row = 0; row < a.rows; row++) {
-            sum += full[row * width + at / 4] * y[4 * row + at % 4];
-            expect(own_y[4 * row + at % 4], y[4 * row + at % 4], "Y of the checker");
+        for (int64_t row = 0; row < rows; row++) {
+            sum += (double)a[row * width + at / count] * y[count * row + at % count];
+            expect(own_y[count * row + at % count], y[count * row + at % count], "Y of the checker");
         }
         expect(own_z[at], sum, "Z of the checker");
     }
-    const float narrow[] = {1, 2, 3};
-    CALL(CHECK(widen), AT(narrow), AT(own_z), COUNT(narrow));
-    expect(own_z[2], 3, "widen");
+}
+
+// Rows of 2-bit codes, each in memory of its own.
+static void calls(Kernel *inner, Kernel *combine, int64_t count, int64_t width, int64_t cols) {
+    real *full = zeros(count * width, REAL_BYTES);
+    int64_t *rows = zeros(2 * count, 8);
+    for (int64_t row = 0; row < count; row++) {
+        uint8_t *codes = zeros((width + 3) / 4, 1);
+        const real *table = reals(4);
+        for (int64_t j = 0; j < width; j++) {
+            codes[j / 4] = j % 4 ? codes[j / 4] : (uint8_t)draw(256);
+            full[row * width + j] = table[codes[j / 4] >> (j % 4 * 2) & 3];
+        }
+        rows[2 * row] = AT(codes);
+        rows[2 * row + 1] = AT(table);
+    }
+    const real *x = reals(width * cols);
+    const real *y = product(count, width, cols, full, width, 1, x);
+    const real *z = product(width, count, cols, full, 1, width, y);
+    real *own_y = zeros(count * cols, REAL_BYTES);
+    double *totals = zeros(width * cols, 8);
+    void *scratch = aligned_alloc(64, (size_t)328 * 1024);
+    CALL(inner, AT(rows), count, width, cols, AT(x), width, AT(own_y), count, AT(scratch));
+    CALL(combine, AT(rows), count, 0, 8, cols, AT(y), count, AT(totals), width, AT(scratch));
+    CALL(combine, AT(rows), count, 8, width, cols, AT(y), count, AT(totals), width, AT(scratch));
+    expect_all(own_y, y, count * cols, 1, "Y of calls");
+    for (int64_t at = 0; at < width * cols; at++) {
+        expect(totals[at], z[at], "Z of calls");
+    }
 }
 
 int main(void) {
@@ -324,8 +348,11 @@ int main(void) {
         values(3 + i, lengths[i]);
         sparse_moments(lengths[i]);
         encodings(1 + i, lengths[i]);
-        checker(lengths[i]);
-sparse_checker(lengths[i] % 100, 4 + 8 * i);
+        checker(3 + 2 * i, lengths[i], 4 + 4 * i);
+        calls(KERNEL(calls_inner32), KERNEL(calls_combine32), i ? 3 + 6 * i : 2055, 2 * lengths[i] + 1,
+              32 / REAL_BYTES - i % 3);
+        calls(KERNEL(calls_inner64), KERNEL(calls_combine64), 1 + 5 * i, lengths[i], 64 / REAL_BYTES - i % 3);
+        sparse_checker(lengths[i] % 100, 4 + 8 * i);
     }
     Kernel *const sized[][3] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack)},
                                 {KERNEL(rows16), KERNEL(pack16), KERNEL(unpack16)},

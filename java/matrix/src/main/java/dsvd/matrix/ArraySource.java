@@ -222,7 +222,8 @@ public abstract class ArraySource implements MatrixSource {
 
         @Override
         public Tile map(int index) {
-            Tile tile = checked(first + index, inMap(first + index));
+            // What has been surveyed is checked once, when the map ends.
+Tile tile = surveyed(index) ? inMap(first + index) : checked(first + index, inMap(first + index));
             mapped.add(first + index);
             return tile;
         }

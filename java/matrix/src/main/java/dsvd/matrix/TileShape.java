@@ -58,7 +58,7 @@ public record TileShape(
     }
 
     /** The byte offset of a compact tile's parameters. */
-    long parametersAt() {
+    public long parametersAt() {
         return valuesAt() + align(valueBytes());
     }
 

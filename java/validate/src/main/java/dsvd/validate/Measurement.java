@@ -1,4 +1,5 @@
 package dsvd.validate;
+import dsvd.matrix.TileShape;
 import dsvd.matrix.Validation.Check;
 import java.util.List;
 import dsvd.matrix.Ranks;
@@ -51,7 +52,9 @@ final class Measurement implements AutoCloseable {
     void takeResiduals() {
         Optional<SearchRecord> record = searches() ? RecordCheck.read(result, ranks, progress) : Optional.empty();
         StripPasses sweep = new StripPasses(source.shape(), tiles, plan.workers(), buffers, progress);
-        if ((searches() && record.isEmpty()) || plan.capacity() < result.k() + (searches() ? 1 : 0) || !plan.columnsRide()) {
+        // One pass gains nothing from a copy, but it does from a map.
+boolean maps = tiles.mappable() && tiles.tiles().stream().mapToLong(TileShape::bytes).sum() <= plan.residentBytes();
+if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (searches() ? 1 : 0) || !plan.columnsRide()) {
             sweep.keepTiles(plan.residentBytes());
         }
         StoredColumns stored = new StoredColumns(result, plan.workers(), buffers);

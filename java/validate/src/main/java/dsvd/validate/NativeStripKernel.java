@@ -1,4 +1,5 @@
 package dsvd.validate;
+import dsvd.compute.Panel;
 import dsvd.matrix.ByteSize;
 
 import static java.lang.foreign.MemorySegment.ofArray;
@@ -9,10 +10,7 @@ import dsvd.matrix.Precision;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 
-/**
- * The loops of {@code check.c}: all sparse products, and dense ones with the four vectors of the search, for which gemm would
- * spend more on packing than on arithmetic.
- */
+/** The loops of {@code check.c}. They leave compensated dense sums, and the odd numbers of vectors of a tight budget, to {@code others}. */
 final class NativeStripKernel implements StripKernel {
     /** Vectors of more bytes than this are fetched ahead, by about as many bytes as the second. */
 private static final long CACHED_BYTES = ByteSize.MB;
@@ -20,64 +18,49 @@ private static final long CACHED_BYTES = ByteSize.MB;
 private static final int AHEAD_BYTES = 2048;
 
 private final StripKernel others;
-    private final NativeFunction widen;
+    
     private final NativeFunction spread;
     private final NativeFunction gather;
 private final NativeFunction scatter;
-    private final NativeFunction multiply;
-    private final NativeFunction transposed;
+    private final NativeFunction dense;
 
-    /** {@code others} takes the products that remain. */
+    
     NativeStripKernel(Tier tier, StripKernel others) {
         this.others = others;
-        widen = tier.function("check_widen", Double.BYTES);
+        
         spread = tier.function("check_spread", Double.BYTES);
         gather = tier.function("check_gather", Double.BYTES);
         scatter = tier.function("check_scatter", Double.BYTES);
-multiply = tier.function("check_multiply", Double.BYTES);
-        transposed = tier.function("check_transposed", Double.BYTES);
-    }
-
-    private static boolean ofTheSearch(Multivector out) {
-        return out.count() == 4 && !out.compensated();
-    }
-
-    @Override
-    public void keep(Strip strip) {
-        if (strip.precision == Precision.FLOAT64) {
-            others.keep(strip);
-        } else {
-            widen.call(
-                    List.of(strip.stored(), strip.panel().segment()),
-                    strip.panel().elements());
-        }
-    }
-
+dense = tier.function("check_dense", Double.BYTES);
+}
 
 @Override
 public void multiply(Strip strip, Multivector x, Multivector y) {
-    if (strip.dense && ofTheSearch(y) && strip.rows % 4 == 0) {
-        multiply.call(List.of(strip.panel().segment(), x.cells(), y.cells()), strip.rows, x.rows());
-    } else if (!strip.dense && y.compensated()) {
-        spread(strip, x, y, false);
-    } else if (!strip.dense && y.count() % 4 == 0) {
-        alongRows(gather, strip, y, x);
-    } else {
+    if (!took(strip, x, y, false)) {
         others.multiply(strip, x, y);
     }
 }
 
 @Override
 public void addTransposed(Strip strip, Multivector w, Multivector z) {
-    if (strip.dense && ofTheSearch(z) && strip.rows % 4 == 0) {
-        transposed.call(List.of(strip.panel().segment(), w.cells(), z.cells()), strip.rows, z.rows());
-    } else if (!strip.dense && z.compensated()) {
-        spread(strip, w, z, true);
-    } else if (!strip.dense && z.count() % 4 == 0) {
-        alongRows(scatter, strip, w, z);
-    } else {
+    if (!took(strip, w, z, true)) {
         others.addTransposed(strip, w, z);
     }
+}
+
+private boolean took(Strip strip, Multivector in, Multivector out, boolean transposed) {
+    if (out.compensated() ? strip.dense : out.count() % 4 != 0) {
+        return false;
+    }
+    if (out.compensated()) {
+        spread(strip, in, out, transposed);
+    } else if (strip.dense) {
+        Panel rows = strip.asItIs();
+        dense.call(rows.address(), in.cells().address(), out.cells().address(), strip.rows, rows.rows(), in.count(), rows.precision().bytes(), transposed ? 1 : 0);
+    } else {
+        alongRows(transposed ? scatter : gather, strip, transposed ? in : out, transposed ? out : in);
+    }
+    return true;
 }
 
 private static void alongRows(NativeFunction loop, Strip strip, Multivector byRow, Multivector byColumn) {

@@ -75,13 +75,11 @@ final class StoredTransform {
         return result.transposed() ? 1 : (columns.whole().applied().mean(column) - shifts[column]) * gains[column];
     }
 
-    boolean changesNothing() {
-        return !standardised && unit == 1;
-    }
+    
 
     /** A row at a time, so that a dense one stays in the cache from step to step. */
     void apply(int worker, Strip strip, Checks checks) {
-        if (changesNothing()) {
+        if (!standardised && unit == 1) {
             return;
         }
         StoredColumns.Some some = columns.of(worker, strip);

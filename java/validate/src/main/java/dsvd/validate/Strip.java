@@ -49,6 +49,8 @@ final class Strip {
 
     private final MemorySegment kept;
     private MemorySegment stored = MemorySegment.NULL;
+/** Whether the dense rows are those that were kept, and no longer those of the tile. */
+private boolean changed;
 
     Strip(MatrixShape shape, List<TileShape> tiles, NativeBuffers memory) {
         dense = shape.storage() == Storage.DENSE;
@@ -80,8 +82,9 @@ return 12L * MAX_ROWS + (shape.storage() == Storage.DENSE ? Double.BYTES * (capa
 
     /** Takes up to {@code most} rows of {@code tile}, from its row {@code from} on. */
 void load(Tile tile, int from, int most) {
+changed = false;
 TileShape shape = tile.shape();
-        firstRow = shape.firstRow() + from;
+firstRow = shape.firstRow() + from;
         rows = (int) Math.min(Math.min(most, shape.rows() - from), dense ? capacity(shape.cols()) : implicit.length);
         long first = tile.rowStart(from);
         stored = tile.values().asSlice(first * precision.bytes());
@@ -122,26 +125,33 @@ TileShape shape = tile.shape();
     }
 
     /** Keeps a dense row, with the changes that were made to its {@link #values}, for {@link #panel}. */
-    void keep(int row) {
-        if (dense) {
+    void keep(int row) { if (dense) { changed = true;
             MemorySegment.copy(values, 0, kept, JAVA_DOUBLE, (long) Double.BYTES * row * values.length, values.length);
         }
     }
 
-    /** The transpose of the dense rows that were kept. */
-    Panel panel() {
-        return Panel.of(kept, Precision.FLOAT64, values.length, rows);
+/** The transpose of the dense rows, in the precision that they have now. */
+Panel asItIs() {
+    return changed ? Panel.of(kept, Precision.FLOAT64, values.length, rows) : Panel.of(stored, precision, values.length, rows);
+}
+
+/** The same in float64. */
+Panel panel() {
+    if (asItIs().precision() != Precision.FLOAT64) {
+        for (int r = 0; r < rows; r++) {
+            var _ = values(r);
+            keep(r);
+        }
     }
+    return asItIs();
+}
 
     /** Of a sparse strip. */
     int entries() {
         return starts[rows];
     }
 
-    /** The values as the tile has them, from the first row on. */
-    MemorySegment stored() {
-        return stored;
-    }
+
 
     int start(int row) {
         return dense ? 0 : starts[row];

@@ -11,13 +11,7 @@ interface StripKernel {
     /** {@code Z += stripᵀ · W}. */
     void addTransposed(Strip strip, Multivector w, Multivector z);
 
-    /** Makes a dense strip ready for the products, with its values as they are. */
-    default void keep(Strip strip) {
-        for (int r = 0; r < strip.rows; r++) {
-            var _ = strip.values(r);
-            strip.keep(r);
-        }
-    }
+
 
     /** Sparse strips in plain loops. */
     final class Plain implements StripKernel {

@@ -83,20 +83,11 @@ final class StripProducts {
         Arrays.stream(z, ranks.rank() == 0 ? 1 : 0, z.length).forEach(Multivector::zeroed);
         double[] meanTimesX = meanTimesX();
         CompensatedSums[] weightSums = CompensatedSums.each(z.length, count);
-        // gemm packs X for each strip, so the more vectors, the more rows it takes to repay that.
-        int rows = !dense
-                ? Strip.MAX_ROWS
-                : Math.clamp(
-                        Math.max(count <= 4 ? 8 : 4 * count, CACHED_VALUES / width & -4),
-                        1,
-                        z[0].compensated() ? CAREFUL_TERMS : Strip.MAX_ROWS);
-        sweep.run(purpose, z.length, rows, (worker, strip) -> {
-            if (dense && transform.changesNothing()) {
-                kernels[worker].keep(strip);
-            } else {
-                transform.apply(worker, strip, checks);
-            }
-            Multivector product = y[worker].shaped(strip.rows, count).zeroed();
+        // X and Z come into the cache once for each strip, so the more vectors, the more rows it takes to repay that.
+int rows = !dense ? Strip.MAX_ROWS : Math.clamp(Math.max(count <= 4 ? 8 : 2 * count, CACHED_VALUES / width & -4), 1, z[0].compensated() ? CAREFUL_TERMS : Strip.MAX_ROWS);
+sweep.run(purpose, z.length, rows, (worker, strip) -> {
+            transform.apply(worker, strip, checks);
+Multivector product = y[worker].shaped(strip.rows, count).zeroed();
             kernels[worker].multiply(strip, x, product);
             if (implicit) {
                 correctLoop(product, strip.implicit, meanTimesX);

@@ -32,7 +32,7 @@ record CpuFootprint(int threads) implements Footprint {
     @Override
     public long productsBytes(Products.Size size) {
         if (size.storage() == Storage.DENSE) {
-            return DenseProducts.bytes(size, threads);
+            return CallProducts.serves(size) ? CallProducts.bytes(size) : DenseProducts.bytes(size, threads);
         }
         return sharesSums(size) ? LeanSparseProducts.bytes(size) : SparseProducts.bytes(size, threads);
     }

@@ -1,4 +1,6 @@
 package dsvd.compute.testing;
+import java.util.function.Consumer;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import dsvd.matrix.Encoding;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
@@ -107,22 +109,55 @@ public HostMatrix eighths(int rows, int cols) {
     return a;
 }
 
-/** The same as {@link #batch} for {@link #eighths}, in compact tiles. */
-public Batch compactBatch(HostMatrix a, int first, int end, int tileRows) {
+/** Rows of which each has only four values. */
+public HostMatrix fourValued(int rows, int cols) {
+    HostMatrix a = random(rows, cols);
+    for (int at = 4 * rows; at < a.values().length; at++) {
+        a.values()[at] = a.get(at % rows, random.nextInt(4));
+    }
+    return a;
+}
+
+/** The same as {@link #batch} for {@link #fourValued} rows, in codes of two bits. */
+public Batch twoBitBatch(HostMatrix a, int first, int end, int tileRows) {
+    return compactBatch(Encoding.TWO_BITS, a.cols(), first, end, tileRows, tile -> {
+        ByteBuffer codes = tile.values().asByteBuffer();
+        for (int row = 0; row < tile.shape().rows(); row++) {
+            int inA = (int) tile.shape().firstRow() + row;
+            for (int col = 0; col < a.cols(); col++) {
+                int code = 0;
+                while (a.get(inA, code) != a.get(inA, col)) { code++; }
+                int at = row * Math.ceilDiv(a.cols(), 4) + col / 4;
+                codes.put(at, (byte) (codes.get(at) | code << (2 * (col % 4))));
+            }
+            for (int code = 0; code < 4; code++) {
+                precision.set(tile.parameters(), 4L * row + code, a.get(inA, code));
+            }
+        }
+    });
+}
+
+/** The same as {@link #batch} for {@link #eighths}, in bytes. */
+public Batch byteBatch(HostMatrix a, int first, int end, int tileRows) {
+    return compactBatch(new Encoding(Encoding.Codes.INT8, Encoding.Centring.BY_COLUMN), a.cols(), first, end, tileRows, tile -> {
+        ByteBuffer codes = tile.values().asByteBuffer();
+        for (int at = 0; at < tile.shape().entries(); at++) {
+            codes.put((byte) (int) (8 * a.get((int) tile.shape().firstRow() + at / a.cols(), at % a.cols())));
+        }
+        for (int col = 0; col < a.cols(); col++) {
+            precision.set(tile.parameters(), 2L * a.cols() + col, 0.125);
+        }
+    });
+}
+
+private Batch compactBatch(Encoding encoding, int cols, int first, int end, int tileRows, Consumer<Tile> fill) {
     List<Batch.Placed> tiles = new ArrayList<>();
     for (int top = first; top < end; top += tileRows) {
         int rows = Math.min(tileRows, end - top);
-        TileShape shape = new TileShape(Storage.DENSE, precision, top, rows, a.cols(), (long) rows * a.cols(),
-            new Encoding(Encoding.Codes.INT8, Encoding.Centring.BY_COLUMN));
+        TileShape shape = new TileShape(Storage.DENSE, precision, top, rows, cols, (long) rows * cols, encoding);
         try (Arena arena = Arena.ofConfined()) {
             Tile tile = new Tile(shape, arena.allocate(shape.bytes(), 64));
-            MemorySegment codes = tile.values();
-            for (int at = 0; at < shape.entries(); at++) {
-                codes.set(JAVA_BYTE, at, (byte) (int) (8 * a.get(top + at / a.cols(), at % a.cols())));
-            }
-            for (int col = 0; col < a.cols(); col++) {
-                precision.set(tile.parameters(), 2L * a.cols() + col, 0.125);
-            }
+            fill.accept(tile);
             tiles.add(new Batch.Placed(shape, place(tile.body()).address()));
         }
     }

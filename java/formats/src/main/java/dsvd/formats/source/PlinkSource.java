@@ -1,4 +1,5 @@
 package dsvd.formats.source;
+import java.nio.ByteBuffer;
 
 import dsvd.formats.FileStamp;
 import dsvd.formats.Format;
@@ -118,8 +119,8 @@ final class PlinkSource implements GenotypeCalls {
             CallLine line = new CallLine(shape.shortSide(), null);
             long once = 0;
             long twice = 0;
-            for (int variant = 0; variant < tile.rows(); variant++) {
-                line.load(calls, variant);
+ByteBuffer bytes = calls.asByteBuffer();
+for (int variant = 0; variant < tile.rows(); variant++) { line.load(bytes, variant);
                 int[] counts = line.countLoop();
                 once += counts[2];
                 twice += counts[0];

@@ -1,4 +1,5 @@
 package dsvd.matrix.prepare;
+import java.nio.ByteBuffer;
 
 import dsvd.matrix.Failure;
 import dsvd.matrix.Figures;
@@ -193,8 +194,8 @@ public final class Preparation implements AutoCloseable {
         passes.run("counting alleles", (worker, index) -> {
             TileShape tile = passes.share.tiles().get(index);
             ((GenotypeCalls) source).readCalls(tile, worker.buffer());
-            for (int variant = 0; variant < tile.rows(); variant++) {
-                lines[worker.number()].load(worker.buffer(), variant);
+            ByteBuffer calls = worker.buffer().asByteBuffer();
+for (int variant = 0; variant < tile.rows(); variant++) { lines[worker.number()].load(calls, variant);
                 found[(int) tile.firstRow() + variant] = ofCounts.applyAsDouble(lines[worker.number()].countLoop());
             }
         });

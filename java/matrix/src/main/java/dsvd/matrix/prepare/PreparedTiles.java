@@ -1,4 +1,5 @@
 package dsvd.matrix.prepare;
+import dsvd.matrix.ValueBuffer;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
@@ -182,36 +183,21 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         return tile;
     }
 
-    /** The statistics come from the counts of the codes, which costs far less than a look at the values. */
-    private Tile recode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, MemorySegment buffer) {
-        Tile to = new Tile(tiles.get(index).in(Encoding.TWO_BITS), buffer);
-        MemorySegment parameters = to.parameters();
-        TileShape from = passes.share.tiles().get(origins.get(index));
-        ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
-        CallLine line = calls[worker.number()];
-        MemorySegment values = to.values();
-        boolean counted = statistics.containsKey(index);
-        Statistics sum = Statistics.NONE;
-        double[] ofCode = new double[4];
-        for (int row = 0, written = 0; row < from.rows(); row++) {
-            int variant = (int) from.firstRow() + row;
-            if (lines == null || lines.get(variant)) {
-                Arrays.setAll(ofCode, code -> shape.precision().round(recoding.value(variant, code)));
-                line.load(worker.buffer(), row);
-                int[] counts = counted ? new int[0] : line.countLoop();
-                for (int code = 0; code < counts.length; code++) {
-                    double size = counts[code] == 0 ? 0 : Math.abs(ofCode[code]);
-                    sum = sum.plus(new Statistics(size == 0 ? 0 : counts[code], size, size * Math.sqrt(counts[code])));
-                }
-                for (int code = 0; code < ofCode.length; code++) {
-                    shape.precision().set(parameters, 4L * written + code, ofCode[code]);
-                }
-                line.store(values, written++ * CallLine.bytes(shape.shortSide()));
-            }
-        }
-        statistics.putIfAbsent(index, sum);
-        return to;
+/** The statistics come from the counts of the codes, which costs far less than a look at the values. */
+private Tile recode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, MemorySegment buffer) {
+    Tile to = new Tile(tiles.get(index).in(Encoding.TWO_BITS), buffer);
+    TileShape from = passes.share.tiles().get(origins.get(index));
+    ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
+    int[] kept = IntStream.range(0, from.rows()).filter(row -> lines == null || lines.get((int) from.firstRow() + row)).toArray();
+    ValueBuffer values = new ValueBuffer(shape.precision(), 4 * kept.length);
+    Arrays.setAll(values.values, at -> shape.precision().round(recoding.value((int) from.firstRow() + kept[at / 4], at % 4)));
+    values.store(to.parameters(), 0, 4 * kept.length);
+    int[] counts = calls[worker.number()].select(worker.buffer(), kept, to.values(), !statistics.containsKey(index));
+    if (counts.length > 0) {
+        statistics.put(index, Statistics.ofRepeats(values.values, counts));
     }
+    return to;
+}
 
     @Override
     public Optional<TileSource> compact() {

@@ -29,6 +29,6 @@ public record Buffers(
                 work.shape().shortSide(),
                 passColumns,
                 Math.max(1, batchRows),
-                lean);
+                lean, work.form() == Workload.Form.TWO_BITS);
     }
 }

@@ -7,28 +7,30 @@ import dsvd.matrix.Storage;
  * The share of the matrix that falls to the busiest rank.
  *
  * @param bytes the size of its tiles
- * @param unitBytes the largest piece that cannot be divided: a tile, or a batch when their number is given
- * @param unitRows the most rows in such a piece
  * @param hostBytes the host memory that reading and rewriting its tiles takes
- * @param unpacked whether tiles are made from so few bytes that making them again costs less than keeping them
  */
-public record Workload(
-        MatrixShape shape,
-        int ranks,
-        long rows,
-        long entries,
-        long bytes,
-        long unitBytes,
-        long unitRows,
-        long hostBytes,
-        boolean unpacked) {
+public record Workload(MatrixShape shape, int ranks, long rows, long entries, long bytes, Unit unit, long hostBytes, Form form) {
+/** The largest piece that cannot be divided, in bytes and in rows: a tile, or a batch when their number is given. */
+public record Unit(long bytes, long rows) {}
 
-    /** The same for tiles that hold the values as compactly as the source does. */
-    public Workload ofCompactTiles() {
-        return new Workload(shape, ranks, rows, entries, bytes, unitBytes, unitRows, hostBytes, false);
-    }
+/** What the tiles hold. */
+public enum Form {
+    NUMBERS,
+    TWO_BITS,
+    /** Numbers that are made from so few bytes that making them again costs less than keeping them. */
+    UNPACKED
+}
 
-    public boolean sparse() {
+/** The same for tiles that hold the values as compactly as the source does. */
+public Workload ofCompactTiles() {
+    return new Workload(shape, ranks, rows, entries, bytes, unit, hostBytes, unpacked() ? Form.TWO_BITS : form);
+}
+
+public boolean unpacked() {
+    return form == Form.UNPACKED;
+}
+
+public boolean sparse() {
         return shape.storage() == Storage.SPARSE;
     }
 

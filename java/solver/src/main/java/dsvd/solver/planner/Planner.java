@@ -154,9 +154,9 @@ public final class Planner {
         for (long grain : grains) {
             long free = batches == null ? grain : 0;
             // Whole tiles, or the plan would count the part of every batch that stays empty.
-            long unit = Math.max(1, work.unitBytes());
-            long batchBytes = Math.max(work.unitBytes(), free >= work.bytes() ? work.bytes() : free / unit * unit);
-            long batchRows = Math.max(work.unitRows(), Math.min(free / LEAST_ROW_BYTES, work.rows()));
+            long unit = Math.max(1, work.unit().bytes());
+            long batchBytes = Math.max(work.unit().bytes(), free >= work.bytes() ? work.bytes() : free / unit * unit);
+            long batchRows = Math.max(work.unit().rows(), Math.min(free / LEAST_ROW_BYTES, work.rows()));
             long window = windowBytes(sizes, Math.min(grain, GRAINS[0]));
             for (int offered : asked == null ? STREAMS : new int[] {asked}) {
                 int streams = batches == null ? offered : Math.min(offered, batches);
