@@ -49,8 +49,7 @@ class Race:
     memory: int | None = None
     entries: list[Entry] = field(default_factory=list)
     ours: Entry = field(default_factory=lambda: Entry("dsvd"))
-    from_shards: Entry = field(default_factory=lambda: Entry("dsvd from shards"))
-    validation: Entry = field(default_factory=lambda: Entry("validate"))
+    checked: Entry = field(default_factory=lambda: Entry("dsvd run"))
     passes: int = 0
     limit: float = 0
 
@@ -60,13 +59,16 @@ class Race:
 
     def run(self, repeats: int) -> None:
         """Every peer runs once. Then dsvd and the fastest of them take turns."""
-        self.ours.command = self.dsvd(self.workload.file)
+        self.ours.command = self.dsvd("svd")
         self.ours.runs.append(self.time(self.ours))
         if not self.passes_check():
             sys.exit("dsvd misses the tolerance")
         self.passes = summary(self.out)["passes"]
         values = check.singular_values(self.out)
-        self.validate()
+        self.checked.command = self.dsvd("run")
+        self.checked.runs.append(self.time(self.checked))
+        if not json.loads((self.out / "validation.json").read_text())["probe"]["conclusive"]:
+            self.checked.verdict = "inconclusive"
         self.limit = max(LEAST_SECONDS, LEAST_RATIO * self.ours.runs[0].seconds)
         for peer in self.peers:
             entry = self.try_peer(peer)
@@ -79,29 +81,17 @@ class Race:
             print(f"  {entry.name}: {entry}", file=sys.stderr, flush=True)
         fastest = self.fastest()
         for _ in range(repeats - 1):
-            for entry in [self.ours, fastest] if fastest else [self.ours]:
+            for entry in [self.ours, self.checked, *([fastest] if fastest else [])]:
                 entry.runs.append(self.time(entry))
-        self.from_shards.command = self.dsvd(self.workload.shards)
-        self.from_shards.runs.append(self.time(self.from_shards))
-        shutil.rmtree(self.workload.shards)
-        del self.workload.shards
-        for entry in (self.ours, self.from_shards, self.validation):
+        for entry in (self.ours, self.checked):
             print(f"  {entry.name}: {entry}", file=sys.stderr, flush=True)
 
     def budget(self) -> list[str]:
         return ["--memory", f"{self.memory * 4 // 5 // MB}MB"] if self.memory else []
 
-    def dsvd(self, source: Path) -> list[object]:
+    def dsvd(self, command: str) -> list[object]:
         options = ["--k", self.k, "--tol", self.tol, *(["--center"] if self.center else []), *self.budget()]
-        return [DSVD, "svd", source, *options, "--formats", "npy", "--out", self.out]
-
-    def validate(self) -> None:
-        self.cool()
-        self.validation.runs.append(
-            measure([*self.cage, DSVD, "validate", self.workload.file, self.out, *self.budget()])
-        )
-        if not json.loads((self.out / "validation.json").read_text())["probe"]["conclusive"]:
-            self.validation.verdict = "inconclusive"
+        return [DSVD, command, self.workload.file, *options, "--formats", "npy", "--out", self.out]
 
     def passes_check(self) -> bool:
         return check.worst_residual(self.workload, self.out, self.tol, self.center) <= 1
@@ -131,13 +121,12 @@ class Race:
     def cool(self) -> None:
         os.sync()
         if self.cage:
-            for path in (self.workload.file, *self.workload.folder.glob("shards")):
-                evict(path)
+            evict(self.workload.file)
 
     def fastest(self) -> Entry | None:
         return min((entry for entry in self.entries if entry.runs), key=lambda entry: median(entry.runs), default=None)
 
-    def ratio(self) -> float:
+    def ratio(self, ours: Entry) -> float:
         """The fastest peer's time over ours. Where no peer finished, it is a lower bound."""
         fastest = self.fastest()
-        return (median(fastest.runs) if fastest else self.limit) / median(self.ours.runs)
+        return (median(fastest.runs) if fastest else self.limit) / median(ours.runs)

@@ -3,6 +3,8 @@
 import argparse
 import importlib.metadata
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -15,10 +17,19 @@ from numpy.typing import NDArray
 from bench import raw_data, record
 from bench.measure import DSVD, MB, Measurement, measure, summary
 
-CELLS = 170_000
 BUDGET = ("--memory", "700MB")
 SINGLE_CELL = "--normalize total=10000 --log1p --keep-columns highly_variable --center --scale --clip 10 --k 50"
-CASES = ("counts", "genotypes", "counts-x10")
+#: The cells, the genes and the compression.
+COUNTS = {
+    "counts": (170_000, 21_000, None),
+    "counts-wide": (15_000, 30_000, None),
+    "counts-gzip": (60_000, 21_000, "gzip"),
+    "counts-x10": (1_700_000, 21_000, None),
+}
+#: The components. Past ten they lie in the noise.
+GENOTYPES = {"genotypes": 10, "genotypes-k20": 20}
+CASES = (*COUNTS, *GENOTYPES)
+WITHOUT_PEER = ("counts-x10", "genotypes-k20")
 
 
 def made(folder: Path, name: str, write: Callable[[Path], None]) -> Path:
@@ -36,35 +47,48 @@ def peak(runs: Sequence[Measurement]) -> str:
 
 
 def race(name: str, arguments: argparse.Namespace, parent: Path) -> list[object]:
-    folder = parent / f"{name}-{arguments.seed}"
+    folder = parent / f"{name if name in COUNTS else 'genotypes'}-{arguments.seed}"
     out, theirs = folder / "result", folder / "eigenvalues"
-    peer: list[object] = []
-    if name == "genotypes":
+    peer: list[object]
+    if name in GENOTYPES:
         file = made(folder, "a.bed", lambda path: raw_data.write_genotypes(path, arguments.seed))
-        options, theirs = "--genotypes --k 10 --formats plink", folder / "plink2.eigenval"
-        peer = ["plink2", "--bfile", folder / "a", "--pca", 10, "approx", "--out", folder / "plink2"]
+        options, theirs = f"--genotypes --k {GENOTYPES[name]} --formats plink", folder / "plink2.eigenval"
+        peer = ["plink2", "--bfile", folder / "a", "--pca", GENOTYPES[name], "approx", "--out", folder / "plink2"]
     else:
-        cells = CELLS * (1 if name == "counts" else 10)
-        file = made(folder, "a.h5ad", lambda path: raw_data.write_counts(path, cells, arguments.seed))
+        file = made(folder, "a.h5ad", lambda path: raw_data.write_counts(path, *COUNTS[name], arguments.seed))
         options = f"{SINGLE_CELL} --formats npy"
-        peer = [sys.executable, "-m", "bench.peers.single_cell", file, folder] if name == "counts" else []
-    ours: list[Measurement] = []
+        peer = [sys.executable, "-m", "bench.peers.single_cell", file, folder]
+    solved: list[Measurement] = []
+    checked: list[Measurement] = []
     others: list[Measurement] = []
-    for _ in range(arguments.repeats if peer else 1):
-        ours.append(measure([DSVD, "svd", file, *options.split(), *BUDGET, "--out", out]))
-        others += [measure(peer)] if peer else []
-        print(name, ours[-1], *others[-1:], file=sys.stderr, flush=True)
-    if peer and not np.allclose(eigenvalues(name, out), np.loadtxt(theirs), rtol=1e-3):
+    for _ in range(1 if name in WITHOUT_PEER else arguments.repeats):
+        for command, runs in (("svd", solved), ("run", checked)):
+            runs.append(measure([DSVD, command, file, *options.split(), *BUDGET, "--out", out]))
+        others += [] if name in WITHOUT_PEER else [measure(peer)]
+        print(name, solved[-1], checked[-1], *others[-1:], file=sys.stderr, flush=True)
+    if others and not np.allclose(eigenvalues(name, out), np.loadtxt(theirs), rtol=1e-3):
         sys.exit(f"dsvd and its peer disagree on {name}")
-    validation = measure([DSVD, "validate", file, out, *BUDGET])
-    ratio = f"**{record.median(others) / record.median(ours):.2f}**" if peer else ""
-    of_peer = [record.spread(others), peak(others)] if peer else ["", ""]
-    checked = f"{validation.seconds:.2f}"
-    return [name, record.spread(ours), peak(ours), *of_peer, ratio, summary(out)["passes"], checked, peak([validation])]
+
+    def cells(runs: Sequence[Measurement]) -> list[str]:
+        return [record.spread(runs), f"**{record.median(others) / record.median(runs):.2f}**" if others else ""]
+
+    of_peer = [record.spread(others), peak(others)] if others else ["", ""]
+    return [name, *of_peer, *cells(solved), summary(out)["passes"], *cells(checked), peak([*solved, *checked])]
 
 
 def eigenvalues(name: str, out: Path) -> NDArray[np.float64]:
-    return np.loadtxt(out / "pca.eigenval") if name == "genotypes" else np.array(summary(out)["explained_variance"])
+    return np.loadtxt(out / "pca.eigenval") if name in GENOTYPES else np.array(summary(out)["explained_variance"])
+
+
+def versions() -> str:
+    """Each peer with its BLAS, since Debian's plink2 takes several times as long on the reference one."""
+    plink = subprocess.check_output(["plink2", "--version"], text=True).split()[1]
+    linked = subprocess.run(["ldd", shutil.which("plink2") or ""], capture_output=True, text=True).stdout
+    found = re.search(r"libblas\S* => (\S+)", linked)
+    of_plink = Path(found[1]).resolve().parent.name if found else "its own BLAS"
+    of_numpy = np.show_config("dicts")["Build Dependencies"]["blas"]
+    scanpy = importlib.metadata.version("scanpy")
+    return f"scanpy {scanpy} on {of_numpy['name']} {of_numpy['version']}, PLINK {plink} on {of_plink}"
 
 
 def main() -> None:
@@ -78,10 +102,8 @@ def main() -> None:
         parser.error(f"no such case: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory(dir=arguments.folder) as temporary:
         rows = [race(name, arguments, arguments.keep or Path(temporary)) for name in arguments.cases or CASES]
-    header = ["Case", "dsvd, s", "MB", "Peer, s", "MB", "Times as fast", "Passes", "`validate`, s", "MB"]
-    plink = subprocess.check_output(["plink2", "--version"], text=True).split()[1]
-    versions = f"scanpy {importlib.metadata.version('scanpy')}, PLINK {plink}"
-    record.publish("raw", f"{record.table(header, rows)}\n\n{record.hardware()}. {versions}.", arguments.record)
+    header = ["Case", "Peer, s", "MB", "`svd`, s", "Times as fast", "Passes", "`run`, s", "Times as fast", "MB"]
+    record.publish("raw", f"{record.table(header, rows)}\n\n{record.hardware()}. {versions()}.", arguments.record)
 
 
 if __name__ == "__main__":

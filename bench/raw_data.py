@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import scipy.sparse
 
-GENES, DRAWS, CELL_TYPES = 21_000, 900, 30
+DRAWS, CELL_TYPES = 900, 30
 SAMPLES, VARIANTS, POPULATIONS = 16_500, 45_000, 11
 AT_ONCE = 2000
 
@@ -21,22 +21,22 @@ def add_frame(file: h5py.File, name: str, length: int, **columns: object) -> Non
         frame.create_dataset(key, data=values).attrs.update({"encoding-type": "array", "encoding-version": "0.2.0"})
 
 
-def write_counts(path: Path, cells: int, seed: int) -> None:
+def write_counts(path: Path, cells: int, genes: int, compression: str | None, seed: int) -> None:
     """Each type of cell changes the log-normal abundance of 15% of the genes. A random tenth of those is marked."""
     random = np.random.default_rng(seed)
-    changes = np.where(random.random((CELL_TYPES, GENES)) < 0.15, random.lognormal(0, 1, (CELL_TYPES, GENES)), 1)
-    shares = np.cumsum(random.lognormal(0, 1.5, GENES) * changes, axis=1)
+    changes = np.where(random.random((CELL_TYPES, genes)) < 0.15, random.lognormal(0, 1, (CELL_TYPES, genes)), 1)
+    shares = np.cumsum(random.lognormal(0, 1.5, genes) * changes, axis=1)
     # A table of each type's quantiles makes a draw one lookup.
     steps = (np.arange(1 << 18) + 0.5) / (1 << 18)
     quantiles = np.array([np.searchsorted(line, steps * line[-1]) for line in shares], np.int32)
     with h5py.File(path, "w") as file:
         file.attrs.update({"encoding-type": "anndata", "encoding-version": "0.1.0"})
         add_frame(file, "obs", cells)
-        add_frame(file, "var", GENES, highly_variable=random.permutation(GENES) < GENES // 10)
+        add_frame(file, "var", genes, highly_variable=random.permutation(genes) < genes // 10)
         x = file.create_group("X")
-        x.attrs.update({"encoding-type": "csr_matrix", "encoding-version": "0.1.0", "shape": (cells, GENES)})
+        x.attrs.update({"encoding-type": "csr_matrix", "encoding-version": "0.1.0", "shape": (cells, genes)})
         data, indices = (
-            x.create_dataset(name, (0,), kind, maxshape=(None,), chunks=(1 << 17,))
+            x.create_dataset(name, (0,), kind, maxshape=(None,), chunks=(1 << 17,), compression=compression)
             for name, kind in (("data", "f4"), ("indices", "i4"))
         )
         starts = [np.zeros(1, np.int64)]

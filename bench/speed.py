@@ -91,16 +91,16 @@ def tables(races: dict[str, Race]) -> str:
         headline.append(
             [
                 name,
-                race.ours,
                 f"{fastest.name}: {fastest}" if fastest else f"none within {race.limit:.0f}",
-                f"**{'' if fastest else 'over '}{race.ratio():.2f}**",
+                race.ours,
+                f"**{'' if fastest else 'over '}{race.ratio(race.ours):.2f}**",
                 race.passes,
-                race.from_shards,
-                f"{race.validation} {race.validation.verdict}".strip(),
+                f"{race.checked} {race.checked.verdict}".strip(),
+                f"**{'' if fastest else 'over '}{race.ratio(race.checked):.2f}**",
             ]
         )
         others.append([name, "; ".join(f"{entry.name}: {entry}" for entry in race.entries if entry is not fastest)])
-    header = ["Case", "dsvd, s", "Fastest peer, s", "Times as fast", "Passes", "From shards, s", "`validate`, s"]
+    header = ["Case", "Fastest peer, s", "`svd`, s", "Times as fast", "Passes", "`run`, s", "Times as fast"]
     disk = races.get("out-of-core")
     return "\n\n".join(
         [

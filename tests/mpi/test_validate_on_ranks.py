@@ -13,9 +13,26 @@ def test_ranks_measure_what_one_does_and_catch_a_missed_value(dsvd, mpirun, root
     random = np.random.default_rng(ranks)
     a = random.standard_normal((2000, 120)) * 0.9 ** np.arange(120) * (random.random((2000, 120)) < 0.2)
     a = a.T if wide else a
-    file, result, launcher = tmp_path / "a.npz", tmp_path / "result", mpirun(family or "openmpi", ranks, supervised=True)
+    file, result, launcher = (
+        tmp_path / "a.npz",
+        tmp_path / "result",
+        mpirun(family or "openmpi", ranks, supervised=True),
+    )
     scipy.sparse.save_npz(file, scipy.sparse.csr_array(a), compressed=False)
-    done = dsvd("svd", file, "--k", 5, "--center", "--search", "--formats", "npy", "--out", result, launcher=launcher, cwd=tmp_path)
+    done = dsvd(
+        "svd",
+        file,
+        "--k",
+        5,
+        "--center",
+        "--search",
+        "--formats",
+        "npy",
+        "--out",
+        result,
+        launcher=launcher,
+        cwd=tmp_path,
+    )
     if not family:
         launcher = [root / "bin/dsvd-ranks", "--fork", str(ranks), "--"]
     assert "read in place" in done.stderr

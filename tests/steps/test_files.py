@@ -102,6 +102,14 @@ def test_a_version_1_result_opens_whole(dsvd, as_documented):
     assert all(label in page for label in ["plot 7", "clover"])
 
 
+def test_a_version_1_record_of_the_search_is_taken(dsvd, tmp_path):
+    dsvd("validate", VERSION_1 / "table.csv", VERSION_1.parent / "search-v1", "--out", tmp_path / "validation.json")
+    assert json.loads((tmp_path / "validation.json").read_text())["probe"]["searched_by"] == "svd"
+    manual = (ROOT / "docs/validation.md").read_text()
+    record = json.loads((VERSION_1.parent / "search-v1/search.json").read_text())
+    assert [path for path in keys(record) if f"`{path[-1]}`" not in manual] == []
+
+
 def test_a_version_1_part_joins_one_of_today(dsvd, as_documented):
     """A seed must give the same matrix in every release."""
     options = ["generate", "--kind", "sparse", "--rows", "8", "--cols", "5", "--density", "0.5", "--shards", "2"]

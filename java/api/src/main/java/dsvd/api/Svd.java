@@ -62,7 +62,7 @@ public final class Svd {
     private @Nullable Double tolerance;
     private Method method = Method.AUTO;
     private long seed;
-private boolean search = true;
+    private boolean search = true;
     private long maxPasses = Request.DEFAULT_MAX_PASSES;
     private TransformFlags transform = new TransformFlags(Map.of());
     private @Nullable Double variance;
@@ -366,7 +366,9 @@ private boolean search = true;
 
     private Validation validate(ReadOptions options, Path result, Path spare, Progress progress) {
         try (MatrixSource source = opener.open(options, () -> spare, progress)) {
-            return Validator.validate(source, null,
+            return Validator.validate(
+                    source,
+                    null,
                     result,
                     new SourcePasses.Setting(Ranks.ALONE, options.threads(), options.memory(), () -> spare, progress),
                     null);

@@ -1,5 +1,4 @@
 package dsvd.compute;
-import java.util.Optional;
 
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -9,6 +8,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Factorisations of small matrices, by OpenBLAS. No argument is changed, and each may be empty. */
@@ -185,27 +185,27 @@ public final class Lapack {
     }
 
     /**
- * {@code L·Lᵀ·x} for the Cholesky factor L of {@code A + W·Wᵀ}, where {@code a} holds the lower triangle of A. Empty if that
- * matrix is not positive definite.
- */
-public static Optional<HostMatrix> choleskyTimes(HostMatrix a, HostMatrix w, HostMatrix x) {
-    int n = a.rows();
-    try (Arena arena = Arena.ofConfined()) {
-        Panel factor = copy(a, arena);
-        Panel product = copy(x, arena);
-        MemorySegment info = arena.allocate(JAVA_INT);
-        OpenBlas.call("dsyrk", 'L', 'N', n, w.cols(), 1.0, copy(w, arena), 1.0, factor);
-        OpenBlas.call("dpotrf", 'L', n, factor, info);
-        if (info.get(JAVA_INT, 0) != 0) {
-            return Optional.empty();
+     * {@code L·Lᵀ·x} for the Cholesky factor L of {@code A + W·Wᵀ}, where {@code a} holds the lower triangle of A. Empty if that
+     * matrix is not positive definite.
+     */
+    public static Optional<HostMatrix> choleskyTimes(HostMatrix a, HostMatrix w, HostMatrix x) {
+        int n = a.rows();
+        try (Arena arena = Arena.ofConfined()) {
+            Panel factor = copy(a, arena);
+            Panel product = copy(x, arena);
+            MemorySegment info = arena.allocate(JAVA_INT);
+            OpenBlas.call("dsyrk", 'L', 'N', n, w.cols(), 1.0, copy(w, arena), 1.0, factor);
+            OpenBlas.call("dpotrf", 'L', n, factor, info);
+            if (info.get(JAVA_INT, 0) != 0) {
+                return Optional.empty();
+            }
+            OpenBlas.call("dtrmm", 'L', 'L', 'T', 'N', n, x.cols(), 1.0, factor, product);
+            OpenBlas.call("dtrmm", 'L', 'L', 'N', 'N', n, x.cols(), 1.0, factor, product);
+            return Optional.of(read(product));
         }
-        OpenBlas.call("dtrmm", 'L', 'L', 'T', 'N', n, x.cols(), 1.0, factor, product);
-        OpenBlas.call("dtrmm", 'L', 'L', 'N', 'N', n, x.cols(), 1.0, factor, product);
-        return Optional.of(read(product));
     }
-}
 
-static HostMatrix multiply(HostMatrix left, HostMatrix right) {
+    static HostMatrix multiply(HostMatrix left, HostMatrix right) {
         try (Arena arena = Arena.ofConfined()) {
             Panel product = allocate(left.rows(), right.cols(), arena);
             OpenBlas.gemm(copy(left, arena), false, copy(right, arena), false, product, true);

@@ -23,10 +23,12 @@ public interface Products extends AutoCloseable {
      *     and none for one column, however many threads there are
      * @param twoBits whether all tiles have {@link dsvd.matrix.Encoding#TWO_BITS}
      */
-    record Size(Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean, boolean twoBits) {
-public Size(Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean) {
-this(storage, precision, width, cols, batchRows, lean, false);
-}}
+    record Size(
+            Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean, boolean twoBits) {
+        public Size(Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean) {
+            this(storage, precision, width, cols, batchRows, lean, false);
+        }
+    }
 
     /**
      * Offers a batch that will stay where it is, and that many passes will be given as this very object. The workspace may

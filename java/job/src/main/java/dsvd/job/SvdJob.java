@@ -58,7 +58,10 @@ public record SvdJob(
      * @param search whether to look for a missed value too, so that validating takes one pass
      */
     public record Order(
-            TransformFlags transform, @Nullable Path start, BiFunction<MatrixShape, Transform, Request> request, boolean search) {}
+            TransformFlags transform,
+            @Nullable Path start,
+            BiFunction<MatrixShape, Transform, Request> request,
+            boolean search) {}
 
     /** What transforming and validating run on. */
     public SourcePasses.Setting setting() {
@@ -85,11 +88,15 @@ public record SvdJob(
     }
 
     /**
- * Commits {@code staged}, which rank 0 alone has. Every rank then runs {@code afterwards}, which is also given the matrix after its
- * entry steps.
- */
-public <T> T runInto(MatrixSource input, Order order, @Nullable StagedFolder staged, BiFunction<Completion, MatrixSource, T> afterwards) {
-Collectives ranks = new Collectives(resources.communicator());
+     * Commits {@code staged}, which rank 0 alone has. Every rank then runs {@code afterwards}, which is also given the matrix after its
+     * entry steps.
+     */
+    public <T> T runInto(
+            MatrixSource input,
+            Order order,
+            @Nullable StagedFolder staged,
+            BiFunction<Completion, MatrixSource, T> afterwards) {
+        Collectives ranks = new Collectives(resources.communicator());
         Transform asked = order.transform.transform(input.origin().missing());
         asked.requireKindOf(input);
         long heap = Host.heapBytes();
@@ -115,7 +122,7 @@ Collectives ranks = new Collectives(resources.communicator());
             }
             Solver solver = new Solver(source, request, fitted.prelude(start), resources, saving, progress);
             Outcome outcome = solver.solve(staged == null ? null : staged.path(), order.search);
-boolean done = outcome.verdict().converged() || request.ownStoppingRule();
+            boolean done = outcome.verdict().converged() || request.ownStoppingRule();
             Summary.Environment environment = environment(outcome.plan(), CoreCount.of(ranks));
             Summary summary = null;
             if (staged != null) {
@@ -205,8 +212,10 @@ boolean done = outcome.verdict().converged() || request.ownStoppingRule();
     }
 
     private Summary.Settings settings(Request request, int k, boolean search) {
-Map<String, Object> flags = request.byFlag();
-if (search) { flags.put("search", true); }
+        Map<String, Object> flags = request.byFlag();
+        if (search) {
+            flags.put("search", true);
+        }
         flags.put(
                 "formats",
                 String.join(",", formats.stream().map(ResultFormat::toString).toList()));

@@ -223,7 +223,7 @@ public abstract class ArraySource implements MatrixSource {
         @Override
         public Tile map(int index) {
             // What has been surveyed is checked once, when the map ends.
-Tile tile = surveyed(index) ? inMap(first + index) : checked(first + index, inMap(first + index));
+            Tile tile = surveyed(index) ? inMap(first + index) : checked(first + index, inMap(first + index));
             mapped.add(first + index);
             return tile;
         }

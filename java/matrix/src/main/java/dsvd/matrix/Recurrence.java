@@ -14,12 +14,12 @@ public final class Recurrence {
     public static final double CONFIDENCE = 0.999;
 
     /** The entries that a search may visit when more than its least steps are needed: some seconds of work. */
-private static final double AFFORDABLE_ENTRIES = 4e9;
+    private static final double AFFORDABLE_ENTRIES = 4e9;
 
-public static final int LEAST_STEPS = 60;
-private static final int MOST_STEPS = 1000;
+    public static final int LEAST_STEPS = 60;
+    private static final int MOST_STEPS = 1000;
 
-private final double enough;
+    private final double enough;
     private double[] alphas = {};
     private double[] betas = {};
 
@@ -36,11 +36,11 @@ private final double enough;
     }
 
     /** The steps after which a search gives up, if each visits so many entries. */
-public static int stepLimit(double entries, int least) {
-    return Math.clamp((long) (AFFORDABLE_ENTRIES / entries), least, MOST_STEPS);
-}
+    public static int stepLimit(double entries, int least) {
+        return Math.clamp((long) (AFFORDABLE_ENTRIES / entries), least, MOST_STEPS);
+    }
 
-public void add(double alpha, double beta) {
+    public void add(double alpha, double beta) {
         int step = steps();
         alphas = Arrays.copyOf(alphas, step + 1);
         betas = Arrays.copyOf(betas, step + 1);

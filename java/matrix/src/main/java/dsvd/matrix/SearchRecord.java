@@ -1,14 +1,15 @@
 package dsvd.matrix;
+
 import java.lang.foreign.Arena;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import java.nio.ByteBuffer;
-import java.util.stream.Collectors;
 import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
-import java.util.zip.CRC32C;
 /**
  * What the solver's search for a missed value leaves in a result, so that {@code validate} need not search again. With T the tall
  * form, it is about TᵀT / threshold² outside the span of the short factor. {@link #PROBE_FILE} has two columns: a random
@@ -21,7 +22,13 @@ import java.util.zip.CRC32C;
  * @param checksum of this record, the probe, the values, the short factor and the input's fingerprint
  */
 public record SearchRecord(
-        int formatVersion, double threshold, double largestFound, @Nullable Steps lanczos, long passes, double seconds, String checksum) {
+        int formatVersion,
+        double threshold,
+        double largestFound,
+        @Nullable Steps lanczos,
+        long passes,
+        double seconds,
+        String checksum) {
     public static final String FILE = "search.json";
     public static final String PROBE_FILE = "search.npy";
     public static final int VERSION = 1;
@@ -48,15 +55,18 @@ public record SearchRecord(
         String files = Stream.of(PROBE_FILE, "S.npy", transposed ? "U.npy" : "V.npy")
                 .map(name -> Long.toHexString(crcOf(folder.resolve(name))))
                 .collect(Collectors.joining(" "));
-        String figures = lanczos == null ? "" : lanczos.block + " " + lanczos.spare + " " + lanczos.alphas + " " + lanczos.betas;
-        String all = String.join(" ", fingerprint, files, String.valueOf(threshold), String.valueOf(largestFound), figures);
+        String figures =
+                lanczos == null ? "" : lanczos.block + " " + lanczos.spare + " " + lanczos.alphas + " " + lanczos.betas;
+        String all =
+                String.join(" ", fingerprint, files, String.valueOf(threshold), String.valueOf(largestFound), figures);
         return new SearchRecord(formatVersion, threshold, largestFound, lanczos, passes, seconds, Sha256.of(all));
     }
 
     private static long crcOf(Path file) {
         return Failure.onFile(file, () -> {
             CRC32C crc = new CRC32C();
-            try (FileChannel in = FileChannel.open(file); Arena arena = Arena.ofConfined()) {
+            try (FileChannel in = FileChannel.open(file);
+                    Arena arena = Arena.ofConfined()) {
                 ByteBuffer buffer = arena.allocate(256 * ByteSize.KB).asByteBuffer();
                 while (in.read(buffer.clear()) >= 0) {
                     crc.update(buffer.flip());

@@ -63,17 +63,17 @@ public record Statistics(long nnz, double maxAbs, double norm) implements Json.I
         return this;
     }
 
-/** Those of values that each occur so many times. */
-public static Statistics ofRepeats(double[] values, int[] counts) {
-    long nnz = 0;
-    double largest = 0;
-    double squares = 0;
-    for (int at = 0; at < counts.length; at++) {
-        double size = counts[at] == 0 ? 0 : Math.abs(values[at]);
-        nnz += size == 0 ? 0 : counts[at];
-        largest = Math.max(largest, size);
-        squares += size * size * counts[at];
+    /** Those of values that each occur so many times. */
+    public static Statistics ofRepeats(double[] values, int[] counts) {
+        long nnz = 0;
+        double largest = 0;
+        double squares = 0;
+        for (int at = 0; at < counts.length; at++) {
+            double size = counts[at] == 0 ? 0 : Math.abs(values[at]);
+            nnz += size == 0 ? 0 : counts[at];
+            largest = Math.max(largest, size);
+            squares += size * size * counts[at];
+        }
+        return new Statistics(nnz, largest, Math.sqrt(squares));
     }
-    return new Statistics(nnz, largest, Math.sqrt(squares));
-}
 }

@@ -89,10 +89,12 @@ public record Validation(
             double largestFound,
             double upperBound,
             double confidence,
-            boolean conclusive, int passes, @Nullable String searchedBy) {
-public static final String BY_SOLVER = "svd";
-public static final String BY_VALIDATE = "validate";
-}
+            boolean conclusive,
+            int passes,
+            @Nullable String searchedBy) {
+        public static final String BY_SOLVER = "svd";
+        public static final String BY_VALIDATE = "validate";
+    }
 
     /** Whether a missed value was ruled out or found, as far as one was looked for. */
     public boolean conclusive() {

@@ -1,18 +1,20 @@
 package dsvd.matrix;
-import java.util.SplittableRandom;
-import org.junit.jupiter.params.ParameterizedTest;
-import dsvd.kernels.Tier;
-import java.util.stream.IntStream;
-import org.junit.jupiter.params.provider.EnumSource;
-import net.jqwik.api.ForAll;
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemorySegment;
-import net.jqwik.api.Property;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dsvd.kernels.Tier;
 import dsvd.matrix.Encoding.Centring;
 import dsvd.matrix.Encoding.Codes;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
 /** Every tier against Java's own conversions and the plain twin. */
 class CodeLoopsTest {
     private static Tile tile(Precision precision, Encoding encoding, int rows, int cols) {
@@ -48,17 +50,21 @@ class CodeLoopsTest {
                 MemorySegment values = plain.values();
                 MemorySegment back = again.values();
                 int size = type.bits / 8;
-                assertThat(IntStream.range(0, count).filter(code ->
-                        Double.compare(precision.get(values, code), meaning(type, code)) != 0
-                        || (Double.isFinite(meaning(type, code))
-                            && back.asSlice((long) size * code, size).mismatch(bytes.asSlice((long) size * code, size)) >= 0)))
-                    .as("%s in %s", tier, precision).isEmpty();
+                assertThat(IntStream.range(0, count)
+                                .filter(code -> Double.compare(precision.get(values, code), meaning(type, code)) != 0
+                                        || (Double.isFinite(meaning(type, code))
+                                                && back.asSlice((long) size * code, size)
+                                                                .mismatch(bytes.asSlice((long) size * code, size))
+                                                        >= 0)))
+                        .as("%s in %s", tier, precision)
+                        .isEmpty();
             }
         }
     }
 
     @Property(tries = 300, seed = "1")
-    void everyTierWidensAnyPieceAsTheTwinDoes(@ForAll long seed, @ForAll Precision precision, @ForAll Centring centring) {
+    void everyTierWidensAnyPieceAsTheTwinDoes(
+            @ForAll long seed, @ForAll Precision precision, @ForAll Centring centring) {
         SplittableRandom random = new SplittableRandom(seed);
         Codes type = Codes.values()[random.nextInt(1, Codes.values().length)];
         Encoding encoding = type == Codes.TWO_BITS ? Encoding.TWO_BITS : new Encoding(type, centring);

@@ -1,5 +1,4 @@
 package dsvd.solver;
-import dsvd.solver.distributed.DistributedMatrix;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
@@ -8,6 +7,7 @@ import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Npy;
 import dsvd.matrix.Precision;
 import dsvd.matrix.ValueBuffer;
+import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Transfer;
 import dsvd.solver.method.Triplets;
 import dsvd.solver.method.Triplets.Factor;
@@ -47,12 +47,12 @@ record FactorFiles(
     }
 
     /** Some vectors as they are. */
-void write(String name, DistributedMatrix vectors) {
-    HostMatrix identity = HostMatrix.identity(vectors.cols());
-    write(name, new Factor(vectors, identity), identity.diagonalEntries());
-}
+    void write(String name, DistributedMatrix vectors) {
+        HostMatrix identity = HostMatrix.identity(vectors.cols());
+        write(name, new Factor(vectors, identity), identity.diagonalEntries());
+    }
 
-private void write(String name, Factor factor, double[] signs) {
+    private void write(String name, Factor factor, double[] signs) {
         HostMatrix weights = factor.weights().copy().scaleColumns(signs);
         if (folder == null) {
             transfer.collectRows(factor.vectors(), weights, (_, _) -> {});

@@ -1,16 +1,15 @@
 package dsvd.solver;
-import dsvd.matrix.Json;
-import dsvd.solver.method.RemainderSearch;
-import dsvd.matrix.SearchRecord;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
 import dsvd.compute.Footprint;
 import dsvd.matrix.Host;
+import dsvd.matrix.Json;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Progress;
+import dsvd.matrix.SearchRecord;
 import dsvd.matrix.Statistics;
 import dsvd.matrix.Summary;
 import dsvd.matrix.TileShape;
@@ -26,6 +25,7 @@ import dsvd.solver.distributed.Workspace;
 import dsvd.solver.method.ExplainedShare;
 import dsvd.solver.method.Monitor;
 import dsvd.solver.method.Problem;
+import dsvd.solver.method.RemainderSearch;
 import dsvd.solver.method.SvdMethod;
 import dsvd.solver.method.Triplets;
 import dsvd.solver.operator.Operators;
@@ -118,47 +118,48 @@ public final class Solver {
                 stage -> new Checkpoints(saving, () -> survey().fingerprint(), stage, collectives));
         counter.add(prelude.passes, prelude.bytesRead);
     }
-    
-/**
- * Finds the triplets, and writes the factors into the folder that rank 0 gives.
- *
- * @param search whether to look for a missed value as well, and to leave the record of that
- */
-public Outcome solve(@Nullable Path folder, boolean search) {
-    stages.resume();
-    Optional<Outcome> outcome;
-    do {
-        request = stages.request();
-        outcome = attempt(folder, search);
-    } while (outcome.isEmpty());
-    return outcome.get();
-}
 
-/** Empty if another attempt has to follow: with a rescaling, or for more triplets. */
-private Optional<Outcome> attempt(@Nullable Path folder, boolean search) {
-    try (Workspace workspace = new Workspace(resources.device(), shape.precision(), resources.scratch());
-            Readers readers = new Readers(resources.threads())) {
-        CheckpointState saved = stages.checkpoints().load(warnings::add);
-        Loaded loaded = load(plan(workspace, readers, saved == null ? null : Monitor.takeSizes(saved)), workspace, readers);
-        SvdMethod.Solution solution = iterate(loaded, saved);
-        int needed = needed(solution.triplets(), loaded.matrix);
-        if (needed > request.k() && solution.converged() && !stages.isLast()) {
-            extend(solution.triplets(), loaded.transfer, readers);
-            return Optional.empty();
-        }
-        return Optional.of(finish(loaded, solution, needed, folder, search));
-    } catch (ExtremeMagnitude _) {
-        return Optional.empty();
-    } catch (RuntimeException e) {
-        // A file that is written to under the run may show as any fault.
-        source.requireUnchanged();
-        throw e;
-    } finally {
-        source.unmap(resources.threads());
+    /**
+     * Finds the triplets, and writes the factors into the folder that rank 0 gives.
+     *
+     * @param search whether to look for a missed value as well, and to leave the record of that
+     */
+    public Outcome solve(@Nullable Path folder, boolean search) {
+        stages.resume();
+        Optional<Outcome> outcome;
+        do {
+            request = stages.request();
+            outcome = attempt(folder, search);
+        } while (outcome.isEmpty());
+        return outcome.get();
     }
-}
 
-/** The least memory for the first stage, beyond that of the source's reader. One rank may ask this alone. */
+    /** Empty if another attempt has to follow: with a rescaling, or for more triplets. */
+    private Optional<Outcome> attempt(@Nullable Path folder, boolean search) {
+        try (Workspace workspace = new Workspace(resources.device(), shape.precision(), resources.scratch());
+                Readers readers = new Readers(resources.threads())) {
+            CheckpointState saved = stages.checkpoints().load(warnings::add);
+            Loaded loaded =
+                    load(plan(workspace, readers, saved == null ? null : Monitor.takeSizes(saved)), workspace, readers);
+            SvdMethod.Solution solution = iterate(loaded, saved);
+            int needed = needed(solution.triplets(), loaded.matrix);
+            if (needed > request.k() && solution.converged() && !stages.isLast()) {
+                extend(solution.triplets(), loaded.transfer, readers);
+                return Optional.empty();
+            }
+            return Optional.of(finish(loaded, solution, needed, folder, search));
+        } catch (ExtremeMagnitude _) {
+            return Optional.empty();
+        } catch (RuntimeException e) {
+            // A file that is written to under the run may show as any fault.
+            source.requireUnchanged();
+            throw e;
+        } finally {
+            source.unmap(resources.threads());
+        }
+    }
+
+    /** The least memory for the first stage, beyond that of the source's reader. One rank may ask this alone. */
     public long leastMemory() {
         request = stages.request();
         Footprint footprint = resources.device().footprint();
@@ -206,110 +207,156 @@ private Optional<Outcome> attempt(@Nullable Path folder, boolean search) {
     }
 
     /** The matrix after its column steps, and how this rank's tiles of it are to be held. */
-private record Layout(TransformedMatrix matrix, RowDistribution rows, TileSource tiles, CostModel model) {}
+    private record Layout(TransformedMatrix matrix, RowDistribution rows, TileSource tiles, CostModel model) {}
 
-/** Fits the column steps, which may take passes, and plans for the tiles that they leave. */
-private Layout plan(Workspace workspace, Readers readers, @Nullable MethodSizes pinned) {
-    counter.watch(share -> progress.update("pass " + (counter.passes() + 1) + " (the columns)", share));
-    TileSource stored = counter.counting(share, source.storedBits());
-    Function<TileSource, TileScan> scanOf = tiles -> new TileScan(tiles, readers, workspace, counter);
-    RowDistribution rows = RowDistribution.of(stored.tiles().stream().mapToLong(TileShape::rows).sum(), collectives);
-    Statistics known = source.survey().map(MatrixSource.Survey::statistics).orElse(Statistics.NONE);
-    double rescaling = Rescaling.factorFor(known.norm(), shape.precision());
-    DistributedPlanner planner = new DistributedPlanner(shape, source.storedBits(), request, machine(), collectives, resources.threads());
-    planner.reserve(resources.reservedBytes() + weightBytes() + source.readerBytes(), rescaling != 1);
-    if (request.standardises() || request.orthogonal()) {
-        // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
-        var _ = planner.plan(units(stored.tiles()), stored.tiles(), pinned);
+    /** Fits the column steps, which may take passes, and plans for the tiles that they leave. */
+    private Layout plan(Workspace workspace, Readers readers, @Nullable MethodSizes pinned) {
+        counter.watch(share -> progress.update("pass " + (counter.passes() + 1) + " (the columns)", share));
+        TileSource stored = counter.counting(share, source.storedBits());
+        Function<TileSource, TileScan> scanOf = tiles -> new TileScan(tiles, readers, workspace, counter);
+        RowDistribution rows = RowDistribution.of(
+                stored.tiles().stream().mapToLong(TileShape::rows).sum(), collectives);
+        Statistics known = source.survey().map(MatrixSource.Survey::statistics).orElse(Statistics.NONE);
+        double rescaling = Rescaling.factorFor(known.norm(), shape.precision());
+        DistributedPlanner planner = new DistributedPlanner(
+                shape, source.storedBits(), request, machine(), collectives, resources.threads());
+        planner.reserve(resources.reservedBytes() + weightBytes() + source.readerBytes(), rescaling != 1);
+        if (request.standardises() || request.orthogonal()) {
+            // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
+            var _ = planner.plan(units(stored.tiles()), stored.tiles(), pinned);
+        }
+        TransformedMatrix matrix = !request.standardises()
+                ? TransformedMatrix.plain(
+                        shape, stored, () -> survey().statistics().norm(), rescaling, () -> scanOf.apply(stored))
+                : TransformedMatrix.fit(
+                        shape,
+                        request.transform(),
+                        prelude.weights,
+                        known.maxAbs(),
+                        scanOf.apply(stored),
+                        rows,
+                        collectives);
+        Planned planned = matrix.compact()
+                .flatMap(smaller -> planCompact(planner, smaller, stored, pinned))
+                .orElseGet(() -> planPlain(planner, matrix.tiles(), scanOf, pinned));
+        progress.note(PlanText.line(planned.plan));
+        return new Layout(matrix, rows, planned.tiles, new CostModel(request, planner.machine(), planned.plan));
     }
-    TransformedMatrix matrix = !request.standardises()
-            ? TransformedMatrix.plain(shape, stored, () -> survey().statistics().norm(), rescaling, () -> scanOf.apply(stored))
-            : TransformedMatrix.fit(shape, request.transform(), prelude.weights, known.maxAbs(), scanOf.apply(stored), rows, collectives);
-    Planned planned = matrix.compact()
-            .flatMap(smaller -> planCompact(planner, smaller, stored, pinned))
-            .orElseGet(() -> planPlain(planner, matrix.tiles(), scanOf, pinned));
-    progress.note(PlanText.line(planned.plan));
-    return new Layout(matrix, rows, planned.tiles, new CostModel(request, planner.machine(), planned.plan));
-}
 
-/** All that a method runs on. */
-private record Loaded(TransformedMatrix matrix, BatchStreamInputs inputs, Transfer transfer, Monitor monitor, Problem problem) {}
+    /** All that a method runs on. */
+    private record Loaded(
+            TransformedMatrix matrix, BatchStreamInputs inputs, Transfer transfer, Monitor monitor, Problem problem) {}
 
-/** Takes the memory of the plan, and loads the resident tiles. */
-private Loaded load(Layout layout, Workspace workspace, Readers readers) {
-    Plan plan = layout.model.plan();
-    TransformedMatrix matrix = layout.matrix;
-    BatchStreamInputs inputs = new BatchStreamInputs(layout.tiles, groups(layout.tiles, plan), plan, workspace, readers, counter, progress);
-    Windows windows = Windows.allocate(workspace, plan.buffers().windowBytes());
-    Algebra algebra = new Algebra(windows, collectives);
-    Transfer transfer = new Transfer(windows, collectives);
-    Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, stages.checkpoints(), transfer);
-    Operators operators = new Operators(request, inputs, algebra, layout.rows, matrix::meanLeft);
-    Problem problem = new Problem(layout.model, operators, algebra, layout.rows, monitor, () -> matrix.norm() * matrix.rescaling());
-    return new Loaded(matrix, inputs, transfer, monitor, problem);
-}
+    /** Takes the memory of the plan, and loads the resident tiles. */
+    private Loaded load(Layout layout, Workspace workspace, Readers readers) {
+        Plan plan = layout.model.plan();
+        TransformedMatrix matrix = layout.matrix;
+        BatchStreamInputs inputs = new BatchStreamInputs(
+                layout.tiles, groups(layout.tiles, plan), plan, workspace, readers, counter, progress);
+        Windows windows = Windows.allocate(workspace, plan.buffers().windowBytes());
+        Algebra algebra = new Algebra(windows, collectives);
+        Transfer transfer = new Transfer(windows, collectives);
+        Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, stages.checkpoints(), transfer);
+        Operators operators = new Operators(request, inputs, algebra, layout.rows, matrix::meanLeft);
+        Problem problem = new Problem(
+                layout.model, operators, algebra, layout.rows, monitor, () -> matrix.norm() * matrix.rescaling());
+        return new Loaded(matrix, inputs, transfer, monitor, problem);
+    }
 
-private SvdMethod.Solution iterate(Loaded loaded, @Nullable CheckpointState saved) {
-    saving.stop().saveFirst(saving.folder() != null);
-    Path earlier = stages.start();
-    SvdMethod.Solution solution = loaded.problem.solve(saved, earlier == null ? null
-        : new EarlierVectors(earlier, shape.transposed() && earlier.endsWith("V.npy"), loaded.transfer, shape.precision()));
-    saving.stop().saveFirst(false);
-    return solution;
-}
+    private SvdMethod.Solution iterate(Loaded loaded, @Nullable CheckpointState saved) {
+        saving.stop().saveFirst(saving.folder() != null);
+        Path earlier = stages.start();
+        SvdMethod.Solution solution = loaded.problem.solve(
+                saved,
+                earlier == null
+                        ? null
+                        : new EarlierVectors(
+                                earlier,
+                                shape.transposed() && earlier.endsWith("V.npy"),
+                                loaded.transfer,
+                                shape.precision()));
+        saving.stop().saveFirst(false);
+        return solution;
+    }
 
-/** Writes the factors. What a search then costs is in its own record, but for the peak of memory. */
-private Outcome finish(Loaded loaded, SvdMethod.Solution solution, int needed, @Nullable Path folder, boolean search) {
-    long solved = System.nanoTime();
-    double inCollectives = collectives.seconds();
-    TransformedMatrix matrix = loaded.matrix;
-    if (needed > request.k() && solution.converged()) {
-        warnings.add("The " + request.k() + " triplets that --k allows explain less than --variance " + request.growth().variance() + ".");
+    /** Writes the factors. What a search then costs is in its own record, but for the peak of memory. */
+    private Outcome finish(
+            Loaded loaded, SvdMethod.Solution solution, int needed, @Nullable Path folder, boolean search) {
+        long solved = System.nanoTime();
+        double inCollectives = collectives.seconds();
+        TransformedMatrix matrix = loaded.matrix;
+        if (needed > request.k() && solution.converged()) {
+            warnings.add("The " + request.k() + " triplets that --k allows explain less than --variance "
+                    + request.growth().variance() + ".");
+        }
+        if (matrix.constantColumns() > 0) {
+            warnings.add("Columns that are constant, or constant but for rounding, were not scaled: "
+                    + matrix.constantColumns() + " of " + shape.cols() + ".");
+        }
+        Triplets triplets =
+                solution.triplets().leading(Math.min(needed, solution.triplets().values().length));
+        double[] values = rescaledBack(triplets.values(), matrix);
+        FactorFiles writer = new FactorFiles(shape, loaded.transfer, collectives, loaded.inputs.readers(), folder);
+        List<String> files = new ArrayList<>(writer.write(triplets, values));
+        files.addAll(matrix.write(folder));
+        Summary.Seconds seconds = new Summary.Seconds(
+                0,
+                (solved - start) * 1e-9,
+                counter.waitedSeconds(),
+                inCollectives,
+                (System.nanoTime() - solved) * 1e-9);
+        Summary.Cost cost = cost(loaded.inputs, loaded.monitor, seconds);
+        if (search && solution.converged()) {
+            files.addAll(search(loaded, solution.triplets(), values.length, writer));
+        }
+        Summary.Values found = Summary.Values.of(
+                boxed(values), boxed(rescaledBack(triplets.residuals(), matrix)), matrix.norm(), shape.rows());
+        Plan plan = loaded.inputs.plan();
+        return new Outcome(
+                survey(),
+                verdict(solution, found, plan, loaded.monitor),
+                found,
+                plan,
+                cost,
+                loaded.inputs.workspace().allocated(),
+                files);
     }
-    if (matrix.constantColumns() > 0) {
-        warnings.add("Columns that are constant, or constant but for rounding, were not scaled: " + matrix.constantColumns() + " of " + shape.cols() + ".");
-    }
-    Triplets triplets = solution.triplets().leading(Math.min(needed, solution.triplets().values().length));
-    double[] values = rescaledBack(triplets.values(), matrix);
-    FactorFiles writer = new FactorFiles(shape, loaded.transfer, collectives, loaded.inputs.readers(), folder);
-    List<String> files = new ArrayList<>(writer.write(triplets, values));
-    files.addAll(matrix.write(folder));
-    Summary.Seconds seconds = new Summary.Seconds(0, (solved - start) * 1e-9, counter.waitedSeconds(), inCollectives, (System.nanoTime() - solved) * 1e-9);
-    Summary.Cost cost = cost(loaded.inputs, loaded.monitor, seconds);
-    if (search && solution.converged()) {
-        files.addAll(search(loaded, solution.triplets(), values.length, writer));
-    }
-    Summary.Values found = Summary.Values.of(boxed(values), boxed(rescaledBack(triplets.residuals(), matrix)), matrix.norm(), shape.rows());
-    Plan plan = loaded.inputs.plan();
-    return new Outcome(survey(), verdict(solution, found, plan, loaded.monitor), found, plan, cost, loaded.inputs.workspace().allocated(), files);
-}
 
-/** Searches beyond the first {@code k} triplets, whose files are written. Returns the names of the files of its record. */
-private List<String> search(Loaded loaded, Triplets triplets, int k, FactorFiles writer) {
-    long began = System.nanoTime();
-    long before = counter.passes();
-    counter.watch(share -> progress.update("pass " + (counter.passes() + 1) + " (search for a missed value)", share));
-    RemainderSearch.Finding finding = RemainderSearch.run(loaded.problem, triplets, k).orElse(null);
-    if (finding == null) {
-        return List.of();
+    /** Searches beyond the first {@code k} triplets, whose files are written. Returns the names of the files of its record. */
+    private List<String> search(Loaded loaded, Triplets triplets, int k, FactorFiles writer) {
+        long began = System.nanoTime();
+        long before = counter.passes();
+        counter.watch(
+                share -> progress.update("pass " + (counter.passes() + 1) + " (search for a missed value)", share));
+        RemainderSearch.Finding finding =
+                RemainderSearch.run(loaded.problem, triplets, k).orElse(null);
+        if (finding == null) {
+            return List.of();
+        }
+        if (collectives.broadcastFromRoot(finding.missed())) {
+            warnings.add(
+                    "The search met a singular value above the last one of the result. Check it with dsvd validate, and try another --seed.");
+            return List.of();
+        }
+        writer.write(SearchRecord.PROBE_FILE, finding.probe());
+        double rescaling = loaded.matrix.rescaling();
+        String fingerprint = survey().fingerprint();
+        Path folder = writer.folder();
+        if (folder != null) {
+            SearchRecord record = new SearchRecord(
+                    SearchRecord.VERSION,
+                    finding.threshold() / rescaling,
+                    finding.largest() / rescaling,
+                    finding.lanczos(),
+                    counter.passes() - before,
+                    (System.nanoTime() - began) * 1e-9,
+                    "");
+            Json.write(folder.resolve(SearchRecord.FILE), record.sealed(folder, shape.transposed(), fingerprint));
+        }
+        return List.of(SearchRecord.FILE, SearchRecord.PROBE_FILE);
     }
-    if (collectives.broadcastFromRoot(finding.missed())) {
-        warnings.add("The search met a singular value above the last one of the result. Check it with dsvd validate, and try another --seed.");
-        return List.of();
-    }
-    writer.write(SearchRecord.PROBE_FILE, finding.probe());
-    double rescaling = loaded.matrix.rescaling();
-    String fingerprint = survey().fingerprint();
-    Path folder = writer.folder();
-    if (folder != null) {
-        SearchRecord record = new SearchRecord(SearchRecord.VERSION, finding.threshold() / rescaling, finding.largest() / rescaling, finding.lanczos(),
-            counter.passes() - before, (System.nanoTime() - began) * 1e-9, "");
-        Json.write(folder.resolve(SearchRecord.FILE), record.sealed(folder, shape.transposed(), fingerprint));
-    }
-    return List.of(SearchRecord.FILE, SearchRecord.PROBE_FILE);
-}
 
-private record Planned(TileSource tiles, Plan plan) {}
+    private record Planned(TileSource tiles, Plan plan) {}
 
     /** Empty where they would save under 3/8 of the bytes, or the plan needs the plain ones: those of a GPU, of columns, and of a Gram sum. */
     private Optional<Planned> planCompact(

@@ -1,9 +1,4 @@
 package dsvd.validate;
-import dsvd.matrix.transform.ColumnWeights;
-import java.util.stream.IntStream;
-import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.ColumnStep;
-import java.util.BitSet;
 
 import dsvd.matrix.Figures;
 import dsvd.matrix.Precision;
@@ -12,8 +7,13 @@ import dsvd.matrix.Summary;
 import dsvd.matrix.Validation.Check;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.Clip;
+import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.Scale;
+import dsvd.matrix.transform.Transform;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
@@ -28,117 +28,136 @@ final class ColumnCheck {
     private static final double ROUNDING = 100 * Precision.FLOAT64.epsilon();
 
     /** Sums about 0 lose too many digits of a scatter that is under this share of the squares. */
-private static final double LEAST_SCATTER = 1e-4;
+    private static final double LEAST_SCATTER = 1e-4;
 
-/** Sees the rows of one strip. */
-interface Rows {
-    Rows IGNORED = (_, _) -> {};
+    /** Sees the rows of one strip. */
+    interface Rows {
+        Rows IGNORED = (_, _) -> {};
 
-    void take(int row, double[] values);
+        void take(int row, double[] values);
 
-    default void end() {}
-}
-
-private final StoredResult result;
-private final Summary summary;
-private final StoredColumns columns;
-private final boolean ofStored;
-private final boolean centers;
-/** Whether the scales must be the columns' standard deviations. */
-private final boolean unitDeviation;
-
-private final Ranks ranks;
-private final CompensatedSums[] squares;
-
-/** Scaled columns are near 1 already, whatever the size of σ₁. */
-private final double unit;
-
-/** These are for a tall A. Each worker has a table with a column's count, its sum and its squares side by side. */
-private final Multivector[] tables;
-
-private final double[] gains;
-private final double[] origins;
-private boolean originsAreNear;
-private final BitSet full = new BitSet();
-
-private long firstWrong = Long.MAX_VALUE;
-
-/** Of that column: 0 for its mean and 1 for its deviation, what was measured, and what is stored. */
-private double[] fault = new double[3];
-
-private ColumnCheck(StoredResult result, StoredColumns columns, boolean ofStored, int workers, NativeBuffers memory, Ranks ranks) {
-    this.result = result;
-    this.summary = result.summary();
-    this.columns = columns;
-    this.ofStored = ofStored;
-    this.centers = summary.transform().centers();
-    this.unitDeviation = summary.transform().scales() && (ofStored || count(summary.transform()) == 1);
-    this.ranks = ranks;
-    this.squares = CompensatedSums.each(workers, 1);
-    this.unit = unitDeviation ? 1 : result.unit();
-    int width = result.transposed() ? 0 : (int) summary.cols();
-    this.tables = new Multivector[workers];
-    Arrays.setAll(tables, _ -> Multivector.allocate(memory, 3L * width, summary.precision() == Precision.FLOAT64).shaped(width, 3));
-    this.gains = new double[width];
-    Arrays.setAll(gains, j -> unit / moments(columns.whole()).scale(j));
-    this.origins = centers && width > 0 ? moments(columns.whole()).means() : new double[width];
-    this.originsAreNear = centers || !unitDeviation;
-}
-
-/** Clipping and weights change the deviations, so with either of them the scales are checked apart, on the stored values. */
-static int count(Transform transform) {
-    boolean apart = transform.scales() && (transform.has(Clip.class) || transform.has(ColumnWeights.class));
-    return apart ? 2 : transform.has(ColumnStep.class) ? 1 : 0;
-}
-
-static StoredTransform.Checks of(StoredResult result, StoredColumns columns, int workers, NativeBuffers memory, Ranks ranks) {
-    int count = count(result.summary().transform());
-    return new StoredTransform.Checks(
-        count == 2 ? new ColumnCheck(result, columns, true, workers, memory, ranks) : null,
-        count >= 1 ? new ColumnCheck(result, columns, false, workers, memory, ranks) : null);
-}
-
-private StoredColumns.Moments moments(StoredColumns.Some some) {
-    return ofStored ? some.stored() : some.applied();
-}
-
-Rows open(int worker, Strip strip, StoredColumns.Some some) {
-    if (result.transposed()) {
-        return (row, values) -> judgeRow(worker, strip, row, values, moments(some));
+        default void end() {}
     }
-    return strip.dense ? new DenseRows(tables[worker], strip.rows) : (row, _) -> sparseLoop(strip, row, origins, gains, tables[worker]);
-}
 
-/** All ranks call this after a pass. Returns false if it needs another, from origins nearer to the means. */
-boolean endPass() {
-    Multivector sums = tables[0];
-    for (int worker = 1; worker < tables.length; worker++) {
-        for (long at = 0; at < sums.size(); at++) {
-            sums.add(at, tables[worker].get(at));
+    private final StoredResult result;
+    private final Summary summary;
+    private final StoredColumns columns;
+    private final boolean ofStored;
+    private final boolean centers;
+    /** Whether the scales must be the columns' standard deviations. */
+    private final boolean unitDeviation;
+
+    private final Ranks ranks;
+    private final CompensatedSums[] squares;
+
+    /** Scaled columns are near 1 already, whatever the size of σ₁. */
+    private final double unit;
+
+    /** These are for a tall A. Each worker has a table with a column's count, its sum and its squares side by side. */
+    private final Multivector[] tables;
+
+    private final double[] gains;
+    private final double[] origins;
+    private boolean originsAreNear;
+    private final BitSet full = new BitSet();
+
+    private long firstWrong = Long.MAX_VALUE;
+
+    /** Of that column: 0 for its mean and 1 for its deviation, what was measured, and what is stored. */
+    private double[] fault = new double[3];
+
+    private ColumnCheck(
+            StoredResult result,
+            StoredColumns columns,
+            boolean ofStored,
+            int workers,
+            NativeBuffers memory,
+            Ranks ranks) {
+        this.result = result;
+        this.summary = result.summary();
+        this.columns = columns;
+        this.ofStored = ofStored;
+        this.centers = summary.transform().centers();
+        this.unitDeviation = summary.transform().scales() && (ofStored || count(summary.transform()) == 1);
+        this.ranks = ranks;
+        this.squares = CompensatedSums.each(workers, 1);
+        this.unit = unitDeviation ? 1 : result.unit();
+        int width = result.transposed() ? 0 : (int) summary.cols();
+        this.tables = new Multivector[workers];
+        Arrays.setAll(
+                tables,
+                _ -> Multivector.allocate(memory, 3L * width, summary.precision() == Precision.FLOAT64)
+                        .shaped(width, 3));
+        this.gains = new double[width];
+        Arrays.setAll(gains, j -> unit / moments(columns.whole()).scale(j));
+        this.origins = centers && width > 0 ? moments(columns.whole()).means() : new double[width];
+        this.originsAreNear = centers || !unitDeviation;
+    }
+
+    /** Clipping and weights change the deviations, so with either of them the scales are checked apart, on the stored values. */
+    static int count(Transform transform) {
+        boolean apart = transform.scales() && (transform.has(Clip.class) || transform.has(ColumnWeights.class));
+        return apart ? 2 : transform.has(ColumnStep.class) ? 1 : 0;
+    }
+
+    static StoredTransform.Checks of(
+            StoredResult result, StoredColumns columns, int workers, NativeBuffers memory, Ranks ranks) {
+        int count = count(result.summary().transform());
+        return new StoredTransform.Checks(
+                count == 2 ? new ColumnCheck(result, columns, true, workers, memory, ranks) : null,
+                count >= 1 ? new ColumnCheck(result, columns, false, workers, memory, ranks) : null);
+    }
+
+    private StoredColumns.Moments moments(StoredColumns.Some some) {
+        return ofStored ? some.stored() : some.applied();
+    }
+
+    Rows open(int worker, Strip strip, StoredColumns.Some some) {
+        if (result.transposed()) {
+            return (row, values) -> judgeRow(worker, strip, row, values, moments(some));
         }
+        return strip.dense
+                ? new DenseRows(tables[worker], strip.rows)
+                : (row, _) -> sparseLoop(strip, row, origins, gains, tables[worker]);
     }
-    ranks.sum(sums.cells());
-    double rows = (double) summary.rows();
-    if (!originsAreNear && IntStream.range(0, gains.length).anyMatch(j -> sums.get(j, 1) * sums.get(j, 1) > (1 - LEAST_SCATTER) * rows * sums.get(j, 2))) {
-        Arrays.setAll(origins, j -> gains[j] == 0 ? 0 : sums.get(j, 1) / gains[j] / rows);
-        originsAreNear = true;
-        Stream.of(tables).forEach(Multivector::zeroed);
-        return false;
-    }
-    for (int j = 0; j < gains.length; j++) {
-        full.set(j, sums.get(j, 0) == rows);
-        judge(0, j, new Sums(origins[j], sums.get(j, 0), sums.get(j, 1), sums.get(j, 2)), moments(columns.whole()), j);
-    }
-    return true;
-}
 
-/** The columns of a tall A that have every entry stored. */
-BitSet full() {
-    return full;
-}
+    /** All ranks call this after a pass. Returns false if it needs another, from origins nearer to the means. */
+    boolean endPass() {
+        Multivector sums = tables[0];
+        for (int worker = 1; worker < tables.length; worker++) {
+            for (long at = 0; at < sums.size(); at++) {
+                sums.add(at, tables[worker].get(at));
+            }
+        }
+        ranks.sum(sums.cells());
+        double rows = (double) summary.rows();
+        if (!originsAreNear
+                && IntStream.range(0, gains.length)
+                        .anyMatch(j -> sums.get(j, 1) * sums.get(j, 1) > (1 - LEAST_SCATTER) * rows * sums.get(j, 2))) {
+            Arrays.setAll(origins, j -> gains[j] == 0 ? 0 : sums.get(j, 1) / gains[j] / rows);
+            originsAreNear = true;
+            Stream.of(tables).forEach(Multivector::zeroed);
+            return false;
+        }
+        for (int j = 0; j < gains.length; j++) {
+            full.set(j, sums.get(j, 0) == rows);
+            judge(
+                    0,
+                    j,
+                    new Sums(origins[j], sums.get(j, 0), sums.get(j, 1), sums.get(j, 2)),
+                    moments(columns.whole()),
+                    j);
+        }
+        return true;
+    }
 
-Check verdict() {
-long[] wrong = ranks.ofAll(firstWrong).toArray();
+    /** The columns of a tall A that have every entry stored. */
+    BitSet full() {
+        return full;
+    }
+
+    Check verdict() {
+        long[] wrong = ranks.ofAll(firstWrong).toArray();
         long first = LongStream.of(wrong).min().orElseThrow();
         if (first == Long.MAX_VALUE) {
             return new Check("standardisation", true, true, "The stored means and scales are those of the columns.");
@@ -167,47 +186,47 @@ long[] wrong = ranks.ofAll(firstWrong).toArray();
     }
 
     private void judgeRow(int worker, Strip strip, int r, double[] values, StoredColumns.Moments moments) {
-    int count = strip.end(r) - strip.start(r);
-    double gain = unit / moments.scale(r);
-    double origin = count == summary.rows() ? values[strip.start(r)] : 0;
-    double sum = 0;
-    double squared = 0;
-    for (int e = strip.start(r), end = strip.end(r); e < end; e++) {
-        double distance = (values[e] - origin) * gain;
-        sum += distance;
-        squared += distance * distance;
-    }
-    judge(worker, strip.firstRow + r, new Sums(origin, count, sum, squared), moments, r);
-}
-
-/** Sums a strip by itself, in loops that can be vectorised. */
-private final class DenseRows implements Rows {
-    private final Multivector table;
-    private final int rows;
-    private final double[] sums = new double[gains.length];
-    private final double[] squared = new double[gains.length];
-
-    DenseRows(Multivector table, int rows) {
-        this.table = table;
-        this.rows = rows;
+        int count = strip.end(r) - strip.start(r);
+        double gain = unit / moments.scale(r);
+        double origin = count == summary.rows() ? values[strip.start(r)] : 0;
+        double sum = 0;
+        double squared = 0;
+        for (int e = strip.start(r), end = strip.end(r); e < end; e++) {
+            double distance = (values[e] - origin) * gain;
+            sum += distance;
+            squared += distance * distance;
+        }
+        judge(worker, strip.firstRow + r, new Sums(origin, count, sum, squared), moments, r);
     }
 
-    @Override
-    public void take(int row, double[] values) {
-        addLoop(values, origins, gains, sums, squared);
-    }
+    /** Sums a strip by itself, in loops that can be vectorised. */
+    private final class DenseRows implements Rows {
+        private final Multivector table;
+        private final int rows;
+        private final double[] sums = new double[gains.length];
+        private final double[] squared = new double[gains.length];
 
-    @Override
-    public void end() {
-        for (int j = 0; j < sums.length; j++) {
-            table.add(3L * j, rows);
-            table.add(3L * j + 1, sums[j]);
-            table.add(3L * j + 2, squared[j]);
+        DenseRows(Multivector table, int rows) {
+            this.table = table;
+            this.rows = rows;
+        }
+
+        @Override
+        public void take(int row, double[] values) {
+            addLoop(values, origins, gains, sums, squared);
+        }
+
+        @Override
+        public void end() {
+            for (int j = 0; j < sums.length; j++) {
+                table.add(3L * j, rows);
+                table.add(3L * j + 1, sums[j]);
+                table.add(3L * j + 2, squared[j]);
+            }
         }
     }
-}
 
-private static void addLoop(double[] values, double[] origins, double[] gains, double[] sums, double[] squared) {
+    private static void addLoop(double[] values, double[] origins, double[] gains, double[] sums, double[] squared) {
         for (int j = 0; j < values.length; j++) {
             double distance = (values[j] - origins[j]) * gains[j];
             sums[j] += distance;

@@ -1,6 +1,4 @@
 package dsvd.validate;
-import java.util.Optional;
-import java.util.Map;
 
 import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
@@ -8,6 +6,8 @@ import dsvd.matrix.Summary;
 import dsvd.matrix.Validation;
 import dsvd.matrix.Validation.Check;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -118,36 +118,53 @@ final class Findings {
         return untrueVariance(floor).or(this::untrueCount).orElse("");
     }
 
-/** The summary leaves it out only for one row, and past the range of float64. */
-private Optional<String> untrueVariance(double floor) {
-    List<Double> reported = summary.values().explainedVariance();
-    double root = Math.sqrt((double) (summary.rows() - 1));
-    if (reported == null) {
-        return Optional.empty();
+    /** The summary leaves it out only for one row, and past the range of float64. */
+    private Optional<String> untrueVariance(double floor) {
+        List<Double> reported = summary.values().explainedVariance();
+        double root = Math.sqrt((double) (summary.rows() - 1));
+        if (reported == null) {
+            return Optional.empty();
+        }
+        if (reported.size() != result.k()) {
+            return Optional.of(
+                    "The summary gives " + reported.size() + " explained variances for " + result.k() + " triplets.");
+        }
+        // By their square roots, which stay in range. The least of them that a square can show is the last term.
+        int i = first(t -> differs(
+                Math.sqrt(reported.get(t)) * root * result.unit(),
+                result.sigma(t),
+                4 * summary.precision().epsilon(),
+                floor / 1e6 + Math.sqrt(Double.MIN_NORMAL) * root * result.unit()));
+        return i < 0
+                ? Optional.empty()
+                : Optional.of(says(
+                        "explained variance " + (i + 1),
+                        reported.get(i),
+                        Math.pow(result.plain(result.sigma(i)) / root, 2),
+                        10));
     }
-    if (reported.size() != result.k()) {
-        return Optional.of("The summary gives " + reported.size() + " explained variances for " + result.k() + " triplets.");
-    }
-    // By their square roots, which stay in range. The least of them that a square can show is the last term.
-    int i = first(t -> differs(Math.sqrt(reported.get(t)) * root * result.unit(), result.sigma(t), 4 * summary.precision().epsilon(),
-        floor / 1e6 + Math.sqrt(Double.MIN_NORMAL) * root * result.unit()));
-    return i < 0 ? Optional.empty() : Optional.of(says("explained variance " + (i + 1), reported.get(i), Math.pow(result.plain(result.sigma(i)) / root, 2), 10));
-}
 
-/** Whether there are as many triplets as were asked for. With a share of the variance, k is only the most. */
-private Optional<String> untrueCount() {
-    Map<String, Object> options = summary.settings().options();
-    if (!(options.get("k") instanceof Number asked) || asked.longValue() == result.k()) {
-        return Optional.empty();
+    /** Whether there are as many triplets as were asked for. With a share of the variance, k is only the most. */
+    private Optional<String> untrueCount() {
+        Map<String, Object> options = summary.settings().options();
+        if (!(options.get("k") instanceof Number asked) || asked.longValue() == result.k()) {
+            return Optional.empty();
+        }
+        if (!(options.get("variance") instanceof Number share)) {
+            return Optional.of("The result has " + result.k() + " triplets, and --k is " + asked + ".");
+        }
+        double explained = IntStream.range(0, result.k())
+                .mapToDouble(summary.values().explainedVarianceRatio()::get)
+                .sum();
+        return squaredNorm == 0
+                        || !summary.verdict().converged()
+                        || explained
+                                >= share.doubleValue()
+                                        - 200 * summary.precision().epsilon()
+                ? Optional.empty()
+                : Optional.of("The " + result.k() + " triplets explain " + Figures.of(explained, 6)
+                        + " of the variance, and --variance is " + share + ".");
     }
-    if (!(options.get("variance") instanceof Number share)) {
-        return Optional.of("The result has " + result.k() + " triplets, and --k is " + asked + ".");
-    }
-    double explained = IntStream.range(0, result.k()).mapToDouble(summary.values().explainedVarianceRatio()::get).sum();
-    return squaredNorm == 0 || !summary.verdict().converged() || explained >= share.doubleValue() - 200 * summary.precision().epsilon()
-        ? Optional.empty()
-        : Optional.of("The " + result.k() + " triplets explain " + Figures.of(explained, 6) + " of the variance, and --variance is " + share + ".");
-}
 
     private double share(int triplet) {
         return squaredNorm == 0 ? 0 : result.sigma(triplet) * result.sigma(triplet) / squaredNorm;
@@ -212,10 +229,10 @@ private Optional<String> untrueCount() {
                     + " was missed: the last one of the result is " + last + ".";
         } else if (probe.conclusive()) {
             String rest = probe.upperBound() > result.plain(result.sigma(result.k() - 1))
- ? "none of the rest is above it by more than the tolerance"
- : "the rest are at most " + Figures.of(probe.upperBound(), 8);
-detail = "No larger value was missed: the last one is " + last + ", and " + rest + ".";
-} else if (settledByPlantedSpectrum()) {
+                    ? "none of the rest is above it by more than the tolerance"
+                    : "the rest are at most " + Figures.of(probe.upperBound(), 8);
+            detail = "No larger value was missed: the last one is " + last + ", and " + rest + ".";
+        } else if (settledByPlantedSpectrum()) {
             detail = "The search found no larger value, and the planted spectrum shows that there is none.";
         } else {
             detail = "No larger value was found in " + probe.passes() + " passes. They leave open the range from "

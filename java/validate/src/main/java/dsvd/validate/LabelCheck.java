@@ -1,33 +1,34 @@
 package dsvd.validate;
-import dsvd.matrix.Validation.Check;
-import dsvd.matrix.transform.KeepColumns;
-import java.util.List;
-import dsvd.matrix.Labels;
-import java.util.Objects;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Npy;
-import java.util.Optional;
+
 import dsvd.formats.choice.Choices;
-import dsvd.matrix.MatrixSource;
+import dsvd.formats.choice.FeatureTypes;
 import dsvd.formats.text.Text;
-import org.jspecify.annotations.Nullable;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Figures;
+import dsvd.matrix.Labels;
+import dsvd.matrix.MatrixDescription;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation.Check;
+import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.transform.ColumnWeights;
+import dsvd.matrix.transform.FeatureType;
+import dsvd.matrix.transform.KeepColumns;
 import dsvd.matrix.transform.KeepRows;
 import dsvd.matrix.transform.TransformStep;
-import java.util.stream.IntStream;
-import dsvd.matrix.transform.FeatureType;
-import dsvd.matrix.prepare.Masks;
-import java.util.function.Supplier;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.Figures;
-import dsvd.matrix.MatrixDescription;
-import java.util.ArrayList;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import dsvd.matrix.transform.ColumnWeights;
-import dsvd.matrix.prepare.SourcePasses;
-import dsvd.formats.choice.FeatureTypes;
-import dsvd.matrix.Summary;
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Whether the result's labels are those of the input, and the input's labels still choose what the result kept. A copy of the
@@ -44,17 +45,25 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
             addLabels(summary.input().columnLabels(), Side.COLUMNS, null, tests);
         }
         summary.transform().steps().forEach(step -> addChoice(step, tests));
-        Optional<String> fault = tests.stream().flatMap(test -> test.get().stream()).findFirst();
-        return tests.isEmpty() ? Optional.empty()
-            : Optional.of(new Check("labels", fault.isEmpty(), true, fault.orElse("The labels, and what they choose, are those of the input.")));
+        Optional<String> fault =
+                tests.stream().flatMap(test -> test.get().stream()).findFirst();
+        return tests.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new Check(
+                        "labels",
+                        fault.isEmpty(),
+                        true,
+                        fault.orElse("The labels, and what they choose, are those of the input.")));
     }
 
     private @Nullable BitSet kept(Side side) {
         return (side == Side.ROWS ? summary.rows() == input.rows() : summary.cols() == input.cols())
-            ? null : Masks.read(folder.resolve(side.keptFile()), side.length(input));
+                ? null
+                : Masks.read(folder.resolve(side.keptFile()), side.length(input));
     }
 
-    private void addLabels(@Nullable Labels stored, Side side, @Nullable BitSet kept, List<Supplier<Optional<String>>> tests) {
+    private void addLabels(
+            @Nullable Labels stored, Side side, @Nullable BitSet kept, List<Supplier<Optional<String>>> tests) {
         Labels given = side.labels(input);
         if (stored != null && given != null && stored.names().equals(given.names())) {
             tests.add(() -> compare(stored, given, side, kept));
@@ -63,16 +72,24 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
 
     private Optional<String> compare(Labels stored, Labels given, Side side, @Nullable BitSet kept) {
         Path file = folder.resolve(stored.file());
-        if (kept == null && Failure.onFile(file, () -> Files.mismatch(file, input.labelFolder().resolve(given.file()))) < 0) {
+        if (kept == null
+                && Failure.onFile(
+                                file,
+                                () -> Files.mismatch(file, input.labelFolder().resolve(given.file())))
+                        < 0) {
             return Optional.empty();
         }
-        try (Labels.Reader ours = stored.open(folder); Labels.Reader theirs = given.open(input.labelFolder())) {
+        try (Labels.Reader ours = stored.open(folder);
+                Labels.Reader theirs = given.open(input.labelFolder())) {
             for (long index = 0; index < (side == Side.ROWS ? input.rows() : input.cols()); index++) {
                 List<String> wanted = theirs.next();
                 List<String> found = kept == null || kept.get((int) index) ? ours.next() : wanted;
-                if (!found.equals(wanted) && IntStream.range(0, found.size()).anyMatch(part -> !agree(found.get(part), wanted.get(part)))) {
-                    return Optional.of("Number " + (index + 1) + " of the input's " + side + " is labelled " + Text.quoted(String.join(" ", wanted)) + ", and "
-                        + stored.file() + " has " + Text.quoted(String.join(" ", found)) + " for it.");
+                if (!found.equals(wanted)
+                        && IntStream.range(0, found.size())
+                                .anyMatch(part -> !agree(found.get(part), wanted.get(part)))) {
+                    return Optional.of("Number " + (index + 1) + " of the input's " + side + " is labelled "
+                            + Text.quoted(String.join(" ", wanted)) + ", and " + stored.file() + " has "
+                            + Text.quoted(String.join(" ", found)) + " for it.");
                 }
             }
         }
@@ -81,18 +98,29 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
 
     /** Earlier releases left the times of some calendars as numbers. */
     private static boolean agree(String stored, String given) {
-        return stored.equals(given) || (stored.matches("-?[\\d.]+(E-?\\d+)?") && given.matches("-?\\d{4,}-\\d\\d-\\d\\d.*"));
+        return stored.equals(given)
+                || (stored.matches("-?[\\d.]+(E-?\\d+)?") && given.matches("-?\\d{4,}-\\d\\d-\\d\\d.*"));
     }
 
     private void addChoice(TransformStep step, List<Supplier<Optional<String>>> tests) {
         Choices choices = new Choices(input, setting);
         FeatureTypes types = new FeatureTypes(input);
         switch (step) {
-            case KeepRows keep -> choices.ofColumn(Side.ROWS, keep.by()).ifPresent(mask -> tests.add(() -> compare(mask, step, Side.ROWS)));
-            case KeepColumns keep -> choices.ofColumn(Side.COLUMNS, keep.by()).ifPresent(mask -> tests.add(() -> compare(mask, step, Side.COLUMNS)));
-            case FeatureType type when types.areOn(type.side()) -> tests.add(() -> compare(types.mask(type.side(), type.type()), step, type.side()));
-            case ColumnWeights weights when weights.by().equals(MatrixDescription.Annotations.LATITUDE) && choices.hasLatitudes() ->
-                tests.add(() -> compare(choices.weights(weights.by(), Objects.requireNonNullElseGet(kept(Side.COLUMNS), () -> Masks.where(Side.COLUMNS.length(input), _ -> true)))));
+            case KeepRows keep ->
+                choices.ofColumn(Side.ROWS, keep.by())
+                        .ifPresent(mask -> tests.add(() -> compare(mask, step, Side.ROWS)));
+            case KeepColumns keep ->
+                choices.ofColumn(Side.COLUMNS, keep.by())
+                        .ifPresent(mask -> tests.add(() -> compare(mask, step, Side.COLUMNS)));
+            case FeatureType type
+            when types.areOn(type.side()) ->
+                tests.add(() -> compare(types.mask(type.side(), type.type()), step, type.side()));
+            case ColumnWeights weights
+            when weights.by().equals(MatrixDescription.Annotations.LATITUDE) && choices.hasLatitudes() ->
+                tests.add(() -> compare(choices.weights(
+                        weights.by(),
+                        Objects.requireNonNullElseGet(
+                                kept(Side.COLUMNS), () -> Masks.where(Side.COLUMNS.length(input), _ -> true)))));
             default -> {}
         }
     }
@@ -100,14 +128,18 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
     private Optional<String> compare(BitSet mask, TransformStep step, Side side) {
         String file = Objects.requireNonNull(step.file());
         mask.xor(Masks.read(folder.resolve(file), side.length(input)));
-        return mask.isEmpty() ? Optional.empty() : Optional.of("In this input, --" + step.name() + " chooses other " + side + " than " + file + " has: "
-            + mask.cardinality() + " differ, the first being number " + (mask.nextSetBit(0) + 1) + ".");
+        return mask.isEmpty()
+                ? Optional.empty()
+                : Optional.of("In this input, --" + step.name() + " chooses other " + side + " than " + file + " has: "
+                        + mask.cardinality() + " differ, the first being number " + (mask.nextSetBit(0) + 1) + ".");
     }
 
     private Optional<String> compare(double[] byLatitude) {
         double[] stored = Npy.readVector(folder.resolve(ColumnWeights.FILE), byLatitude.length);
-        return IntStream.range(0, stored.length).filter(j -> !(Math.abs(stored[j] - byLatitude[j]) <= StepCheck.AGREEMENT))
-            .mapToObj(j -> ColumnWeights.FILE + " holds " + Figures.of(stored[j], 9) + " for column " + (j + 1) + ", and its latitude gives " + Figures.of(byLatitude[j], 9) + ".")
-            .findFirst();
+        return IntStream.range(0, stored.length)
+                .filter(j -> !(Math.abs(stored[j] - byLatitude[j]) <= StepCheck.AGREEMENT))
+                .mapToObj(j -> ColumnWeights.FILE + " holds " + Figures.of(stored[j], 9) + " for column " + (j + 1)
+                        + ", and its latitude gives " + Figures.of(byLatitude[j], 9) + ".")
+                .findFirst();
     }
 }

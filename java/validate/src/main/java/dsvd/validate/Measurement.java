@@ -1,20 +1,21 @@
 package dsvd.validate;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.Validation.Check;
-import java.util.List;
+
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Progress;
 import dsvd.matrix.Ranks;
-import java.nio.file.Path;
-import java.util.Objects;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.SearchRecord;
+import dsvd.matrix.TileShape;
 import dsvd.matrix.TileSource;
 import dsvd.matrix.Validation;
-import dsvd.matrix.Progress;
-import java.util.function.Supplier;
-import java.util.Optional;
-import java.util.Deque;
-import dsvd.matrix.MatrixSource;
-import dsvd.matrix.SearchRecord;
+import dsvd.matrix.Validation.Check;
+import dsvd.matrix.prepare.SourcePasses;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,9 +34,21 @@ final class Measurement implements AutoCloseable {
     private @Nullable Taken taken;
 
     /** All that the pass of the residuals leaves. {@code rider} has had its place in that pass, if there was room. */
-    private record Taken(StripPasses sweep, StripProducts products, FactorReader p, FactorReader q, StoredTransform.Checks columns, Residuals residuals, @Nullable Rider rider) {}
+    private record Taken(
+            StripPasses sweep,
+            StripProducts products,
+            FactorReader p,
+            FactorReader q,
+            StoredTransform.Checks columns,
+            Residuals residuals,
+            @Nullable Rider rider) {}
 
-    Measurement(MatrixSource source, TileSource tiles, StoredResult result, ValidationPlan plan, SourcePasses.Setting setting) {
+    Measurement(
+            MatrixSource source,
+            TileSource tiles,
+            StoredResult result,
+            ValidationPlan plan,
+            SourcePasses.Setting setting) {
         this.source = source;
         this.tiles = tiles;
         this.result = result;
@@ -46,15 +59,20 @@ final class Measurement implements AutoCloseable {
 
     /** Whether the result claims to have the largest values, and there are others. */
     boolean searches() {
-        return result.summary().verdict().converged() && result.k() < source.shape().triplets();
+        return result.summary().verdict().converged()
+                && result.k() < source.shape().triplets();
     }
 
     void takeResiduals() {
         Optional<SearchRecord> record = searches() ? RecordCheck.read(result, ranks, progress) : Optional.empty();
         StripPasses sweep = new StripPasses(source.shape(), tiles, plan.workers(), buffers, progress);
         // One pass gains nothing from a copy, but it does from a map.
-boolean maps = tiles.mappable() && tiles.tiles().stream().mapToLong(TileShape::bytes).sum() <= plan.residentBytes();
-if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (searches() ? 1 : 0) || !plan.columnsRide()) {
+        boolean maps = tiles.mappable()
+                && tiles.tiles().stream().mapToLong(TileShape::bytes).sum() <= plan.residentBytes();
+        if (maps
+                || (searches() && record.isEmpty())
+                || plan.capacity() < result.k() + (searches() ? 1 : 0)
+                || !plan.columnsRide()) {
             sweep.keepTiles(plan.residentBytes());
         }
         StoredColumns stored = new StoredColumns(result, plan.workers(), buffers);
@@ -72,10 +90,17 @@ if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (
         }
         StripProducts products = new StripProducts(source.shape(), sweep, transform, plan, buffers, ranks);
         Supplier<@Nullable Rider> riders = () -> record.isPresent()
-            ? new RecordCheck(result, record.get(), products, new Projector(q, result.k(), 1, buffers), open(result.folder().resolve(SearchRecord.PROBE_FILE)), ranks)
-            : searches() ? new MissedValueSearch(result, products, q, plan.block(), buffers, ranks) : null;
+                ? new RecordCheck(
+                        result,
+                        record.get(),
+                        products,
+                        new Projector(q, result.k(), 1, buffers),
+                        open(result.folder().resolve(SearchRecord.PROBE_FILE)),
+                        ranks)
+                : searches() ? new MissedValueSearch(result, products, q, plan.block(), buffers, ranks) : null;
         Rider rider = riders.get();
-        Residuals residuals = new Residuals(result, products, p, q, plan, plan.columnsRide() ? columns : StoredTransform.Checks.NONE, rider, ranks);
+        Residuals residuals = new Residuals(
+                result, products, p, q, plan, plan.columnsRide() ? columns : StoredTransform.Checks.NONE, rider, ranks);
         if (plan.columnsRide() && endColumns(sweep, transform, columns)) {
             rider = riders.get();
             residuals = new Residuals(result, products, p, q, plan, StoredTransform.Checks.NONE, rider, ranks);
@@ -90,7 +115,11 @@ if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (
     }
 
     private void measureColumns(StripPasses sweep, StoredTransform transform, StoredTransform.Checks columns) {
-        sweep.run("means and scales", plan.columnWorkers(), Strip.MAX_ROWS, (worker, strip) -> transform.apply(worker, strip, columns));
+        sweep.run(
+                "means and scales",
+                plan.columnWorkers(),
+                Strip.MAX_ROWS,
+                (worker, strip) -> transform.apply(worker, strip, columns));
     }
 
     /** Follows a pass that the checks have seen. Returns whether products that were formed in it have lost too many digits. */
@@ -98,7 +127,8 @@ if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (
         for (ColumnCheck check : columns.all()) {
             while (!check.endPass()) {
                 boolean ofStored = check.equals(columns.stored());
-                measureColumns(sweep, transform, new StoredTransform.Checks(ofStored ? check : null, ofStored ? null : check));
+                measureColumns(
+                        sweep, transform, new StoredTransform.Checks(ofStored ? check : null, ofStored ? null : check));
             }
         }
         ColumnCheck applied = columns.applied();
@@ -119,7 +149,9 @@ if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (
 
     /** The first check of the means and scales that fails, or else the last. */
     Optional<Check> standardisation() {
-        return taken().columns.all().stream().map(ColumnCheck::verdict).reduce((first, second) -> first.passed() ? second : first);
+        return taken().columns.all().stream()
+                .map(ColumnCheck::verdict)
+                .reduce((first, second) -> first.passed() ? second : first);
     }
 
     /** That of T, if its columns were measured. */
@@ -132,10 +164,13 @@ if (maps || (searches() && record.isEmpty()) || plan.capacity() < result.k() + (
         Taken all = taken();
         double threshold = MissedValueSearch.threshold(result, all.residuals, ranks);
         Optional<Validation.Probe> recorded = all.rider instanceof RecordCheck record
-            ? record.conclude(threshold, sameMatrix, asked ? mostSteps : 0, progress) : Optional.empty();
+                ? record.conclude(threshold, sameMatrix, asked ? mostSteps : 0, progress)
+                : Optional.empty();
         return recorded.orElseGet(() -> {
             all.sweep.keepTiles(plan.residentBytes());
-            MissedValueSearch own = all.rider instanceof MissedValueSearch begun ? begun : new MissedValueSearch(result, all.products, all.q, plan.block(), buffers, ranks);
+            MissedValueSearch own = all.rider instanceof MissedValueSearch begun
+                    ? begun
+                    : new MissedValueSearch(result, all.products, all.q, plan.block(), buffers, ranks);
             return own.run(threshold, mostSteps);
         });
     }

@@ -1,12 +1,8 @@
 package dsvd.validate;
-import dsvd.matrix.Recurrence;
 
-import dsvd.compute.OpenBlas;
-import dsvd.compute.Panel;
 import dsvd.matrix.Ranks;
+import dsvd.matrix.Recurrence;
 import dsvd.matrix.Validation;
-import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 
@@ -23,16 +19,15 @@ import java.util.SplittableRandom;
  */
 final class MissedValueSearch implements Rider {
     private static final long SEED = 0x70726f6265L;
-    
 
     private final StoredResult result;
     private final StripProducts products;
     private final Projector projector;
     private final Ranks ranks;
     private final int block;
-    
+
     private final Recurrence recurrence;
-    
+
     private double beta;
 
     MissedValueSearch(
@@ -42,27 +37,27 @@ final class MissedValueSearch implements Rider {
         this.projector = new Projector(q, result.k(), block, memory);
         this.ranks = ranks;
         this.block = block;
-        
+
         this.recurrence = new Recurrence(q.rows() - result.k(), block);
-        }
+    }
 
-private static double slack(StoredResult result) {
-    return 2 * result.allowed(result.k() - 1);
-}
+    private static double slack(StoredResult result) {
+        return 2 * result.allowed(result.k() - 1);
+    }
 
-/** The square of the value above which one counts as missed. */
-static double threshold(StoredResult result, Residuals residuals, Ranks ranks) {
-    return ranks.ofRoot(Math.pow(result.sigma(result.k() - 1) + slack(result), 2) + residuals.shortSideSquares());
-}
+    /** The square of the value above which one counts as missed. */
+    static double threshold(StoredResult result, Residuals residuals, Ranks ranks) {
+        return ranks.ofRoot(Math.pow(result.sigma(result.k() - 1) + slack(result), 2) + residuals.shortSideSquares());
+    }
 
-@Override
-public int vectors() {
-    return block;
-}
+    @Override
+    public int vectors() {
+        return block;
+    }
 
-@Override
-public void startAfter(int others) {
-products.reshape(block);
+    @Override
+    public void startAfter(int others) {
+        products.reshape(block);
         Multivector start = products.z();
         SplittableRandom random = new SplittableRandom(SEED);
         for (long at = 0; at < start.size(); at++) {
@@ -77,7 +72,7 @@ products.reshape(block);
     }
 
     @Override
-public void completeStep() {
+    public void completeStep() {
         for (Multivector all : List.of(products.x(), products.z())) {
             for (long at = 0; all.count() > block && at < (long) all.rows() * block; at++) {
                 all.set(at, all.get(at / block, all.count() - block + (int) (at % block)));
@@ -95,7 +90,7 @@ public void completeStep() {
     }
 
     Validation.Probe run(double threshold, int mostPasses) {
-while (!recurrence.settles(threshold) && recurrence.steps() < mostPasses) {
+        while (!recurrence.settles(threshold) && recurrence.steps() < mostPasses) {
             if (recurrence.steps() == 0) {
                 startAfter(0);
                 products.z().zeroed();
@@ -111,7 +106,8 @@ while (!recurrence.settles(threshold) && recurrence.steps() < mostPasses) {
                 result.plain(Math.sqrt(recurrence.upperBound())),
                 Recurrence.CONFIDENCE,
                 recurrence.settles(threshold),
-                recurrence.steps(), Validation.Probe.BY_VALIDATE);
+                recurrence.steps(),
+                Validation.Probe.BY_VALIDATE);
     }
 
     private void advance(Multivector v, Multivector z) {
@@ -122,9 +118,8 @@ while (!recurrence.settles(threshold) && recurrence.steps() < mostPasses) {
         }
     }
 
-
-/** Takes the span of Q out of {@code z} until σ₁ times what is left of it cannot matter. Returns the norm of z. */
-private double deflate(Multivector z) {
-    return ranks.ofRoot(projector.deflate(z, result.sigma(0) > 0 ? slack(result) / 50 / result.sigma(0) : 1));
-}
+    /** Takes the span of Q out of {@code z} until σ₁ times what is left of it cannot matter. Returns the norm of z. */
+    private double deflate(Multivector z) {
+        return ranks.ofRoot(projector.deflate(z, result.sigma(0) > 0 ? slack(result) / 50 / result.sigma(0) : 1));
+    }
 }

@@ -23,8 +23,6 @@ record Multivector(MemorySegment cells, MemorySegment lost, int rows, int count)
         return new Multivector(cells, lost, newRows, newCount);
     }
 
-
-
     Multivector zeroed() {
         cells.asSlice(0, bytes()).fill((byte) 0);
         lost.asSlice(0, compensated() ? bytes() : 0).fill((byte) 0);
@@ -71,23 +69,23 @@ record Multivector(MemorySegment cells, MemorySegment lost, int rows, int count)
     }
 
     /** The inner product of all values, summed in runs. */
-double dot(Multivector other) {
-    double sum = 0;
-    for (long first = 0; first < size(); first += Strip.MAX_ROWS) {
-        sum += dot(other, first, (int) Math.min(Strip.MAX_ROWS, size() - first));
+    double dot(Multivector other) {
+        double sum = 0;
+        for (long first = 0; first < size(); first += Strip.MAX_ROWS) {
+            sum += dot(other, first, (int) Math.min(Strip.MAX_ROWS, size() - first));
+        }
+        return sum;
     }
-    return sum;
-}
 
-private double dot(Multivector other, long first, int length) {
-    double sum = 0;
-    for (int i = 0; i < length; i++) {
-        sum += get(first + i) * other.get(first + i);
+    private double dot(Multivector other, long first, int length) {
+        double sum = 0;
+        for (int i = 0; i < length; i++) {
+            sum += get(first + i) * other.get(first + i);
+        }
+        return sum;
     }
-    return sum;
-}
 
-/** The transpose, as BLAS sees it. */
+    /** The transpose, as BLAS sees it. */
     Panel panel() {
         return Panel.of(cells, Precision.FLOAT64, count, rows);
     }

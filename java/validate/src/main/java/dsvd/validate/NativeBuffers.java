@@ -17,6 +17,6 @@ final class NativeBuffers implements AutoCloseable {
     @Override
     public void close() {
         blocks.forEach(HostAllocation::close);
-blocks.clear();
+        blocks.clear();
     }
 }

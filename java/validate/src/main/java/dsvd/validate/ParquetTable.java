@@ -1,21 +1,22 @@
 package dsvd.validate;
-import org.jspecify.annotations.Nullable;
-import java.lang.foreign.Arena;
-import dsvd.matrix.Ranks;
+
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
-import java.nio.charset.StandardCharsets;
-import dsvd.matrix.Precision;
-import dsvd.matrix.parquet.ParquetFile;
 import dsvd.matrix.Npy;
-import java.nio.ByteBuffer;
-import java.lang.foreign.MemorySegment;
-import java.nio.channels.FileChannel;
-import java.nio.ByteOrder;
-import java.io.IOException;
-import java.nio.file.Path;
-
+import dsvd.matrix.Precision;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.parquet.ColumnPages;
+import dsvd.matrix.parquet.ParquetFile;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A factor's Parquet file, with plain pages as dsvd writes them, against its NumPy file. The one goes by columns and the other by
  * rows, so each column is compared by a sum of its values' bits with odd weights that depend on the row.
@@ -37,10 +38,16 @@ final class ParquetTable {
 
     /** The ranks take the row groups in turn. */
     boolean holdsValues(Ranks ranks) throws IOException {
-        boolean same = labelColumns >= 0 && file.groups().stream().mapToLong(ParquetFile.RowGroupSpan::rows).sum() == factor.rows();
+        boolean same = labelColumns >= 0
+                && file.groups().stream()
+                                .mapToLong(ParquetFile.RowGroupSpan::rows)
+                                .sum()
+                        == factor.rows();
         try (FileChannel channel = FileChannel.open(path)) {
             long first = 0;
-            for (int index = 0; same && index < file.groups().size(); first += file.groups().get(index++).rows()) {
+            for (int index = 0;
+                    same && index < file.groups().size();
+                    first += file.groups().get(index++).rows()) {
                 ParquetFile.RowGroupSpan group = file.groups().get(index);
                 long[] sums = index % ranks.size() == ranks.rank() ? sumsOfRows(first, group.rows()) : new long[0];
                 for (int col = 0; same && col < sums.length; col++) {
@@ -67,7 +74,11 @@ final class ParquetTable {
             for (long done = 0; done < rows; done += step) {
                 MemorySegment some = block.asSlice(0, Math.min(step, rows - done) * factor.rowBytes());
                 factor.read(first + done, some);
-                rowsLoop(some.asByteBuffer().order(ByteOrder.LITTLE_ENDIAN), factor.precision() == Precision.FLOAT32, done, sums);
+                rowsLoop(
+                        some.asByteBuffer().order(ByteOrder.LITTLE_ENDIAN),
+                        factor.precision() == Precision.FLOAT32,
+                        done,
+                        sums);
             }
         }
         return sums;
@@ -101,14 +112,17 @@ final class ParquetTable {
     boolean holdsLabels(@Nullable Labels labels, Path folder) throws IOException {
         boolean same = labelColumns == (labels == null ? 0 : labels.names().size());
         for (int leaf = 0; labels != null && same && leaf < labelColumns; leaf++) {
-            try (FileChannel channel = FileChannel.open(path); Labels.Reader reader = labels.open(folder)) {
+            try (FileChannel channel = FileChannel.open(path);
+                    Labels.Reader reader = labels.open(folder)) {
                 for (ParquetFile.RowGroupSpan group : file.groups()) {
                     ColumnPages pages = pages(channel, group, leaf);
                     for (ColumnPages.Page page; same && (page = pages.next()) != null; ) {
                         for (int at = 0; same && at < page.count(); at++) {
                             ByteBuffer values = page.values();
                             int length = values.getInt();
-                            same = values.slice(values.position(), length).equals(ByteBuffer.wrap(reader.next().get(leaf).getBytes(StandardCharsets.UTF_8)));
+                            same = values.slice(values.position(), length)
+                                    .equals(ByteBuffer.wrap(
+                                            reader.next().get(leaf).getBytes(StandardCharsets.UTF_8)));
                             values.position(values.position() + length);
                         }
                     }

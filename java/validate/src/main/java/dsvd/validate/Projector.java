@@ -1,9 +1,10 @@
 package dsvd.validate;
+
+import dsvd.compute.OpenBlas;
+import dsvd.compute.Panel;
 import dsvd.matrix.Ranks;
 import java.lang.foreign.MemorySegment;
-import dsvd.compute.OpenBlas;
 import java.util.Arrays;
-import dsvd.compute.Panel;
 
 /** Takes the span of Q out of a few vectors. Q streams from its file. */
 final class Projector {
@@ -35,12 +36,12 @@ final class Projector {
     }
 
     /** ‖Qᵀz‖. */
-double overlap(Multivector z) {
-    subtractAndMeasure(z, false);
-    return Math.sqrt(components.dot(components));
-}
+    double overlap(Multivector z) {
+        subtractAndMeasure(z, false);
+        return Math.sqrt(components.dot(components));
+    }
 
-/** In one read of Q: z += Q c, and then the next c, which is −Qᵀz. */
+    /** In one read of Q: z += Q c, and then the next c, which is −Qᵀz. */
     private void subtractAndMeasure(Multivector z, boolean subtract) {
         int size = (int) components.size();
         CompensatedSums[] next = CompensatedSums.each(q.workers(), size);

@@ -1,17 +1,18 @@
 package dsvd.validate;
-import dsvd.matrix.Ranks;
-import java.util.List;
-import dsvd.matrix.Recurrence;
-import dsvd.matrix.Precision;
+
 import dsvd.matrix.Failure;
-import dsvd.matrix.Npy;
-import dsvd.matrix.Validation;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Progress;
-import java.util.Optional;
 import dsvd.matrix.Figures;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Progress;
+import dsvd.matrix.Ranks;
+import dsvd.matrix.Recurrence;
 import dsvd.matrix.SearchRecord;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation;
 import java.nio.file.Files;
+import java.util.List;
+import java.util.Optional;
 
 /**
  * Confirms the solver's {@link SearchRecord}, by Freivalds' test: its probe is multiplied once more, here, and must give the
@@ -22,9 +23,9 @@ final class RecordCheck implements Rider {
     private static final double SPREAD = 4;
 
     /** The probe may lie along Q by so many ε. Along a vector that the search did not leave out it has about 1 / √n. */
-private static final double OVERLAP = 1000;
+    private static final double OVERLAP = 1000;
 
-private final StoredResult result;
+    private final StoredResult result;
     private final SearchRecord record;
     private final StripProducts products;
     private final Projector projector;
@@ -37,10 +38,16 @@ private final StoredResult result;
     private double squaredNorm;
     private double quotient;
     private double overlap;
-private double error;
+    private double error;
 
     /** The caller closes the reader of the probe. */
-    RecordCheck(StoredResult result, SearchRecord record, StripProducts products, Projector projector, FactorReader probe, Ranks ranks) {
+    RecordCheck(
+            StoredResult result,
+            SearchRecord record,
+            StripProducts products,
+            Projector projector,
+            FactorReader probe,
+            Ranks ranks) {
         this.result = result;
         this.record = record;
         this.products = products;
@@ -53,13 +60,22 @@ private double error;
     /** The record in a result, if it is whole and was made for its factors. All ranks call this together. */
     static Optional<SearchRecord> read(StoredResult result, Ranks ranks, Progress progress) {
         SearchRecord record = null;
-        if (result.summary().files().contains(SearchRecord.FILE) || Files.exists(result.folder().resolve(SearchRecord.FILE))) {
+        if (result.summary().files().contains(SearchRecord.FILE)
+                || Files.exists(result.folder().resolve(SearchRecord.FILE))) {
             try (Npy probe = Npy.open(result.folder().resolve(SearchRecord.PROBE_FILE))) {
                 SearchRecord found = SearchRecord.read(result.folder());
-                long width = result.transposed() ? result.summary().rows() : result.summary().cols();
+                long width = result.transposed()
+                        ? result.summary().rows()
+                        : result.summary().cols();
                 // One rank is enough to read the factor for its checksum.
-                if (probe.rows() == width && probe.cols() == 2 && isWellFormed(found) && (ranks.rank() > 0
-                    || found.equals(found.sealed(result.folder(), result.transposed(), result.summary().matrix().inputChecksum())))) {
+                if (probe.rows() == width
+                        && probe.cols() == 2
+                        && isWellFormed(found)
+                        && (ranks.rank() > 0
+                                || found.equals(found.sealed(
+                                        result.folder(),
+                                        result.transposed(),
+                                        result.summary().matrix().inputChecksum())))) {
                     record = found;
                 } else {
                     setAside("it is damaged, or was made for other factors", progress);
@@ -68,13 +84,19 @@ private double error;
                 setAside("it cannot be read", progress);
             }
         }
-        return ranks.ofAll(record == null ? 0 : 1).allMatch(has -> has == 1) ? Optional.ofNullable(record) : Optional.empty();
+        return ranks.ofAll(record == null ? 0 : 1).allMatch(has -> has == 1)
+                ? Optional.ofNullable(record)
+                : Optional.empty();
     }
 
     private static boolean isWellFormed(SearchRecord record) {
         SearchRecord.Steps steps = record.lanczos();
-        return record.threshold() > 0 && (steps == null
-            || (steps.block() >= 1 && steps.spare() >= 0 && !steps.alphas().isEmpty() && steps.alphas().size() == steps.betas().size()));
+        return record.threshold() > 0
+                && (steps == null
+                        || (steps.block() >= 1
+                                && steps.spare() >= 0
+                                && !steps.alphas().isEmpty()
+                                && steps.alphas().size() == steps.betas().size()));
     }
 
     private static void setAside(String why, Progress progress) {
@@ -109,7 +131,7 @@ private double error;
         Multivector z = products.z();
         squaredNorm = x.dot(x);
         quotient = x.dot(z) / squaredNorm;
-overlap = projector.overlap(x) / Math.sqrt(squaredNorm);
+        overlap = projector.overlap(x) / Math.sqrt(squaredNorm);
         probe.forEach(0, probe.rows(), Strip.MAX_ROWS, (_, first, rows) -> {
             for (int r = 0; r < rows.rows(); r++) {
                 z.set(first + r, z.get(first + r) / threshold / threshold - rows.get(r, 1));
@@ -127,7 +149,11 @@ overlap = projector.overlap(x) / Math.sqrt(squaredNorm);
     private double allowedError() {
         Precision precision = result.summary().precision();
         double last = result.sigma(result.k() - 1);
-        double allowed = Summary.allowedResidual(last, result.sigma(0), Math.min(result.summary().settings().tol(), precision.defaultTolerance()), precision);
+        double allowed = Summary.allowedResidual(
+                last,
+                result.sigma(0),
+                Math.min(result.summary().settings().tol(), precision.defaultTolerance()),
+                precision);
         return allowed / threshold * ((last + allowed) / threshold) / 4;
     }
 
@@ -147,7 +173,8 @@ overlap = projector.overlap(x) / Math.sqrt(squaredNorm);
         SearchRecord.Steps steps = record.lanczos();
         Recurrence recurrence = steps == null ? null : steps.recurrence(probe.rows() - result.k());
         // With spare vectors the recurrence is that of a Schur complement at the threshold, and says nothing under it.
-        double bound = steps == null || recurrence == null ? 1 : Math.max(steps.spare() > 0 ? 1 : 0, recurrence.upperBound());
+        double bound =
+                steps == null || recurrence == null ? 1 : Math.max(steps.spare() > 0 ? 1 : 0, recurrence.upperBound());
         double upper = threshold * Math.sqrt(bound + allowedError());
         boolean conclusive = upper * upper <= limit;
         double blocks = steps == null ? 1 : steps.alphas().size() + Math.min(1, steps.spare());
@@ -155,12 +182,16 @@ overlap = projector.overlap(x) / Math.sqrt(squaredNorm);
         if (!sameMatrix) {
             doubt = "it was made from another copy of the matrix, or from another matrix";
         } else if (!(overlap <= OVERLAP * result.summary().precision().epsilon())) {
-doubt = "it was made for other factors";
-} else if (!(error <= allowedError())) {
-            doubt = "its products are off by " + Figures.of(error, 2) + ", where " + Figures.of(allowedError(), 2) + " is allowed";
+            doubt = "it was made for other factors";
+        } else if (!(error <= allowedError())) {
+            doubt = "its products are off by " + Figures.of(error, 2) + ", where " + Figures.of(allowedError(), 2)
+                    + " is allowed";
         } else if (!(squaredNorm <= SPREAD * blocks && squaredNorm >= blocks / SPREAD / SPREAD)) {
             doubt = "its vectors do not have the length that it claims";
-        } else if (!conclusive && (recurrence == null || recurrence.settles(1) || recurrence.steps() < Math.max(Recurrence.LEAST_STEPS, wantedSteps))) {
+        } else if (!conclusive
+                && (recurrence == null
+                        || recurrence.settles(1)
+                        || recurrence.steps() < Math.max(Recurrence.LEAST_STEPS, wantedSteps))) {
             doubt = "it does not go far enough";
         }
         if (ranks.ofRoot(doubt == null ? 1 : 0) == 0) {
@@ -168,7 +199,13 @@ doubt = "it was made for other factors";
             return Optional.empty();
         }
         double lower = Math.max(record.largestFound() * result.unit(), Math.sqrt(Math.max(0, quotient)));
-        return Optional.of(new Validation.Probe(result.plain(Math.sqrt(limit)), result.plain(Math.min(lower, Math.min(upper, Math.sqrt(limit)))), result.plain(upper),
-            Recurrence.CONFIDENCE, conclusive, Math.toIntExact(record.passes()), Validation.Probe.BY_SOLVER));
+        return Optional.of(new Validation.Probe(
+                result.plain(Math.sqrt(limit)),
+                result.plain(Math.min(lower, Math.min(upper, Math.sqrt(limit)))),
+                result.plain(upper),
+                Recurrence.CONFIDENCE,
+                conclusive,
+                Math.toIntExact(record.passes()),
+                Validation.Probe.BY_SOLVER));
     }
 }

@@ -14,18 +14,28 @@ final class Residuals {
     private final double[] shortSquares;
 
     /** The first pass also serves the {@code checks}, and the last one the rider, if there is one and the plan has room for it. */
-Residuals(StoredResult result, StripProducts products, FactorReader p, FactorReader q, ValidationPlan plan, StoredTransform.Checks checks, @Nullable Rider waiting, Ranks ranks) {
-this.result = result;
+    Residuals(
+            StoredResult result,
+            StripProducts products,
+            FactorReader p,
+            FactorReader q,
+            ValidationPlan plan,
+            StoredTransform.Checks checks,
+            @Nullable Rider waiting,
+            Ranks ranks) {
+        this.result = result;
         this.shortSquares = new double[result.k()];
         CompensatedSums[] squares = CompensatedSums.each(p.workers(), result.k());
         CompensatedSums[] dots = CompensatedSums.each(p.workers(), result.k());
         for (int first = 0; first < result.k(); first += plan.group()) {
             int from = first;
             int count = Math.min(plan.group(), result.k() - from);
-            Rider rider = waiting != null && from + count == result.k() && count + waiting.vectors() <= plan.capacity() ? waiting : null;
-int more = rider == null ? 0 : rider.vectors();
-int padded = Math.min(plan.capacity(), ValidationPlan.padded(count + more)) - more;
-if (rider != null) {
+            Rider rider = waiting != null && from + count == result.k() && count + waiting.vectors() <= plan.capacity()
+                    ? waiting
+                    : null;
+            int more = rider == null ? 0 : rider.vectors();
+            int padded = Math.min(plan.capacity(), ValidationPlan.padded(count + more)) - more;
+            if (rider != null) {
                 rider.startAfter(padded);
             } else {
                 products.reshape(padded);
@@ -46,9 +56,12 @@ if (rider != null) {
                 }
             });
             Multivector z = products.z().zeroed();
-            products.pass("residuals", from == 0 ? checks : StoredTransform.Checks.NONE, (worker, strip, y) ->
- compareLoop(p.read(worker, strip.firstRow, strip.rows), from, count, y, squares[worker], dots[worker]));
-for (int j = 0; j < x.rows(); j++) {
+            products.pass(
+                    "residuals",
+                    from == 0 ? checks : StoredTransform.Checks.NONE,
+                    (worker, strip, y) -> compareLoop(
+                            p.read(worker, strip.firstRow, strip.rows), from, count, y, squares[worker], dots[worker]));
+            for (int j = 0; j < x.rows(); j++) {
                 measureShortSide(x, z, j, from, count);
             }
             if (rider != null) {

@@ -1,33 +1,35 @@
 package dsvd.validate;
-import java.util.function.LongUnaryOperator;
-import java.util.List;
-import dsvd.matrix.Storage;
-import java.util.function.DoubleUnaryOperator;
-import java.util.Optional;
-import dsvd.matrix.MatrixSource;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.EnumMap;
-import dsvd.matrix.Ranks;
-import java.util.stream.DoubleStream;
-import java.util.function.IntPredicate;
-import java.lang.foreign.MemorySegment;
-import java.util.function.IntFunction;
-import dsvd.matrix.Tile;
-import java.util.Arrays;
-import java.util.stream.IntStream;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.Figures;
-import java.util.ArrayList;
-import dsvd.matrix.TileShape;
-import java.lang.foreign.Arena;
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.Precision;
-import java.util.function.Consumer;
-import dsvd.matrix.TileSource;
-import java.util.BitSet;
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+
+import dsvd.matrix.Figures;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Ranks;
+import dsvd.matrix.Storage;
+import dsvd.matrix.Tile;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.TileSource;
+import dsvd.matrix.prepare.GenotypeCalls;
+import dsvd.matrix.prepare.Side;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
+import java.util.function.LongUnaryOperator;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a few rows of the tall form once more from the input, one value at a time, and sets them against the prepared tiles. Those
@@ -77,14 +79,18 @@ final class SampledRows {
     }
 
     void each(EntryRule rule) {
-        stages.add(line -> Arrays.setAll(line.values, e -> transposed
-            ? rule.apply(line.places[e], line.number, line.values[e]) : rule.apply(line.number, line.places[e], line.values[e])));
+        stages.add(line -> Arrays.setAll(
+                line.values,
+                e -> transposed
+                        ? rule.apply(line.places[e], line.number, line.values[e])
+                        : rule.apply(line.number, line.places[e], line.values[e])));
     }
 
     /** For a matrix that is held by rows. */
     void scaleRows(DoubleUnaryOperator term, DoubleUnaryOperator factorOfTotal) {
         stages.add(line -> {
-            double factor = factorOfTotal.applyAsDouble(DoubleStream.of(line.values).map(term).sum());
+            double factor = factorOfTotal.applyAsDouble(
+                    DoubleStream.of(line.values).map(term).sum());
             Arrays.setAll(line.values, e -> line.values[e] * factor);
         });
     }
@@ -92,9 +98,14 @@ final class SampledRows {
     /** For genotypes: a variant that is kept must have this frequency among these samples. */
     void expectFrequencies(double[] frequencies, BitSet samples) {
         stages.add(line -> {
-            double copies = samples.stream().mapToDouble(sample -> line.values[sample]).filter(value -> value >= 0).average().orElse(1);
+            double copies = samples.stream()
+                    .mapToDouble(sample -> line.values[sample])
+                    .filter(value -> value >= 0)
+                    .average()
+                    .orElse(1);
             if (!(Math.abs(copies / 2 - frequencies[line.number]) <= StepCheck.AGREEMENT)) {
-                fault = "Variant " + (line.number + 1) + " has the allele frequency " + Figures.of(copies / 2, 12) + ", and was given " + Figures.of(frequencies[line.number], 12) + ".";
+                fault = "Variant " + (line.number + 1) + " has the allele frequency " + Figures.of(copies / 2, 12)
+                        + ", and was given " + Figures.of(frequencies[line.number], 12) + ".";
             }
         });
     }
@@ -105,19 +116,29 @@ final class SampledRows {
         TileSource made = prepared.share(ranks.rank(), ranks.size());
         BitSet lines = masks.get(transposed ? Side.COLUMNS : Side.ROWS);
         IntPredicate kept = line -> lines == null || lines.get(line);
-        int[] usable = IntStream.range(0, given.tiles().size()).filter(index -> numbers(given.tiles().get(index)).anyMatch(kept)).toArray();
+        int[] usable = IntStream.range(0, given.tiles().size())
+                .filter(index -> numbers(given.tiles().get(index)).anyMatch(kept))
+                .toArray();
         for (int index : spread(usable, TILES)) {
             TileShape shape = given.tiles().get(index);
             int[] rows = spread(numbers(shape).filter(kept).toArray(), ROWS);
-            LongUnaryOperator renumbered = line -> lines == null ? line : lines.get(0, (int) line).cardinality();
+            LongUnaryOperator renumbered =
+                    line -> lines == null ? line : lines.get(0, (int) line).cardinality();
             long first = renumbered.applyAsLong(rows[0]);
-            int twin = IntStream.range(0, made.tiles().size()).filter(at -> made.tiles().get(at).firstRow() == first).findFirst().orElse(-1);
-            if (twin < 0 || made.tiles().get(twin).rows() != numbers(shape).filter(kept).count()) {
-                return Optional.of("The prepared matrix does not have the " + (transposed ? "columns" : "rows") + " that the masks keep.");
+            int twin = IntStream.range(0, made.tiles().size())
+                    .filter(at -> made.tiles().get(at).firstRow() == first)
+                    .findFirst()
+                    .orElse(-1);
+            if (twin < 0
+                    || made.tiles().get(twin).rows()
+                            != numbers(shape).filter(kept).count()) {
+                return Optional.of("The prepared matrix does not have the " + (transposed ? "columns" : "rows")
+                        + " that the masks keep.");
             }
             try (Arena arena = Arena.ofConfined()) {
                 IntFunction<PlainRow> reader = reader(given, index, arena);
-                Tile tile = made.read(twin, arena.allocate(made.tiles().get(twin).bytes(), TileShape.ALIGNMENT));
+                Tile tile =
+                        made.read(twin, arena.allocate(made.tiles().get(twin).bytes(), TileShape.ALIGNMENT));
                 for (int number : rows) {
                     PlainRow line = reader.apply(number);
                     stages.forEach(stage -> stage.accept(line));
@@ -136,7 +157,11 @@ final class SampledRows {
     }
 
     private static int[] spread(int[] all, int most) {
-        return all.length <= most ? all : IntStream.range(0, most).map(i -> all[(int) ((all.length - 1L) * i / (most - 1))]).toArray();
+        return all.length <= most
+                ? all
+                : IntStream.range(0, most)
+                        .map(i -> all[(int) ((all.length - 1L) * i / (most - 1))])
+                        .toArray();
     }
 
     private IntFunction<PlainRow> reader(TileSource given, int index, Arena arena) {
@@ -154,7 +179,11 @@ final class SampledRows {
         return number -> {
             PlainRow line = new PlainRow(number, shape.cols());
             Arrays.setAll(line.places, sample -> sample);
-            Arrays.setAll(line.values, sample -> copies[calls.get(JAVA_BYTE, (number - first) * variantBytes + sample / 4) >> (sample % 4 * 2) & 3]);
+            Arrays.setAll(
+                    line.values,
+                    sample -> copies[
+                            calls.get(JAVA_BYTE, (number - first) * variantBytes + sample / 4) >> (sample % 4 * 2)
+                                    & 3]);
             return line;
         };
     }
@@ -180,16 +209,23 @@ final class SampledRows {
             if (mask != null && !mask.get(wanted.places[e])) {
                 continue;
             }
-            place += mask == null ? wanted.places[e] - counted : mask.get(counted, wanted.places[e]).cardinality();
+            place += mask == null
+                    ? wanted.places[e] - counted
+                    : mask.get(counted, wanted.places[e]).cardinality();
             counted = wanted.places[e];
-            double value = next < found.places.length && found.places[next] == place ? found.values[next++] : Double.NaN;
-            if (!(Math.abs(value - wanted.values[e]) <= (2 * precision.epsilon() + SUMS) * Math.abs(wanted.values[e]) + least)) {
-                fault = "Row " + ((transposed ? wanted.places[e] : wanted.number) + 1L) + ", column " + ((transposed ? wanted.number : wanted.places[e]) + 1L)
-                    + " of the input should become " + Figures.of(wanted.values[e], 9) + ", and the prepared matrix has " + (Double.isNaN(value) ? "nothing" : Figures.of(value, 9)) + " there.";
+            double value =
+                    next < found.places.length && found.places[next] == place ? found.values[next++] : Double.NaN;
+            if (!(Math.abs(value - wanted.values[e])
+                    <= (2 * precision.epsilon() + SUMS) * Math.abs(wanted.values[e]) + least)) {
+                fault = "Row " + ((transposed ? wanted.places[e] : wanted.number) + 1L) + ", column "
+                        + ((transposed ? wanted.number : wanted.places[e]) + 1L) + " of the input should become "
+                        + Figures.of(wanted.values[e], 9) + ", and the prepared matrix has "
+                        + (Double.isNaN(value) ? "nothing" : Figures.of(value, 9)) + " there.";
             }
         }
         if (fault == null && next < found.places.length) {
-            fault = (transposed ? "Column " : "Row ") + (wanted.number + 1L) + " of the input has more entries in the prepared matrix than the masks keep.";
+            fault = (transposed ? "Column " : "Row ") + (wanted.number + 1L)
+                    + " of the input has more entries in the prepared matrix than the masks keep.";
         }
     }
 }

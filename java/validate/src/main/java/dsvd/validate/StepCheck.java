@@ -1,11 +1,10 @@
 package dsvd.validate;
-import dsvd.matrix.Ranks;
-import java.util.function.DoubleUnaryOperator;
 
 import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
+import dsvd.matrix.Ranks;
 import dsvd.matrix.Summary;
 import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.GenotypeCalls;
@@ -25,6 +24,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Objects;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
@@ -42,14 +42,14 @@ final class StepCheck {
     private final Preparation matrix;
     private final MatrixSource input;
     private final SampledRows plain;
-private @Nullable String fault;
+    private @Nullable String fault;
 
     StepCheck(Summary summary, Path folder, Preparation matrix) {
         this.summary = summary;
         this.folder = folder;
         this.matrix = matrix;
         this.input = matrix.source();
-this.plain = new SampledRows(input);
+        this.plain = new SampledRows(input);
     }
 
     /** It stops at the first parameter that is wrong. */
@@ -70,41 +70,44 @@ this.plain = new SampledRows(input);
                 compare(side.keptFile(), side, kept);
             }
         }
-        if (fault == null && (matrix.kept(Side.ROWS) != summary.rows() || matrix.kept(Side.COLUMNS) != summary.cols())) {
- fault = "The steps do not leave the rows and columns that the summary gives.";
-}
-return verdict();
-}
-
-/** After {@link #run}: whether the tiles that the other checks read are what the steps make of the input. */
-Check sample(MatrixSource prepared) {
-    Ranks ranks = matrix.ranks();
-    fault = plain.check(prepared, ranks).orElse(null);
-    if (ranks.ofAll(fault == null ? 0 : 1).sum() > 0 && fault == null) {
-        fault = "Another rank has found rows of the prepared matrix that are not what the steps make of the input.";
+        if (fault == null
+                && (matrix.kept(Side.ROWS) != summary.rows() || matrix.kept(Side.COLUMNS) != summary.cols())) {
+            fault = "The steps do not leave the rows and columns that the summary gives.";
+        }
+        return verdict();
     }
-    return verdict();
-}
 
-private void keep(Side side, BitSet mask, String name) {
-    matrix.keep(side, mask, name);
-    plain.keep(side, mask);
-}
-
-private void scaleRows(DoubleUnaryOperator term, DoubleUnaryOperator factorOfTotal) {
-    if (input.shape().transposed()) {
-        double[] factors = matrix.totals(Side.ROWS, term)[0];
-        Arrays.setAll(factors, row -> factorOfTotal.applyAsDouble(factors[row]));
-        matrix.scale(Side.ROWS, factors);
-        plain.each((row, _, x) -> x * factors[row]);
-    } else {
-        matrix.scaleRows(term, factorOfTotal);
-        plain.scaleRows(term, factorOfTotal);
+    /** After {@link #run}: whether the tiles that the other checks read are what the steps make of the input. */
+    Check sample(MatrixSource prepared) {
+        Ranks ranks = matrix.ranks();
+        fault = plain.check(prepared, ranks).orElse(null);
+        if (ranks.ofAll(fault == null ? 0 : 1).sum() > 0 && fault == null) {
+            fault = "Another rank has found rows of the prepared matrix that are not what the steps make of the input.";
+        }
+        return verdict();
     }
-}
 
-private Check verdict() {
-return new Check("transform", fault == null,
+    private void keep(Side side, BitSet mask, String name) {
+        matrix.keep(side, mask, name);
+        plain.keep(side, mask);
+    }
+
+    private void scaleRows(DoubleUnaryOperator term, DoubleUnaryOperator factorOfTotal) {
+        if (input.shape().transposed()) {
+            double[] factors = matrix.totals(Side.ROWS, term)[0];
+            Arrays.setAll(factors, row -> factorOfTotal.applyAsDouble(factors[row]));
+            matrix.scale(Side.ROWS, factors);
+            plain.each((row, _, x) -> x * factors[row]);
+        } else {
+            matrix.scaleRows(term, factorOfTotal);
+            plain.scaleRows(term, factorOfTotal);
+        }
+    }
+
+    private Check verdict() {
+        return new Check(
+                "transform",
+                fault == null,
                 true,
                 Objects.requireNonNullElse(fault, "What the steps have fitted and kept is that of the matrix."));
     }
@@ -132,16 +135,18 @@ return new Check("transform", fault == null,
                 matrix.require(Math.nextUp(-1.0), "has no logarithm, so this is not the matrix of the result.");
                 matrix.rewrite(line -> {
                     for (int i = 0; i < line.count; i++) {
-                        line.values[i] = Math.log1p(line.values[i]); } });
-plain.each((_, _, x) -> Math.log1p(x));
+                        line.values[i] = Math.log1p(line.values[i]);
+                    }
+                });
+                plain.each((_, _, x) -> Math.log1p(x));
             }
             case Tfidf _ -> {
                 double documents = (double) matrix.kept(Side.ROWS);
                 double[] counts = matrix.totals(Side.COLUMNS, x -> Math.abs(Math.signum(x)))[0];
                 double[] weights = stored(Tfidf.FILE, j -> 1 + Math.log1p(documents) - Math.log1p(counts[j]), _ -> 1);
-matrix.scale(Side.COLUMNS, weights);
-plain.each((_, j, x) -> x * weights[j]);
-toUnitLength();
+                matrix.scale(Side.COLUMNS, weights);
+                plain.each((_, j, x) -> x * weights[j]);
+                toUnitLength();
             }
             case Genotypes genotypes -> standardiseCalls(genotypes);
         }
@@ -179,8 +184,10 @@ toUnitLength();
                 j -> sums[2][j] / Math.max(1, rows - sums[1][j]));
         matrix.rewrite(line -> {
             for (int i = 0; i < line.count; i++) {
-                line.values[i] = Double.isNaN(line.values[i]) ? means[(int) line.column(i)] : line.values[i]; } });
-plain.each((_, j, x) -> Double.isNaN(x) ? means[j] : x);
+                line.values[i] = Double.isNaN(line.values[i]) ? means[(int) line.column(i)] : line.values[i];
+            }
+        });
+        plain.each((_, j, x) -> Double.isNaN(x) ? means[j] : x);
     }
 
     private void toUnitLength() {
@@ -213,15 +220,15 @@ plain.each((_, j, x) -> Double.isNaN(x) ? means[j] : x);
         BitSet parentless = calls.founders();
         BitSet founders = Masks.where(Side.ROWS.length(input), taken.and(parentless::get));
         BitSet counted = founders.isEmpty() ? Masks.where(Side.ROWS.length(input), taken) : founders;
-double[] measured = matrix.fromCalls(counted, counts -> {
-                    double alleles = 0;
-                    double first = 0;
-                    for (int code : new int[] {0, 2, 3}) {
-                        alleles += 2.0 * counts[code];
-                        first += GenotypeCalls.copies(code) * counts[code];
-                    }
-                    return alleles > 0 ? first / alleles : 0.5;
-                });
+        double[] measured = matrix.fromCalls(counted, counts -> {
+            double alleles = 0;
+            double first = 0;
+            for (int code : new int[] {0, 2, 3}) {
+                alleles += 2.0 * counts[code];
+                first += GenotypeCalls.copies(code) * counts[code];
+            }
+            return alleles > 0 ? first / alleles : 0.5;
+        });
         BitSet diploid = calls.variantsOn(code -> !step.chromosomes().isHaploid(code));
         if (step.leftOut() != null) {
             diploid.andNot(calls.excludedVariants());
@@ -233,17 +240,17 @@ double[] measured = matrix.fromCalls(counted, counts -> {
         if (fault == null) {
             keep(Side.COLUMNS, Masks.where(p.length, j -> p[j] >= 0), Genotypes.FILE);
             matrix.recode((j, code) -> standardised(GenotypeCalls.copies(code), p[j]));
-plain.expectFrequencies(p, counted);
-plain.each((_, j, copies) -> standardised(copies, p[j]));
-}
-}
+            plain.expectFrequencies(p, counted);
+            plain.each((_, j, copies) -> standardised(copies, p[j]));
+        }
+    }
 
-private static double standardised(double copies, double p) {
-    double value = (copies / 2 - p) * Math.sqrt(2 / (p - p * p));
-    return Double.isFinite(value) ? value : 0;
-}
+    private static double standardised(double copies, double p) {
+        double value = (copies / 2 - p) * Math.sqrt(2 / (p - p * p));
+        return Double.isFinite(value) ? value : 0;
+    }
 
-/** A stored parameter of each column, which must be the measured one to within a small part of {@code size}. */
+    /** A stored parameter of each column, which must be the measured one to within a small part of {@code size}. */
     private double[] stored(String file, IntToDoubleFunction measured, IntToDoubleFunction size) {
         double[] values = Npy.readVector(folder.resolve(file), input.cols());
         for (int j = 0; j < values.length && fault == null; j++) {

@@ -1,17 +1,19 @@
 package dsvd.validate;
-import dsvd.matrix.transform.ColumnWeights;
-import java.util.Objects;
-import dsvd.matrix.transform.Scale;
-import java.util.Map;
-import dsvd.matrix.transform.Clip;
-import java.lang.foreign.MemorySegment;
+
+import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
+
 import dsvd.matrix.transform.Center;
-import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.ColumnWeights;
+import dsvd.matrix.transform.Scale;
+import dsvd.matrix.transform.Transform;
+import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 
 /**
  * What a result says of the columns of A. Those of a tall A are held whole. Those of a wide one are the rows of the tall form, and
@@ -61,7 +63,8 @@ final class StoredColumns implements AutoCloseable {
         for (ColumnStep step : transform.only(ColumnStep.class)) {
             files.put(step.file(), new FactorReader(result.folder().resolve(step.file()), workers, memory));
         }
-        this.whole = result.transposed() ? null : read(0, 0, (int) result.summary().cols());
+        this.whole =
+                result.transposed() ? null : read(0, 0, (int) result.summary().cols());
     }
 
     /** Those that a strip meets. */

@@ -1,11 +1,12 @@
 package dsvd.validate;
-import java.util.List;
-import java.util.Objects;
-import java.util.stream.Stream;
+
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,9 +45,12 @@ final class StoredTransform {
         this.unit = result.unit();
         this.centers = result.summary().transform().centers();
         this.standardised = result.standardised();
-        this.shifts = new double[standardised && !result.transposed() ? (int) result.summary().cols() : 0];
+        this.shifts = new double
+                [standardised && !result.transposed() ? (int) result.summary().cols() : 0];
         this.gains = new double[shifts.length];
-        Arrays.setAll(shifts, j -> storage == Storage.DENSE ? columns.whole().applied().mean(j) : 0);
+        Arrays.setAll(
+                shifts,
+                j -> storage == Storage.DENSE ? columns.whole().applied().mean(j) : 0);
         Arrays.setAll(gains, j -> unit / columns.whole().applied().scale(j));
         this.rewrites = Arrays.stream(gains).anyMatch(gain -> gain != 1);
     }
@@ -67,15 +71,13 @@ final class StoredTransform {
             shifts[j] = columns.whole().applied().mean(j);
         }
         return norm * Math.sqrt((double) result.summary().rows()) * Precision.FLOAT64.epsilon()
-            > result.summary().precision().epsilon() * result.sigma(0);
+                > result.summary().precision().epsilon() * result.sigma(0);
     }
 
     /** The weight b of a column of T in the implicit term. */
     double implicit(int column) {
         return result.transposed() ? 1 : (columns.whole().applied().mean(column) - shifts[column]) * gains[column];
     }
-
-    
 
     /** A row at a time, so that a dense one stays in the cache from step to step. */
     void apply(int worker, Strip strip, Checks checks) {
@@ -84,8 +86,10 @@ final class StoredTransform {
         }
         StoredColumns.Some some = columns.of(worker, strip);
         StoredColumns.Range range = some.range();
-        ColumnCheck.Rows stored = checks.stored == null ? ColumnCheck.Rows.IGNORED : checks.stored.open(worker, strip, some);
-        ColumnCheck.Rows applied = checks.applied == null ? ColumnCheck.Rows.IGNORED : checks.applied.open(worker, strip, some);
+        ColumnCheck.Rows stored =
+                checks.stored == null ? ColumnCheck.Rows.IGNORED : checks.stored.open(worker, strip, some);
+        ColumnCheck.Rows applied =
+                checks.applied == null ? ColumnCheck.Rows.IGNORED : checks.applied.open(worker, strip, some);
         for (int r = 0; r < strip.rows; r++) {
             double[] values = strip.values(r);
             stored.take(r, values);

@@ -1,6 +1,5 @@
 package dsvd.validate;
 
-import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
@@ -13,9 +12,7 @@ import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** A few rows of a tile in float64. Row r is entries {@code start(r)} to {@code end(r)} of {@code values(r)}. */
 final class Strip {
@@ -33,8 +30,6 @@ final class Strip {
 
     final int[] columns;
 
-    
-
     final int[] starts;
 
     /** The row weights a of the term a bᵀ that centring takes from sparse rows. */
@@ -42,33 +37,31 @@ final class Strip {
 
     long firstRow;
     int rows;
-    
 
     final Precision precision;
     private final float[] narrow = new float[STEP];
 
     private final MemorySegment kept;
     private MemorySegment stored = MemorySegment.NULL;
-/** Whether the dense rows are those that were kept, and no longer those of the tile. */
-private boolean changed;
+    /** Whether the dense rows are those that were kept, and no longer those of the tile. */
+    private boolean changed;
 
     Strip(MatrixShape shape, List<TileShape> tiles, NativeBuffers memory) {
         dense = shape.storage() == Storage.DENSE;
         precision = shape.precision();
         values = new double[arrayLength(shape, tiles)];
         columns = new int[dense ? 0 : values.length];
-        
+
         starts = new int[MAX_ROWS + 1];
         implicit = new double[MAX_ROWS];
         kept = memory.allocate(dense ? Double.BYTES * capacity(values.length) * values.length : 0);
     }
 
-static long bytes(MatrixShape shape, List<TileShape> tiles) {
-int length = arrayLength(shape, tiles);
-return 12L * MAX_ROWS + (shape.storage() == Storage.DENSE ? Double.BYTES * (capacity(length) + 1) : 12) * length;
-}
-
-
+    static long bytes(MatrixShape shape, List<TileShape> tiles) {
+        int length = arrayLength(shape, tiles);
+        return 12L * MAX_ROWS
+                + (shape.storage() == Storage.DENSE ? Double.BYTES * (capacity(length) + 1) : 12) * length;
+    }
 
     private static long capacity(int width) {
         return Math.clamp(MOST_DENSE_VALUES / width, 1, MAX_ROWS);
@@ -81,10 +74,10 @@ return 12L * MAX_ROWS + (shape.storage() == Storage.DENSE ? Double.BYTES * (capa
     }
 
     /** Takes up to {@code most} rows of {@code tile}, from its row {@code from} on. */
-void load(Tile tile, int from, int most) {
-changed = false;
-TileShape shape = tile.shape();
-firstRow = shape.firstRow() + from;
+    void load(Tile tile, int from, int most) {
+        changed = false;
+        TileShape shape = tile.shape();
+        firstRow = shape.firstRow() + from;
         rows = (int) Math.min(Math.min(most, shape.rows() - from), dense ? capacity(shape.cols()) : implicit.length);
         long first = tile.rowStart(from);
         stored = tile.values().asSlice(first * precision.bytes());
@@ -125,33 +118,35 @@ firstRow = shape.firstRow() + from;
     }
 
     /** Keeps a dense row, with the changes that were made to its {@link #values}, for {@link #panel}. */
-    void keep(int row) { if (dense) { changed = true;
+    void keep(int row) {
+        if (dense) {
+            changed = true;
             MemorySegment.copy(values, 0, kept, JAVA_DOUBLE, (long) Double.BYTES * row * values.length, values.length);
         }
     }
 
-/** The transpose of the dense rows, in the precision that they have now. */
-Panel asItIs() {
-    return changed ? Panel.of(kept, Precision.FLOAT64, values.length, rows) : Panel.of(stored, precision, values.length, rows);
-}
-
-/** The same in float64. */
-Panel panel() {
-    if (asItIs().precision() != Precision.FLOAT64) {
-        for (int r = 0; r < rows; r++) {
-            var _ = values(r);
-            keep(r);
-        }
+    /** The transpose of the dense rows, in the precision that they have now. */
+    Panel asItIs() {
+        return changed
+                ? Panel.of(kept, Precision.FLOAT64, values.length, rows)
+                : Panel.of(stored, precision, values.length, rows);
     }
-    return asItIs();
-}
+
+    /** The same in float64. */
+    Panel panel() {
+        if (asItIs().precision() != Precision.FLOAT64) {
+            for (int r = 0; r < rows; r++) {
+                var _ = values(r);
+                keep(r);
+            }
+        }
+        return asItIs();
+    }
 
     /** Of a sparse strip. */
     int entries() {
         return starts[rows];
     }
-
-
 
     int start(int row) {
         return dense ? 0 : starts[row];

@@ -11,8 +11,6 @@ interface StripKernel {
     /** {@code Z += stripᵀ · W}. */
     void addTransposed(Strip strip, Multivector w, Multivector z);
 
-
-
     /** Sparse strips in plain loops. */
     final class Plain implements StripKernel {
         @Override
@@ -29,13 +27,18 @@ interface StripKernel {
         private static void spread(Strip strip, Multivector in, Multivector out, boolean transposed) {
             int count = in.count();
             for (int r = 0; r < strip.rows; r++) {
-for (int e = strip.start(r); e < strip.end(r); e++) {
-long from = (long) count * (transposed ? r : strip.columns[e]);
-long to = (long) count * (transposed ? strip.columns[e] : r);
-for (int c = 0; c < count; c++) { out.add(to + c, strip.values[e] * in.get(from + c)); }
-}}}}
+                for (int e = strip.start(r); e < strip.end(r); e++) {
+                    long from = (long) count * (transposed ? r : strip.columns[e]);
+                    long to = (long) count * (transposed ? strip.columns[e] : r);
+                    for (int c = 0; c < count; c++) {
+                        out.add(to + c, strip.values[e] * in.get(from + c));
+                    }
+                }
+            }
+        }
+    }
 
-/** Dense strips by gemm, on so few columns at a time that its buffers stay small. */
+    /** Dense strips by gemm, on so few columns at a time that its buffers stay small. */
     record Gemm(Multivector spare) implements StripKernel {
         static final int COLUMNS = 1024;
 

@@ -1,13 +1,14 @@
 package dsvd.validate;
-import java.util.List;
-import dsvd.matrix.Parallel;
-import java.lang.foreign.MemorySegment;
-import dsvd.matrix.TileSource;
+
 import dsvd.matrix.MatrixShape;
+import dsvd.matrix.Parallel;
 import dsvd.matrix.Progress;
 import dsvd.matrix.Tile;
-import java.util.Arrays;
 import dsvd.matrix.TileShape;
+import dsvd.matrix.TileSource;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Passes over one rank's tiles. Each worker reads its own, and hands them on strip by strip. */

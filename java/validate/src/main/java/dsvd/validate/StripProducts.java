@@ -5,7 +5,6 @@ import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Parallel;
 import dsvd.matrix.Ranks;
 import dsvd.matrix.Storage;
-import dsvd.matrix.TileShape;
 import java.util.Arrays;
 
 /** In one pass, Y = T X and then Z += Tᵀ W, where the caller turns each strip of Y into that of W. */
@@ -84,10 +83,15 @@ final class StripProducts {
         double[] meanTimesX = meanTimesX();
         CompensatedSums[] weightSums = CompensatedSums.each(z.length, count);
         // X and Z come into the cache once for each strip, so the more vectors, the more rows it takes to repay that.
-int rows = !dense ? Strip.MAX_ROWS : Math.clamp(Math.max(count <= 4 ? 8 : 2 * count, CACHED_VALUES / width & -4), 1, z[0].compensated() ? CAREFUL_TERMS : Strip.MAX_ROWS);
-sweep.run(purpose, z.length, rows, (worker, strip) -> {
+        int rows = !dense
+                ? Strip.MAX_ROWS
+                : Math.clamp(
+                        Math.max(count <= 4 ? 8 : 2 * count, CACHED_VALUES / width & -4),
+                        1,
+                        z[0].compensated() ? CAREFUL_TERMS : Strip.MAX_ROWS);
+        sweep.run(purpose, z.length, rows, (worker, strip) -> {
             transform.apply(worker, strip, checks);
-Multivector product = y[worker].shaped(strip.rows, count).zeroed();
+            Multivector product = y[worker].shaped(strip.rows, count).zeroed();
             kernels[worker].multiply(strip, x, product);
             if (implicit) {
                 correctLoop(product, strip.implicit, meanTimesX);

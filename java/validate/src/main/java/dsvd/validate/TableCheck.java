@@ -1,35 +1,36 @@
 package dsvd.validate;
-import dsvd.matrix.Validation.Check;
-import java.util.List;
-import dsvd.matrix.Labels;
-import java.util.stream.Stream;
-import java.util.Objects;
-import dsvd.matrix.Npy;
-import java.util.Optional;
-import java.io.BufferedReader;
-import org.jspecify.annotations.Nullable;
-import dsvd.matrix.Ranks;
+
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.CsvCell;
-import java.util.stream.Collectors;
-import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
-import java.util.stream.IntStream;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Npy;
+import dsvd.matrix.OpenFile;
+import dsvd.matrix.Parallel;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Ranks;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Side;
-import dsvd.matrix.OpenFile;
-import java.util.ArrayList;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.BufferUnderflowException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.lang.foreign.Arena;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Summary;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
-import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-import java.nio.BufferUnderflowException;
-import java.io.UncheckedIOException;
 /**
  * Whether the files that repeat the factors in another form still say what those do. It reads them back, with no code of their
  * writers. A file that the user has deleted says nothing.
@@ -41,27 +42,46 @@ record TableCheck(Summary summary, Path folder, Ranks ranks, int threads) {
     /** All ranks call this together. Empty where the result has no such files. */
     Optional<Check> run() {
         List<String> names = summary.files().stream()
-            .filter(name -> name.matches("[UV]\\.parquet|[USV]\\.csv|pca\\.eigenv(al|ec)|modes\\.npy") && Files.exists(folder.resolve(name))).toList();
+                .filter(name -> name.matches("[UV]\\.parquet|[USV]\\.csv|pca\\.eigenv(al|ec)|modes\\.npy")
+                        && Files.exists(folder.resolve(name)))
+                .toList();
         long[] wrong = new long[names.size()];
         Parallel.run(threads, names.size(), (_, index) -> wrong[(int) index] = agrees(names.get((int) index)) ? 0 : 1);
         long[] anywhere = ranks.sumOfLongs().apply(wrong);
-        List<String> altered = IntStream.range(0, names.size()).filter(index -> anywhere[index] > 0).mapToObj(names::get).toList();
-        return names.isEmpty() ? Optional.empty() : Optional.of(new Check("tables", altered.isEmpty(), true,
-            altered.isEmpty() ? "The factors are the same in " + String.join(", ", names) + "."
-                : "The values or labels in " + String.join(" and ", altered) + " are not those of the NumPy factors and their label files."));
+        List<String> altered = IntStream.range(0, names.size())
+                .filter(index -> anywhere[index] > 0)
+                .mapToObj(names::get)
+                .toList();
+        return names.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new Check(
+                        "tables",
+                        altered.isEmpty(),
+                        true,
+                        altered.isEmpty()
+                                ? "The factors are the same in " + String.join(", ", names) + "."
+                                : "The values or labels in " + String.join(" and ", altered)
+                                        + " are not those of the NumPy factors and their label files."));
     }
 
     private boolean agrees(String name) {
         Path file = folder.resolve(name);
-        String factor = name.equals("pca.eigenvec") ? "U" : name.equals("pca.eigenval") ? "S" : name.equals("modes.npy") ? "V" : name.substring(0, 1);
+        String factor = name.equals("pca.eigenvec")
+                ? "U"
+                : name.equals("pca.eigenval") ? "S" : name.equals("modes.npy") ? "V" : name.substring(0, 1);
         Labels labels = factor.equals("U") ? summary.rowLabels() : factor.equals("V") ? summary.columnLabels() : null;
         try (Npy values = Npy.open(folder.resolve(factor + ".npy"))) {
             if (name.endsWith(".parquet")) {
                 ParquetTable table = new ParquetTable(file, values);
-return table.holdsValues(ranks) && (ranks.rank() > 0 || table.holdsLabels(labels, folder));
+                return table.holdsValues(ranks) && (ranks.rank() > 0 || table.holdsLabels(labels, folder));
             }
-            return ranks.rank() > 0 || (name.equals("modes.npy") ? holdsMaps(file, values) : holdsLines(file, values, labels));
-        } catch (IOException | UncheckedIOException | IllegalArgumentException | IndexOutOfBoundsException | BufferUnderflowException _) {
+            return ranks.rank() > 0
+                    || (name.equals("modes.npy") ? holdsMaps(file, values) : holdsLines(file, values, labels));
+        } catch (IOException
+                | UncheckedIOException
+                | IllegalArgumentException
+                | IndexOutOfBoundsException
+                | BufferUnderflowException _) {
             return false;
         }
     }
@@ -71,21 +91,28 @@ return table.holdsValues(ranks) && (ranks.rank() > 0 || table.holdsLabels(labels
         String name = file.getFileName().toString();
         boolean csv = name.endsWith(".csv");
         boolean[] same = {true};
-        try (BufferedReader in = Files.newBufferedReader(file); Labels.Reader reader = labels == null ? null : labels.open(folder)) {
-            for (int c = 0, quotes = 0; !name.equals("pca.eigenval") && c >= 0 && (c != '\n' || quotes % 2 == 1); quotes += c == '"' ? 1 : 0) {
+        try (BufferedReader in = Files.newBufferedReader(file);
+                Labels.Reader reader = labels == null ? null : labels.open(folder)) {
+            for (int c = 0, quotes = 0;
+                    !name.equals("pca.eigenval") && c >= 0 && (c != '\n' || quotes % 2 == 1);
+                    quotes += c == '"' ? 1 : 0) {
                 c = in.read();
             }
             values.forEachRow((row, block, first) -> {
                 Stream<String> cells = reader == null ? Stream.empty() : reader.next().stream();
-                String start = name.equals("S.csv") ? (row + 1) + ","
-                    : cells.map(label -> csv ? CsvCell.quoted(label) + "," : label + "\t").collect(Collectors.joining());
+                String start = name.equals("S.csv")
+                        ? (row + 1) + ","
+                        : cells.map(label -> csv ? CsvCell.quoted(label) + "," : label + "\t")
+                                .collect(Collectors.joining());
                 List<String> numbers = same[0] ? numbersAfter(start, in, csv ? "," : "\t") : List.of();
                 same[0] = numbers.size() == values.cols();
                 for (int col = 0; same[0] && col < values.cols(); col++) {
                     double value = values.precision().get(block, first + col);
                     double wanted = name.equals("pca.eigenval") ? value * value / (double) summary.cols() : value;
                     String text = numbers.get(col);
-                    double found = csv && values.precision() == Precision.FLOAT32 ? Float.parseFloat(text) : Double.parseDouble(text);
+                    double found = csv && values.precision() == Precision.FLOAT32
+                            ? Float.parseFloat(text)
+                            : Double.parseDouble(text);
                     same[0] = Math.abs(found - wanted) <= (csv ? 0 : SIX_DIGITS * Math.abs(wanted) + 1e-30);
                 }
             });
@@ -111,12 +138,14 @@ return table.holdsValues(ranks) && (ranks.rank() > 0 || table.holdsLabels(labels
     private boolean holdsMaps(Path file, Npy v) throws IOException {
         Precision precision = v.precision();
         long cells = summary.input().cols();
-        List<Long> shape = new ArrayList<>(Objects.requireNonNullElse(summary.metadata().grid(), List.of()));
+        List<Long> shape =
+                new ArrayList<>(Objects.requireNonNullElse(summary.metadata().grid(), List.of()));
         shape.addFirst((long) v.cols());
         byte[] header = Npy.header("<f" + precision.bytes(), shape);
         BitSet kept = cells == v.rows() ? null : Masks.read(folder.resolve(Side.COLUMNS.keptFile()), cells);
         long step = Math.max(1, ByteSize.MB / v.rowBytes());
-        try (OpenFile in = OpenFile.of(file); Arena arena = Arena.ofConfined()) {
+        try (OpenFile in = OpenFile.of(file);
+                Arena arena = Arena.ofConfined()) {
             if (Files.size(file) != header.length + cells * v.rowBytes()) {
                 return false;
             }
@@ -131,10 +160,14 @@ return table.holdsValues(ranks) && (ranks.rank() > 0 || table.holdsLabels(labels
                 v.read(done, rows.asSlice(0, here.cardinality() * v.rowBytes()));
                 done += here.cardinality();
                 for (int mode = 0; mode < v.cols(); mode++) {
-                    in.read(header.length + (mode * cells + first) * precision.bytes(), map.asSlice(0, (long) count * precision.bytes()));
+                    in.read(
+                            header.length + (mode * cells + first) * precision.bytes(),
+                            map.asSlice(0, (long) count * precision.bytes()));
                     for (int cell = 0, row = 0; cell < count; cell++) {
                         double found = precision.get(map, cell);
-                        same &= here.get(cell) ? found == precision.get(rows, (long) row++ * v.cols() + mode) : Double.isNaN(found);
+                        same &= here.get(cell)
+                                ? found == precision.get(rows, (long) row++ * v.cols() + mode)
+                                : Double.isNaN(found);
                     }
                 }
             }

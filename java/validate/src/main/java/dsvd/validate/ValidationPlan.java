@@ -1,7 +1,4 @@
 package dsvd.validate;
-import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.Clip;
-import dsvd.matrix.transform.ColumnStep;
 
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Failure;
@@ -12,6 +9,9 @@ import dsvd.matrix.Precision;
 import dsvd.matrix.Ranks;
 import dsvd.matrix.Storage;
 import dsvd.matrix.TileShape;
+import dsvd.matrix.transform.Clip;
+import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.Transform;
 import java.util.List;
 
 /**
@@ -29,7 +29,9 @@ record ValidationPlan(
         int workers,
         int group,
         int capacity,
-        int columnWorkers, boolean columnsRide, long residentBytes,
+        int columnWorkers,
+        boolean columnsRide,
+        long residentBytes,
         boolean compensated,
         long entries) {
     /** The vectors of the search, which are also those of one register. */
@@ -49,8 +51,6 @@ record ValidationPlan(
         return capacity >= BLOCK ? BLOCK : 1;
     }
 
-
-
     static int padded(int vectors) {
         return Math.ceilDiv(vectors, BLOCK) * BLOCK;
     }
@@ -60,22 +60,24 @@ record ValidationPlan(
         static Sizes of(MatrixShape shape, List<TileShape> tiles, int k, Transform transform) {
             boolean dense = shape.storage() == Storage.DENSE;
             long vector = (long) Double.BYTES * shape.shortSide();
-            long sums = (shape.precision() == Precision.FLOAT64 ? 2 : 1)
-                            * (vector + (long) Double.BYTES * Strip.MAX_ROWS)
-                    + (dense ? Double.BYTES * StripKernel.Gemm.COLUMNS : 0);
+            long sums =
+                    (shape.precision() == Precision.FLOAT64 ? 2 : 1) * (vector + (long) Double.BYTES * Strip.MAX_ROWS)
+                            + (dense ? Double.BYTES * StripKernel.Gemm.COLUMNS : 0);
             long perWorker = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0)
                     + Strip.bytes(shape, tiles)
                     + 4 * FactorReader.bytes(k)
                     + FactorProducts.bytes(k)
                     + THREAD_BYTES;
             int checks = shape.transposed() ? 0 : ColumnCheck.count(transform);
-long moments = checks * (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector;
-// Each step has a file, and clipping two bounds as well. Applying and checking take two arrays each.
-int arrays = checks == 0 ? 0 : transform.only(ColumnStep.class).size() + (transform.has(Clip.class) ? 2 : 0) + 2 * (1 + checks);
-return new Sizes(vector, sums, perWorker, moments, Host.RUNTIME_BYTES + arrays * vector);
-}
+            long moments = checks * (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector;
+            // Each step has a file, and clipping two bounds as well. Applying and checking take two arrays each.
+            int arrays = checks == 0
+                    ? 0
+                    : transform.only(ColumnStep.class).size() + (transform.has(Clip.class) ? 2 : 0) + 2 * (1 + checks);
+            return new Sizes(vector, sums, perWorker, moments, Host.RUNTIME_BYTES + arrays * vector);
+        }
 
-/** Beyond the reader's memory. */
+        /** Beyond the reader's memory. */
         long least() {
             return fixed + perWorker + Math.max(vector + sums, moments);
         }
@@ -112,11 +114,17 @@ return new Sizes(vector, sums, perWorker, moments, Host.RUNTIME_BYTES + arrays *
         int capacity = common < BLOCK ? common : common / BLOCK * BLOCK;
         long left = free - workers * perWorker;
         long products = capacity * (vector + workers * sums);
-boolean ride = ranks.ofAll(products + workers * moments <= left ? 1 : 0).allMatch(fits -> fits == 1);
-int columnWorkers = Math.clamp(left / Math.max(1, moments), 1, workers);
-long used = ride ? products + workers * moments : Math.max(products, columnWorkers * moments);
-return new ValidationPlan(workers, Math.min(k, capacity), capacity, columnWorkers, ride, source.storedBits() < Byte.SIZE ? 0 : left - used,
-compensated,
+        boolean ride = ranks.ofAll(products + workers * moments <= left ? 1 : 0).allMatch(fits -> fits == 1);
+        int columnWorkers = Math.clamp(left / Math.max(1, moments), 1, workers);
+        long used = ride ? products + workers * moments : Math.max(products, columnWorkers * moments);
+        return new ValidationPlan(
+                workers,
+                Math.min(k, capacity),
+                capacity,
+                columnWorkers,
+                ride,
+                source.storedBits() < Byte.SIZE ? 0 : left - used,
+                compensated,
                 tiles.stream().mapToLong(TileShape::entries).sum());
     }
 }

@@ -1,27 +1,22 @@
 package dsvd.validate;
-import java.util.Optional;
-import dsvd.matrix.Recurrence;
 
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Ranks;
+import dsvd.matrix.Recurrence;
 import dsvd.matrix.Summary;
 import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
 import dsvd.matrix.Validation;
 import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.PreparationSize;
-import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
-import dsvd.matrix.transform.Clip;
-import dsvd.matrix.transform.ColumnStep;
-import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -45,92 +40,116 @@ public final class Validator {
     }
 
     /**
- * All ranks call this together, and each must reach the result in {@code folder}.
- *
- * @param prepared the matrix after the entry steps, where the solver still has it. A sample of its rows is made again.
- * @param probePasses bounds the search for a missed value, and has a default that suits the matrix's size
- */
-public static Validation validate(MatrixSource input, @Nullable MatrixSource prepared, Path folder, SourcePasses.Setting setting, @Nullable Integer probePasses) {
-    try {
-        return new Validator(input, folder, setting).run(prepared, probePasses);
-    } finally {
-        input.unmap(setting.threads());
-    }
-}
-
-/** What validating {@code k} triplets needs under a budget, beyond the reader's memory. One rank may ask this alone. */
-public static LongUnaryOperator needs(MatrixSource input, Transform transform, int k, int threads) {
-    List<TileShape> tiles = input.allTiles();
-    long checks = ValidationPlan.Sizes.of(input.shape(), tiles, k, transform).least();
-    return memory -> checks + transform.preparationBytes(new PreparationSize(input, tiles, memory, threads));
-}
-
-private Validation run(@Nullable MatrixSource prepared, @Nullable Integer probePasses) {
-    if (!sameShape()) {
-        return verdict(null, null);
-    }
-    long held = prepared == null ? 0 : prepared.readerBytes() - input.readerBytes();
-    SourcePasses.Setting rest = new SourcePasses.Setting(ranks, setting.threads(), setting.memory() - held, setting.scratch(), setting.progress());
-    try (Preparation entries = new Preparation(input, rest)) {
-        StepCheck steps = new StepCheck(summary, folder, entries);
-        Check outcome = steps.run();
-        MatrixSource source = !outcome.passed() ? input : prepared != null ? prepared : entries.result();
-        passes = entries.cost().passes();
-        boolean hasSteps = summary.transform().has(EntryStep.class);
-        if (hasSteps && outcome.passed()) {
-            outcome = steps.sample(source);
+     * All ranks call this together, and each must reach the result in {@code folder}.
+     *
+     * @param prepared the matrix after the entry steps, where the solver still has it. A sample of its rows is made again.
+     * @param probePasses bounds the search for a missed value, and has a default that suits the matrix's size
+     */
+    public static Validation validate(
+            MatrixSource input,
+            @Nullable MatrixSource prepared,
+            Path folder,
+            SourcePasses.Setting setting,
+            @Nullable Integer probePasses) {
+        try {
+            return new Validator(input, folder, setting).run(prepared, probePasses);
+        } finally {
+            input.unmap(setting.threads());
         }
-        if (hasSteps || !outcome.passed()) {
-            checks.add(outcome);
-        }
-        if (!outcome.passed()) {
+    }
+
+    /** What validating {@code k} triplets needs under a budget, beyond the reader's memory. One rank may ask this alone. */
+    public static LongUnaryOperator needs(MatrixSource input, Transform transform, int k, int threads) {
+        List<TileShape> tiles = input.allTiles();
+        long checks =
+                ValidationPlan.Sizes.of(input.shape(), tiles, k, transform).least();
+        return memory -> checks + transform.preparationBytes(new PreparationSize(input, tiles, memory, threads));
+    }
+
+    private Validation run(@Nullable MatrixSource prepared, @Nullable Integer probePasses) {
+        if (!sameShape()) {
             return verdict(null, null);
         }
-        if (ranks.rank() == 0) {
-            new LabelCheck(input, summary, folder, setting).run().ifPresent(checks::add);
+        long held = prepared == null ? 0 : prepared.readerBytes() - input.readerBytes();
+        SourcePasses.Setting rest = new SourcePasses.Setting(
+                ranks, setting.threads(), setting.memory() - held, setting.scratch(), setting.progress());
+        try (Preparation entries = new Preparation(input, rest)) {
+            StepCheck steps = new StepCheck(summary, folder, entries);
+            Check outcome = steps.run();
+            MatrixSource source = !outcome.passed() ? input : prepared != null ? prepared : entries.result();
+            passes = entries.cost().passes();
+            boolean hasSteps = summary.transform().has(EntryStep.class);
+            if (hasSteps && outcome.passed()) {
+                outcome = steps.sample(source);
+            }
+            if (hasSteps || !outcome.passed()) {
+                checks.add(outcome);
+            }
+            if (!outcome.passed()) {
+                return verdict(null, null);
+            }
+            if (ranks.rank() == 0) {
+                new LabelCheck(input, summary, folder, setting).run().ifPresent(checks::add);
+            }
+            long memory =
+                    setting.memory() - (prepared == null ? 0 : entries.cost().heldBytes());
+            return check(source, memory, probePasses);
         }
-        long memory = setting.memory() - (prepared == null ? 0 : entries.cost().heldBytes());
-        return check(source, memory, probePasses);
     }
-}
 
-private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
-    MatrixSource.Share tiles = source.share(ranks.rank(), ranks.size());
-    StoredResult result = StoredResult.read(folder, summary, source.shape().transposed(), () -> survey(source, tiles).statistics().maxAbs());
-    ValidationPlan plan = ValidationPlan.of(source, tiles.tiles(), result, memory, setting.threads(), ranks);
-    Optional<Check> tables = new TableCheck(summary, folder, ranks, plan.workers()).run();
-    try (Measurement measured = new Measurement(source, tiles, result, plan, setting)) {
-        measured.takeResiduals();
-        double storedNorm = survey(source, tiles).statistics().norm() * result.unit();
-        Findings findings = new Findings(result, source, measured.residuals(), measured.factorProducts(), measured.squaredNorm().orElse(storedNorm * storedNorm));
-        List<Check> basic = new ArrayList<>(measured.standardisation().stream().toList());
-        basic.addAll(List.of(findings.residuals(), findings.orthonormality(), findings.order()));
-        checks.addAll(basic);
-        checks.add(findings.reportedFigures());
-        tables.ifPresent(checks::add);
-        if (!summary.verdict().converged() && !summary.verdict().ownStoppingRule()) {
-            checks.add(new Check("converged", false, true, "The run did not converge. " + summary.verdict().stopReason()));
+    private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
+        MatrixSource.Share tiles = source.share(ranks.rank(), ranks.size());
+        StoredResult result = StoredResult.read(
+                folder,
+                summary,
+                source.shape().transposed(),
+                () -> survey(source, tiles).statistics().maxAbs());
+        ValidationPlan plan = ValidationPlan.of(source, tiles.tiles(), result, memory, setting.threads(), ranks);
+        Optional<Check> tables = new TableCheck(summary, folder, ranks, plan.workers()).run();
+        try (Measurement measured = new Measurement(source, tiles, result, plan, setting)) {
+            measured.takeResiduals();
+            double storedNorm = survey(source, tiles).statistics().norm() * result.unit();
+            Findings findings = new Findings(
+                    result,
+                    source,
+                    measured.residuals(),
+                    measured.factorProducts(),
+                    measured.squaredNorm().orElse(storedNorm * storedNorm));
+            List<Check> basic =
+                    new ArrayList<>(measured.standardisation().stream().toList());
+            basic.addAll(List.of(findings.residuals(), findings.orthonormality(), findings.order()));
+            checks.addAll(basic);
+            checks.add(findings.reportedFigures());
+            tables.ifPresent(checks::add);
+            if (!summary.verdict().converged() && !summary.verdict().ownStoppingRule()) {
+                checks.add(new Check(
+                        "converged",
+                        false,
+                        true,
+                        "The run did not converge. " + summary.verdict().stopReason()));
+            }
+            if (findings.hasPlantedSpectrum()) {
+                checks.add(findings.plantedSpectrum());
+            }
+            Validation.Probe probe = null;
+            // Deflating by vectors that are not singular vectors would prove nothing.
+            if (measured.searches() && ranks.ofRoot(basic.stream().allMatch(Check::passed) ? 1 : 0) == 1) {
+                int steps = probePasses != null
+                        ? probePasses
+                        : (int) ranks.ofRoot(defaultProbePasses(source, findings, plan));
+                probe = measured.search(sameMatrix(), steps, probePasses != null);
+                checks.add(findings.missedValue(probe));
+            }
+            passes += measured.passes();
+            return verdict(findings.measured(), probe);
         }
-        if (findings.hasPlantedSpectrum()) {
-            checks.add(findings.plantedSpectrum());
-        }
-        Validation.Probe probe = null;
-        // Deflating by vectors that are not singular vectors would prove nothing.
-        if (measured.searches() && ranks.ofRoot(basic.stream().allMatch(Check::passed) ? 1 : 0) == 1) {
-            int steps = probePasses != null ? probePasses : (int) ranks.ofRoot(defaultProbePasses(source, findings, plan));
-            probe = measured.search(sameMatrix(), steps, probePasses != null);
-            checks.add(findings.missedValue(probe));
-        }
-        passes += measured.passes();
-        return verdict(findings.measured(), probe);
     }
-}
 
-private boolean sameMatrix() {
-    return summary.matrix().inputChecksum().equals(fingerprint());
-}
+    private boolean sameMatrix() {
+        return summary.matrix().inputChecksum().equals(fingerprint());
+    }
 
-private String fingerprint() {
+    private String fingerprint() {
         return input.survey()
                 .orElseGet(() -> survey(input, input.share(ranks.rank(), ranks.size())))
                 .fingerprint();
@@ -151,7 +170,7 @@ private String fingerprint() {
             return new Check(
                     "shape", false, true, "The result is of a " + claimed + " matrix; this one is " + matrix + ".");
         }
-        
+
         return new Check(
                 "shape",
                 true,
@@ -165,9 +184,9 @@ private String fingerprint() {
                 + source.shape().longSide()
                 + 2.0 * source.shape().shortSide() * summary.k();
         return Recurrence.stepLimit(entries, findings.settledByPlantedSpectrum() ? 1 : Recurrence.LEAST_STEPS);
-}
+    }
 
-private Validation verdict(Validation.@Nullable Measured measured, Validation.@Nullable Probe probe) {
+    private Validation verdict(Validation.@Nullable Measured measured, Validation.@Nullable Probe probe) {
         checks.addFirst(shape());
         input.requireUnchanged();
         return new Validation(

@@ -1,5 +1,4 @@
 package dsvd.validate;
-import dsvd.matrix.Recurrence;
 
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -8,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Precision;
+import dsvd.matrix.Recurrence;
 import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;

@@ -1,21 +1,22 @@
 package dsvd.compute.cpu;
-import java.nio.ByteOrder;
-import java.util.List;
-import dsvd.matrix.Precision;
-import java.util.Map;
-import dsvd.matrix.Encoding;
-import org.jspecify.annotations.Nullable;
-import dsvd.matrix.ByteSize;
+
 import dsvd.compute.Batch;
+import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.Tier;
-import java.util.Objects;
-import dsvd.compute.Panel;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.ByteSize;
 import dsvd.matrix.CodeLoops;
-import java.util.HashMap;
-
+import dsvd.matrix.Encoding;
+import dsvd.matrix.Precision;
+import dsvd.matrix.TileShape;
+import java.nio.ByteOrder;
 import java.nio.LongBuffer;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Passes over tiles of 2-bit codes, by the tables of {@code calls.c}. The parts share out a batch's rows to form Y, and then its
  * columns to add to one Z in float64. {@link DenseProducts} is the twin, which widens the codes.
@@ -38,7 +39,11 @@ final class CallProducts extends CpuProducts {
 
     CallProducts(Size size, Tier tier, Workers workers, PanelAlgebra algebra) {
         super(size, workers, algebra, bytes(size));
-        for (String name : List.of("calls_inner" + SHORT_LINE, "calls_inner" + LONG_LINE, "calls_combine" + SHORT_LINE, "calls_combine" + LONG_LINE)) {
+        for (String name : List.of(
+                "calls_inner" + SHORT_LINE,
+                "calls_inner" + LONG_LINE,
+                "calls_combine" + SHORT_LINE,
+                "calls_combine" + LONG_LINE)) {
             loops.put(name, tier.function(name, size.precision().bytes()));
         }
     }
@@ -61,7 +66,8 @@ final class CallProducts extends CpuProducts {
     }
 
     private Panel totals() {
-        return new Panel(Precision.FLOAT64, true, workspace.address() + totalsAt(size), width, cols, Math.max(1, width));
+        return new Panel(
+                Precision.FLOAT64, true, workspace.address() + totalsAt(size), width, cols, Math.max(1, width));
     }
 
     @Override
@@ -81,13 +87,36 @@ final class CallProducts extends CpuProducts {
                 long top = batch.rows() * part / parts;
                 Panel own = product.rows(top, batch.rows() * (part + 1) / parts - top);
                 Memory.zero(own);
-                byLines("calls_inner", (loop, first, count) -> loop.call(rows + ROW_BYTES * top, own.rows(), width, count,
-                    x.columns(first, count).address(), x.stride(), own.columns(first, count).address(), own.stride(), scratch(part)));
+                byLines(
+                        "calls_inner",
+                        (loop, first, count) -> loop.call(
+                                rows + ROW_BYTES * top,
+                                own.rows(),
+                                width,
+                                count,
+                                x.columns(first, count).address(),
+                                x.stride(),
+                                own.columns(first, count).address(),
+                                own.stride(),
+                                scratch(part)));
             });
         }
         if (z != null) {
-            workers.run(parts, part -> byLines("calls_combine", (loop, first, count) -> loop.call(rows, batch.rows(), edge(part, parts), edge(part + 1, parts), count,
-                product.columns(first, count).address(), product.stride(), totals().columns(first, count).address(), totals().stride(), scratch(part))));
+            workers.run(
+                    parts,
+                    part -> byLines(
+                            "calls_combine",
+                            (loop, first, count) -> loop.call(
+                                    rows,
+                                    batch.rows(),
+                                    edge(part, parts),
+                                    edge(part + 1, parts),
+                                    count,
+                                    product.columns(first, count).address(),
+                                    product.stride(),
+                                    totals().columns(first, count).address(),
+                                    totals().stride(),
+                                    scratch(part))));
         }
     }
 
@@ -102,7 +131,12 @@ final class CallProducts extends CpuProducts {
 
     /** Returns the address of the list. A tile may have only a row or two, so the kernels take rows wherever they lie. */
     private long listRows(Batch batch) {
-        LongBuffer list = workspace.segment().asSlice(rowsAt(size), size.batchRows() * ROW_BYTES).asByteBuffer().order(ByteOrder.nativeOrder()).asLongBuffer();
+        LongBuffer list = workspace
+                .segment()
+                .asSlice(rowsAt(size), size.batchRows() * ROW_BYTES)
+                .asByteBuffer()
+                .order(ByteOrder.nativeOrder())
+                .asLongBuffer();
         long stride = Math.ceilDiv(width, CodeLoops.COLUMN_STEP);
         for (Batch.Placed tile : batch.tiles()) {
             TileShape shape = tile.shape();
@@ -110,7 +144,10 @@ final class CallProducts extends CpuProducts {
                 throw new IllegalArgumentException(shape + " does not hold codes of two bits");
             }
             for (long row = 0; row < shape.rows(); row++) {
-                list.put(tile.address() + row * stride).put(tile.address() + shape.parametersAt() + 4 * row * size.precision().bytes());
+                list.put(tile.address() + row * stride)
+                        .put(tile.address()
+                                + shape.parametersAt()
+                                + 4 * row * size.precision().bytes());
             }
         }
         return workspace.address() + rowsAt(size);
@@ -124,12 +161,16 @@ final class CallProducts extends CpuProducts {
         int bytes = size.precision().bytes();
         for (int first = 0; first < cols; first += LONG_LINE / bytes) {
             int count = Math.min(LONG_LINE / bytes, cols - first);
-            action.run(Objects.requireNonNull(loops.get(name + (count * bytes > SHORT_LINE ? LONG_LINE : SHORT_LINE))), first, count);
+            action.run(
+                    Objects.requireNonNull(loops.get(name + (count * bytes > SHORT_LINE ? LONG_LINE : SHORT_LINE))),
+                    first,
+                    count);
         }
     }
 
     @Override
     void complete(Panel z) {
-        algebra.forRuns(width, 8L * cols, (first, count) -> kernels.round(totals().rows(first, count), z.rows(first, count)));
+        algebra.forRuns(
+                width, 8L * cols, (first, count) -> kernels.round(totals().rows(first, count), z.rows(first, count)));
     }
 }

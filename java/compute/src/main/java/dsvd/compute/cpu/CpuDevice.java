@@ -134,7 +134,9 @@ public final class CpuDevice implements Device {
     @Override
     public Products products(Products.Size size) {
         if (size.storage() == Storage.DENSE) {
-            return CallProducts.serves(size) ? new CallProducts(size, Tier.chosen(), workers, algebra) : new DenseProducts(size, workers, algebra);
+            return CallProducts.serves(size)
+                    ? new CallProducts(size, Tier.chosen(), workers, algebra)
+                    : new DenseProducts(size, workers, algebra);
         }
         return new CpuFootprint(workers.count()).sharesSums(size)
                 ? new LeanSparseProducts(size, workers, algebra)

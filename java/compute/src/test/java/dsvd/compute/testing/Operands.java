@@ -1,9 +1,4 @@
 package dsvd.compute.testing;
-import java.util.function.Consumer;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
-import dsvd.matrix.Encoding;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.assertj.core.api.Assertions.fail;
@@ -13,15 +8,19 @@ import dsvd.compute.Batch;
 import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
+import dsvd.matrix.Encoding;
 import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Consumer;
 
 /** Seeded matrices, their copies on a device, and products by the textbook loop to compare with. */
 public final class Operands implements AutoCloseable {
@@ -103,68 +102,77 @@ public final class Operands implements AutoCloseable {
     }
 
     /** Multiples of 1/8 from −16 to 16, which a signed byte and a gain hold exactly. */
-public HostMatrix eighths(int rows, int cols) {
-    HostMatrix a = new HostMatrix(rows, cols);
-    Arrays.setAll(a.values(), _ -> random.nextInt(-128, 128) / 8.0);
-    return a;
-}
-
-/** Rows of which each has only four values. */
-public HostMatrix fourValued(int rows, int cols) {
-    HostMatrix a = random(rows, cols);
-    for (int at = 4 * rows; at < a.values().length; at++) {
-        a.values()[at] = a.get(at % rows, random.nextInt(4));
+    public HostMatrix eighths(int rows, int cols) {
+        HostMatrix a = new HostMatrix(rows, cols);
+        Arrays.setAll(a.values(), _ -> random.nextInt(-128, 128) / 8.0);
+        return a;
     }
-    return a;
-}
 
-/** The same as {@link #batch} for {@link #fourValued} rows, in codes of two bits. */
-public Batch twoBitBatch(HostMatrix a, int first, int end, int tileRows) {
-    return compactBatch(Encoding.TWO_BITS, a.cols(), first, end, tileRows, tile -> {
-        ByteBuffer codes = tile.values().asByteBuffer();
-        for (int row = 0; row < tile.shape().rows(); row++) {
-            int inA = (int) tile.shape().firstRow() + row;
-            for (int col = 0; col < a.cols(); col++) {
-                int code = 0;
-                while (a.get(inA, code) != a.get(inA, col)) { code++; }
-                int at = row * Math.ceilDiv(a.cols(), 4) + col / 4;
-                codes.put(at, (byte) (codes.get(at) | code << (2 * (col % 4))));
-            }
-            for (int code = 0; code < 4; code++) {
-                precision.set(tile.parameters(), 4L * row + code, a.get(inA, code));
-            }
+    /** Rows of which each has only four values. */
+    public HostMatrix fourValued(int rows, int cols) {
+        HostMatrix a = random(rows, cols);
+        for (int at = 4 * rows; at < a.values().length; at++) {
+            a.values()[at] = a.get(at % rows, random.nextInt(4));
         }
-    });
-}
-
-/** The same as {@link #batch} for {@link #eighths}, in bytes. */
-public Batch byteBatch(HostMatrix a, int first, int end, int tileRows) {
-    return compactBatch(new Encoding(Encoding.Codes.INT8, Encoding.Centring.BY_COLUMN), a.cols(), first, end, tileRows, tile -> {
-        ByteBuffer codes = tile.values().asByteBuffer();
-        for (int at = 0; at < tile.shape().entries(); at++) {
-            codes.put((byte) (int) (8 * a.get((int) tile.shape().firstRow() + at / a.cols(), at % a.cols())));
-        }
-        for (int col = 0; col < a.cols(); col++) {
-            precision.set(tile.parameters(), 2L * a.cols() + col, 0.125);
-        }
-    });
-}
-
-private Batch compactBatch(Encoding encoding, int cols, int first, int end, int tileRows, Consumer<Tile> fill) {
-    List<Batch.Placed> tiles = new ArrayList<>();
-    for (int top = first; top < end; top += tileRows) {
-        int rows = Math.min(tileRows, end - top);
-        TileShape shape = new TileShape(Storage.DENSE, precision, top, rows, cols, (long) rows * cols, encoding);
-        try (Arena arena = Arena.ofConfined()) {
-            Tile tile = new Tile(shape, arena.allocate(shape.bytes(), 64));
-            fill.accept(tile);
-            tiles.add(new Batch.Placed(shape, place(tile.body()).address()));
-        }
+        return a;
     }
-    return new Batch(tiles);
-}
 
-private void fill(Tile tile, HostMatrix transposed) {
+    /** The same as {@link #batch} for {@link #fourValued} rows, in codes of two bits. */
+    public Batch twoBitBatch(HostMatrix a, int first, int end, int tileRows) {
+        return compactBatch(Encoding.TWO_BITS, a.cols(), first, end, tileRows, tile -> {
+            ByteBuffer codes = tile.values().asByteBuffer();
+            for (int row = 0; row < tile.shape().rows(); row++) {
+                int inA = (int) tile.shape().firstRow() + row;
+                for (int col = 0; col < a.cols(); col++) {
+                    int code = 0;
+                    while (a.get(inA, code) != a.get(inA, col)) {
+                        code++;
+                    }
+                    int at = row * Math.ceilDiv(a.cols(), 4) + col / 4;
+                    codes.put(at, (byte) (codes.get(at) | code << (2 * (col % 4))));
+                }
+                for (int code = 0; code < 4; code++) {
+                    precision.set(tile.parameters(), 4L * row + code, a.get(inA, code));
+                }
+            }
+        });
+    }
+
+    /** The same as {@link #batch} for {@link #eighths}, in bytes. */
+    public Batch byteBatch(HostMatrix a, int first, int end, int tileRows) {
+        return compactBatch(
+                new Encoding(Encoding.Codes.INT8, Encoding.Centring.BY_COLUMN),
+                a.cols(),
+                first,
+                end,
+                tileRows,
+                tile -> {
+                    ByteBuffer codes = tile.values().asByteBuffer();
+                    for (int at = 0; at < tile.shape().entries(); at++) {
+                        codes.put((byte)
+                                (int) (8 * a.get((int) tile.shape().firstRow() + at / a.cols(), at % a.cols())));
+                    }
+                    for (int col = 0; col < a.cols(); col++) {
+                        precision.set(tile.parameters(), 2L * a.cols() + col, 0.125);
+                    }
+                });
+    }
+
+    private Batch compactBatch(Encoding encoding, int cols, int first, int end, int tileRows, Consumer<Tile> fill) {
+        List<Batch.Placed> tiles = new ArrayList<>();
+        for (int top = first; top < end; top += tileRows) {
+            int rows = Math.min(tileRows, end - top);
+            TileShape shape = new TileShape(Storage.DENSE, precision, top, rows, cols, (long) rows * cols, encoding);
+            try (Arena arena = Arena.ofConfined()) {
+                Tile tile = new Tile(shape, arena.allocate(shape.bytes(), 64));
+                fill.accept(tile);
+                tiles.add(new Batch.Placed(shape, place(tile.body()).address()));
+            }
+        }
+        return new Batch(tiles);
+    }
+
+    private void fill(Tile tile, HostMatrix transposed) {
         MemorySegment values = tile.values();
         boolean dense = tile.shape().storage() == Storage.DENSE;
         int entry = 0;

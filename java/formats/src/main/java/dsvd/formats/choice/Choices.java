@@ -1,5 +1,4 @@
 package dsvd.formats.choice;
-import java.util.Optional;
 
 import dsvd.formats.Detection;
 import dsvd.formats.Format;
@@ -18,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.EnumSet;
+import java.util.Optional;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.DoubleStream;
 
@@ -25,12 +25,12 @@ import java.util.stream.DoubleStream;
 public record Choices(MatrixSource source, SourcePasses.Setting setting) {
     /** {@code by} is a boolean annotation or label, a text file of labels, or any file of booleans. */
     public BitSet mask(Side side, String by) {
-return ofColumn(side, by).orElseGet(() -> ofFile(side, by));
-}
+        return ofColumn(side, by).orElseGet(() -> ofFile(side, by));
+    }
 
-/** Empty unless the matrix has an annotation or a label of this name. */
-public Optional<BitSet> ofColumn(Side side, String by) {
-String flag = "--keep-" + side + " " + by;
+    /** Empty unless the matrix has an annotation or a label of this name. */
+    public Optional<BitSet> ofColumn(Side side, String by) {
+        String flag = "--keep-" + side + " " + by;
         LabelColumn column = LabelColumn.named(source, side, by);
         if (column != null) {
             BitSet mask = new BitSet();
@@ -42,13 +42,13 @@ String flag = "--keep-" + side + " " + by;
                 mask.set(index, Truth.isTrue(text));
             });
             return Optional.of(mask);
-}
-return Optional.empty();
-}
+        }
+        return Optional.empty();
+    }
 
-private BitSet ofFile(Side side, String by) {
-String flag = "--keep-" + side + " " + by;
-if (!Files.exists(Path.of(by))) {
+    private BitSet ofFile(Side side, String by) {
+        String flag = "--keep-" + side + " " + by;
+        if (!Files.exists(Path.of(by))) {
             Labels known = side.annotations(source);
             throw Failure.badInput(flag + ": there is no such file, and the " + side
                     + " have no such boolean annotation or label."
@@ -118,10 +118,10 @@ if (!Files.exists(Path.of(by))) {
     }
 
     public boolean hasLatitudes() {
-return LabelColumn.named(source, Side.COLUMNS, MatrixDescription.Annotations.LATITUDE) != null;
-}
+        return LabelColumn.named(source, Side.COLUMNS, MatrixDescription.Annotations.LATITUDE) != null;
+    }
 
-private double[] byLatitude(BitSet kept) {
+    private double[] byLatitude(BitSet kept) {
         DoubleStream.Builder weights = DoubleStream.builder();
         ObjIntConsumer<String> add = (text, column) -> {
             if (kept.get(column)) {

@@ -1,5 +1,4 @@
 package dsvd.formats.source;
-import java.nio.ByteBuffer;
 
 import dsvd.formats.FileStamp;
 import dsvd.formats.Format;
@@ -27,6 +26,7 @@ import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -119,8 +119,9 @@ final class PlinkSource implements GenotypeCalls {
             CallLine line = new CallLine(shape.shortSide(), null);
             long once = 0;
             long twice = 0;
-ByteBuffer bytes = calls.asByteBuffer();
-for (int variant = 0; variant < tile.rows(); variant++) { line.load(bytes, variant);
+            ByteBuffer bytes = calls.asByteBuffer();
+            for (int variant = 0; variant < tile.rows(); variant++) {
+                line.load(bytes, variant);
                 int[] counts = line.countLoop();
                 once += counts[2];
                 twice += counts[0];

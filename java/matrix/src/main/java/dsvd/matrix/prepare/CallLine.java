@@ -1,9 +1,9 @@
 package dsvd.matrix.prepare;
+
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.LongBuffer;
-
-import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
@@ -18,10 +18,10 @@ public final class CallLine {
     private final int samples;
     private final boolean all;
     private final long[] words;
-/** The same as bytes. Buffers, unlike segments, cost the compiler little. */
-private final byte[] bytes;
+    /** The same as bytes. Buffers, unlike segments, cost the compiler little. */
+    private final byte[] bytes;
 
-private final LongBuffer view;
+    private final LongBuffer view;
 
     public CallLine(int allSamples, @Nullable BitSet wanted) {
         this.lineBytes = bytes(allSamples);
@@ -30,8 +30,8 @@ private final LongBuffer view;
         this.all = samples == allSamples;
 
         this.words = new long[mask.length + 1];
-this.bytes = new byte[Long.BYTES * words.length];
-this.view = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer();
+        this.bytes = new byte[Long.BYTES * words.length];
+        this.view = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer();
         for (int sample = 0; sample < allSamples; sample++) {
             mask[sample >>> 5] |= wanted == null || wanted.get(sample) ? 3L << (2 * (sample & 31)) : 0;
         }
@@ -42,12 +42,12 @@ this.view = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer()
     }
 
     /** Takes a variant from the calls of a tile. */
-public void load(ByteBuffer calls, int variant) {
-    calls.get((int) (variant * lineBytes), bytes, 0, (int) lineBytes);
-    view.get(0, words);
-}
+    public void load(ByteBuffer calls, int variant) {
+        calls.get((int) (variant * lineBytes), bytes, 0, (int) lineBytes);
+        view.get(0, words);
+    }
 
-/** How often each code occurs. */
+    /** How often each code occurs. */
     public int[] countLoop() {
         int low = 0;
         int high = 0;
@@ -61,28 +61,28 @@ public void load(ByteBuffer calls, int variant) {
         return new int[] {samples - low - high + both, low - both, high - both, both};
     }
 
-/**
- * Writes the codes of the wanted samples for some variants of a tile, one after another.
- *
- * @return if they are {@code counted}, how often each code occurs in each
- */
-public int[] select(MemorySegment calls, int[] variants, MemorySegment to, boolean counted) {
-    ByteBuffer in = calls.asByteBuffer();
-    ByteBuffer out = to.asByteBuffer();
-    int[] counts = new int[counted ? 4 * variants.length : 0];
-    for (int at = 0; at < variants.length; at++) {
-        load(in, variants[at]);
-        if (counted) {
-            System.arraycopy(countLoop(), 0, counts, 4 * at, 4);
+    /**
+     * Writes the codes of the wanted samples for some variants of a tile, one after another.
+     *
+     * @return if they are {@code counted}, how often each code occurs in each
+     */
+    public int[] select(MemorySegment calls, int[] variants, MemorySegment to, boolean counted) {
+        ByteBuffer in = calls.asByteBuffer();
+        ByteBuffer out = to.asByteBuffer();
+        int[] counts = new int[counted ? 4 * variants.length : 0];
+        for (int at = 0; at < variants.length; at++) {
+            load(in, variants[at]);
+            if (counted) {
+                System.arraycopy(countLoop(), 0, counts, 4 * at, 4);
+            }
+            if (!all) {
+                compressLoop();
+                view.put(0, words);
+            }
+            out.put(bytes, 0, (int) bytes(samples));
         }
-        if (!all) {
-            compressLoop();
-            view.put(0, words);
-        }
-        out.put(bytes, 0, (int) bytes(samples));
+        return counts;
     }
-    return counts;
-}
 
     /** Moves the wanted samples to the front. */
     private void compressLoop() {

@@ -1,5 +1,4 @@
 package dsvd.matrix.prepare;
-import java.nio.ByteBuffer;
 
 import dsvd.matrix.Failure;
 import dsvd.matrix.Figures;
@@ -9,6 +8,7 @@ import dsvd.matrix.Ranks;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -195,7 +195,8 @@ public final class Preparation implements AutoCloseable {
             TileShape tile = passes.share.tiles().get(index);
             ((GenotypeCalls) source).readCalls(tile, worker.buffer());
             ByteBuffer calls = worker.buffer().asByteBuffer();
-for (int variant = 0; variant < tile.rows(); variant++) { lines[worker.number()].load(calls, variant);
+            for (int variant = 0; variant < tile.rows(); variant++) {
+                lines[worker.number()].load(calls, variant);
                 found[(int) tile.firstRow() + variant] = ofCounts.applyAsDouble(lines[worker.number()].countLoop());
             }
         });

@@ -1,5 +1,4 @@
 package dsvd.matrix.prepare;
-import dsvd.matrix.ValueBuffer;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
@@ -16,6 +15,7 @@ import dsvd.matrix.Storage;
 import dsvd.matrix.Tile;
 import dsvd.matrix.TileShape;
 import dsvd.matrix.TileSource;
+import dsvd.matrix.ValueBuffer;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -183,21 +183,26 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         return tile;
     }
 
-/** The statistics come from the counts of the codes, which costs far less than a look at the values. */
-private Tile recode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, MemorySegment buffer) {
-    Tile to = new Tile(tiles.get(index).in(Encoding.TWO_BITS), buffer);
-    TileShape from = passes.share.tiles().get(origins.get(index));
-    ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
-    int[] kept = IntStream.range(0, from.rows()).filter(row -> lines == null || lines.get((int) from.firstRow() + row)).toArray();
-    ValueBuffer values = new ValueBuffer(shape.precision(), 4 * kept.length);
-    Arrays.setAll(values.values, at -> shape.precision().round(recoding.value((int) from.firstRow() + kept[at / 4], at % 4)));
-    values.store(to.parameters(), 0, 4 * kept.length);
-    int[] counts = calls[worker.number()].select(worker.buffer(), kept, to.values(), !statistics.containsKey(index));
-    if (counts.length > 0) {
-        statistics.put(index, Statistics.ofRepeats(values.values, counts));
+    /** The statistics come from the counts of the codes, which costs far less than a look at the values. */
+    private Tile recode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, MemorySegment buffer) {
+        Tile to = new Tile(tiles.get(index).in(Encoding.TWO_BITS), buffer);
+        TileShape from = passes.share.tiles().get(origins.get(index));
+        ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
+        int[] kept = IntStream.range(0, from.rows())
+                .filter(row -> lines == null || lines.get((int) from.firstRow() + row))
+                .toArray();
+        ValueBuffer values = new ValueBuffer(shape.precision(), 4 * kept.length);
+        Arrays.setAll(
+                values.values,
+                at -> shape.precision().round(recoding.value((int) from.firstRow() + kept[at / 4], at % 4)));
+        values.store(to.parameters(), 0, 4 * kept.length);
+        int[] counts =
+                calls[worker.number()].select(worker.buffer(), kept, to.values(), !statistics.containsKey(index));
+        if (counts.length > 0) {
+            statistics.put(index, Statistics.ofRepeats(values.values, counts));
+        }
+        return to;
     }
-    return to;
-}
 
     @Override
     public Optional<TileSource> compact() {

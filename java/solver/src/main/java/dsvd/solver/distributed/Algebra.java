@@ -127,15 +127,18 @@ public record Algebra(Windows windows, Collectives collectives) {
     }
 
     /** All rows of a small matrix, on every rank. */
-public HostMatrix gather(DistributedMatrix a) {
-    HostMatrix all = new HostMatrix(Math.toIntExact(a.rows().total()), a.cols());
-    windows.cover(a.rows().count(), a.cols(), (row, count) ->
-        all.put((int) (a.rows().first() + row), 0, download(a.load(row, count, windows.input()))));
-    collectives.sum(all.values());
-    return all;
-}
+    public HostMatrix gather(DistributedMatrix a) {
+        HostMatrix all = new HostMatrix(Math.toIntExact(a.rows().total()), a.cols());
+        windows.cover(
+                a.rows().count(),
+                a.cols(),
+                (row, count) ->
+                        all.put((int) (a.rows().first() + row), 0, download(a.load(row, count, windows.input()))));
+        collectives.sum(all.values());
+        return all;
+    }
 
-/** The {@code count} largest eigenpairs of the symmetric matrix whose lower triangle {@code a} holds. */
+    /** The {@code count} largest eigenpairs of the symmetric matrix whose lower triangle {@code a} holds. */
     public Lapack.Eigen eigen(HostMatrix a, int count) {
         Lapack.Eigen eigen = collectives.isRoot()
                 ? windows.device().eigen(a, count)

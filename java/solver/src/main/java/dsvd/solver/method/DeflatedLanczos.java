@@ -1,16 +1,17 @@
 package dsvd.solver.method;
+
+import dsvd.compute.HostMatrix;
+import dsvd.compute.Lapack;
+import dsvd.matrix.Recurrence;
+import dsvd.matrix.SearchRecord;
+import dsvd.solver.distributed.Algebra;
+import dsvd.solver.distributed.DistributedMatrix;
+import dsvd.solver.operator.Operator;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import dsvd.compute.HostMatrix;
-import dsvd.solver.distributed.DistributedMatrix;
-import dsvd.matrix.Recurrence;
-import dsvd.solver.operator.Operator;
-import dsvd.solver.distributed.Algebra;
-import dsvd.compute.Lapack;
-import java.util.SplittableRandom;
-import java.util.ArrayList;
-import dsvd.matrix.SearchRecord;
 
 /**
  * Global Lanczos (Jbilou, Messaoudi and Sadok, Appl. Numer. Math. 31, 1999) for the {@link RemainderSearch}, until the
@@ -88,7 +89,11 @@ final class DeflatedLanczos {
 
     private RemainderSearch.Finding finding(double eigenvalue, boolean missed) {
         return new RemainderSearch.Finding(
-                threshold, threshold * Math.sqrt(Math.max(0, eigenvalue)), new SearchRecord.Steps(block, spare, alphas, betas), probe, missed);
+                threshold,
+                threshold * Math.sqrt(Math.max(0, eigenvalue)),
+                new SearchRecord.Steps(block, spare, alphas, betas),
+                probe,
+                missed);
     }
 
     /** Forms R and the resolvent, and returns the largest eigenvalue of Θ. */
@@ -100,8 +105,12 @@ final class DeflatedLanczos {
         algebra.combine(r, HostMatrix.identity(spare).scaled(unit), r);
         Lapack.Eigen eigen = algebra.eigen(algebra.innerProducts(w, r), spare);
         var _ = projected(r, Double.POSITIVE_INFINITY);
-        double[] inverses = DoubleStream.of(eigen.values()).map(theta -> 1 / (1 - theta)).toArray();
-        resolvent = eigen.vectors().copy().scaleColumns(inverses).times(eigen.vectors().transposed());
+        double[] inverses =
+                DoubleStream.of(eigen.values()).map(theta -> 1 / (1 - theta)).toArray();
+        resolvent = eigen.vectors()
+                .copy()
+                .scaleColumns(inverses)
+                .times(eigen.vectors().transposed());
         return eigen.values()[0];
     }
 
@@ -169,6 +178,8 @@ final class DeflatedLanczos {
     }
 
     private static double dot(HostMatrix a, HostMatrix b) {
-        return IntStream.range(0, a.values().length).mapToDouble(at -> a.values()[at] * b.values()[at]).sum();
+        return IntStream.range(0, a.values().length)
+                .mapToDouble(at -> a.values()[at] * b.values()[at])
+                .sum();
     }
 }

@@ -1,5 +1,4 @@
 package dsvd.solver.method;
-import dsvd.solver.operator.Operator;
 
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
@@ -7,6 +6,7 @@ import dsvd.matrix.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.operator.GramPass;
 import dsvd.solver.operator.LeanGram;
+import dsvd.solver.operator.Operator;
 import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Method;
@@ -108,7 +108,7 @@ final class Gram implements SvdMethod {
         problem.monitor.note(
                 "the Gram matrix cannot give the smallest values to the tolerance; continuing with Lanczos");
         problem.leftovers = Leftovers.NONE;
-return new Lanczos().solve(problem, null);
+        return new Lanczos().solve(problem, null);
     }
 
     /** Leaves the leading eigenvectors at the start of the basis, and returns the singular values. */
@@ -124,7 +124,7 @@ return new Lanczos().solve(problem, null);
         problem.algebra.fill(
                 problem.basis.columns(0, problem.k),
                 (row, column) -> eigen.vectors().get((int) row, column));
-problem.leftovers = new Leftovers(0, null, gram);
+        problem.leftovers = new Leftovers(0, null, gram);
         return values;
     }
 
@@ -133,13 +133,16 @@ problem.leftovers = new Leftovers(0, null, gram);
         if (saved != null) {
             problem.monitor.restore(gram::restore);
         }
-        Operator product = problem.operators.form(gram, partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save));
-double[] values = Lanczos.leading(problem, product);
-problem.leftovers = new Leftovers(problem.leftovers.ritzVectors(), product, null);
-return values;
-}
+        Operator product = problem.operators.form(
+                gram,
+                partial(saved),
+                sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save));
+        double[] values = Lanczos.leading(problem, product);
+        problem.leftovers = new Leftovers(problem.leftovers.ritzVectors(), product, null);
+        return values;
+    }
 
-private static GramPass.@Nullable Partial partial(@Nullable CheckpointState saved) {
+    private static GramPass.@Nullable Partial partial(@Nullable CheckpointState saved) {
         return saved == null ? null : new GramPass.Partial(saved.takeMatrix(), saved.takeArray());
     }
 

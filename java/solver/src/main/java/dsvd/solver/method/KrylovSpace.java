@@ -173,43 +173,43 @@ final class KrylovSpace {
         return filter == null ? 0 : ChebyshevFilter.SCRATCH_BLOCKS * block;
     }
 
-/**
- * Puts the k best vectors at the start of the basis, and up to {@code spare} more after them. Returns whether the space can still
- * be expanded.
- */
-boolean gather(Ritz ritz, int count, int spare) {
-    int k = problem.k;
-    int kept = locked.length + count < k ? 0 : Math.min(spare, ritz.values().length - count);
-    problem.leftovers = new Leftovers(kept, null, null);
-    if (!direct && locked.length == 0 && count == k) {
-        restart(ritz, k + kept);
-        return true;
-    }
-    keepLargest(ritz, count, kept);
-    if (locked.length < k) {
-        problem.orthonormaliser.extendAtRandom(basis.columns(0, k), k - locked.length);
-    }
-    return false;
-}
-
-/** Makes the locked vectors the k largest of themselves and {@code count} Ritz vectors. The next {@code spare} follow them. */
-private void keepLargest(Ritz ritz, int count, int spare) {
-    double[] values = new double[Math.min(problem.k, locked.length + count)];
-    HostMatrix choice = new HostMatrix(locked.length + size(), values.length + spare);
-    int fresh = 0;
-    for (int column = 0, old = 0; column < values.length; column++) {
-        if (fresh == count || (old < locked.length && locked[old] >= ritz.values()[fresh])) {
-            choice.set(old, column, 1);
-            values[column] = locked[old++];
-        } else {
-            choice.put(locked.length, column, ritz.vectors().columns(fresh, 1));
-            values[column] = ritz.values()[fresh++];
+    /**
+     * Puts the k best vectors at the start of the basis, and up to {@code spare} more after them. Returns whether the space can still
+     * be expanded.
+     */
+    boolean gather(Ritz ritz, int count, int spare) {
+        int k = problem.k;
+        int kept = locked.length + count < k ? 0 : Math.min(spare, ritz.values().length - count);
+        problem.leftovers = new Leftovers(kept, null, null);
+        if (!direct && locked.length == 0 && count == k) {
+            restart(ritz, k + kept);
+            return true;
         }
+        keepLargest(ritz, count, kept);
+        if (locked.length < k) {
+            problem.orthonormaliser.extendAtRandom(basis.columns(0, k), k - locked.length);
+        }
+        return false;
     }
-    choice.put(locked.length, values.length, ritz.vectors().columns(fresh, spare));
-    algebra.combine(basis.columns(0, choice.rows()), choice, basis.columns(0, choice.cols()));
-    locked = values;
-}
+
+    /** Makes the locked vectors the k largest of themselves and {@code count} Ritz vectors. The next {@code spare} follow them. */
+    private void keepLargest(Ritz ritz, int count, int spare) {
+        double[] values = new double[Math.min(problem.k, locked.length + count)];
+        HostMatrix choice = new HostMatrix(locked.length + size(), values.length + spare);
+        int fresh = 0;
+        for (int column = 0, old = 0; column < values.length; column++) {
+            if (fresh == count || (old < locked.length && locked[old] >= ritz.values()[fresh])) {
+                choice.set(old, column, 1);
+                values[column] = locked[old++];
+            } else {
+                choice.put(locked.length, column, ritz.vectors().columns(fresh, 1));
+                values[column] = ritz.values()[fresh++];
+            }
+        }
+        choice.put(locked.length, values.length, ritz.vectors().columns(fresh, spare));
+        algebra.combine(basis.columns(0, choice.rows()), choice, basis.columns(0, choice.cols()));
+        locked = values;
+    }
 
     /** The vectors that the next step multiplies. */
     int blockSize() {

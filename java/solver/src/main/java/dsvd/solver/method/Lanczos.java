@@ -1,7 +1,6 @@
 package dsvd.solver.method;
 
 import dsvd.matrix.StopReason;
-import dsvd.matrix.transform.Genotypes;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.method.RitzConvergence.Strictness;
 import dsvd.solver.operator.Operator;
@@ -71,16 +70,12 @@ final class Lanczos implements SvdMethod {
         int k = request.k();
         int[] blocks = blocks(request);
         if (request.growth().startColumns() == 0) {
-            blocks = hasPopulations(request)
-                    ? IntStream.of(blocks)
-                            .map(block -> block == WIDE_BLOCK && k < block ? k + 2 - k % 2 : block)
-                            .toArray()
-                    : IntStream.concat(
-                                    IntStream.of(blocks),
-                                    IntStream.of(STREAMING_BLOCKS)
-                                            .filter(block -> ampleBasis(k, block)
-                                                    < work.shape().shortSide()))
-                            .toArray();
+            blocks = IntStream.concat(
+                            IntStream.of(blocks),
+                            IntStream.of(STREAMING_BLOCKS)
+                                    .filter(block ->
+                                            ampleBasis(k, block) < work.shape().shortSide()))
+                    .toArray();
         }
         for (int block : blocks) {
             for (int columns : new int[] {ampleBasis(k, block), k + Math.max(k / 2, 4 * block + 4)}) {
@@ -88,11 +83,6 @@ final class Lanczos implements SvdMethod {
             }
         }
         return all;
-    }
-
-    /** Populations give a cluster of values, which a block that spans it finds in half the passes. */
-    private static boolean hasPopulations(Request request) {
-        return request.transform().has(Genotypes.class);
     }
 
     /** The vectors of an earlier result all go into the first block, with some random ones that cost no further pass. */
@@ -127,7 +117,7 @@ final class Lanczos implements SvdMethod {
         double risk = outOfMemory && sizes.block() < LEAST_STREAMING_BLOCK ? 2 : 1;
         // Standardised columns are mostly noise of one size, in which the last triplets converge slowly.
         risk *= request.transform().scales() ? FLAT_SPECTRUM : 1;
-        risk *= hasPopulations(request) && sizes.block() < Math.min(request.k(), WIDE_BLOCK) ? 2 : 1;
+
         return risk * restarts * (steps * model.stepSeconds() + 3 * CostModel.eigenSeconds(sizes.basisColumns()));
     }
 
@@ -291,12 +281,12 @@ final class Lanczos implements SvdMethod {
         }
 
         /** The further Ritz vectors that are worth keeping for the search, within the room that a restart leaves. */
-private int spare(KrylovSpace.Ritz ritz, RitzConvergence state) {
-    int useful = RemainderSearch.usefulSpare(problem, descending(ritz));
-    return Math.min(useful, keptFor(state.wanted()) - state.wanted());
-}
+        private int spare(KrylovSpace.Ritz ritz, RitzConvergence state) {
+            int useful = RemainderSearch.usefulSpare(problem, descending(ritz));
+            return Math.min(useful, keptFor(state.wanted()) - state.wanted());
+        }
 
-private @Nullable StopReason limitReached() {
+        private @Nullable StopReason limitReached() {
             Integer fixed = problem.request.stopping().iterations();
             if (fixed != null && iterations >= fixed) {
                 return StopReason.ITERATIONS_DONE;

@@ -1,6 +1,7 @@
 package dsvd.solver.method;
-import dsvd.solver.operator.Operator;
+
 import dsvd.compute.HostMatrix;
+import dsvd.solver.operator.Operator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param gram the product with a Gram matrix that is still on the device
  * @param gramMatrix the lower triangle of one on the host
  */
-record Leftovers(int ritzVectors, @Nullable Operator gram, @Nullable HostMatrix gramMatrix) {
+record Leftovers(
+        int ritzVectors, @Nullable Operator gram, @Nullable HostMatrix gramMatrix) {
     static final Leftovers NONE = new Leftovers(0, null, null);
 }

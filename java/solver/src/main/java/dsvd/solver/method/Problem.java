@@ -37,9 +37,9 @@ public final class Problem {
     /** The triplets that are wanted. For a share of the variance, it is as many as the values so far call for. */
     int k;
 
-Leftovers leftovers = Leftovers.NONE;
+    Leftovers leftovers = Leftovers.NONE;
 
-/** Allocates the matrices of the plan. {@code norm} is the operator's Frobenius norm, which is known after a pass. */
+    /** Allocates the matrices of the plan. {@code norm} is the operator's Frobenius norm, which is known after a pass. */
     public Problem(
             CostModel model,
             Operators operators,

@@ -1,8 +1,8 @@
 package dsvd.solver.method;
-import java.util.SplittableRandom;
 
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
+import java.util.SplittableRandom;
 
 /** Random vectors whose entries depend only on the seed, on how many were drawn before, and on the row. */
 public final class RandomVectors {
@@ -25,11 +25,11 @@ public final class RandomVectors {
     }
 
     /** The same, exactly normal and slower. */
-static double gaussian(long seed, long vector, long row) {
-    return new SplittableRandom(mix(mix(mix(seed) + vector * GOLDEN_GAMMA) + row * GOLDEN_GAMMA)).nextGaussian();
-}
+    static double gaussian(long seed, long vector, long row) {
+        return new SplittableRandom(mix(mix(mix(seed) + vector * GOLDEN_GAMMA) + row * GOLDEN_GAMMA)).nextGaussian();
+    }
 
-/** The finaliser of SplitMix64. */
+    /** The finaliser of SplitMix64. */
     private static long mix(long value) {
         long bits = (value ^ (value >>> 30)) * 0xBF58476D1CE4E5B9L;
         bits = (bits ^ (bits >>> 27)) * 0x94D049BB133111EBL;

@@ -29,6 +29,7 @@ public record Buffers(
                 work.shape().shortSide(),
                 passColumns,
                 Math.max(1, batchRows),
-                lean, work.form() == Workload.Form.TWO_BITS);
+                lean,
+                work.form() == Workload.Form.TWO_BITS);
     }
 }

@@ -10,9 +10,9 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     private static final double CACHE_OVER_MEMORY = 3;
 
     /** A pass over 2-bit codes applies lines to its entries so many times as fast as memory could deliver them. */
-private static final double TABLE_OVER_MEMORY = 16;
+    private static final double TABLE_OVER_MEMORY = 16;
 
-/** Reading and checking a tile takes the cores as long as so many sweeps over it. */
+    /** Reading and checking a tile takes the cores as long as so many sweeps over it. */
     private static final double READ_OVER_MEMORY = 2;
 
     /** The size of a batch at which starting it costs as much as computing it. */
@@ -49,11 +49,14 @@ private static final double TABLE_OVER_MEMORY = 16;
             return reading + 2 * moved * work.entries() / machine.rates().memory();
         }
         if (work.form() == Workload.Form.TWO_BITS) {
-// A look-up takes whole lines of vectors, and finding its place costs as much as a short line.
-double lineBytes = LEAST_GATHERED_BYTES * (1 + Math.ceil((double) columns * work.valueBytes() / LEAST_GATHERED_BYTES));
-return work.entries() * lineBytes / (TABLE_OVER_MEMORY * machine.rates().memory());
-}
-// Other compact tiles are widened, which takes about as long as reading plain ones.
+            // A look-up takes whole lines of vectors, and finding its place costs as much as a short line.
+            double lineBytes =
+                    LEAST_GATHERED_BYTES * (1 + Math.ceil((double) columns * work.valueBytes() / LEAST_GATHERED_BYTES));
+            return work.entries()
+                    * lineBytes
+                    / (TABLE_OVER_MEMORY * machine.rates().memory());
+        }
+        // Other compact tiles are widened, which takes about as long as reading plain ones.
         return Math.hypot(
                 (double) work.entries() * work.valueBytes() / machine.rates().memory(),
                 4.0 * work.entries() * columns / flops());

@@ -9,28 +9,29 @@ import dsvd.matrix.Storage;
  * @param bytes the size of its tiles
  * @param hostBytes the host memory that reading and rewriting its tiles takes
  */
-public record Workload(MatrixShape shape, int ranks, long rows, long entries, long bytes, Unit unit, long hostBytes, Form form) {
-/** The largest piece that cannot be divided, in bytes and in rows: a tile, or a batch when their number is given. */
-public record Unit(long bytes, long rows) {}
+public record Workload(
+        MatrixShape shape, int ranks, long rows, long entries, long bytes, Unit unit, long hostBytes, Form form) {
+    /** The largest piece that cannot be divided, in bytes and in rows: a tile, or a batch when their number is given. */
+    public record Unit(long bytes, long rows) {}
 
-/** What the tiles hold. */
-public enum Form {
-    NUMBERS,
-    TWO_BITS,
-    /** Numbers that are made from so few bytes that making them again costs less than keeping them. */
-    UNPACKED
-}
+    /** What the tiles hold. */
+    public enum Form {
+        NUMBERS,
+        TWO_BITS,
+        /** Numbers that are made from so few bytes that making them again costs less than keeping them. */
+        UNPACKED
+    }
 
-/** The same for tiles that hold the values as compactly as the source does. */
-public Workload ofCompactTiles() {
-    return new Workload(shape, ranks, rows, entries, bytes, unit, hostBytes, unpacked() ? Form.TWO_BITS : form);
-}
+    /** The same for tiles that hold the values as compactly as the source does. */
+    public Workload ofCompactTiles() {
+        return new Workload(shape, ranks, rows, entries, bytes, unit, hostBytes, unpacked() ? Form.TWO_BITS : form);
+    }
 
-public boolean unpacked() {
-    return form == Form.UNPACKED;
-}
+    public boolean unpacked() {
+        return form == Form.UNPACKED;
+    }
 
-public boolean sparse() {
+    public boolean sparse() {
         return shape.storage() == Storage.SPARSE;
     }
 

@@ -110,8 +110,11 @@ public final class DistributedPlanner {
                 most.applyAsLong(rows),
                 most.applyAsLong(whole.stream().mapToLong(TileShape::entries).sum()),
                 most.applyAsLong(units.stream().mapToLong(BatchSpec::bytes).sum()),
-                new Workload.Unit(most.applyAsLong(units.stream().mapToLong(BatchSpec::bytes).max().orElse(0)),
-                most.applyAsLong(units.stream().mapToLong(BatchSpec::rows).max().orElse(0))),
+                new Workload.Unit(
+                        most.applyAsLong(
+                                units.stream().mapToLong(BatchSpec::bytes).max().orElse(0)),
+                        most.applyAsLong(
+                                units.stream().mapToLong(BatchSpec::rows).max().orElse(0))),
                 most.applyAsLong(reservedBytes + scan + hostBytes(shape, request, rows, tiles, tileBytes, threads)),
                 storedBits < Byte.SIZE ? Workload.Form.UNPACKED : Workload.Form.NUMBERS);
     }

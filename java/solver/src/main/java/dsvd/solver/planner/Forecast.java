@@ -37,6 +37,13 @@ public final class Forecast {
         }
         long hostBytes = reservedBytes + DistributedPlanner.hostBytes(shape, request, rows, tiles, tileBytes, threads);
         return new Workload(
-                shape, ranks, rows, (long) ((double) rows * rowEntries), bytes, new Workload.Unit(unitBytes, unitRows), hostBytes, Workload.Form.NUMBERS);
+                shape,
+                ranks,
+                rows,
+                (long) ((double) rows * rowEntries),
+                bytes,
+                new Workload.Unit(unitBytes, unitRows),
+                hostBytes,
+                Workload.Form.NUMBERS);
     }
 }

@@ -45,7 +45,7 @@ public final class Job {
     public long maxPasses = Request.DEFAULT_MAX_PASSES;
     public long seed;
     public boolean center;
-public boolean search;
+    public boolean search;
     public boolean scale;
     public Integer batches;
     public Integer streams;

@@ -1,13 +1,11 @@
 package dsvd.solver.testing;
-import java.util.stream.IntStream;
-import dsvd.matrix.SearchRecord;
-import org.junit.jupiter.params.provider.CsvSource;
-import dsvd.matrix.Npy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.compute.Device;
+import dsvd.matrix.Npy;
 import dsvd.matrix.Precision;
+import dsvd.matrix.SearchRecord;
 import dsvd.matrix.Storage;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
@@ -15,9 +13,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Every method on every kind of matrix, however it is split. A device passes it by extending it. */
@@ -100,35 +100,47 @@ public abstract class MethodSuite {
     }
 
     /** The record's probe against plain loops, however the matrix is split. */
-@ParameterizedTest
-@CsvSource({"LANCZOS, DENSE, FLOAT32, 1,", "LANCZOS, SPARSE, FLOAT64, 3, 2", "GRAM, DENSE, FLOAT64, 2,", "GRAM, SPARSE, FLOAT32, 1,"})
-void theSearchRulesOutALargerValueAndLeavesTrueProducts(Method method, Storage storage, Precision precision, int ranks, Integer batches) {
-    double[][] a = Matrices.decaying(260, 150, storage == Storage.DENSE ? 1 : 0.2, 1);
-    Result result = job(Sample.of(folder, a, storage, precision, 3), method).with(this::place).with(job -> {
-        job.search = job.center = true;
-        job.ranks = ranks;
-        job.batches = batches;
-    }).run().assertConverged();
+    @ParameterizedTest
+    @CsvSource({
+        "LANCZOS, DENSE, FLOAT32, 1,",
+        "LANCZOS, SPARSE, FLOAT64, 3, 2",
+        "GRAM, DENSE, FLOAT64, 2,",
+        "GRAM, SPARSE, FLOAT32, 1,"
+    })
+    void theSearchRulesOutALargerValueAndLeavesTrueProducts(
+            Method method, Storage storage, Precision precision, int ranks, Integer batches) {
+        double[][] a = Matrices.decaying(260, 150, storage == Storage.DENSE ? 1 : 0.2, 1);
+        Result result = job(Sample.of(folder, a, storage, precision, 3), method)
+                .with(this::place)
+                .with(job -> {
+                    job.search = job.center = true;
+                    job.ranks = ranks;
+                    job.batches = batches;
+                })
+                .run()
+                .assertConverged();
 
-    SearchRecord record = SearchRecord.read(result.folder());
-    double[] truth = Matrices.singularValues(result.matrix());
-    assertThat(record.threshold()).isBetween(truth[K - 1], truth[K - 1] * (1 + 5 * precision.defaultTolerance()));
-    assertThat(record.largestFound()).isLessThanOrEqualTo(truth[K] * (1 + precision.defaultTolerance()));
-    if (method == Method.GRAM) {
-        assertThat(record.passes()).isZero();
-    } else {
-        assertThat(record.lanczos().recurrence(150 - K).excludes(1)).isTrue();
+        SearchRecord record = SearchRecord.read(result.folder());
+        double[] truth = Matrices.singularValues(result.matrix());
+        assertThat(record.threshold()).isBetween(truth[K - 1], truth[K - 1] * (1 + 5 * precision.defaultTolerance()));
+        assertThat(record.largestFound()).isLessThanOrEqualTo(truth[K] * (1 + precision.defaultTolerance()));
+        if (method == Method.GRAM) {
+            assertThat(record.passes()).isZero();
+        } else {
+            assertThat(record.lanczos().recurrence(150 - K).excludes(1)).isTrue();
+        }
+        double[] probe = Npy.readAll(result.folder().resolve(SearchRecord.PROBE_FILE));
+        double[] x = IntStream.range(0, 150).mapToDouble(row -> probe[2 * row]).toArray();
+        double[] z =
+                IntStream.range(0, 150).mapToDouble(row -> probe[2 * row + 1]).toArray();
+        double[] product = Matrices.times(Matrices.transposed(result.matrix()), Matrices.times(result.matrix(), x));
+        double squared = record.threshold() * record.threshold();
+        assertThat(Matrices.dot(x, x)).isGreaterThan(0.25);
+        assertThat(Result.distance(product, squared, z))
+                .isLessThan(precision.defaultTolerance() / 4 * squared * Math.sqrt(Matrices.dot(x, x)));
     }
-    double[] probe = Npy.readAll(result.folder().resolve(SearchRecord.PROBE_FILE));
-    double[] x = IntStream.range(0, 150).mapToDouble(row -> probe[2 * row]).toArray();
-    double[] z = IntStream.range(0, 150).mapToDouble(row -> probe[2 * row + 1]).toArray();
-    double[] product = Matrices.times(Matrices.transposed(result.matrix()), Matrices.times(result.matrix(), x));
-    double squared = record.threshold() * record.threshold();
-    assertThat(Matrices.dot(x, x)).isGreaterThan(0.25);
-    assertThat(Result.distance(product, squared, z)).isLessThan(precision.defaultTolerance() / 4 * squared * Math.sqrt(Matrices.dot(x, x)));
-}
 
-private static Job job(Sample sample, Method method) {
+    private static Job job(Sample sample, Method method) {
         return new Job(sample, K).with(job -> {
             job.method = method;
             job.iterations = method == Method.RANDOMIZED ? Integer.valueOf(25) : null;

@@ -1,12 +1,12 @@
 package dsvd.steps.run;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.prepare.PreparationSize;
 
 import dsvd.job.SvdJob;
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.StagedFolder;
 import dsvd.matrix.Summary;
+import dsvd.matrix.TileShape;
+import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.plan.Request;
@@ -34,10 +34,13 @@ final class RunCommand extends SvdCommand {
     private static final int USUAL_TRIPLETS = 64;
 
     @Override
-public Integer call() { search = true; return super.call(); }
+    public Integer call() {
+        search = true;
+        return super.call();
+    }
 
-@Override
-protected List<String> laterFiles() {
+    @Override
+    protected List<String> laterFiles() {
         return List.of(Summary.VALIDATION_FILE, StagedFolder.REPORT_FILE);
     }
 
@@ -52,10 +55,13 @@ protected List<String> laterFiles() {
         long reserved = job.resources().memory() - job.setting().memory();
         long report = Report.leastMemory(source.shape());
         List<TileShape> tiles = source.allTiles();
-// The solver's preparation is still held.
-return memory -> Math.max(solving.applyAsLong(memory), reserved
- + transform.preparationBytes(new PreparationSize(source, tiles, memory, job.resources().threads()))
- + Math.max(validating.applyAsLong(memory), report));
+        // The solver's preparation is still held.
+        return memory -> Math.max(
+                solving.applyAsLong(memory),
+                reserved
+                        + transform.preparationBytes(new PreparationSize(
+                                source, tiles, memory, job.resources().threads()))
+                        + Math.max(validating.applyAsLong(memory), report));
     }
 
     @Override

@@ -1,27 +1,29 @@
 package dsvd.steps.run;
-import dsvd.matrix.Failure;
-import dsvd.steps.cli.Step;
-import org.junit.jupiter.api.io.TempDir;
-import dsvd.steps.svd.SvdCommand;
-import java.util.stream.Stream;
-import java.io.PrintWriter;
-import java.io.IOException;
-import java.io.StringWriter;
-import dsvd.matrix.Summary;
-import java.lang.foreign.Arena;
-import java.nio.file.Path;
-import java.util.List;
-import com.google.gson.JsonParser;
-import dsvd.matrix.Precision;
-import java.util.function.Consumer;
-import dsvd.matrix.Npy;
-import java.util.stream.IntStream;
-import dsvd.steps.validate.ValidateCommand;
-import dsvd.matrix.Validation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Npy;
+import dsvd.matrix.Precision;
+import dsvd.matrix.Summary;
+import dsvd.matrix.Validation;
+import dsvd.steps.cli.Step;
+import dsvd.steps.svd.SvdCommand;
+import dsvd.steps.validate.ValidateCommand;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Runs svd, run and validate in one folder. In a command line {@code @a} is that folder's file a. */
 abstract class CheckFixture {
@@ -31,9 +33,14 @@ abstract class CheckFixture {
     String said = "";
 
     int dsvd(String line) {
-        Object command = line.startsWith("run") ? new RunCommand() : line.startsWith("svd") ? new SvdCommand() : new ValidateCommand();
-        String[] words = Stream.of(line.split(" +")).skip(1)
-            .map(word -> word.replace("@", folder + "/").replace("DATA", System.getProperty("dsvd.root") + "/test-data")).toArray(String[]::new);
+        Object command = line.startsWith("run")
+                ? new RunCommand()
+                : line.startsWith("svd") ? new SvdCommand() : new ValidateCommand();
+        String[] words = Stream.of(line.split(" +"))
+                .skip(1)
+                .map(word ->
+                        word.replace("@", folder + "/").replace("DATA", System.getProperty("dsvd.root") + "/test-data"))
+                .toArray(String[]::new);
         StringWriter err = new StringWriter();
         int code = Step.run(Step.of("step", command).setErr(new PrintWriter(err)), words);
         said = err.toString();
@@ -52,11 +59,15 @@ abstract class CheckFixture {
     List<String> failures(String input) {
         int code = dsvd("validate " + input + " @r");
         assertThat(code).as(said).isIn(0, Failure.NOT_VERIFIED);
-        return validation().checks().stream().filter(check -> !check.passed()).map(Validation.Check::name).toList();
+        return validation().checks().stream()
+                .filter(check -> !check.passed())
+                .map(Validation.Check::name)
+                .toList();
     }
 
     void editJson(String name, Consumer<JsonObject> change) throws IOException {
-        JsonObject object = JsonParser.parseString(Files.readString(result().resolve(name))).getAsJsonObject();
+        JsonObject object =
+                JsonParser.parseString(Files.readString(result().resolve(name))).getAsJsonObject();
         change.accept(object);
         Files.writeString(result().resolve(name), object.toString());
     }
@@ -74,9 +85,14 @@ abstract class CheckFixture {
             int k = Summary.read(result()).k();
             Precision precision = Summary.read(result()).precision();
             double[] all = Npy.readAll(file);
-            double[] rest = IntStream.range(0, all.length).filter(at -> at % k != triplet).mapToDouble(at -> all[at]).toArray();
+            double[] rest = IntStream.range(0, all.length)
+                    .filter(at -> at % k != triplet)
+                    .mapToDouble(at -> all[at])
+                    .toArray();
             Files.delete(file);
-            try (Npy npy = name.equals("S.npy") ? Npy.createVector(file, precision, k - 1) : Npy.create(file, precision, all.length / k, k - 1);
+            try (Npy npy = name.equals("S.npy")
+                            ? Npy.createVector(file, precision, k - 1)
+                            : Npy.create(file, precision, all.length / k, k - 1);
                     Arena arena = Arena.ofConfined()) {
                 MemorySegment values = arena.allocate((long) rest.length * precision.bytes());
                 IntStream.range(0, rest.length).forEach(at -> precision.set(values, at, rest[at]));
@@ -85,7 +101,8 @@ abstract class CheckFixture {
         }
         editJson(Summary.FILE, summary -> {
             summary.addProperty("k", summary.get("k").getAsInt() - 1);
-            Stream.of("singular_values", "residuals", "explained_variance", "explained_variance_ratio").forEach(key -> summary.getAsJsonArray(key).remove(triplet));
+            Stream.of("singular_values", "residuals", "explained_variance", "explained_variance_ratio")
+                    .forEach(key -> summary.getAsJsonArray(key).remove(triplet));
         });
     }
 }

@@ -1,19 +1,21 @@
 package dsvd.steps.run;
-import java.io.IOException;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.Arrays;
-import dsvd.matrix.Summary;
-import dsvd.matrix.parquet.ParquetFile;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Collections;
-import org.junit.jupiter.api.Test;
-import java.nio.file.Files;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonPrimitive;
+import dsvd.matrix.Summary;
+import dsvd.matrix.parquet.ParquetFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** All that a result says is checked, and not only its factors. */
 class ClaimsTest extends CheckFixture {
     private static void swapLines(Path file) throws IOException {
@@ -35,8 +37,15 @@ class ClaimsTest extends CheckFixture {
             assertThat(said).contains(how.replace(" ", " is "));
         }
         solve("DATA/dense.npy --center --variance 0.999 --k 2");
-        editJson(Summary.FILE, summary -> summary.getAsJsonArray("explained_variance")
-            .set(1, new JsonPrimitive(1.001 * summary.getAsJsonArray("explained_variance").get(1).getAsDouble())));
+        editJson(
+                Summary.FILE,
+                summary -> summary.getAsJsonArray("explained_variance")
+                        .set(
+                                1,
+                                new JsonPrimitive(1.001
+                                        * summary.getAsJsonArray("explained_variance")
+                                                .get(1)
+                                                .getAsDouble())));
         assertThat(failures("DATA/dense.npy")).containsExactly("reported_figures");
         assertThat(said).contains("explained variance 2");
     }
@@ -44,11 +53,17 @@ class ClaimsTest extends CheckFixture {
     @Test
     void theLabelsOnEitherSide() throws IOException {
         for (String suffix : List.of("bed", "bim", "fam")) {
-            Files.copy(Path.of(System.getProperty("dsvd.root"), "test-data", "cohort." + suffix), folder.resolve("a." + suffix));
+            Files.copy(
+                    Path.of(System.getProperty("dsvd.root"), "test-data", "cohort." + suffix),
+                    folder.resolve("a." + suffix));
         }
         solve("@a.bed --genotypes --maf 0.2 --k 2 --formats npy");
-        for (Path file : List.of(folder.resolve("a.fam"), folder.resolve("a.bim"), result().resolve("row-labels.jsonl"),
-                result().resolve("column-labels.jsonl"), result().resolve("input-column-labels.jsonl"))) {
+        for (Path file : List.of(
+                folder.resolve("a.fam"),
+                folder.resolve("a.bim"),
+                result().resolve("row-labels.jsonl"),
+                result().resolve("column-labels.jsonl"),
+                result().resolve("input-column-labels.jsonl"))) {
             swapLines(file);
             assertThat(failures("@a.bed")).as("%s", file).containsExactly("labels");
             swapLines(file);

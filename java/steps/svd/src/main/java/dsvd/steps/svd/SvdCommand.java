@@ -60,11 +60,14 @@ public class SvdCommand implements Callable<Integer> {
     @Nullable
     Path start;
 
-    @Option(names = "--search", description = "Look for a missed value as well, on the tiles that are loaded, so that validate takes one pass. dsvd run always does.")
-protected boolean search;
+    @Option(
+            names = "--search",
+            description =
+                    "Look for a missed value as well, on the tiles that are loaded, so that validate takes one pass. dsvd run always does.")
+    protected boolean search;
 
-@Mixin
-TransformOptions transform;
+    @Mixin
+    TransformOptions transform;
 
     @Option(
             names = "--formats",
@@ -132,7 +135,7 @@ TransformOptions transform;
     }
 
     /** Runs on every rank once the result is in place, and returns whether all is well with it. The entry steps made {@code prepared} of the input. */
-protected boolean afterwards(MatrixSource input, MatrixSource prepared, SourcePasses.Setting setting) {
+    protected boolean afterwards(MatrixSource input, MatrixSource prepared, SourcePasses.Setting setting) {
         return true;
     }
 
@@ -188,7 +191,7 @@ protected boolean afterwards(MatrixSource input, MatrixSource prepared, SourcePa
     }
 
     private int complete(SvdJob job, SvdJob.Completion end, MatrixSource source, MatrixSource prepared) {
-if (end.summary() != null) {
+        if (end.summary() != null) {
             tell(end.summary(), job.progress());
         }
         if (job.saving().stop().made()) {

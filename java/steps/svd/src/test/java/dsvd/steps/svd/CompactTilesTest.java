@@ -1,20 +1,22 @@
 package dsvd.steps.svd;
-import java.util.Random;
-import java.nio.file.StandardOpenOption;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.ByteBuffer;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dsvd.matrix.Npy;
 import dsvd.matrix.Summary;
 import java.io.IOException;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Path;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import dsvd.matrix.Npy;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
-import static org.assertj.core.api.Assertions.within;
 /** A file of small numbers gives the factors of the same values in float64, from a fraction of the memory. */
 class CompactTilesTest {
     @TempDir
@@ -22,19 +24,24 @@ class CompactTilesTest {
 
     private Path file(String type, int rows, int cols) throws IOException {
         int size = type.charAt(2) - '0';
-        ByteBuffer small = ByteBuffer.allocate(rows * cols * size).order(type.startsWith(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
+        ByteBuffer small = ByteBuffer.allocate(rows * cols * size)
+                .order(type.startsWith(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
         ByteBuffer plain = ByteBuffer.allocate(rows * cols * 8).order(ByteOrder.LITTLE_ENDIAN);
         Random random = new Random(rows);
         for (int at = 0; at < rows * cols; at++) {
             int row = at / cols;
             int col = at % cols;
-            int value = row % 5 * (col % 7) * 3 + row % 3 * (col % 4) * 9 + (row % 2 == col % 2 ? 20 : 0) + random.nextInt(9);
-            double number = switch (type.substring(1)) {
-                case "u1" -> value + 90;
-                case "u2" -> value + 60_000;
-                case "f2" -> value / 8.0 - 3;
-                default -> value - 70;
-            };
+            int value = row % 5 * (col % 7) * 3
+                    + row % 3 * (col % 4) * 9
+                    + (row % 2 == col % 2 ? 20 : 0)
+                    + random.nextInt(9);
+            double number =
+                    switch (type.substring(1)) {
+                        case "u1" -> value + 90;
+                        case "u2" -> value + 60_000;
+                        case "f2" -> value / 8.0 - 3;
+                        default -> value - 70;
+                    };
             plain.putDouble(number);
             if (size == 1) {
                 small.put((byte) (int) number);
@@ -51,7 +58,7 @@ class CompactTilesTest {
         return Files.write(file, values.array(), StandardOpenOption.APPEND);
     }
 
-        @ParameterizedTest
+    @ParameterizedTest
     @CsvSource({
         "|u1, 900, 301, --precision float32",
         "|u1, 301, 900, --center --scale",
@@ -65,11 +72,19 @@ class CompactTilesTest {
         Path result = folder.resolve("small");
         Path truth = folder.resolve("plain");
         Invocation.svd(file(type, rows, cols), words, result).succeeded();
-        Invocation.svd(folder.resolve("plain.npy"), words.stream().map(word -> word.replace("float32", "float64")).toList(), truth).succeeded();
+        Invocation.svd(
+                        folder.resolve("plain.npy"),
+                        words.stream()
+                                .map(word -> word.replace("float32", "float64"))
+                                .toList(),
+                        truth)
+                .succeeded();
 
         Summary summary = Summary.read(result);
         double largest = summary.values().singularValues().getFirst();
-        assertThat(Invocation.scoresOf(result)).containsExactly(Invocation.scoresOf(truth), within(summary.settings().tol() * largest));
+        assertThat(Invocation.scoresOf(result))
+                .containsExactly(
+                        Invocation.scoresOf(truth), within(summary.settings().tol() * largest));
         assertThat(((Number) summary.environment().plan().get("matrix_bytes")).doubleValue() / rows / cols)
                 .isCloseTo(type.charAt(2) - '0', within(0.25));
     }

@@ -1,24 +1,25 @@
 package dsvd.steps.validate;
-import dsvd.formats.source.Sources;
-import java.util.List;
-import dsvd.matrix.Ranks;
-import java.util.stream.DoubleStream;
-import java.util.stream.Stream;
-import java.util.stream.IntStream;
-import java.nio.file.StandardCopyOption;
-import dsvd.matrix.Failure;
-import java.time.Duration;
-import java.nio.ByteBuffer;
-import dsvd.compute.Launch;
-import java.util.function.Supplier;
-import java.util.Arrays;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 
-import java.util.function.LongBinaryOperator;
+import dsvd.compute.Launch;
+import dsvd.formats.source.Sources;
+import dsvd.matrix.Failure;
+import dsvd.matrix.Ranks;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongBinaryOperator;
+import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /**
  * Joins ranks that have no MPI, as those of a GPU job, through a folder that all of them see. A validation has a few dozen sums.
  * For each, the other ranks leave their terms in files, and rank 0 leaves the total.
@@ -45,12 +46,14 @@ final class FolderRanks implements AutoCloseable {
     }
 
     Sources.Together together() {
-        return new Sources.Together(this::pathFromRoot, holds -> ranks().ofAll(holds ? 1 : 0).sum() > 0);
+        return new Sources.Together(
+                this::pathFromRoot, holds -> ranks().ofAll(holds ? 1 : 0).sum() > 0);
     }
 
     private double[] sum(double[] values) {
-        long[] bits = reduce(DoubleStream.of(values).mapToLong(Double::doubleToRawLongBits).toArray(),
-            (a, b) -> Double.doubleToRawLongBits(Double.longBitsToDouble(a) + Double.longBitsToDouble(b)));
+        long[] bits = reduce(
+                DoubleStream.of(values).mapToLong(Double::doubleToRawLongBits).toArray(),
+                (a, b) -> Double.doubleToRawLongBits(Double.longBitsToDouble(a) + Double.longBitsToDouble(b)));
         Arrays.setAll(values, at -> Double.longBitsToDouble(bits[at]));
         return values;
     }
@@ -89,7 +92,12 @@ final class FolderRanks implements AutoCloseable {
     }
 
     private void put(String name, byte[] bytes) {
-        Failure.onFile(folder, () -> Files.move(Files.write(folder.resolve("new." + launch.rank()), bytes), folder.resolve(name), StandardCopyOption.ATOMIC_MOVE));
+        Failure.onFile(
+                folder,
+                () -> Files.move(
+                        Files.write(folder.resolve("new." + launch.rank()), bytes),
+                        folder.resolve(name),
+                        StandardCopyOption.ATOMIC_MOVE));
     }
 
     /** Listing the folder makes NFS look again, where it may remember for a minute that a name was absent. */
@@ -109,8 +117,9 @@ final class FolderRanks implements AutoCloseable {
                 throw Failure.transientFault("Another rank has failed. Its own message says why.");
             }
             if (waited > patience.toNanos()) {
-                throw Failure.transientFault("Rank " + launch.rank() + " has waited " + patience.toSeconds() + " s for the others in " + folder
-                    + ". All ranks must see that folder. If one is only slow, raise --timeout.");
+                throw Failure.transientFault(
+                        "Rank " + launch.rank() + " has waited " + patience.toSeconds() + " s for the others in "
+                                + folder + ". All ranks must see that folder. If one is only slow, raise --timeout.");
             }
             LockSupport.parkNanos(Math.clamp(waited / 8, 200_000, MOST_PAUSE_MILLIS * 1_000_000));
             Failure.ifInterrupted();
@@ -119,7 +128,9 @@ final class FolderRanks implements AutoCloseable {
     }
 
     private void empty() {
-        names().stream().filter(name -> !name.equals(FAILED)).forEach(name -> Failure.onFile(folder, () -> Files.deleteIfExists(folder.resolve(name))));
+        names().stream()
+                .filter(name -> !name.equals(FAILED))
+                .forEach(name -> Failure.onFile(folder, () -> Files.deleteIfExists(folder.resolve(name))));
     }
 
     /** Ends the waiting of the others. The folder then stays, since no rank knows that it is the last. */

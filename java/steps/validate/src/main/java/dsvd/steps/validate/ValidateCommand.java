@@ -1,5 +1,4 @@
 package dsvd.steps.validate;
-import java.util.Objects;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
@@ -23,6 +22,7 @@ import dsvd.validate.Validator;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -86,34 +86,39 @@ public final class ValidateCommand implements Callable<Integer> {
         }
         Launch launch = Launch.of(System.getenv()).expecting(ranks);
         Duration timeout = Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000));
-boolean hasMpi = launch.launcher() != Launch.Launcher.FORK && launch.launcher() != Launch.Launcher.SRUN;
-if (launch.ranks() == 1 || (!hasMpi && launch.id().isEmpty())) {
-    return launch.rank() == 0 ? validate(Ranks.ALONE, null, resources.memory(), resources.threads()) : 0;
-}
-return hasMpi ? throughMpi(launch, timeout) : throughFolder(launch, timeout);
-}
+        boolean hasMpi = launch.launcher() != Launch.Launcher.FORK && launch.launcher() != Launch.Launcher.SRUN;
+        if (launch.ranks() == 1 || (!hasMpi && launch.id().isEmpty())) {
+            return launch.rank() == 0 ? validate(Ranks.ALONE, null, resources.memory(), resources.threads()) : 0;
+        }
+        return hasMpi ? throughMpi(launch, timeout) : throughFolder(launch, timeout);
+    }
 
-private Path file() {
-    return out != null ? out : result.resolve(Summary.VALIDATION_FILE);
-}
+    private Path file() {
+        return out != null ? out : result.resolve(Summary.VALIDATION_FILE);
+    }
 
-private int throughFolder(Launch launch, Duration timeout) {
-    // No folder should be made for a result that is not there.
-    var _ = Summary.read(result);
-    try (FolderRanks all = new FolderRanks(Objects.requireNonNull(file().toAbsolutePath().getParent()), launch, timeout)) {
-        try {
-            int code = validate(all.ranks(), all.together(), resources.memory(launch.localRanks()), resources.threads(launch.localRanks()));
-            return (int) all.ranks().ofRoot(code);
-        } catch (RuntimeException | Error e) {
-            all.abort();
-            throw e;
+    private int throughFolder(Launch launch, Duration timeout) {
+        // No folder should be made for a result that is not there.
+        var _ = Summary.read(result);
+        try (FolderRanks all =
+                new FolderRanks(Objects.requireNonNull(file().toAbsolutePath().getParent()), launch, timeout)) {
+            try {
+                int code = validate(
+                        all.ranks(),
+                        all.together(),
+                        resources.memory(launch.localRanks()),
+                        resources.threads(launch.localRanks()));
+                return (int) all.ranks().ofRoot(code);
+            } catch (RuntimeException | Error e) {
+                all.abort();
+                throw e;
+            }
         }
     }
-}
 
-private int throughMpi(Launch launch, Duration timeout) {
-try (Communicator mpi = new MpiCommunicator(launch, timeout)) {
-Collectives all = new Collectives(mpi);
+    private int throughMpi(Launch launch, Duration timeout) {
+        try (Communicator mpi = new MpiCommunicator(launch, timeout)) {
+            Collectives all = new Collectives(mpi);
             try {
                 int code = validate(
                         new Ranks(
@@ -139,7 +144,7 @@ Collectives all = new Collectives(mpi);
 
     private int validate(Ranks group, Sources.@Nullable Together together, long memory, int threads) {
         Path file = file();
-Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
+        Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
         Summary summary = Summary.read(result);
         ReadOptions reading = ReadOptions.defaults(memory, threads);
         if (!Sources.holdsShards(input) && summary.origin().command().equals("partition")) {
@@ -160,7 +165,9 @@ Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
             }
             try (MatrixSource source = Sources.open(input, options, scratch::path, together, progress)) {
                 try {
-                    validation = Validator.validate(source, null,
+                    validation = Validator.validate(
+                            source,
+                            null,
                             result,
                             new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
                             probePasses);

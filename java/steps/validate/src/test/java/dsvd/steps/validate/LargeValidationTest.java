@@ -55,7 +55,9 @@ class LargeValidationTest extends ValidateFixture {
             long low = 0;
             for (long step = 1L << 30; step > 0; step /= 2) {
                 try {
-                    Validator.validate(shards, null,
+                    Validator.validate(
+                            shards,
+                            null,
                             temp.resolve("result"),
                             new SourcePasses.Setting(Ranks.ALONE, 1, low + step, () -> temp, Progress.SILENT),
                             1);

@@ -66,7 +66,10 @@ final class PlantedProblems {
                     Summary summary = job.run(
                                     matrix,
                                     new SvdJob.Order(
-                                            new TransformFlags(Map.of()), null, (_, _) -> request(shape, streamed), true),
+                                            new TransformFlags(Map.of()),
+                                            null,
+                                            (_, _) -> request(shape, streamed),
+                                            true),
                                     out)
                             .summary();
                     if (summary != null) {
