@@ -1,4 +1,7 @@
 package dsvd.formats.result;
+import dsvd.matrix.Failure;
+import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.Genotypes;
 
 import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
@@ -16,7 +19,14 @@ public final class FactorTables {
 
     private FactorTables() {}
 
-    /**
+    /** Refuses the formats that a result of this transform cannot have. */
+public static void requireFormats(Collection<ResultFormat> formats, Transform transform) {
+    if (formats.contains(ResultFormat.PLINK) && !transform.has(Genotypes.class)) {
+        throw Failure.badInput("--formats plink needs --genotypes.");
+    }
+}
+
+/**
      * Streams U.npy, S.npy, V.npy and the label files in {@code folder} to the other {@code formats}. The folder is
      * meant to be staged: files are written in place.
      *

@@ -8,7 +8,7 @@ import dsvd.matrix.Storage;
 import dsvd.matrix.testing.TestShards;
 import dsvd.steps.cli.Step;
 import dsvd.steps.svd.SvdCommand;
-import dsvd.steps.svd.project.ProjectCommand;
+import dsvd.steps.svd.ProjectCommand;
 import dsvd.steps.validate.ValidateCommand;
 import java.io.IOException;
 import java.io.PrintWriter;

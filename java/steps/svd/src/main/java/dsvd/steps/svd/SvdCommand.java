@@ -1,4 +1,6 @@
 package dsvd.steps.svd;
+import dsvd.matrix.MissingRule;
+import dsvd.formats.result.FactorTables;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Launch;
@@ -111,10 +113,8 @@ public class SvdCommand implements Callable<Integer> {
     public Integer call() {
         method.check();
         SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request, search);
-        if (formats.contains(ResultFormat.PLINK) && !transform.genotypes) {
-            throw Failure.badInput("--formats plink needs --genotypes.");
-        }
-        Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
+        FactorTables.requireFormats(formats, order.transform().transform(MissingRule.ERROR));
+Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
         CtrlC interrupt = new CtrlC(saving.stop(), progress);

@@ -2,7 +2,6 @@ package dsvd.steps.svd;
 
 import dsvd.steps.cli.Commands;
 import dsvd.steps.svd.doctor.DoctorCommand;
-import dsvd.steps.svd.project.ProjectCommand;
 import java.util.Map;
 
 /** The entry point of the svd step. */

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
 import dsvd.steps.cli.Step;
-import dsvd.steps.svd.project.ProjectCommand;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;

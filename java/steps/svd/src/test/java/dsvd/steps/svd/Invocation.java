@@ -2,7 +2,6 @@ package dsvd.steps.svd;
 
 import dsvd.matrix.Npy;
 import dsvd.steps.cli.Step;
-import dsvd.steps.svd.project.ProjectCommand;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Path;

@@ -8,7 +8,6 @@ import dsvd.matrix.Precision;
 import dsvd.matrix.Storage;
 import dsvd.matrix.testing.TestShards;
 import dsvd.steps.cli.Step;
-import dsvd.steps.svd.project.ProjectCommand;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;

@@ -1,5 +1,5 @@
 /** Maps new rows with a stored result. Uses {@code dsvd.formats} and {@code dsvd.matrix}, and no solver. */
 @NullMarked
-package dsvd.steps.svd.project;
+package dsvd.job.project;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,89 +1,45 @@
-package dsvd.steps.svd.project;
-
-import dsvd.formats.Detection;
+package dsvd.job.project;
+import dsvd.matrix.prepare.SourcePasses;
+import java.util.BitSet;
+import dsvd.formats.ReadOptions;
+import dsvd.matrix.StagedFolder;
+import java.util.ArrayList;
+import dsvd.matrix.Summary;
+import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.Ranks;
+import java.util.List;
+import dsvd.matrix.transform.KeepRows;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
-import dsvd.formats.ReadOptions;
-import dsvd.formats.result.FactorTables;
+import java.nio.file.Path;
+import dsvd.formats.Detection;
 import dsvd.formats.result.ResultFormat;
+import dsvd.formats.result.FactorTables;
 import dsvd.formats.source.Sources;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Failure;
+import dsvd.matrix.Progress;
+import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Summary;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
+
 import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
-import dsvd.matrix.transform.KeepRows;
-import dsvd.steps.cli.ResourceOptions;
-import dsvd.steps.ingest.PartitionOptions;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.BitSet;
-import java.util.List;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+/**
+ * Maps the rows of {@code input} with a stored result.
+ *
+ * @param allRows whether the result's own input keeps the rows that its transform left out
+ * @param resultColumns whether rows are normalised over the result's columns alone
+ */
+public record ProjectJob(Path result, Path input, List<ResultFormat> formats, boolean allRows, boolean resultColumns, Progress progress) {
+public static final String SCORES = "scores";
 
-/** The {@code project} command. */
-@Command(
-        description = "Maps new rows with a stored result: scores = X V, after the result's transforms."
-                + " Columns are matched by label where both sides have labels, and otherwise by position.",
-        footer = {"", "Example: dsvd project result new_samples.csv --out projection"})
-public final class ProjectCommand implements Callable<Integer> {
-    private static final String SCORES = "scores";
-
-    @Parameters(index = "0", paramLabel = "RESULT", description = "The folder that svd wrote.")
-    Path result;
-
-    @Parameters(
-            index = "1",
-            paramLabel = "FILE",
-            description = "The new rows: anything that partition reads, or shards.")
-    Path input;
-
-    @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder to write.")
-    Path out;
-
-    @Option(
-            names = "--formats",
-            paramLabel = "FORMAT",
-            split = ",",
-            description = "Of npy, parquet and csv. scores.npy is always written. Default: npy,parquet.")
-    List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
-
-    @Option(
-            names = "--all-rows",
-            description = "Of the result's own input, project the rows that --keep-rows left out too.")
-    boolean allRows;
-
-    @Option(
-            names = "--result-columns",
-            description = "Normalise each row over the columns that the result's input had, and no others.")
-    boolean resultColumns;
-
-    @Mixin
-    PartitionOptions reading;
-
-    @Mixin
-    ResourceOptions resources;
-
-    @Override
-    public Integer call() {
+/** Writes the scores to {@code out}, whole or not at all. */
+public void run(ReadOptions options, Path out) {
         Summary summary = Summary.read(result);
         if (formats.contains(ResultFormat.PLINK)) {
             throw Failure.badInput("--formats plink is for dsvd svd. Scores come as npy, parquet and csv.");
         }
-        ReadOptions options = reading.options(resources.memory(), resources.threads());
-        Progress progress = resources.progress();
         try (Loadings loadings = new Loadings(result, summary);
                 StagedFolder folder = StagedFolder.create(out, Projection.FILE, Projection::filesIn)
                         .sparing(input);
@@ -126,7 +82,6 @@ public final class ProjectCommand implements Callable<Integer> {
                         Sources.withReader(input, forReading(options, summary), source, needs::under)));
             }
         }
-        return 0;
     }
 
     /** The result's rule for missing values holds unless the user gives another. */

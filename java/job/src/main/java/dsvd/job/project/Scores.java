@@ -1,4 +1,4 @@
-package dsvd.steps.svd.project;
+package dsvd.job.project;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
