@@ -1,4 +1,6 @@
 package dsvd.job;
+import dsvd.matrix.transform.ColumnStep;
+import java.util.function.Supplier;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
@@ -83,17 +85,17 @@ public record SvdJob(
     /** Runs into a folder that nothing is added to afterwards. */
     public Completion run(MatrixSource input, Order order, Path out) {
         try (StagedFolder staged = resources.communicator().rank() == 0 ? StagedFolder.forResult(out) : null) {
-            return runInto(input, order, staged, (end, _) -> end);
+            return runInto(input, order, () -> needs(input, order), staged, (end, _) -> end);
         }
     }
 
     /**
      * Commits {@code staged}, which rank 0 alone has. Every rank then runs {@code afterwards}, which is also given the matrix after its
      * entry steps.
+     *
+     * @param needs gives what {@link #needs} does, for all of this
      */
-    public <T> T runInto(
-            MatrixSource input,
-            Order order,
+    public <T> T runInto(MatrixSource input, Order order, Supplier<LongUnaryOperator> needs,
             @Nullable StagedFolder staged,
             BiFunction<Completion, MatrixSource, T> afterwards) {
         Collectives ranks = new Collectives(resources.communicator());
@@ -108,8 +110,10 @@ public record SvdJob(
                 var _ = input.metadata();
             }
             Transform transform = fitted.fit(asked);
-            MatrixSource source = fitted.source();
-            Request request = order.request.apply(source.shape(), transform);
+            fitted.hold(() -> resources.memory() - input.readerBytes() - needs.get().applyAsLong(resources.memory()),
+ resources.device().footprint().sharesHostMemory() && (order.search || transform.has(ColumnStep.class)));
+MatrixSource source = fitted.source();
+Request request = order.request.apply(source.shape(), transform);
             Host.returnMemorySince(heap);
             Path start = null;
             if (order.start != null) {

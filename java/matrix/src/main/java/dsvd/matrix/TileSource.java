@@ -9,7 +9,11 @@ public interface TileSource {
     /** The tiles in row order. A share may have none. */
     List<TileShape> tiles();
 
-    /** Reads a tile into the start of {@code buffer}, which is native memory. */
+    default long bytes() {
+return tiles().stream().mapToLong(TileShape::bytes).sum();
+}
+
+/** Reads a tile into the start of {@code buffer}, which is native memory. */
     Tile read(int tile, MemorySegment buffer);
 
     /** Whether {@link #map} works. */
@@ -32,7 +36,7 @@ public interface TileSource {
         return Optional.empty();
     }
 
-    /** A tile in place in its file, read-only. Its pages join the resident set until the shards are closed. */
+    /** A tile in place, in its file or in memory, and not to be written. Its pages join the resident set until the source is closed. */
     default Tile map(int tile) {
         throw new UnsupportedOperationException("these tiles have to be read");
     }

@@ -1,4 +1,5 @@
 package dsvd.matrix;
+import java.util.stream.Stream;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -40,7 +41,7 @@ class CodeLoopsTest {
                 Tile codes = tile(precision, new Encoding(type, Centring.NONE), 1, count);
                 MemorySegment bytes = codes.values();
                 for (int at = 0; at < bytes.byteSize(); at++) {
-                    bytes.set(JAVA_BYTE, at, (byte) (count == 256 ? at : at / 2 >> 8 * (at % 2)));
+                    bytes.set(JAVA_BYTE, at, (byte) (count == 256 ? at : (at / 2) >> (8 * (at % 2))));
                 }
                 Tile plain = tile(precision, Encoding.PLAIN, 1, count);
                 Tile again = tile(precision, codes.shape().encoding(), 1, count);
@@ -66,7 +67,7 @@ class CodeLoopsTest {
     void everyTierWidensAnyPieceAsTheTwinDoes(
             @ForAll long seed, @ForAll Precision precision, @ForAll Centring centring) {
         SplittableRandom random = new SplittableRandom(seed);
-        Codes type = Codes.values()[random.nextInt(1, Codes.values().length)];
+        Codes type = Stream.of(Codes.values()).skip(random.nextInt(1, Codes.values().length)).findFirst().orElseThrow();
         Encoding encoding = type == Codes.TWO_BITS ? Encoding.TWO_BITS : new Encoding(type, centring);
         Tile tile = tile(precision, encoding, random.nextInt(1, 6), random.nextInt(1, 90));
         for (long at = 0; at < tile.values().byteSize(); at++) {

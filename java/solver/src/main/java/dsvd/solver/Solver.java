@@ -174,8 +174,7 @@ public final class Solver {
         planner.reserve(resources.reservedBytes() + weightBytes(), false);
         TileSource largest = IntStream.range(0, collectives.size())
                 .mapToObj(rank -> source.share(rank, collectives.size()))
-                .max(Comparator.comparingLong(tiles ->
-                        tiles.tiles().stream().mapToLong(TileShape::bytes).sum()))
+                .max(Comparator.comparingLong(TileSource::bytes))
                 .orElseThrow();
         return planner.leastMemory(units(largest.tiles()), largest.tiles());
     }
@@ -361,7 +360,7 @@ public final class Solver {
     /** Empty where they would save under 3/8 of the bytes, or the plan needs the plain ones: those of a GPU, of columns, and of a Gram sum. */
     private Optional<Planned> planCompact(
             DistributedPlanner planner, CompactTiles compact, TileSource plain, @Nullable MethodSizes pinned) {
-        long plainBytes = plain.tiles().stream().mapToLong(TileShape::bytes).sum();
+        long plainBytes = plain.bytes();
         if (request.orthogonal()
                 || !resources.device().footprint().sharesHostMemory()
                 || collectives.sum(8 * compact.bytes() - 5 * plainBytes) > 0) {

@@ -68,7 +68,7 @@ final class Measurement implements AutoCloseable {
         StripPasses sweep = new StripPasses(source.shape(), tiles, plan.workers(), buffers, progress);
         // One pass gains nothing from a copy, but it does from a map.
         boolean maps = tiles.mappable()
-                && tiles.tiles().stream().mapToLong(TileShape::bytes).sum() <= plan.residentBytes();
+                && tiles.bytes() <= plan.residentBytes();
         if (maps
                 || (searches() && record.isEmpty())
                 || plan.capacity() < result.k() + (searches() ? 1 : 0)

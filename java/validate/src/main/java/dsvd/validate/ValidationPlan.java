@@ -69,7 +69,7 @@ record ValidationPlan(
                     + FactorProducts.bytes(k)
                     + THREAD_BYTES;
             int checks = shape.transposed() ? 0 : ColumnCheck.count(transform);
-            long moments = checks * (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0)) * vector;
+            long moments = vector * checks * (ColumnCheck.WORKER_VALUES + (dense ? 2 : 0));
             // Each step has a file, and clipping two bounds as well. Applying and checking take two arrays each.
             int arrays = checks == 0
                     ? 0

@@ -1,4 +1,5 @@
 package dsvd.validate;
+import dsvd.matrix.TileStore;
 
 import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
@@ -73,10 +74,10 @@ public final class Validator {
         long held = prepared == null ? 0 : prepared.readerBytes() - input.readerBytes();
         SourcePasses.Setting rest = new SourcePasses.Setting(
                 ranks, setting.threads(), setting.memory() - held, setting.scratch(), setting.progress());
-        try (Preparation entries = new Preparation(input, rest)) {
+        try (NativeBuffers room = new NativeBuffers(); Preparation entries = new Preparation(input, rest)) {
             StepCheck steps = new StepCheck(summary, folder, entries);
             Check outcome = steps.run();
-            MatrixSource source = !outcome.passed() ? input : prepared != null ? prepared : entries.result();
+            MatrixSource source = !outcome.passed() ? input : prepared != null ? prepared : entries.result(room.allocate(spareBytes()));
             passes = entries.cost().passes();
             boolean hasSteps = summary.transform().has(EntryStep.class);
             if (hasSteps && outcome.passed()) {
@@ -97,7 +98,14 @@ public final class Validator {
         }
     }
 
-    private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
+    /** For the prepared tiles: half of what the rest does not need. */
+private long spareBytes() {
+    long given = input.share(ranks.rank(), ranks.size()).bytes();
+    long needed = input.readerBytes() + needs(input, summary.transform(), summary.k(), setting.threads()).applyAsLong(setting.memory());
+    return given < TileStore.LEAST_BYTES ? 0 : Math.clamp((setting.memory() - needed) / 2, 0, given);
+}
+
+private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
         MatrixSource.Share tiles = source.share(ranks.rank(), ranks.size());
         StoredResult result = StoredResult.read(
                 folder,

@@ -37,7 +37,10 @@ public final class Preparation implements AutoCloseable {
     @Nullable
     Recoding recoding;
 
-    private final MatrixSource source;
+    /** For the prepared tiles. */
+MemorySegment room = MemorySegment.NULL;
+
+private final MatrixSource source;
     private final List<Line.Rewrite> stages = new ArrayList<>();
     /** The stages from here on look at one entry at a time, so entries that are left out later need not reach them. */
     private int entrywiseFrom;
@@ -231,7 +234,13 @@ public final class Preparation implements AutoCloseable {
         }
     }
 
-    /** The matrix after all changes, which serves until this is closed. No change may follow. */
+    /** {@link #result()}, whose tiles may stay in {@code spare} memory. Only the part that they fill is counted. */
+public MatrixSource result(MemorySegment spare) {
+room = spare;
+return result();
+}
+
+/** The matrix after all changes, which serves until this is closed. No change may follow. */
     public MatrixSource result() {
         if (stages.isEmpty() && masks.isEmpty() && recoding == null) {
             return source;

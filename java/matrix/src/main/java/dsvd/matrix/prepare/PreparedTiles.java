@@ -1,4 +1,5 @@
 package dsvd.matrix.prepare;
+import dsvd.matrix.TileStore;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
@@ -32,8 +33,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One rank's tiles of a {@link PreparedSource}, each made from one of the source whenever it is read. A tile that has shrunk
- * to half or less goes to a scratch file instead, since reading that saves most of every later pass.
+ * One rank's tiles of a {@link PreparedSource}, each made from one of the source whenever it is read. Those of a pass that
+ * measures them go to the {@link TileStore}. A tile that has shrunk to half or less is worth even its scratch file.
  */
 final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     /** Smaller tiles are those of a matrix that is read again in no time. */
@@ -53,14 +54,14 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     private final List<Integer> origins = new ArrayList<>();
 
     private final Map<Integer, Statistics> statistics = new ConcurrentHashMap<>();
-    private final Map<Integer, Long> spooled = new ConcurrentHashMap<>();
-    private @Nullable OpenFile spool;
+    private final TileStore store;
     private volatile MatrixSource.@Nullable Survey survey;
 
     PreparedTiles(Preparation preparation, MatrixShape shape) {
         this.preparation = preparation;
         this.passes = preparation.passes;
         this.shape = shape;
+this.store = new TileStore(preparation.room, passes.setting.scratch());
         this.sparse = shape.storage() == Storage.SPARSE;
         this.lines = preparation.mask(shape.transposed() ? Side.COLUMNS : Side.ROWS);
         BitSet places = preparation.mask(shape.transposed() ? Side.ROWS : Side.COLUMNS);
@@ -119,24 +120,16 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                     Tile tile = make(worker, index, buffers.get(worker.number()));
                     tiles.set(index, tile.shape());
                     long before = passes.share.tiles().get(origin).bytes();
-                    if (before >= LEAST_SPOOLED_BYTES && 2 * tile.shape().bytes() <= before) {
-                        spool(index, tile);
-                    }
-                }
-            });
-        }
-        passes.hold(-passes.workers.size() * largest);
+                    store.keep(index, tile, before >= LEAST_SPOOLED_BYTES && 2 * tile.shape().bytes() <= before);
+}
+});
+}
+passes.hold(store.bytes());
+passes.hold(-passes.workers.size() * largest);
         var _ = survey(passes.setting.ranks().sumOfLongs());
     }
 
-    private synchronized void spool(int index, Tile tile) {
-        if (spool == null) {
-            spool = OpenFile.temporary(
-                    passes.setting.scratch().get().resolve("prepared-" + Long.toHexString(System.nanoTime())));
-        }
-        spooled.put(index, spool.cursor());
-        spool.append(tile.body());
-    }
+
 
     private Tile make(SourcePasses.Worker worker, int index, MemorySegment buffer) {
         Tile room = new Tile(tiles.get(index), buffer);
@@ -239,19 +232,21 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     @Override
     public Tile read(int index, MemorySegment buffer) {
         Tile tile = new Tile(tiles.get(index), buffer);
-        Long position = spooled.get(index);
-        if (position != null) {
-            Objects.requireNonNull(spool).read(position, tile.body());
-        } else {
-            passes.borrow(index, (worker, _) -> make(worker, index, buffer));
+        if (!store.restore(index, tile)) {
+passes.borrow(index, (worker, _) -> make(worker, index, buffer));
         }
         return tile;
     }
 
     @Override
     public boolean plain() {
-        return spooled.size() == tiles.size();
-    }
+        return store.inAll() == tiles.size(); }
+
+@Override
+public boolean mappable() { return store.inMemory() == tiles.size(); }
+
+@Override
+public Tile map(int index) { return store.held(index, this); }
 
     @Override
     public boolean surveyed(int index) {
@@ -292,8 +287,6 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     @Override
     public void close() {
-        if (spool != null) {
-            spool.close();
-        }
+        store.close();
     }
 }

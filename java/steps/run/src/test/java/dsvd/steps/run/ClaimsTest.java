@@ -80,7 +80,7 @@ class ClaimsTest extends CheckFixture {
     })
     void theFilesThatRepeatTheFactors(String input, String options, String names) throws IOException {
         solve(input + " --k 3 " + options);
-        for (String name : names.split(" ")) {
+        for (String name : names.split(" ", -1)) {
             Path file = result().resolve(name);
             byte[] whole = Files.readAllBytes(file);
             List<byte[]> altered = new ArrayList<>(List.of(Arrays.copyOf(whole, whole.length - 3)));

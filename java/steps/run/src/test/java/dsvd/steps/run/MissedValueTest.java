@@ -141,9 +141,7 @@ class MissedValueTest extends CheckFixture {
             Path written = staged.path().resolve("S.npy");
             return job.runInto(
                     blind(source, place, () -> inTheSearchToo || !Files.exists(written)),
-                    order,
-                    staged,
-                    (end, _) -> end.summary());
+                    order, () -> _ -> 0, staged, (end, _) -> end.summary());
         }
     }
 

@@ -174,7 +174,7 @@ Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEve
                     ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
                     progress)) {
                 try {
-                    return job.runInto(source, order, staged, (end, prepared) -> complete(job, end, source, prepared));
+                    return job.runInto(source, order, () -> needs(job, source, order), staged, (end, prepared) -> complete(job, end, source, prepared));
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.within(
                                     memory, memory - job.setting().memory())

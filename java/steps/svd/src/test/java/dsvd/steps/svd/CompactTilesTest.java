@@ -1,4 +1,6 @@
 package dsvd.steps.svd;
+import java.lang.foreign.MemorySegment;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -55,7 +57,7 @@ class CompactTilesTest {
 
     private Path write(String name, String type, long rows, long cols, ByteBuffer values) throws IOException {
         Path file = Files.write(folder.resolve(name), Npy.header(type, List.of(rows, cols)));
-        return Files.write(file, values.array(), StandardOpenOption.APPEND);
+        return Files.write(file, MemorySegment.ofBuffer(values.rewind()).toArray(JAVA_BYTE), StandardOpenOption.APPEND);
     }
 
     @ParameterizedTest
