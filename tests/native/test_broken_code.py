@@ -10,7 +10,7 @@ import pytest
 GENOTYPES = "{data}/cohort.bed --genotypes"
 FAULTS = {
     "a mask": ("matrix/prepare/Line", "values[kept] = values[i];", "values[kept] = values[i ^ 1];"),
-    "the 2-bit decoder": ("matrix/CodeLoops", ">> (2 * (at % 4)) & 3", ">> (2 * (3 - at % 4)) & 3"),
+    "the 2-bit decoder": ("matrix/tile/CodeLoops", ">> (2 * (at % 4)) & 3", ">> (2 * (3 - at % 4)) & 3"),
     "the count of alleles": ("matrix/prepare/CallLine", "low - both, high - both", "high - both, low - both"),
     "a kernel": ("compute/cpu/DenseProducts", "codes.widen(", "if (row > 0) codes.widen("),
 }

@@ -1,6 +1,6 @@
 package dsvd.api;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.Arrays;
 
 /** A matrix as compressed sparse rows. */

@@ -3,14 +3,14 @@ package dsvd.api;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.matrix.ArraySource;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.Tiling;
+import dsvd.matrix.Origin;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.Tiling;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.List;
@@ -104,7 +104,7 @@ abstract class HeapMatrix extends ArraySource {
 
     @Override
     public Metadata metadata() {
-        return new Metadata(new Manifest.Origin("api", null, options, null), null, null);
+        return new Metadata(new Origin("api", null, options, null), null, null);
     }
 
     @Override

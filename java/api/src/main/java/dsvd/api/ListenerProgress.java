@@ -1,6 +1,6 @@
 package dsvd.api;
 
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
 import java.util.function.Supplier;
 
 /** Hands progress to a listener, one call at a time. */

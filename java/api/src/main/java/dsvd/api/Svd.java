@@ -1,31 +1,30 @@
 package dsvd.api;
-import java.util.stream.Stream;
-import dsvd.formats.result.FactorTables;
-import dsvd.solver.plan.Batching;
 
 import dsvd.compute.Launch;
 import dsvd.formats.ReadOptions;
+import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
 import dsvd.job.DeviceOptions;
 import dsvd.job.Hardware;
 import dsvd.job.SvdJob;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Scratch;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.file.Scratch;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.checkpoint.Checkpoints;
+import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Request;
 import dsvd.validate.Validator;
@@ -39,6 +38,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,14 +67,14 @@ public final class Svd {
     private long seed;
     private boolean search = true;
     private long maxPasses = Request.DEFAULT_MAX_PASSES;
-private @Nullable Integer iterations;
-private @Nullable Double epsilon;
-private @Nullable Integer batches;
-private @Nullable Integer streams;
-private Batching batching = Batching.COLLINEAR;
-private @Nullable Long deviceMemory;
-private boolean tf32;
-private List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
+    private @Nullable Integer iterations;
+    private @Nullable Double epsilon;
+    private @Nullable Integer batches;
+    private @Nullable Integer streams;
+    private Batching batching = Batching.COLLINEAR;
+    private @Nullable Long deviceMemory;
+    private boolean tf32;
+    private List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
     private TransformFlags transform = new TransformFlags(Map.of());
     private @Nullable Double variance;
     private @Nullable Path earlier;
@@ -260,61 +260,85 @@ private List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQ
      *
      * @param steps for the power method, those of each triplet
      */
-    public Svd iterations(int steps) { iterations = steps; return this; }
+    public Svd iterations(int steps) {
+        iterations = steps;
+        return this;
+    }
 
-/**
+    /**
      * {@return this, with the paper's stopping test for the power method}
      *
      * @param epsilon a triplet ends when two iterates have an inner product of 1 − epsilon
      */
-    public Svd epsilon(double epsilon) { this.epsilon = epsilon; return this; }
+    public Svd epsilon(double epsilon) {
+        this.epsilon = epsilon;
+        return this;
+    }
 
-/**
+    /**
      * {@return this, cutting the matrix into batches, of which none stays in memory}
      *
      * @param count the planner's choice by default
      */
-    public Svd batches(int count) { batches = count; return this; }
+    public Svd batches(int count) {
+        batches = count;
+        return this;
+    }
 
-/**
+    /**
      * {@return this, with so many batches on their way or in use at once}
      *
      * @param count the planner's choice by default
      */
-    public Svd streams(int count) { streams = count; return this; }
+    public Svd streams(int count) {
+        streams = count;
+        return this;
+    }
 
-/**
+    /**
      * {@return this, with batches along the long side or across it}
      *
      * @param kind {@code collinear}, the default, or {@code orthogonal}
      */
-    public Svd batching(String kind) { batching = choice("--batching", kind, Batching.values()); return this; }
+    public Svd batching(String kind) {
+        batching = choice("--batching", kind, Batching.values());
+        return this;
+    }
 
-/**
+    /**
      * {@return this, with a bound on a GPU's memory}
      *
      * @param size such as {@code 8GB}; by default what is free
      */
-    public Svd deviceMemory(String size) { deviceMemory = bytes(size); return this; }
+    public Svd deviceMemory(String size) {
+        deviceMemory = bytes(size);
+        return this;
+    }
 
-/** {@return this, iterating on the tensor cores of a GPU} The residual pass still measures at full precision. */
-public Svd tf32() { tf32 = true; return this; }
+    /** {@return this, iterating on the tensor cores of a GPU} The residual pass still measures at full precision. */
+    public Svd tf32() {
+        tf32 = true;
+        return this;
+    }
 
-/**
+    /**
      * {@return this, with other tables for {@link SvdResult#writeTo}}
      *
      * @param names any of {@code npy}, {@code parquet}, {@code csv} and, for genotypes, {@code plink}; by default the first two
      */
-    public Svd formats(String... names) { formats = formatsOf(names); return this; }
+    public Svd formats(String... names) {
+        formats = formatsOf(names);
+        return this;
+    }
 
-/**
+    /**
      * {@return this, with a bound on the memory that the solve adds to your program's}
      *
      * @param size such as {@code 512MB} or {@code 2GB}; by default 80% of what the machine or the container has
      */
     public Svd memory(String size) {
         memory = bytes(size) + Host.RUNTIME_BYTES;
-return this;
+        return this;
     }
 
     /**
@@ -355,18 +379,20 @@ return this;
      * @param folder where the state is kept until the solve has ended
      */
     public Svd checkpoint(Path folder) {
-        saving = new Checkpoints.Settings(folder, null); return this; }
+        saving = new Checkpoints.Settings(folder, null);
+        return this;
+    }
 
-/**
+    /**
      * {@return this, saving its state at an interval of your choice}
      *
      * @param folder where the state is kept until the solve has ended
      * @param every the work between two checkpoints
      */
-public Svd checkpoint(Path folder, Duration every) {
-saving = SvdException.translating(() -> new Checkpoints.Settings(folder, every.toMillis() / 1e3));
-return this;
-}
+    public Svd checkpoint(Path folder, Duration every) {
+        saving = SvdException.translating(() -> new Checkpoints.Settings(folder, every.toMillis() / 1e3));
+        return this;
+    }
 
     /**
      * {@return this, with another place for temporary files than {@code java.io.tmpdir}}
@@ -403,7 +429,7 @@ return this;
             ReadOptions options = readOptions(reading, memory, threads);
             Path place = scratch.resolve("dsvd");
             DeviceOptions wanted = new DeviceOptions(device, deviceMemory, tf32, Duration.ZERO);
-FactorTables.requireFormats(formats, transform.transform(MissingRule.ERROR));
+            FactorTables.requireFormats(formats, transform.transform(MissingRule.ERROR));
             try (Scratch folder = Scratch.beside(place);
                     Hardware hardware = Hardware.open(wanted, Launch.ALONE, threads, memory, place, progress);
                     MatrixSource source = opener.open(options, folder::path, progress)) {
@@ -414,12 +440,18 @@ FactorTables.requireFormats(formats, transform.transform(MissingRule.ERROR));
                 SvdJob job = new SvdJob(
                         hardware.resources(threads, memory, folder::path),
                         saving,
-                        List.of(ResultFormat.NPY), tf32 ? Map.of("tf32", true) : Map.of(), command,
+                        List.of(ResultFormat.NPY),
+                        tf32 ? Map.of("tf32", true) : Map.of(),
+                        command,
                         start,
                         progress);
                 Summary summary = job.run(source, new SvdJob.Order(transform, earlier, this::request, search), out)
                         .summary();
-                return new SvdResult(Objects.requireNonNull(summary), out, new SvdResult.Setting(place, input, formats, memory, threads, progress), (result, spare) -> validate(options, result, spare, progress));
+                return new SvdResult(
+                        Objects.requireNonNull(summary),
+                        out,
+                        new SvdResult.Setting(place, input, formats, memory, threads, progress),
+                        (result, spare) -> validate(options, result, spare, progress));
             }
         });
     }
@@ -436,28 +468,30 @@ FactorTables.requireFormats(formats, transform.transform(MissingRule.ERROR));
     }
 
     static ReadOptions readOptions(Map<String, String> flags, long memory, int threads) {
-    ReadOptions options = ReadOptions.defaults(memory, threads);
-    for (Map.Entry<String, String> option : flags.entrySet()) {
-        options = options.with(option.getKey(), option.getValue());
-    }
-    return options;
-}
-
-static List<ResultFormat> formatsOf(String... names) {
-    return Stream.of(names).map(name -> choice("--formats", name, ResultFormat.values())).toList();
-}
-
-private static long bytes(String size) {
-    return SvdException.translating(() -> {
-        try {
-            return ByteSize.parse(size);
-        } catch (IllegalArgumentException e) {
-            throw Failure.badInput(String.valueOf(e.getMessage()));
+        ReadOptions options = ReadOptions.defaults(memory, threads);
+        for (Map.Entry<String, String> option : flags.entrySet()) {
+            options = options.with(option.getKey(), option.getValue());
         }
-    });
-}
+        return options;
+    }
 
-private Request request(MatrixShape shape, Transform steps) {
+    static List<ResultFormat> formatsOf(String... names) {
+        return Stream.of(names)
+                .map(name -> choice("--formats", name, ResultFormat.values()))
+                .toList();
+    }
+
+    private static long bytes(String size) {
+        return SvdException.translating(() -> {
+            try {
+                return ByteSize.parse(size);
+            } catch (IllegalArgumentException e) {
+                throw Failure.badInput(String.valueOf(e.getMessage()));
+            }
+        });
+    }
+
+    private Request request(MatrixShape shape, Transform steps) {
         double tol = Objects.requireNonNullElse(tolerance, shape.precision().defaultTolerance());
         return new Request(
                         k == 0 && variance != null ? Math.min(shape.triplets(), Request.MAX_K) : k,
@@ -465,7 +499,8 @@ private Request request(MatrixShape shape, Transform steps) {
                         method,
                         seed,
                         steps,
-                        new Request.Stopping(iterations, epsilon, maxPasses), new Request.BatchQueue(batches, streams, batching),
+                        new Request.Stopping(iterations, epsilon, maxPasses),
+                        new Request.BatchQueue(batches, streams, batching),
                         new Request.Growth(variance, 0))
                 .checked(shape);
     }

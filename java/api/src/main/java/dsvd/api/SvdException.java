@@ -1,6 +1,6 @@
 package dsvd.api;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.function.Supplier;
 
 /** A solve that cannot be done. The message names the place and the cause, and options by their command-line flags. */

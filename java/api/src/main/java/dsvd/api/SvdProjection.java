@@ -1,13 +1,14 @@
 package dsvd.api;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Arrays;
+
 import dsvd.formats.result.ResultFormat;
 import dsvd.job.project.ProjectJob;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Scratch;
+import dsvd.matrix.file.Scratch;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 
 /**
  * The scores of new rows: X·V, after the transforms of a result. Set the options, and call {@link #scores} or {@link #writeTo}.
@@ -63,7 +64,8 @@ public final class SvdProjection {
                 writeTo(out, "npy");
                 try (Npy npy = Npy.open(out.resolve(ProjectJob.SCORES + ".npy"))) {
                     double[][] scores = new double[Math.toIntExact(npy.rows())][npy.cols()];
-                    npy.forEachRow((row, block, first) -> Arrays.setAll(scores[(int) row], col -> npy.precision().get(block, first + col)));
+                    npy.forEachRow((row, block, first) -> Arrays.setAll(
+                            scores[(int) row], col -> npy.precision().get(block, first + col)));
                     return scores;
                 }
             }
@@ -80,7 +82,8 @@ public final class SvdProjection {
     public void writeTo(Path folder, String... formats) {
         List<ResultFormat> tables = formats.length == 0 ? Svd.formatsOf("npy", "parquet") : Svd.formatsOf(formats);
         var _ = result.unpacked(name -> !name.equals("U.npy"), stored -> {
-            new ProjectJob(stored, input, tables, allRows, resultColumns, setting.progress()).run(Svd.readOptions(reading, setting.memory(), setting.threads()), folder);
+            new ProjectJob(stored, input, tables, allRows, resultColumns, setting.progress())
+                    .run(Svd.readOptions(reading, setting.memory(), setting.threads()), folder);
             return folder;
         });
     }

@@ -1,29 +1,23 @@
 package dsvd.api;
-import java.util.function.Function;
-import dsvd.matrix.Progress;
-import java.util.stream.Stream;
-import java.util.Arrays;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.Labels;
-import dsvd.matrix.prepare.Side;
-import java.util.function.Predicate;
-import dsvd.formats.result.PlinkTables;
-import dsvd.matrix.Npy;
-import java.util.Set;
-import java.util.Optional;
 
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dsvd.formats.result.FactorTables;
+import dsvd.formats.result.PlinkTables;
 import dsvd.formats.result.ResultFormat;
-import dsvd.matrix.Failure;
-import dsvd.matrix.FileRange;
-import dsvd.matrix.Json;
-import dsvd.matrix.Scratch;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.Labels;
+import dsvd.matrix.Npy;
+import dsvd.matrix.file.FileRange;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.file.Scratch;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -32,11 +26,17 @@ import java.lang.ref.Reference;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,7 +47,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SvdResult implements AutoCloseable {
     private static final Cleaner CLEANER = Cleaner.create();
-private static final Set<String> PARAMETERS = Set.of("mean", "scale", "clipped-mean", "weights", "imputed-mean", "idf", "allele-frequency");
+    private static final Set<String> PARAMETERS =
+            Set.of("mean", "scale", "clipped-mean", "weights", "imputed-mean", "idf", "allele-frequency");
 
     private final Summary summary;
     private final Setting setting;
@@ -57,13 +58,19 @@ private static final Set<String> PARAMETERS = Set.of("mean", "scale", "clipped-m
     private volatile @Nullable Validation validation;
 
     /** What the solve was given, as far as it bears on what is done with its result. */
-record Setting(Path scratch, @Nullable Path input, List<ResultFormat> formats, long memory, int threads, Progress progress) {}
+    record Setting(
+            Path scratch,
+            @Nullable Path input,
+            List<ResultFormat> formats,
+            long memory,
+            int threads,
+            Progress progress) {}
 
-/** Maps the files in {@code folder}. {@code validator} takes a copy of them, and a folder for its own use. */
-SvdResult(Summary summary, Path folder, Setting setting, BiFunction<Path, Path, Validation> validator) {
-this.summary = summary;
-this.setting = setting;
-this.validator = validator;
+    /** Maps the files in {@code folder}. {@code validator} takes a copy of them, and a folder for its own use. */
+    SvdResult(Summary summary, Path folder, Setting setting, BiFunction<Path, Path, Validation> validator) {
+        this.summary = summary;
+        this.setting = setting;
+        this.validator = validator;
         Arena arena = Arena.ofShared();
         this.release = CLEANER.register(this, arena::close);
         for (String name : summary.files()) {
@@ -101,75 +108,83 @@ this.validator = validator;
     }
 
     /** {@return for each row of U, its labels; none if the input has none} */
-public List<List<String>> rowLabels() {
-    return labels(summary.rowLabels(), summary.rows());
-}
-
-/** {@return for each row of V, the labels of its column; none if the input has none} */
-public List<List<String>> columnLabels() {
-    return labels(summary.columnLabels(), summary.cols());
-}
-
-/** {@return for each row of the input, whether U has it} */
-public boolean[] keptRows() {
-    return kept(Side.ROWS, summary.input().rows());
-}
-
-/** {@return for each column of the input, whether V has it} */
-public boolean[] keptColumns() {
-    return kept(Side.COLUMNS, summary.input().cols());
-}
-
-/**
- * {@return what a transform has fitted to each column, if it was used}
- *
- * @param name {@code mean}, {@code scale}, {@code clipped-mean} or {@code weights}, for the columns that are kept; or
- *     {@code imputed-mean}, {@code idf} or {@code allele-frequency}, for all of the input's
- */
-public Optional<double[]> parameter(String name) {
-    String file = name + ".npy";
-    boolean numbers = PARAMETERS.contains(name) && files.containsKey(file);
-return numbers ? Optional.of(unpacked(file::equals, folder -> Npy.readAll(folder.resolve(file)))) : Optional.empty();
-}
-
-/**
- * {@return the mapping of new rows with this result, to be given its options and run}
- *
- * @param rows anything that {@code dsvd project} reads
- */
-public SvdProjection project(Path rows) {
-    return new SvdProjection(this, rows, setting);
-}
-
-/** Runs some work on a folder that has these files of the result, and its summary. */
-<T> T unpacked(Predicate<String> wanted, Function<Path, T> work) {
-    return SvdException.translating(() -> {
-        try (Scratch copy = Scratch.beside(setting.scratch)) {
-            unpack(copy.path(), wanted, List.of());
-            return work.apply(copy.path());
-        }
-    });
-}
-
-private List<List<String>> labels(@Nullable Labels labels, long count) {
-    return labels == null ? List.of() : unpacked(labels.file()::equals, folder -> {
-        try (Labels.Reader reader = labels.open(folder)) {
-            return Stream.generate(reader::next).limit(count).map(List::copyOf).toList();
-        }
-    });
-}
-
-private boolean[] kept(Side side, long length) {
-    boolean[] kept = new boolean[Math.toIntExact(length)];
-    if (files.containsKey(side.keptFile())) {
-        unpacked(side.keptFile()::equals, folder -> Masks.read(folder.resolve(side.keptFile()), length)).stream().forEach(index -> kept[index] = true);
-    } else {
-        Arrays.fill(kept, true);
+    public List<List<String>> rowLabels() {
+        return labels(summary.rowLabels(), summary.rows());
     }
-    return kept;
-}
 
-/** {@return whether every triplet meets the tolerance, the factors are orthonormal, and no larger value was met} */
+    /** {@return for each row of V, the labels of its column; none if the input has none} */
+    public List<List<String>> columnLabels() {
+        return labels(summary.columnLabels(), summary.cols());
+    }
+
+    /** {@return for each row of the input, whether U has it} */
+    public boolean[] keptRows() {
+        return kept(Side.ROWS, summary.input().rows());
+    }
+
+    /** {@return for each column of the input, whether V has it} */
+    public boolean[] keptColumns() {
+        return kept(Side.COLUMNS, summary.input().cols());
+    }
+
+    /**
+     * {@return what a transform has fitted to each column, if it was used}
+     *
+     * @param name {@code mean}, {@code scale}, {@code clipped-mean} or {@code weights}, for the columns that are kept; or
+     *     {@code imputed-mean}, {@code idf} or {@code allele-frequency}, for all of the input's
+     */
+    public Optional<double[]> parameter(String name) {
+        String file = name + ".npy";
+        boolean numbers = PARAMETERS.contains(name) && files.containsKey(file);
+        return numbers
+                ? Optional.of(unpacked(file::equals, folder -> Npy.readAll(folder.resolve(file))))
+                : Optional.empty();
+    }
+
+    /**
+     * {@return the mapping of new rows with this result, to be given its options and run}
+     *
+     * @param rows anything that {@code dsvd project} reads
+     */
+    public SvdProjection project(Path rows) {
+        return new SvdProjection(this, rows, setting);
+    }
+
+    /** Runs some work on a folder that has these files of the result, and its summary. */
+    <T> T unpacked(Predicate<String> wanted, Function<Path, T> work) {
+        return SvdException.translating(() -> {
+            try (Scratch copy = Scratch.beside(setting.scratch)) {
+                unpack(copy.path(), wanted, List.of());
+                return work.apply(copy.path());
+            }
+        });
+    }
+
+    private List<List<String>> labels(@Nullable Labels labels, long count) {
+        return labels == null
+                ? List.of()
+                : unpacked(labels.file()::equals, folder -> {
+                    try (Labels.Reader reader = labels.open(folder)) {
+                        return Stream.generate(reader::next)
+                                .limit(count)
+                                .map(List::copyOf)
+                                .toList();
+                    }
+                });
+    }
+
+    private boolean[] kept(Side side, long length) {
+        boolean[] kept = new boolean[Math.toIntExact(length)];
+        if (files.containsKey(side.keptFile())) {
+            unpacked(side.keptFile()::equals, folder -> Masks.read(folder.resolve(side.keptFile()), length)).stream()
+                    .forEach(index -> kept[index] = true);
+        } else {
+            Arrays.fill(kept, true);
+        }
+        return kept;
+    }
+
+    /** {@return whether every triplet meets the tolerance, the factors are orthonormal, and no larger value was met} */
     public boolean converged() {
         return summary.verdict().converged();
     }
@@ -192,9 +207,9 @@ private boolean[] kept(Side side, long length) {
      */
     public void writeTo(Path folder) {
         var _ = SvdException.translating(() -> {
-            try (StagedFolder staged = StagedFolder.forResult(folder)) {
+            try (StagedFolder staged = Summary.stage(folder)) {
                 Path out = (setting.input == null ? staged : staged.sparing(setting.input)).path();
-unpack(out, _ -> true, setting.formats);
+                unpack(out, _ -> true, setting.formats);
                 Validation checked = validation;
                 if (checked != null) {
                     Json.write(out.resolve(Summary.VALIDATION_FILE), checked.of(Validation.checksumOf(out)));
@@ -234,7 +249,8 @@ unpack(out, _ -> true, setting.formats);
         release.clean();
     }
 
-    private void unpack(Path folder, Predicate<String> wanted, List<ResultFormat> tables) { files.keySet().stream().filter(wanted).forEach(name -> {
+    private void unpack(Path folder, Predicate<String> wanted, List<ResultFormat> tables) {
+        files.keySet().stream().filter(wanted).forEach(name -> {
             try (FileChannel channel = FileChannel.open(folder.resolve(name), CREATE_NEW, WRITE)) {
                 FileRange.write(channel, 0, Objects.requireNonNull(files.get(name)));
             } catch (IOException e) {
@@ -245,11 +261,12 @@ unpack(out, _ -> true, setting.formats);
         });
         List<String> names = new ArrayList<>(summary.files());
         if (tables.contains(ResultFormat.PLINK)) {
-names.addAll(PlinkTables.write(folder, summary.cols(), Objects.requireNonNull(summary.rowLabels()), setting.progress));
-}
-if (!tables.isEmpty()) {
-names.addAll(FactorTables.write(folder, tables, summary.rowLabels(), summary.columnLabels()));
-}
+            names.addAll(PlinkTables.write(
+                    folder, summary.cols(), Objects.requireNonNull(summary.rowLabels()), setting.progress));
+        }
+        if (!tables.isEmpty()) {
+            names.addAll(FactorTables.write(folder, tables, summary.rowLabels(), summary.columnLabels()));
+        }
         new Summary(
                         summary.formatVersion(),
                         summary.matrix(),

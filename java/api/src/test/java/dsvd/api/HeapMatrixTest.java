@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dsvd.formats.ReadOptions;
 import dsvd.formats.partition.Partition;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;

@@ -3,7 +3,7 @@ package dsvd.api;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import dsvd.solver.testing.Matrices;
 import java.util.Arrays;
 import java.util.List;

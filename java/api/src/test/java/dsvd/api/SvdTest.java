@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dsvd.matrix.Npy;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
 import dsvd.matrix.testing.Shared;
 import dsvd.solver.testing.Matrices;
 import dsvd.solver.testing.Result;

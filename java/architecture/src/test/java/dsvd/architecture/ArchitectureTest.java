@@ -72,7 +72,11 @@ class ArchitectureTest {
     }
 
     @Test
-    void thePackagesOfTheSolverAndTheStepsHaveNoCycles() {
+    void thePackagesOfTheMatrixTheSolverAndTheStepsHaveNoCycles() {
+        slices().matching("dsvd.(**)")
+                .should()
+                .beFreeOfCycles()
+                .check(CODE.that(JavaClass.Predicates.resideInAPackage("dsvd.matrix..")));
         slices().matching("dsvd.solver.(*)..").should().beFreeOfCycles().check(CODE);
         slices().matching("dsvd.steps.(*)..").should().beFreeOfCycles().check(CODE);
     }
@@ -131,7 +135,7 @@ class ArchitectureTest {
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching(
-                        "java\\.nio\\..*|dsvd\\.compute\\.(Device|Communicator|Panel|Batch)|dsvd\\.matrix\\.(Tile.*|MatrixSource|Storage)")
+                        "java\\.nio\\..*|dsvd\\.compute\\.(Device|Communicator|Panel|Batch)|dsvd\\.matrix\\.(tile\\.(Tile.*|Storage)|MatrixSource)")
                 .check(CODE);
     }
 

@@ -1,6 +1,6 @@
 package dsvd.compute;
 
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import java.util.ArrayList;
 import java.util.List;
 

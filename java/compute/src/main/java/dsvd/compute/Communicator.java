@@ -6,7 +6,7 @@ import java.lang.foreign.MemorySegment;
  * The collectives between ranks. All ranks make the same calls in the same order, from the thread that uses their device.
  *
  * <p>Panels are in device memory, have no gaps, and have the same size on every rank. A collective takes effect in order
- * with the device's operations. Every rank gets the same bits. A lost or stalled rank is a {@link dsvd.matrix.Failure} with
+ * with the device's operations. Every rank gets the same bits. A lost or stalled rank is a {@link dsvd.matrix.runtime.Failure} with
  * exit code 75.
  */
 public interface Communicator extends AutoCloseable {

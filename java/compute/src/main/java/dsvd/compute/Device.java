@@ -19,7 +19,7 @@ public interface Device extends AutoCloseable {
 
     Footprint footprint();
 
-    /** Device memory; {@code bytes} may be 0. A refusal is a {@link dsvd.matrix.Failure} with exit code 4. */
+    /** Device memory; {@code bytes} may be 0. A refusal is a {@link dsvd.matrix.runtime.Failure} with exit code 4. */
     Allocation allocate(long bytes);
 
     /** Host memory that copies to the device can overlap with compute: pinned, where that matters. */

@@ -5,7 +5,7 @@ public interface Footprint {
     /** Whether device memory is host memory, so that tiles are used where they are and there is one budget. */
     boolean sharesHostMemory();
 
-    /** The host memory of its libraries and threads, beyond {@link dsvd.matrix.Host#RUNTIME_BYTES}. */
+    /** The host memory of its libraries and threads, beyond {@link dsvd.matrix.runtime.Host#RUNTIME_BYTES}. */
     long hostBytes();
 
     /** The device memory that panel operations take for themselves, whatever the size of their operands. */

@@ -1,6 +1,6 @@
 package dsvd.compute;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;

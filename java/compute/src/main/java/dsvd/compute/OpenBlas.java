@@ -3,8 +3,8 @@ package dsvd.compute;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dsvd.kernels.NativeFunction;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.SymbolLookup;

@@ -2,8 +2,8 @@ package dsvd.compute;
 
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.NativeLibrary;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Scratch;
+import dsvd.matrix.file.Scratch;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.foreign.SymbolLookup;

@@ -1,6 +1,6 @@
 package dsvd.compute;
 
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
 import java.util.Objects;
 import java.util.function.Consumer;

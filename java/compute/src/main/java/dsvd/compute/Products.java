@@ -1,7 +1,7 @@
 package dsvd.compute;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +21,7 @@ public interface Products extends AutoCloseable {
      * @param batchRows the most rows in a batch
      * @param lean whether memory matters more than speed: the workspace is then at most about two panels of X's size,
      *     and none for one column, however many threads there are
-     * @param twoBits whether all tiles have {@link dsvd.matrix.Encoding#TWO_BITS}
+     * @param twoBits whether all tiles have {@link dsvd.matrix.tile.Encoding#TWO_BITS}
      */
     record Size(
             Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean, boolean twoBits) {

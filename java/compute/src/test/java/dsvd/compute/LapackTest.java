@@ -2,7 +2,7 @@ package dsvd.compute;
 
 import static dsvd.compute.testing.Operands.assertClose;
 import static dsvd.compute.testing.Operands.product;
-import static dsvd.matrix.Precision.FLOAT64;
+import static dsvd.matrix.tile.Precision.FLOAT64;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;

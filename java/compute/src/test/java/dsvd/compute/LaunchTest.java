@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dsvd.compute.Launch.Launcher;
 import dsvd.compute.mpi.MpiCommunicator;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -2,7 +2,7 @@ package dsvd.cuda;
 
 import static dsvd.cuda.Pointers.device;
 import static dsvd.cuda.Pointers.scalar;
-import static dsvd.matrix.Precision.FLOAT32;
+import static dsvd.matrix.tile.Precision.FLOAT32;
 import static jcuda.jcublas.cublasFillMode.CUBLAS_FILL_MODE_LOWER;
 import static jcuda.jcublas.cublasMath.CUBLAS_DEFAULT_MATH;
 import static jcuda.jcublas.cublasMath.CUBLAS_TF32_TENSOR_OP_MATH;
@@ -11,7 +11,7 @@ import static jcuda.jcublas.cublasOperation.CUBLAS_OP_T;
 
 import dsvd.compute.Allocation;
 import dsvd.compute.Panel;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import jcuda.Pointer;
 import jcuda.jcublas.JCublas2;
 import jcuda.jcublas.cublasHandle;

@@ -4,7 +4,7 @@ import dsvd.compute.Allocation;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
 import dsvd.compute.RowSum;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.function.Consumer;

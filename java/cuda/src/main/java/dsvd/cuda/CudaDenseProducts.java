@@ -2,7 +2,7 @@ package dsvd.cuda;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

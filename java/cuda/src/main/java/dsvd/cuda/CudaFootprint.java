@@ -1,10 +1,10 @@
 package dsvd.cuda;
 
-import static dsvd.matrix.ByteSize.MB;
+import static dsvd.matrix.runtime.ByteSize.MB;
 
 import dsvd.compute.Footprint;
 import dsvd.compute.Products;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.Storage;
 
 /** What a GPU takes for itself. It needs no GPU and loads no native library. */
 public record CudaFootprint() implements Footprint {

@@ -2,8 +2,8 @@ package dsvd.cuda;
 
 import dsvd.compute.Allocation;
 import dsvd.compute.cpu.HostAllocation;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import java.util.concurrent.atomic.AtomicBoolean;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUresult;

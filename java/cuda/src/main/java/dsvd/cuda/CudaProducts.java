@@ -4,7 +4,7 @@ import dsvd.compute.Allocation;
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dsvd.cuda;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;

@@ -1,7 +1,7 @@
 package dsvd.cuda;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Scratch;
+import dsvd.matrix.file.Scratch;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;
 import jcuda.driver.JCudaDriver;
 import jcuda.jcublas.JCublas2;

@@ -1,6 +1,6 @@
 package dsvd.cuda;
 
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import jcuda.NativePointerObject;
 import jcuda.Pointer;
 import jcuda.driver.CUdeviceptr;

@@ -3,10 +3,10 @@ package dsvd.cuda;
 import static dsvd.cuda.PartialSums.RUN;
 
 import dsvd.compute.Products;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileShape;
 
 /**
  * The workspace of {@link Products} on a GPU: one block that holds, in this order, a piece of Y, partial sums of Z, and X

@@ -2,8 +2,8 @@ package dsvd.cuda;
 
 import dsvd.compute.Allocation;
 import dsvd.compute.Batch;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.TileShape;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dsvd.cuda;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import jcuda.driver.CUresult;
 
 /** Turns the codes of the driver, cuBLAS and cuSPARSE into exceptions. A code that only a bug can cause stays a bug. */

@@ -2,8 +2,8 @@ package dsvd.cuda;
 
 import static dsvd.compute.testing.Operands.assertClose;
 import static dsvd.compute.testing.Operands.product;
-import static dsvd.matrix.Precision.FLOAT32;
-import static dsvd.matrix.Precision.FLOAT64;
+import static dsvd.matrix.tile.Precision.FLOAT32;
+import static dsvd.matrix.tile.Precision.FLOAT64;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -15,9 +15,9 @@ import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.compute.testing.DeviceSuite;
 import dsvd.compute.testing.Operands;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileShape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;

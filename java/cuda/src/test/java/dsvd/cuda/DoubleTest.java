@@ -1,6 +1,6 @@
 package dsvd.cuda;
 
-import static dsvd.matrix.Precision.FLOAT32;
+import static dsvd.matrix.tile.Precision.FLOAT32;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -10,8 +10,8 @@ import dsvd.compute.Allocation;
 import dsvd.compute.Lanes;
 import dsvd.compute.Panel;
 import dsvd.compute.testing.Operands;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import java.lang.foreign.Arena;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;

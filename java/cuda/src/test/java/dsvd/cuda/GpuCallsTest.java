@@ -2,9 +2,9 @@ package dsvd.cuda;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;
 import dsvd.solver.testing.Matrices;

@@ -6,9 +6,9 @@ import static org.junit.jupiter.api.Named.named;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dsvd.compute.Device;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Placement;
 import dsvd.solver.plan.Plan;

@@ -9,7 +9,7 @@ import static jcuda.jcusparse.cusparseOrder.CUSPARSE_ORDER_ROW;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import jcuda.jcublas.JCublas2;

@@ -1,6 +1,6 @@
 package dsvd.formats;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 
 /** Follows the pointers of a CSR or CSC matrix while its entries stream by, and refuses pointers that cannot be right. */

@@ -1,6 +1,6 @@
 package dsvd.formats;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;

@@ -2,7 +2,7 @@ package dsvd.formats;
 
 import dsvd.formats.text.Compression;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;

@@ -2,7 +2,7 @@ package dsvd.formats;
 
 import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Labels;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.List;

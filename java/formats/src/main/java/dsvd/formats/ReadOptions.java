@@ -1,9 +1,9 @@
 package dsvd.formats;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.Precision;
-import dsvd.matrix.ShardFormat;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.tile.Precision;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -2,12 +2,12 @@ package dsvd.formats;
 
 import dsvd.formats.array.MatrixView;
 import dsvd.formats.array.TreeReader;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Storage;
+import dsvd.matrix.Origin;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.nio.file.Path;
 import java.util.Objects;
 
@@ -34,9 +34,9 @@ public record Reading(Input input, ReadOptions options, Progress progress) {
         return layout.transposed() != options.transpose();
     }
 
-    public Manifest.Origin origin() {
+    public Origin origin() {
         Path name = input.path().toAbsolutePath().normalize().getFileName();
-        return new Manifest.Origin("partition", String.valueOf(name), options.recorded(), null);
+        return new Origin("partition", String.valueOf(name), options.recorded(), null);
     }
 
     /** The refusal of the value at a row and column of the file, both from 0. */

@@ -12,7 +12,7 @@ import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.NumericArray.Target;
 import dsvd.formats.array.StoredMatrix.SparseArrays;
 import dsvd.formats.array.TreeReader;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.testing.Shared;
 import java.io.IOException;
 import java.lang.foreign.Arena;

@@ -3,8 +3,8 @@ package dsvd.formats;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.formats.ReadOptions.Arrangement;
-import dsvd.matrix.Precision;
 import dsvd.matrix.testing.Shared;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

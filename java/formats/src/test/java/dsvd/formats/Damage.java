@@ -2,7 +2,7 @@ package dsvd.formats;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Random;

@@ -7,7 +7,7 @@ import dsvd.formats.partition.Partition;
 import dsvd.formats.source.Sources;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.testing.Shared;
 import dsvd.matrix.testing.TestShards;
 import java.io.IOException;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
-import dsvd.matrix.Manifest;
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.Precision;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.tile.Precision;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.Shared;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -2,7 +2,7 @@ package dsvd.job;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

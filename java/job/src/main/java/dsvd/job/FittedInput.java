@@ -1,29 +1,28 @@
 package dsvd.job;
-import dsvd.matrix.TileSource;
-import dsvd.matrix.TileStore;
-import java.util.function.LongSupplier;
-import dsvd.compute.cpu.HostAllocation;
-import dsvd.matrix.Storage;
-import dsvd.matrix.HeldSource;
-import dsvd.matrix.Encoding;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import dsvd.compute.cpu.HostAllocation;
 import dsvd.formats.choice.Choices;
 import dsvd.formats.choice.FeatureTypes;
 import dsvd.formats.result.Modes;
-import dsvd.matrix.Failure;
+import dsvd.matrix.HeldSource;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Sha256;
-import dsvd.matrix.Summary;
+import dsvd.matrix.file.Sha256;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileSource;
+import dsvd.matrix.tile.TileStore;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.StepParameters;
@@ -41,6 +40,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -54,20 +54,20 @@ final class FittedInput implements StepParameters, AutoCloseable {
     private final Preparation preparation;
     private final Choices choices;
     private final Ranks ranks;
-private final Supplier<Path> scratch;
+    private final Supplier<Path> scratch;
     /** Each writes one file into a folder. */
     private final Map<String, Consumer<Path>> files = new LinkedHashMap<>();
 
     private double[] weights = {};
-private @Nullable HostAllocation room;
-private @Nullable MatrixSource held;
+    private @Nullable HostAllocation room;
+    private @Nullable MatrixSource held;
 
     FittedInput(MatrixSource input, SourcePasses.Setting setting) {
         this.input = input;
         this.preparation = new Preparation(input, setting);
         this.choices = new Choices(input, setting);
         this.ranks = setting.ranks();
-this.scratch = setting.scratch();
+        this.scratch = setting.scratch();
     }
 
     /** Returns the transform as fitted. */
@@ -134,28 +134,31 @@ this.scratch = setting.scratch();
     }
 
     /**
- * Decides which tiles stay in memory for all that follows. They may take half of what is {@code spare}, and the solver plans with
- * the rest.
- *
- * @param reread whether something beside the solver's own passes will read them
- */
-void hold(LongSupplier spare, boolean reread) {
-    long given = input.share(ranks.rank(), ranks.size()).bytes();
-    long bytes = given < TileStore.LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given);
-    room = new HostAllocation(bytes);
-    MatrixSource prepared = preparation.result(room.segment());
-    TileSource tiles = prepared.share(ranks.rank(), ranks.size());
-    // The solver keeps compact tiles its own way, and makes its own copy of dense ones that it centres.
-    boolean gains = !tiles.mappable() && tiles.exactCodes() == Encoding.Codes.REAL && tiles.compact().isEmpty()
-        && (prepared.storage() == Storage.SPARSE || !tiles.plain());
-    // A preparation that has put tiles into the room, and is not mappable, has found it too small for them.
-    held = reread && gains && tiles.bytes() <= bytes
-        ? new HeldSource(prepared, ranks, new TileStore(room.segment(), scratch)) : prepared;
-}
+     * Decides which tiles stay in memory for all that follows. They may take half of what is {@code spare}, and the solver plans with
+     * the rest.
+     *
+     * @param reread whether something beside the solver's own passes will read them
+     */
+    void hold(LongSupplier spare, boolean reread) {
+        long given = input.share(ranks.rank(), ranks.size()).bytes();
+        long bytes = given < TileStore.LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given);
+        room = new HostAllocation(bytes);
+        MatrixSource prepared = preparation.result(room.segment());
+        TileSource tiles = prepared.share(ranks.rank(), ranks.size());
+        // The solver keeps compact tiles its own way, and makes its own copy of dense ones that it centres.
+        boolean gains = !tiles.mappable()
+                && tiles.exactCodes() == Encoding.Codes.REAL
+                && tiles.compact().isEmpty()
+                && (prepared.storage() == Storage.SPARSE || !tiles.plain());
+        // A preparation that has put tiles into the room, and is not mappable, has found it too small for them.
+        held = reread && gains && tiles.bytes() <= bytes
+                ? new HeldSource(prepared, ranks, new TileStore(room.segment(), scratch))
+                : prepared;
+    }
 
-MatrixSource source() {
-    return Objects.requireNonNull(held);
-}
+    MatrixSource source() {
+        return Objects.requireNonNull(held);
+    }
 
     Solver.Prelude prelude(@Nullable Path start) {
         return new Solver.Prelude(
@@ -195,6 +198,8 @@ MatrixSource source() {
     @Override
     public void close() {
         preparation.close();
-if (room != null) { room.close(); }
+        if (room != null) {
+            room.close();
+        }
     }
 }

@@ -6,10 +6,10 @@ import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.Gpus;
 import dsvd.cuda.NcclCommunicator;
 import dsvd.kernels.NativeLibrary;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Progress;
 import java.io.File;
 import java.util.Optional;
 

@@ -1,6 +1,4 @@
 package dsvd.job;
-import dsvd.matrix.transform.ColumnStep;
-import java.util.function.Supplier;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
@@ -9,17 +7,18 @@ import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.PlinkTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.kernels.Tier;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Summary;
+import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.Outcome;
@@ -36,6 +35,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.LongUnaryOperator;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -84,7 +84,7 @@ public record SvdJob(
 
     /** Runs into a folder that nothing is added to afterwards. */
     public Completion run(MatrixSource input, Order order, Path out) {
-        try (StagedFolder staged = resources.communicator().rank() == 0 ? StagedFolder.forResult(out) : null) {
+        try (StagedFolder staged = resources.communicator().rank() == 0 ? Summary.stage(out) : null) {
             return runInto(input, order, () -> needs(input, order), staged, (end, _) -> end);
         }
     }
@@ -95,7 +95,10 @@ public record SvdJob(
      *
      * @param needs gives what {@link #needs} does, for all of this
      */
-    public <T> T runInto(MatrixSource input, Order order, Supplier<LongUnaryOperator> needs,
+    public <T> T runInto(
+            MatrixSource input,
+            Order order,
+            Supplier<LongUnaryOperator> needs,
             @Nullable StagedFolder staged,
             BiFunction<Completion, MatrixSource, T> afterwards) {
         Collectives ranks = new Collectives(resources.communicator());
@@ -110,10 +113,12 @@ public record SvdJob(
                 var _ = input.metadata();
             }
             Transform transform = fitted.fit(asked);
-            fitted.hold(() -> resources.memory() - input.readerBytes() - needs.get().applyAsLong(resources.memory()),
- resources.device().footprint().sharesHostMemory() && (order.search || transform.has(ColumnStep.class)));
-MatrixSource source = fitted.source();
-Request request = order.request.apply(source.shape(), transform);
+            fitted.hold(
+                    () -> resources.memory() - input.readerBytes() - needs.get().applyAsLong(resources.memory()),
+                    resources.device().footprint().sharesHostMemory()
+                            && (order.search || transform.has(ColumnStep.class)));
+            MatrixSource source = fitted.source();
+            Request request = order.request.apply(source.shape(), transform);
             Host.returnMemorySince(heap);
             Path start = null;
             if (order.start != null) {

@@ -3,6 +3,18 @@ package dsvd.matrix;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.kernels.GuardedMap;
+import dsvd.matrix.file.Sha256;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Statistics;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
+import dsvd.matrix.tile.TileTable;
+import dsvd.matrix.tile.Tiling;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -186,7 +198,7 @@ public abstract class ArraySource implements MatrixSource {
             whole = whole.plus(part);
             checksums.add(Sha256.of(tileTable.text()));
         }
-        return new Survey(whole.requireNormWithin(precision()), Manifest.checksum(shape, checksums));
+        return new Survey(whole.requireNormWithin(precision()), TileTable.fingerprint(shape, checksums));
     }
 
     private final class Tiles implements Share {

@@ -1,9 +1,15 @@
 package dsvd.matrix;
-import java.util.function.UnaryOperator;
-import java.nio.file.Path;
+
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileStore;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** A source whose tiles stay in memory from their first read on, for the fitting, the solver and the check alike. It serves one rank. */
 public final class HeldSource implements MatrixSource {
@@ -31,7 +37,8 @@ public final class HeldSource implements MatrixSource {
             @Override
             public Tile read(int index, MemorySegment buffer) {
                 Tile tile = map(index);
-                return new Tile(tile.shape(), buffer.asSlice(0, tile.shape().bytes()).copyFrom(tile.body()));
+                return new Tile(
+                        tile.shape(), buffer.asSlice(0, tile.shape().bytes()).copyFrom(tile.body()));
             }
 
             @Override
@@ -62,25 +69,39 @@ public final class HeldSource implements MatrixSource {
     }
 
     @Override
-    public MatrixShape shape() { return source.shape(); }
+    public MatrixShape shape() {
+        return source.shape();
+    }
 
     @Override
-    public Metadata metadata() { return source.metadata(); }
+    public Metadata metadata() {
+        return source.metadata();
+    }
 
     @Override
-    public Manifest.Origin origin() { return source.origin(); }
+    public Origin origin() {
+        return source.origin();
+    }
 
     @Override
-    public int storedBits() { return source.storedBits(); }
+    public int storedBits() {
+        return source.storedBits();
+    }
 
     @Override
-    public Optional<Survey> survey() { return source.survey(); }
+    public Optional<Survey> survey() {
+        return source.survey();
+    }
 
     @Override
-    public void requireUnchanged() { source.requireUnchanged(); }
+    public void requireUnchanged() {
+        source.requireUnchanged();
+    }
 
     @Override
-    public Path labelFolder() { return source.labelFolder(); }
+    public Path labelFolder() {
+        return source.labelFolder();
+    }
 
     /** Its source and its store have their own owners. */
     @Override

@@ -4,6 +4,8 @@ import com.google.gson.Strictness;
 import com.google.gson.annotations.SerializedName;
 import com.google.gson.stream.JsonReader;
 import com.google.gson.stream.JsonWriter;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.runtime.Failure;
 import java.io.BufferedReader;
 import java.io.BufferedWriter;
 import java.io.IOException;

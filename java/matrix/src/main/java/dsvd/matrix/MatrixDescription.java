@@ -1,5 +1,9 @@
 package dsvd.matrix;
 
+import dsvd.matrix.file.Json;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -11,13 +15,13 @@ public interface MatrixDescription {
      * @param grid the dimensions that were flattened into the columns, if there are several
      */
     record Metadata(
-            Manifest.Origin origin,
+            Origin origin,
             @Nullable Labels rowLabels,
             @Nullable Labels columnLabels,
             @Nullable List<Long> grid,
             @Nullable Assay assay)
             implements Json.Inline {
-        public Metadata(Manifest.Origin origin, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
+        public Metadata(Origin origin, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
             this(origin, rowLabels, columnLabels, null, null);
         }
     }
@@ -50,7 +54,7 @@ public interface MatrixDescription {
         return shape().precision();
     }
 
-    default Manifest.Origin origin() {
+    default Origin origin() {
         return metadata().origin();
     }
 

@@ -1,5 +1,8 @@
 package dsvd.matrix;
 
+import dsvd.matrix.tile.Statistics;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;

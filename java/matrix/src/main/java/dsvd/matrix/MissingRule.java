@@ -1,6 +1,7 @@
 package dsvd.matrix;
 
 import com.google.gson.annotations.SerializedName;
+import dsvd.matrix.runtime.Failure;
 import java.util.Arrays;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;

@@ -5,6 +5,10 @@ import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import dsvd.matrix.file.OpenFile;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -104,7 +108,7 @@ public record Npy(OpenFile file, Precision precision, long rows, int cols) imple
     public static double[] readVector(Path file, long length) {
         double[] values = readAll(file);
         if (values.length != length) {
-            throw Failure.badInput(file + " holds " + values.length + " values, and " + Summary.FILE + " says " + length
+            throw Failure.badInput(file + " holds " + values.length + " values, and summary.json says " + length
                     + ". They are not files of one result.");
         }
         return values;

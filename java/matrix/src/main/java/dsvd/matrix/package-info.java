@@ -1,7 +1,4 @@
-/**
- * Sources of tiles, shards and results: the manifest, labels and the summary, with the few values that every step
- * shares. Uses no other module of dsvd.
- */
+/** A matrix as a source of tiles, with its labels and its origin. Uses {@code tile}, {@code file} and {@code runtime}. */
 @NullMarked
 package dsvd.matrix;
 

@@ -3,6 +3,8 @@ package dsvd.matrix;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;

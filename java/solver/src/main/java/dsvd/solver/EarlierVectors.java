@@ -1,10 +1,10 @@
 package dsvd.solver;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Transfer;
 import dsvd.solver.method.StartVectors;

@@ -1,7 +1,7 @@
 package dsvd.solver;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
 import dsvd.solver.plan.Plan;
 import java.util.List;
 

@@ -3,10 +3,10 @@ package dsvd.solver;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;

@@ -2,8 +2,8 @@ package dsvd.solver;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;
 import dsvd.solver.testing.Matrices;

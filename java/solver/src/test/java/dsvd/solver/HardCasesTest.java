@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;
 import dsvd.solver.testing.Matrices;

@@ -3,8 +3,8 @@ package dsvd.solver;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.method.RandomVectors;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;

@@ -1,8 +1,8 @@
 package dsvd.solver;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Scratch;
-import dsvd.matrix.Storage;
+import dsvd.matrix.file.Scratch;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;
 import dsvd.solver.testing.Matrices;

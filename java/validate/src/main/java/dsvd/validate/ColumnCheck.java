@@ -1,10 +1,10 @@
 package dsvd.validate;
 
-import dsvd.matrix.Figures;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation.Check;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation.Check;
+import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Precision;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnStep;

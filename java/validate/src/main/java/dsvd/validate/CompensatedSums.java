@@ -1,6 +1,6 @@
 package dsvd.validate;
 
-import dsvd.matrix.Ranks;
+import dsvd.matrix.runtime.Ranks;
 import java.util.Arrays;
 
 /** Sums whose error does not grow with their number of terms (Kahan), as a billion rows would outgrow 100 ε. */

@@ -4,8 +4,8 @@ import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Ranks;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Precision;
 import java.util.Arrays;
 
 /**

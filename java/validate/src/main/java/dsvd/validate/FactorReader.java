@@ -3,9 +3,9 @@ package dsvd.validate;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 
 import dsvd.matrix.Npy;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Precision;
-import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.ValueBuffer;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.Arrays;

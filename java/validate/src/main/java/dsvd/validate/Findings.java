@@ -1,10 +1,10 @@
 package dsvd.validate;
 
-import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
-import dsvd.matrix.Validation.Check;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.result.Validation.Check;
+import dsvd.matrix.runtime.Figures;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -1,14 +1,13 @@
 package dsvd.validate;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.SearchRecord;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
-import dsvd.matrix.Validation;
-import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.SearchRecord;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.result.Validation.Check;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.TileSource;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -67,8 +66,7 @@ final class Measurement implements AutoCloseable {
         Optional<SearchRecord> record = searches() ? RecordCheck.read(result, ranks, progress) : Optional.empty();
         StripPasses sweep = new StripPasses(source.shape(), tiles, plan.workers(), buffers, progress);
         // One pass gains nothing from a copy, but it does from a map.
-        boolean maps = tiles.mappable()
-                && tiles.bytes() <= plan.residentBytes();
+        boolean maps = tiles.mappable() && tiles.bytes() <= plan.residentBytes();
         if (maps
                 || (searches() && record.isEmpty())
                 || plan.capacity() < result.k() + (searches() ? 1 : 0)

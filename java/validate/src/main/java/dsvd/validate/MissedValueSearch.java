@@ -1,8 +1,8 @@
 package dsvd.validate;
 
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Recurrence;
-import dsvd.matrix.Validation;
+import dsvd.matrix.result.Recurrence;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Ranks;
 import java.util.List;
 import java.util.SplittableRandom;
 

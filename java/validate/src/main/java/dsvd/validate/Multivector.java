@@ -3,7 +3,7 @@ package dsvd.validate;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 
 import dsvd.compute.Panel;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
 
 /**

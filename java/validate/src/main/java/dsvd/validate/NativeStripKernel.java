@@ -5,7 +5,7 @@ import static java.lang.foreign.MemorySegment.ofArray;
 import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.Tier;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.util.List;
 
 /** The loops of {@code check.c}. They leave compensated dense sums, and the odd numbers of vectors of a tight budget, to {@code others}. */

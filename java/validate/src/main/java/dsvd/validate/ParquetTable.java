@@ -1,12 +1,12 @@
 package dsvd.validate;
 
-import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Ranks;
 import dsvd.matrix.parquet.ColumnPages;
 import dsvd.matrix.parquet.ParquetFile;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;

@@ -2,7 +2,7 @@ package dsvd.validate;
 
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
-import dsvd.matrix.Ranks;
+import dsvd.matrix.runtime.Ranks;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 

@@ -1,15 +1,15 @@
 package dsvd.validate;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Recurrence;
-import dsvd.matrix.SearchRecord;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.result.Recurrence;
+import dsvd.matrix.result.SearchRecord;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Precision;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dsvd.validate;
 
-import dsvd.matrix.Ranks;
+import dsvd.matrix.runtime.Ranks;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.stream.IntStream;

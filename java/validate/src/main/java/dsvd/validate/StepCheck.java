@@ -1,16 +1,16 @@
 package dsvd.validate;
 
-import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation.Check;
+import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Genotypes;

@@ -1,8 +1,8 @@
 package dsvd.validate;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.transform.ColumnStep;
 import java.nio.file.Path;
 import java.util.function.DoubleSupplier;

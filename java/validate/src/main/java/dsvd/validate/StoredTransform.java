@@ -1,7 +1,7 @@
 package dsvd.validate;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;

@@ -1,11 +1,11 @@
 package dsvd.validate;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.List;

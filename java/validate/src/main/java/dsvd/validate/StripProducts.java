@@ -1,10 +1,10 @@
 package dsvd.validate;
 
 import dsvd.kernels.Tier;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
 import java.util.Arrays;
 
 /** In one pass, Y = T X and then Z += Tᵀ W, where the caller turns each strip of Y into that of W. */

@@ -1,17 +1,17 @@
 package dsvd.validate;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.CsvCell;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.OpenFile;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation.Check;
+import dsvd.matrix.file.CsvCell;
+import dsvd.matrix.file.OpenFile;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation.Check;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Precision;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,14 +1,14 @@
 package dsvd.validate;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Storage;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.Transform;

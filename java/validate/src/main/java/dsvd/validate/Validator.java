@@ -1,17 +1,17 @@
 package dsvd.validate;
-import dsvd.matrix.TileStore;
 
-import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Recurrence;
-import dsvd.matrix.Summary;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.Validation;
-import dsvd.matrix.Validation.Check;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Recurrence;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.result.Validation.Check;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileStore;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
@@ -74,10 +74,13 @@ public final class Validator {
         long held = prepared == null ? 0 : prepared.readerBytes() - input.readerBytes();
         SourcePasses.Setting rest = new SourcePasses.Setting(
                 ranks, setting.threads(), setting.memory() - held, setting.scratch(), setting.progress());
-        try (NativeBuffers room = new NativeBuffers(); Preparation entries = new Preparation(input, rest)) {
+        try (NativeBuffers room = new NativeBuffers();
+                Preparation entries = new Preparation(input, rest)) {
             StepCheck steps = new StepCheck(summary, folder, entries);
             Check outcome = steps.run();
-            MatrixSource source = !outcome.passed() ? input : prepared != null ? prepared : entries.result(room.allocate(spareBytes()));
+            MatrixSource source = !outcome.passed()
+                    ? input
+                    : prepared != null ? prepared : entries.result(room.allocate(spareBytes()));
             passes = entries.cost().passes();
             boolean hasSteps = summary.transform().has(EntryStep.class);
             if (hasSteps && outcome.passed()) {
@@ -99,13 +102,15 @@ public final class Validator {
     }
 
     /** For the prepared tiles: half of what the rest does not need. */
-private long spareBytes() {
-    long given = input.share(ranks.rank(), ranks.size()).bytes();
-    long needed = input.readerBytes() + needs(input, summary.transform(), summary.k(), setting.threads()).applyAsLong(setting.memory());
-    return given < TileStore.LEAST_BYTES ? 0 : Math.clamp((setting.memory() - needed) / 2, 0, given);
-}
+    private long spareBytes() {
+        long given = input.share(ranks.rank(), ranks.size()).bytes();
+        long needed = input.readerBytes()
+                + needs(input, summary.transform(), summary.k(), setting.threads())
+                        .applyAsLong(setting.memory());
+        return given < TileStore.LEAST_BYTES ? 0 : Math.clamp((setting.memory() - needed) / 2, 0, given);
+    }
 
-private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
+    private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
         MatrixSource.Share tiles = source.share(ranks.rank(), ranks.size());
         StoredResult result = StoredResult.read(
                 folder,

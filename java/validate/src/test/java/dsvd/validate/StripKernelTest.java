@@ -5,12 +5,12 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.kernels.Tier;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Recurrence;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.result.Recurrence;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;

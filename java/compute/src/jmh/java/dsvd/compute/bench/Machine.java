@@ -2,7 +2,7 @@ package dsvd.compute.bench;
 
 import dsvd.compute.Device;
 import dsvd.compute.cpu.CpuDevice;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;

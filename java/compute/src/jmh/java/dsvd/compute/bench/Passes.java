@@ -2,7 +2,7 @@ package dsvd.compute.bench;
 
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.Storage;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;

@@ -11,9 +11,9 @@ import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.compute.SparseGram;
 import dsvd.kernels.Tier;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.util.function.Function;
 
 /** The CPU as a device. The same calls on the same number of threads give the same bits. */

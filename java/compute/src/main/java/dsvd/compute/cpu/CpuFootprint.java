@@ -2,8 +2,8 @@ package dsvd.compute.cpu;
 
 import dsvd.compute.Footprint;
 import dsvd.compute.Products;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Storage;
 
 /** The memory that a {@link CpuDevice} takes for itself. */
 record CpuFootprint(int threads) implements Footprint {

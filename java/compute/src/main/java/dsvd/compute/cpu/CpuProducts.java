@@ -3,7 +3,7 @@ package dsvd.compute.cpu;
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dsvd.compute.cpu;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.TileShape;
 
 /**
  * The layout of a sum AᵀA of sparse rows, as {@code gram.c} has it: strips of a line's worth of columns, each with a line for

@@ -2,8 +2,8 @@ package dsvd.compute.cpu;
 
 import dsvd.compute.Allocation;
 import dsvd.kernels.NativeFunction;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 
 /**
  * Anonymous pages, mapped by us and not by malloc, so that closing a block surely gives them back. They start as zeros

@@ -3,7 +3,7 @@ package dsvd.compute.cpu;
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
 import dsvd.kernels.Tier;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dsvd.compute.cpu;
 
 import dsvd.compute.Panel;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.util.ArrayList;
 import java.util.List;
 

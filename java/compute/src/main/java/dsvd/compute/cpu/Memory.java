@@ -6,7 +6,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
 
 /** Native memory by address. The one segment is a constant, so the JIT folds its base, size and lifetime away. */

@@ -1,7 +1,7 @@
 package dsvd.compute.cpu;
 
 import dsvd.compute.Batch;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 
 /** Cuts the rows of a sparse batch into parts of equal work. */
 final class SparseRuns {

@@ -5,7 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import dsvd.compute.Launch.Launcher;
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.NativeLibrary;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.SymbolLookup;

@@ -4,7 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dsvd.compute.Heartbeat;
 import dsvd.compute.mpi.Mpi.Handle;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;

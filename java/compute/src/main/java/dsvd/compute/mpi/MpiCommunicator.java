@@ -4,8 +4,8 @@ import dsvd.compute.Communicator;
 import dsvd.compute.Launch;
 import dsvd.compute.Panel;
 import dsvd.compute.mpi.Mpi.Handle;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -37,7 +37,7 @@ public final class MpiCommunicator implements Communicator {
 
     /**
      * Joins the ranks of a launch, once in the life of a process. A library that does not fit the launcher is a
-     * {@link dsvd.matrix.Failure} with exit code 4.
+     * {@link dsvd.matrix.runtime.Failure} with exit code 4.
      *
      * @param timeout how long to wait for the others, now and in each collective
      */

@@ -5,7 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import dsvd.compute.Heartbeat;
 import dsvd.compute.Launch;
 import dsvd.compute.mpi.Mpi.Handle;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;

@@ -4,7 +4,7 @@ import dsvd.compute.Communicator;
 import dsvd.compute.Communicator.Reduction;
 import dsvd.compute.Launch;
 import dsvd.compute.Panel;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;

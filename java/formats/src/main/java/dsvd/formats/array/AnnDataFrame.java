@@ -1,7 +1,7 @@
 package dsvd.formats.array;
 
 import dsvd.formats.text.Truth;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;

@@ -1,7 +1,7 @@
 package dsvd.formats.array;
 
 import dsvd.formats.codec.ChunkBytes;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;

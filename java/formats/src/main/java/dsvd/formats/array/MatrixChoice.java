@@ -2,7 +2,7 @@ package dsvd.formats.array;
 
 import dsvd.formats.Input;
 import dsvd.formats.text.Text;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;

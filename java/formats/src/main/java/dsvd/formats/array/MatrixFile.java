@@ -1,7 +1,7 @@
 package dsvd.formats.array;
 
 import dsvd.formats.MatrixSink;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;

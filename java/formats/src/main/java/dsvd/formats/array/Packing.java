@@ -2,7 +2,7 @@ package dsvd.formats.array;
 
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.text.Text;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Locale;

@@ -1,7 +1,8 @@
 package dsvd.formats.array;
 
 import dsvd.formats.numpy.ElementType;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Storage;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;

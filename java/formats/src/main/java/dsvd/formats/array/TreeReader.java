@@ -8,8 +8,8 @@ import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.array.StoredMatrix.DenseArray;
 import dsvd.formats.array.StoredMatrix.SparseArrays;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 
 /** Reads one matrix of a tree of arrays, with its labels. */

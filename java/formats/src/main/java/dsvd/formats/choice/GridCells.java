@@ -1,8 +1,8 @@
 package dsvd.formats.choice;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Labels.Axis;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,9 +1,9 @@
 package dsvd.formats.choice;
 
 import dsvd.formats.table.Ids;
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.prepare.Chromosomes;
+import dsvd.matrix.runtime.Failure;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dsvd.formats.choice;
 
 import dsvd.formats.table.Ids;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;

@@ -1,7 +1,7 @@
 package dsvd.formats.codec;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.FileRange;
+import dsvd.matrix.file.FileRange;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

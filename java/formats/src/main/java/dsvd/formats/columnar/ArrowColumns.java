@@ -1,8 +1,8 @@
 package dsvd.formats.columnar;
 
 import dsvd.formats.columnar.ArrowBody.BufferRange;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.FileRange;
+import dsvd.matrix.file.FileRange;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;

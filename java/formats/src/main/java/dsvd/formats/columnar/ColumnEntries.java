@@ -4,7 +4,7 @@ import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.table.EntryList;
 import dsvd.formats.table.Ids;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -10,7 +10,7 @@ import dsvd.formats.table.Columns;
 import dsvd.formats.table.Parts;
 import dsvd.formats.text.Expansion;
 import dsvd.formats.text.Text;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;

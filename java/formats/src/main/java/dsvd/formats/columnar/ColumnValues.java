@@ -2,9 +2,9 @@ package dsvd.formats.columnar;
 
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Precision;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.tile.Precision;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.stream.IntStream;

@@ -8,7 +8,7 @@ import dsvd.formats.table.EntryList;
 import dsvd.formats.table.Parts;
 import dsvd.formats.text.Chunks;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;

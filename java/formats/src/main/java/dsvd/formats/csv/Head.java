@@ -12,7 +12,7 @@ import dsvd.formats.table.LayoutHint;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
 import dsvd.formats.text.Words;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -9,7 +9,7 @@ import dsvd.formats.csv.Sample.Line;
 import dsvd.formats.table.ColumnNames;
 import dsvd.formats.table.LayoutHint;
 import dsvd.formats.table.NumberList;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;

@@ -8,7 +8,7 @@ import dsvd.formats.text.Chunk;
 import dsvd.formats.text.Chunks;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.Words;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 

@@ -6,7 +6,7 @@ import dsvd.formats.text.Chunks;
 import dsvd.formats.text.LineEnds;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;

@@ -9,7 +9,7 @@ import dsvd.formats.table.NumberList;
 import dsvd.formats.text.Chunk;
 import dsvd.formats.text.Text;
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

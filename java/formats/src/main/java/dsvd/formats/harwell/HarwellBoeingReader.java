@@ -9,7 +9,7 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.Symmetry;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;

@@ -3,7 +3,7 @@ package dsvd.formats.harwell;
 import dsvd.formats.text.NumberScanner;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.StringTokenizer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

@@ -11,7 +11,7 @@ import dsvd.formats.text.Fields;
 import dsvd.formats.text.NumberScanner;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

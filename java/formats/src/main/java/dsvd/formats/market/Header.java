@@ -3,7 +3,7 @@ package dsvd.formats.market;
 import dsvd.formats.Symmetry;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

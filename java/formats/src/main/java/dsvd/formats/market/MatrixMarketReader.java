@@ -10,7 +10,7 @@ import dsvd.formats.text.Chunk;
 import dsvd.formats.text.Chunks;
 import dsvd.formats.text.Fields;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.util.Arrays;
 

@@ -3,7 +3,7 @@ package dsvd.formats.netcdf;
 import dsvd.formats.array.StoredArray;
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.text.Text;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.IOException;

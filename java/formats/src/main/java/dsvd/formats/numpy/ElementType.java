@@ -1,7 +1,7 @@
 package dsvd.formats.numpy;
 
-import dsvd.matrix.Encoding;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.Precision;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 

@@ -1,8 +1,8 @@
 package dsvd.formats.numpy;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.FileRange;
-import dsvd.matrix.Parallel;
+import dsvd.matrix.file.FileRange;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Parallel;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;

@@ -4,10 +4,10 @@ import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 
 import dsvd.formats.MatrixSink;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;

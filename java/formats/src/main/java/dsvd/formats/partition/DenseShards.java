@@ -1,8 +1,8 @@
 package dsvd.formats.partition;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Shard;
-import dsvd.matrix.ShardWriter;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.MatrixShape;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;

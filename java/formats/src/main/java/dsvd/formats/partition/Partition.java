@@ -8,15 +8,15 @@ import dsvd.formats.MatrixReader;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
 import dsvd.formats.table.ColumnWatch;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.HeldShards;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Shards;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Tiling;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.shard.HeldShards;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.Shards;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Tiling;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -64,7 +64,7 @@ public final class Partition {
             throw Failure.badInput("--shards is " + shards + ". It must be from 1 to " + Tiling.MAX_SHARDS + ".");
         }
         PartitionBudget budget = new PartitionBudget(options.memory());
-        try (StagedFolder folder = StagedFolder.forShards(out).sparing(input.path())) {
+        try (StagedFolder folder = Manifest.stage(out).sparing(input.path())) {
             PartitionContext context = new PartitionContext(reading, budget, folder.path(), folder.scratch(), held);
             try (ShardSink sink = new ShardSink(
                     context, Files.createDirectory(context.scratch().resolve("reader")))) {

@@ -1,8 +1,8 @@
 package dsvd.formats.partition;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
 
 /**
  * How {@code --memory} is divided: beyond the JVM's part, half to the reader, a quarter to the part of the matrix that

@@ -3,11 +3,11 @@ package dsvd.formats.partition;
 import dsvd.formats.Input;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
-import dsvd.matrix.HeldShards;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Progress;
-import dsvd.matrix.ShardWriter;
-import dsvd.matrix.Tiling;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.shard.HeldShards;
+import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Tiling;
 import java.nio.file.Path;
 
 /**

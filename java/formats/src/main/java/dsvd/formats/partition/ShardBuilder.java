@@ -1,7 +1,7 @@
 package dsvd.formats.partition;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Shard;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.tile.MatrixShape;
 import java.util.List;
 
 /** Takes a matrix from a reader and makes its shards. Closing it gives back all its memory and temporary files. */

@@ -2,8 +2,8 @@ package dsvd.formats.partition;
 
 import dsvd.formats.Entries;
 import dsvd.formats.partition.EntryPages.Page;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Parallel;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.tile.MatrixShape;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

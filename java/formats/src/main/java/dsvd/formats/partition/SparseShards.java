@@ -1,11 +1,11 @@
 package dsvd.formats.partition;
 
 import dsvd.formats.partition.EntryPages.Page;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Shard;
-import dsvd.matrix.ShardWriter;
-import dsvd.matrix.Tiling;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Tiling;
 import java.util.Arrays;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package dsvd.formats.partition;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.OpenFile;
+import dsvd.matrix.file.OpenFile;
+import dsvd.matrix.runtime.ByteSize;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;

@@ -3,9 +3,9 @@ package dsvd.formats.partition;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 

@@ -1,11 +1,11 @@
 package dsvd.formats.result;
-import dsvd.matrix.Failure;
-import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.Genotypes;
 
-import dsvd.matrix.ByteSize;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.transform.Genotypes;
+import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -20,13 +20,13 @@ public final class FactorTables {
     private FactorTables() {}
 
     /** Refuses the formats that a result of this transform cannot have. */
-public static void requireFormats(Collection<ResultFormat> formats, Transform transform) {
-    if (formats.contains(ResultFormat.PLINK) && !transform.has(Genotypes.class)) {
-        throw Failure.badInput("--formats plink needs --genotypes.");
+    public static void requireFormats(Collection<ResultFormat> formats, Transform transform) {
+        if (formats.contains(ResultFormat.PLINK) && !transform.has(Genotypes.class)) {
+            throw Failure.badInput("--formats plink needs --genotypes.");
+        }
     }
-}
 
-/**
+    /**
      * Streams U.npy, S.npy, V.npy and the label files in {@code folder} to the other {@code formats}. The folder is
      * meant to be staged: files are written in place.
      *

@@ -1,10 +1,10 @@
 package dsvd.formats.result;
 
-import dsvd.matrix.ByteSize;
 import dsvd.matrix.Npy;
-import dsvd.matrix.OpenFile;
-import dsvd.matrix.Precision;
+import dsvd.matrix.file.OpenFile;
 import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;

@@ -3,11 +3,11 @@ package dsvd.formats.result;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.OpenFile;
-import dsvd.matrix.Precision;
+import dsvd.matrix.file.OpenFile;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.foreign.Arena;

@@ -1,6 +1,6 @@
 package dsvd.formats.result;
 
-import dsvd.matrix.OpenFile;
+import dsvd.matrix.file.OpenFile;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;

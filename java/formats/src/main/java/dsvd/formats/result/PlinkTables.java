@@ -1,11 +1,11 @@
 package dsvd.formats.result;
 
 import dsvd.formats.text.Examples;
-import dsvd.matrix.CsvCell;
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Progress;
+import dsvd.matrix.file.CsvCell;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
 import java.io.BufferedWriter;
 import java.math.BigDecimal;
 import java.nio.file.Files;

@@ -1,8 +1,8 @@
 package dsvd.formats.source;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Precision;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;

@@ -14,18 +14,18 @@ import dsvd.formats.numpy.ElementType;
 import dsvd.formats.partition.Partition;
 import dsvd.kernels.GuardedMap;
 import dsvd.matrix.ArraySource;
-import dsvd.matrix.Encoding;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.Tiling;
-import dsvd.matrix.ValueLoops;
+import dsvd.matrix.Origin;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.Tiling;
+import dsvd.matrix.tile.ValueLoops;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
@@ -228,7 +228,7 @@ final class FileSource extends ArraySource {
     }
 
     @Override
-    public Manifest.Origin origin() {
+    public Origin origin() {
         return reading.origin();
     }
 

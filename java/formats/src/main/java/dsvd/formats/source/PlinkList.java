@@ -3,7 +3,7 @@ package dsvd.formats.source;
 import dsvd.formats.ForeignFormat;
 import dsvd.formats.Input;
 import dsvd.formats.text.TextInput;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -7,23 +7,23 @@ import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.Reading;
 import dsvd.kernels.Tier;
-import dsvd.matrix.CodeLoops;
-import dsvd.matrix.Encoding;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.OpenFile;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Sha256;
-import dsvd.matrix.Statistics;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.Tiling;
+import dsvd.matrix.Origin;
+import dsvd.matrix.file.OpenFile;
+import dsvd.matrix.file.Sha256;
 import dsvd.matrix.prepare.CallLine;
 import dsvd.matrix.prepare.Chromosomes;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.CodeLoops;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Statistics;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.Tiling;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -249,7 +249,7 @@ final class PlinkSource implements GenotypeCalls {
     }
 
     @Override
-    public Manifest.Origin origin() {
+    public Origin origin() {
         return reading.origin();
     }
 

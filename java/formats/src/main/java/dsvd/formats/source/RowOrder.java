@@ -2,9 +2,9 @@ package dsvd.formats.source;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Tile;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Tile;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 

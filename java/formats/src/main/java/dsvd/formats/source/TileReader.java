@@ -1,8 +1,8 @@
 package dsvd.formats.source;
 
 import dsvd.kernels.GuardedMap;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -8,7 +8,7 @@ import dsvd.formats.MatrixReader;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.text.Text;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
 import dsvd.formats.Input;
 import dsvd.formats.text.Text;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.net.URLDecoder;

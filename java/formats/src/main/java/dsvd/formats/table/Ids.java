@@ -7,7 +7,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dsvd.formats.MatrixSink.LabelList;
 import dsvd.formats.text.Text;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.charset.StandardCharsets;

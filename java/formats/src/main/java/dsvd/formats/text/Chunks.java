@@ -1,8 +1,8 @@
 package dsvd.formats.text;
 
 import dsvd.formats.MatrixSink;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

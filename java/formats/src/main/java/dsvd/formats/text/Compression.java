@@ -1,7 +1,7 @@
 package dsvd.formats.text;
 
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.BufferedInputStream;
 import java.io.FileInputStream;
 import java.io.FilterInputStream;

@@ -1,7 +1,7 @@
 package dsvd.formats.text;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;
 
 /** Stops a small archive that expands without end. Even a table of mostly zeros packs less tightly than the limit. */

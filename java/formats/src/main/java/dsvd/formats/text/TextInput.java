@@ -1,7 +1,7 @@
 package dsvd.formats.text;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import java.io.Closeable;
 import java.io.FileInputStream;
 import java.io.IOException;

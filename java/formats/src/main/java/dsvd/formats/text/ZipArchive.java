@@ -1,6 +1,6 @@
 package dsvd.formats.text;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,6 +1,6 @@
 package dsvd.formats.xlsx;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Writer;

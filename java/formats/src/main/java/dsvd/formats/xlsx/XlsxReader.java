@@ -8,7 +8,7 @@ import dsvd.formats.TextHints.Separator;
 import dsvd.formats.csv.CsvReader;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.ZipArchive;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;

@@ -8,7 +8,7 @@ import com.google.gson.JsonPrimitive;
 import dsvd.formats.array.TreeNode;
 import dsvd.formats.codec.ChunkBytes;
 import dsvd.formats.text.Text;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.Trial;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;

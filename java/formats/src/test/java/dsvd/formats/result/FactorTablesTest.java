@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dsvd.formats.Trial;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;

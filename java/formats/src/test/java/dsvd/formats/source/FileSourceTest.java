@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dsvd.formats.Trial;
 import dsvd.formats.partition.Partition;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.Precision;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;

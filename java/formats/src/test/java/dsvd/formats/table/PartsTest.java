@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.Trial;
 import dsvd.formats.partition.Partition;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;

@@ -1,8 +1,8 @@
 package dsvd.job.project;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.ColumnStep;

@@ -1,8 +1,8 @@
 package dsvd.job.project;
 
 import dsvd.formats.result.FactorTables;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
 
 /** What is left of {@code --memory} once the rows are read. */
 final class MemoryBudget {

@@ -1,41 +1,48 @@
 package dsvd.job.project;
-import dsvd.matrix.prepare.SourcePasses;
-import java.util.BitSet;
-import dsvd.formats.ReadOptions;
-import dsvd.matrix.StagedFolder;
-import java.util.ArrayList;
-import dsvd.matrix.Summary;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.Ranks;
-import java.util.List;
-import dsvd.matrix.transform.KeepRows;
+
+import dsvd.formats.Detection;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
-import java.nio.file.Path;
-import dsvd.formats.Detection;
-import dsvd.formats.result.ResultFormat;
+import dsvd.formats.ReadOptions;
 import dsvd.formats.result.FactorTables;
+import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
-import dsvd.matrix.MissingRule;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Progress;
-import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.transform.KeepRows;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+
 /**
  * Maps the rows of {@code input} with a stored result.
  *
  * @param allRows whether the result's own input keeps the rows that its transform left out
  * @param resultColumns whether rows are normalised over the result's columns alone
  */
-public record ProjectJob(Path result, Path input, List<ResultFormat> formats, boolean allRows, boolean resultColumns, Progress progress) {
-public static final String SCORES = "scores";
+public record ProjectJob(
+        Path result,
+        Path input,
+        List<ResultFormat> formats,
+        boolean allRows,
+        boolean resultColumns,
+        Progress progress) {
+    public static final String SCORES = "scores";
 
-/** Writes the scores to {@code out}, whole or not at all. */
-public void run(ReadOptions options, Path out) {
+    /** Writes the scores to {@code out}, whole or not at all. */
+    public void run(ReadOptions options, Path out) {
         Summary summary = Summary.read(result);
         if (formats.contains(ResultFormat.PLINK)) {
             throw Failure.badInput("--formats plink is for dsvd svd. Scores come as npy, parquet and csv.");

@@ -1,10 +1,10 @@
 package dsvd.job.project;
 
-import dsvd.matrix.Json;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Summary;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.tile.Precision;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,9 +2,9 @@ package dsvd.job.project;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Summary;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
 import dsvd.matrix.transform.Genotypes;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;

@@ -2,17 +2,17 @@ package dsvd.job.project;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dsvd.matrix.parquet;
 
 import static dsvd.matrix.parquet.Thrift.stated;
 
-import dsvd.matrix.FileRange;
+import dsvd.matrix.file.FileRange;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;

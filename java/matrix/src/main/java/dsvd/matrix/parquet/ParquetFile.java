@@ -2,8 +2,8 @@ package dsvd.matrix.parquet;
 
 import static dsvd.matrix.parquet.Thrift.stated;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.FileRange;
+import dsvd.matrix.file.FileRange;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;

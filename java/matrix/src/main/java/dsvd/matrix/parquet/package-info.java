@@ -1,6 +1,6 @@
 /**
  * Reads Parquet files a page at a time, on Parquet's own Thrift structures. The libraries' readers hold whole column
- * chunks; docs/architecture.md has the measurements. Uses {@code dsvd.matrix}.
+ * chunks; see docs/architecture.md. Uses {@code file}.
  */
 @NullMarked
 package dsvd.matrix.parquet;

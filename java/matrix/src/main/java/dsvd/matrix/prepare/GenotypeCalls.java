@@ -1,7 +1,7 @@
 package dsvd.matrix.prepare;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import java.util.function.Predicate;

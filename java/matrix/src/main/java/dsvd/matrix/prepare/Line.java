@@ -2,10 +2,10 @@ package dsvd.matrix.prepare;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.ValueBuffer;
 import java.lang.foreign.MemorySegment;
 import java.util.function.DoubleUnaryOperator;
 

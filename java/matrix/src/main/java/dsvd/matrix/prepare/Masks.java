@@ -1,8 +1,8 @@
 package dsvd.matrix.prepare;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Sha256;
+import dsvd.matrix.file.Sha256;
+import dsvd.matrix.runtime.Failure;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.InputStream;

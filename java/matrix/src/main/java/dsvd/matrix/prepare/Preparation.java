@@ -1,12 +1,12 @@
 package dsvd.matrix.prepare;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -38,9 +38,9 @@ public final class Preparation implements AutoCloseable {
     Recoding recoding;
 
     /** For the prepared tiles. */
-MemorySegment room = MemorySegment.NULL;
+    MemorySegment room = MemorySegment.NULL;
 
-private final MatrixSource source;
+    private final MatrixSource source;
     private final List<Line.Rewrite> stages = new ArrayList<>();
     /** The stages from here on look at one entry at a time, so entries that are left out later need not reach them. */
     private int entrywiseFrom;
@@ -235,12 +235,12 @@ private final MatrixSource source;
     }
 
     /** {@link #result()}, whose tiles may stay in {@code spare} memory. Only the part that they fill is counted. */
-public MatrixSource result(MemorySegment spare) {
-room = spare;
-return result();
-}
+    public MatrixSource result(MemorySegment spare) {
+        room = spare;
+        return result();
+    }
 
-/** The matrix after all changes, which serves until this is closed. No change may follow. */
+    /** The matrix after all changes, which serves until this is closed. No change may follow. */
     public MatrixSource result() {
         if (stages.isEmpty() && masks.isEmpty() && recoding == null) {
             return source;

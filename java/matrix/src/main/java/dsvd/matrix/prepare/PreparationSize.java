@@ -1,7 +1,7 @@
 package dsvd.matrix.prepare;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import java.util.List;
 
 /** The most that the parts of a {@link Preparation} hold under one budget, told without reading any value. */

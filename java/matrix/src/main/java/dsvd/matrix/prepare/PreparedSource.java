@@ -1,10 +1,10 @@
 package dsvd.matrix.prepare;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.Origin;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.BitSet;
@@ -37,7 +37,7 @@ final class PreparedSource implements MatrixSource {
     }
 
     @Override
-    public Manifest.Origin origin() {
+    public Origin origin() {
         return source.origin();
     }
 

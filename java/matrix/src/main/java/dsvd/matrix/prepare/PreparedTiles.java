@@ -1,22 +1,21 @@
 package dsvd.matrix.prepare;
-import dsvd.matrix.TileStore;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.kernels.Tier;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.CodeLoops;
-import dsvd.matrix.Encoding;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.OpenFile;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Statistics;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
-import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.CodeLoops;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Statistics;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
+import dsvd.matrix.tile.TileStore;
+import dsvd.matrix.tile.ValueBuffer;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -61,7 +60,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         this.preparation = preparation;
         this.passes = preparation.passes;
         this.shape = shape;
-this.store = new TileStore(preparation.room, passes.setting.scratch());
+        this.store = new TileStore(preparation.room, passes.setting.scratch());
         this.sparse = shape.storage() == Storage.SPARSE;
         this.lines = preparation.mask(shape.transposed() ? Side.COLUMNS : Side.ROWS);
         BitSet places = preparation.mask(shape.transposed() ? Side.ROWS : Side.COLUMNS);
@@ -120,16 +119,17 @@ this.store = new TileStore(preparation.room, passes.setting.scratch());
                     Tile tile = make(worker, index, buffers.get(worker.number()));
                     tiles.set(index, tile.shape());
                     long before = passes.share.tiles().get(origin).bytes();
-                    store.keep(index, tile, before >= LEAST_SPOOLED_BYTES && 2 * tile.shape().bytes() <= before);
-}
-});
-}
-passes.hold(store.bytes());
-passes.hold(-passes.workers.size() * largest);
+                    store.keep(
+                            index,
+                            tile,
+                            before >= LEAST_SPOOLED_BYTES && 2 * tile.shape().bytes() <= before);
+                }
+            });
+        }
+        passes.hold(store.bytes());
+        passes.hold(-passes.workers.size() * largest);
         var _ = survey(passes.setting.ranks().sumOfLongs());
     }
-
-
 
     private Tile make(SourcePasses.Worker worker, int index, MemorySegment buffer) {
         Tile room = new Tile(tiles.get(index), buffer);
@@ -233,20 +233,25 @@ passes.hold(-passes.workers.size() * largest);
     public Tile read(int index, MemorySegment buffer) {
         Tile tile = new Tile(tiles.get(index), buffer);
         if (!store.restore(index, tile)) {
-passes.borrow(index, (worker, _) -> make(worker, index, buffer));
+            passes.borrow(index, (worker, _) -> make(worker, index, buffer));
         }
         return tile;
     }
 
     @Override
     public boolean plain() {
-        return store.inAll() == tiles.size(); }
+        return store.inAll() == tiles.size();
+    }
 
-@Override
-public boolean mappable() { return store.inMemory() == tiles.size(); }
+    @Override
+    public boolean mappable() {
+        return store.inMemory() == tiles.size();
+    }
 
-@Override
-public Tile map(int index) { return store.held(index, this); }
+    @Override
+    public Tile map(int index) {
+        return store.held(index, this);
+    }
 
     @Override
     public boolean surveyed(int index) {

@@ -1,10 +1,10 @@
 package dsvd.matrix.prepare;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 

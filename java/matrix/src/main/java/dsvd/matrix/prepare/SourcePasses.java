@@ -1,12 +1,12 @@
 package dsvd.matrix.prepare;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Parallel;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Figures;
+import dsvd.matrix.runtime.Figures;
 import java.util.Map;
 
 /** Bounds the standardised values and centres them again, as scanpy's {@code scale} and then its {@code pca} do. */

@@ -1,8 +1,8 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixDescription;
-import dsvd.matrix.Precision;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import java.util.Map;
 
 /** Multiplies each column by a weight, {@code by} a file or by latitude. The checksum is that of the weights. */

@@ -1,12 +1,12 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
 import dsvd.matrix.prepare.Chromosomes;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Figures;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Map;

@@ -1,9 +1,9 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Figures;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.Figures;
 import java.util.BitSet;
 import java.util.Map;
 

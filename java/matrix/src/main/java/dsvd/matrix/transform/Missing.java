@@ -1,11 +1,11 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Figures;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.prepare.Line;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.Figures;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Map;

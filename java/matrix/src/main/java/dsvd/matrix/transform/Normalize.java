@@ -1,9 +1,9 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Figures;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.Map;

@@ -1,13 +1,13 @@
 package dsvd.matrix.transform;
 
 import dsvd.matrix.Assay;
-import dsvd.matrix.Failure;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.Failure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.prepare.Chromosomes;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,14 +1,14 @@
 package dsvd.matrix.testing;
 
 import dsvd.matrix.Labels;
-import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixDescription;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Summary;
+import dsvd.matrix.Origin;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.Scale;
 import java.lang.foreign.MemorySegment;
@@ -40,7 +40,7 @@ public final class TestResult {
     }
 
     public Path write(Path folder) {
-        try (StagedFolder staged = StagedFolder.forResult(folder)) {
+        try (StagedFolder staged = Summary.stage(folder)) {
             Path out = staged.path();
             writeFactor(out.resolve("U.npy"), u);
             writeFactor(out.resolve("V.npy"), v);
@@ -77,8 +77,7 @@ public final class TestResult {
     private Summary summary(List<String> files) {
         MatrixShape shape = new MatrixShape(u[0].length, v[0].length, Storage.DENSE, precision);
         Labels labels = rowLabels == null ? null : new Labels(Labels.ROWS_FILE, List.of("name"));
-        var metadata =
-                new MatrixDescription.Metadata(new Manifest.Origin("partition", "test", Map.of(), null), labels, null);
+        var metadata = new MatrixDescription.Metadata(new Origin("partition", "test", Map.of(), null), labels, null);
         List<Double> shares = Arrays.stream(s)
                 .mapToObj(x -> norm == 0 ? 0 : Math.pow(x / norm, 2))
                 .toList();

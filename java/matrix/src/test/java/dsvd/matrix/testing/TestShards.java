@@ -2,19 +2,20 @@ package dsvd.matrix.testing;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Shard;
-import dsvd.matrix.ShardFormat;
-import dsvd.matrix.ShardWriter;
-import dsvd.matrix.Shards;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.Origin;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.shard.Shards;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -34,7 +35,7 @@ public final class TestShards {
 
     public static Path write(
             Path folder, double[][] a, MatrixShape layout, ShardFormat format, int shards, long tileBytes) {
-        try (StagedFolder out = StagedFolder.forShards(folder)) {
+        try (StagedFolder out = Manifest.stage(folder)) {
             List<Shard> written = new ArrayList<>();
             for (int shard = 0; shard < shards; shard++) {
                 long first = layout.longSide() * shard / shards;
@@ -45,7 +46,7 @@ public final class TestShards {
                     written.add(writer.finish());
                 }
             }
-            Manifest.of(layout, format, written, new Manifest.Origin("partition", "test", Map.of(), null))
+            Manifest.of(layout, format, written, new Origin("partition", "test", Map.of(), null))
                     .write(out.path());
             out.commit();
         }

@@ -3,9 +3,9 @@ package dsvd.matrix.transform;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Json;
 import dsvd.matrix.MissingRule;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

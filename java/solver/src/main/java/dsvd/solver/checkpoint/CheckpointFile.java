@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import dsvd.matrix.FileRange;
-import dsvd.matrix.OpenFile;
-import dsvd.matrix.StagedFile;
+import dsvd.matrix.file.FileRange;
+import dsvd.matrix.file.OpenFile;
+import dsvd.matrix.file.StagedFile;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;

@@ -1,9 +1,9 @@
 package dsvd.solver.checkpoint;
 
 import dsvd.compute.Collectives;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Scratch;
-import dsvd.matrix.Sha256;
+import dsvd.matrix.file.Scratch;
+import dsvd.matrix.file.Sha256;
+import dsvd.matrix.runtime.Failure;
 import dsvd.solver.plan.Request;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;

@@ -4,8 +4,8 @@ import dsvd.compute.Collectives;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
 import dsvd.compute.Panel;
-import dsvd.matrix.Precision;
-import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.ValueBuffer;
 import dsvd.solver.plan.Placement;
 import java.lang.foreign.MemorySegment;
 

@@ -2,7 +2,7 @@ package dsvd.solver.distributed;
 
 import dsvd.compute.Device;
 import dsvd.compute.Panel;
-import dsvd.matrix.OpenFile;
+import dsvd.matrix.file.OpenFile;
 import java.util.function.ObjLongConsumer;
 
 /**

@@ -2,7 +2,7 @@ package dsvd.solver.method;
 
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
-import dsvd.matrix.StopReason;
+import dsvd.matrix.result.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.operator.GramPass;
 import dsvd.solver.operator.LeanGram;

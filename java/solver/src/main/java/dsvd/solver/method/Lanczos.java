@@ -1,6 +1,6 @@
 package dsvd.solver.method;
 
-import dsvd.matrix.StopReason;
+import dsvd.matrix.result.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.method.RitzConvergence.Strictness;
 import dsvd.solver.operator.Operator;

@@ -1,7 +1,7 @@
 package dsvd.solver.method;
 
-import dsvd.matrix.Progress;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Progress;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.distributed.DistributedMatrix;

@@ -1,7 +1,7 @@
 package dsvd.solver.method;
 
 import dsvd.compute.HostMatrix;
-import dsvd.matrix.StopReason;
+import dsvd.matrix.result.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.operator.Operator;

@@ -1,6 +1,6 @@
 package dsvd.solver.method;
 
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.distributed.Algebra;

@@ -2,8 +2,8 @@ package dsvd.solver.method;
 
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
-import dsvd.matrix.Recurrence;
-import dsvd.matrix.SearchRecord;
+import dsvd.matrix.result.Recurrence;
+import dsvd.matrix.result.SearchRecord;
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.operator.Operator;

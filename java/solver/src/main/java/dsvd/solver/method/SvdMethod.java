@@ -1,6 +1,6 @@
 package dsvd.solver.method;
 
-import dsvd.matrix.StopReason;
+import dsvd.matrix.result.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.CostModel;

@@ -1,6 +1,6 @@
 package dsvd.solver.method;
 
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
 import dsvd.solver.plan.MethodSizes;
 import dsvd.solver.plan.Request;
 import java.util.Locale;

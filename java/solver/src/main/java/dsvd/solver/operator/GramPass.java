@@ -3,7 +3,7 @@ package dsvd.solver.operator;
 import dsvd.compute.Batch;
 import dsvd.compute.Collectives;
 import dsvd.compute.HostMatrix;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.stream.BatchSpec;
 import java.util.Arrays;

@@ -4,7 +4,7 @@ import dsvd.compute.Batch;
 import dsvd.compute.Collectives;
 import dsvd.compute.Device;
 import dsvd.compute.Panel;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Workspace;
 import dsvd.solver.plan.Plan;

@@ -1,6 +1,6 @@
 package dsvd.solver.plan;
 
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.util.LinkedHashMap;
 import java.util.Map;
 

@@ -1,7 +1,7 @@
 package dsvd.solver.plan;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.MatrixShape;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.Transform;
 import java.util.LinkedHashMap;

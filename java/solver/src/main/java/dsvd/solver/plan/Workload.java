@@ -1,7 +1,7 @@
 package dsvd.solver.plan;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
 
 /**
  * The share of the matrix that falls to the busiest rank.

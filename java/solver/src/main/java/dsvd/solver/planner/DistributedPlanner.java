@@ -2,9 +2,9 @@ package dsvd.solver.planner;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Footprint;
-import dsvd.matrix.Failure;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.TileShape;
 import dsvd.solver.plan.Machine;
 import dsvd.solver.plan.MethodSizes;
 import dsvd.solver.plan.Plan;

@@ -1,9 +1,9 @@
 package dsvd.solver.planner;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Storage;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.Tiling;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.Tiling;
 import dsvd.solver.plan.Request;
 import dsvd.solver.plan.Workload;
 

@@ -1,6 +1,6 @@
 package dsvd.solver.planner;
 
-import dsvd.matrix.Host;
+import dsvd.matrix.runtime.Host;
 import dsvd.solver.method.SvdMethod;
 import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.Machine;

@@ -1,7 +1,7 @@
 package dsvd.solver.planner;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import dsvd.solver.method.SvdMethod;
 import dsvd.solver.plan.Buffers;
 import dsvd.solver.plan.CostModel;

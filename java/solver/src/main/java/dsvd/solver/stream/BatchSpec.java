@@ -1,7 +1,7 @@
 package dsvd.solver.stream;
 
 import dsvd.compute.Batch;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package dsvd.solver.stream;
 
 import dsvd.compute.Batch;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;

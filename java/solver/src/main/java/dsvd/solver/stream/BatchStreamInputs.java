@@ -1,7 +1,7 @@
 package dsvd.solver.stream;
 
-import dsvd.matrix.Progress;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.tile.TileSource;
 import dsvd.solver.distributed.Workspace;
 import dsvd.solver.plan.Plan;
 import java.lang.foreign.MemorySegment;

@@ -2,10 +2,10 @@ package dsvd.solver.stream;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;

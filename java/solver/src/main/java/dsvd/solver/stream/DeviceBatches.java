@@ -2,7 +2,7 @@ package dsvd.solver.stream;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Lanes;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.TileShape;
 import dsvd.solver.plan.Plan;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayDeque;

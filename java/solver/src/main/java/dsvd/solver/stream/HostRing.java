@@ -1,7 +1,7 @@
 package dsvd.solver.stream;
 
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayDeque;
 import java.util.Deque;

@@ -2,8 +2,8 @@ package dsvd.solver.stream;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dsvd.solver.stream;
 
-import dsvd.matrix.Encoding;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dsvd.solver.stream;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;

@@ -1,9 +1,9 @@
 package dsvd.solver.stream;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import dsvd.solver.distributed.Workspace;
 import java.lang.foreign.MemorySegment;
 import java.util.List;

@@ -1,11 +1,11 @@
 package dsvd.solver.transform;
 
 import dsvd.compute.Collectives;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.ValueBuffer;
-import dsvd.matrix.ValueLoops;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.ValueBuffer;
+import dsvd.matrix.tile.ValueLoops;
 import java.lang.foreign.MemorySegment;
 
 /**

@@ -1,12 +1,12 @@
 package dsvd.solver.transform;
 
 import dsvd.kernels.Tier;
-import dsvd.matrix.CodeLoops;
-import dsvd.matrix.Encoding;
-import dsvd.matrix.Encoding.Centring;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.tile.CodeLoops;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.Encoding.Centring;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dsvd.solver.transform;
 
-import dsvd.matrix.MatrixShape;
+import dsvd.matrix.tile.MatrixShape;
 import dsvd.solver.distributed.RowDistribution;
 
 /**

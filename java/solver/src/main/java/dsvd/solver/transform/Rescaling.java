@@ -1,8 +1,8 @@
 package dsvd.solver.transform;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileSource;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;

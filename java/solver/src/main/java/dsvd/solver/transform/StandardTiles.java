@@ -2,12 +2,12 @@ package dsvd.solver.transform;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Tile;
-import dsvd.matrix.TileShape;
-import dsvd.matrix.TileSource;
-import dsvd.matrix.ValueBuffer;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
+import dsvd.matrix.tile.TileSource;
+import dsvd.matrix.tile.ValueBuffer;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;

@@ -3,11 +3,11 @@ package dsvd.solver.transform;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 
 import dsvd.compute.Collectives;
-import dsvd.matrix.MatrixShape;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Tile;
-import dsvd.matrix.ValueLoops;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.ValueLoops;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.ColumnStep;

@@ -1,10 +1,10 @@
 package dsvd.solver.transform;
 
 import dsvd.compute.Collectives;
-import dsvd.matrix.Encoding;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Storage;
-import dsvd.matrix.TileSource;
+import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileSource;
 import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.Transform;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dsvd.compute.cpu.CpuDevice;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.plan.Machine;
 import dsvd.solver.plan.Method;

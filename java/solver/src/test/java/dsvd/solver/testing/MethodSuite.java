@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.compute.Device;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.SearchRecord;
-import dsvd.matrix.Storage;
+import dsvd.matrix.result.SearchRecord;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
 import java.nio.file.Path;

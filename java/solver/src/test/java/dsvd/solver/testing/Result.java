@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
+import dsvd.matrix.tile.Precision;
 import dsvd.solver.Outcome;
 import dsvd.solver.plan.Request;
 import java.nio.file.Path;

@@ -1,8 +1,8 @@
 package dsvd.solver.testing;
 
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

@@ -1,6 +1,6 @@
 package dsvd.steps.cli;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeSet;

@@ -1,7 +1,7 @@
 package dsvd.steps.cli;
 
-import dsvd.matrix.Figures;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.runtime.Progress;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;

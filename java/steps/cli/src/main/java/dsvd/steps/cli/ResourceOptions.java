@@ -1,8 +1,8 @@
 package dsvd.steps.cli;
 
-import dsvd.matrix.CoreShare;
-import dsvd.matrix.Host;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.CoreShare;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Progress;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;

@@ -1,6 +1,6 @@
 package dsvd.steps.cli;
 
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 

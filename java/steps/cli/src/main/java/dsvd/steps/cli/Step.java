@@ -1,7 +1,7 @@
 package dsvd.steps.cli;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Host;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Host;
 import java.io.PrintWriter;
 import java.lang.reflect.Field;
 import java.util.ArrayList;

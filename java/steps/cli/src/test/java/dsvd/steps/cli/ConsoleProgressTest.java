@@ -2,7 +2,7 @@ package dsvd.steps.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Progress;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import org.junit.jupiter.api.Test;

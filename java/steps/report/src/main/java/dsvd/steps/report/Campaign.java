@@ -1,8 +1,8 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Json;
-import dsvd.matrix.Summary;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

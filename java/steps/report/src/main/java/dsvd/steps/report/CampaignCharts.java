@@ -1,6 +1,6 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import dsvd.steps.report.Grid.Curve;
 import dsvd.steps.report.page.Chart;
 import dsvd.steps.report.page.Chart.Axis;

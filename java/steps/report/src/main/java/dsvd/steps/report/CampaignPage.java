@@ -1,7 +1,7 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Figures;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Figures;
 import dsvd.steps.report.page.Chart;
 import dsvd.steps.report.page.Page;
 import dsvd.steps.report.page.Page.Cell;

@@ -1,6 +1,6 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.CsvCell;
+import dsvd.matrix.file.CsvCell;
 import dsvd.matrix.parquet.ZstdPages;
 import java.io.IOException;
 import java.nio.file.Files;

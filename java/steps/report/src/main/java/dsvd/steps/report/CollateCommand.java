@@ -1,8 +1,8 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.StagedFolder;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.report.page.Page;
 import java.io.IOException;

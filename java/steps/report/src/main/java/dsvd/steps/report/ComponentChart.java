@@ -1,9 +1,9 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Figures;
 import dsvd.matrix.Npy;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Figures;
 import dsvd.steps.report.page.Decimals;
 import dsvd.steps.report.page.Scatter;
 import java.lang.foreign.Arena;

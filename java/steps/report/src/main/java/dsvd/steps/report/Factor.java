@@ -1,11 +1,11 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Summary;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.List;

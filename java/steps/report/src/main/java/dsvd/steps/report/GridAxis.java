@@ -1,6 +1,6 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Figures;
+import dsvd.matrix.runtime.Figures;
 import dsvd.steps.report.page.FieldMap;
 import java.util.Arrays;
 import java.util.List;

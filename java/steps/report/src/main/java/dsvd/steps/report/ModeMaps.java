@@ -1,9 +1,9 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.report.page.Decimals;
 import dsvd.steps.report.page.FieldMap;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.tile.MatrixShape;
 import dsvd.steps.cli.Commands;
 import dsvd.steps.report.page.Page;
 import java.nio.file.Path;

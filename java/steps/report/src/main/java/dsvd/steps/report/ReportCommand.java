@@ -1,9 +1,9 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.OwnFile;
-import dsvd.matrix.Summary;
+import dsvd.matrix.file.OwnFile;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.report.page.Page;
 import java.nio.file.Files;

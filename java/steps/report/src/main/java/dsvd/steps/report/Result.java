@@ -1,9 +1,9 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.Origin;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.report.page.Page.Tone;
 import java.nio.file.Path;
 import java.util.List;
@@ -33,7 +33,7 @@ record Result(Path folder, Summary summary, @Nullable Validation validation, boo
     }
 
     String matrixName() {
-        Manifest.Origin origin = summary.origin();
+        Origin origin = summary.origin();
         return origin.input() != null
                 ? origin.input()
                 : "Generated " + origin.options().getOrDefault("kind", "test") + " matrix";

@@ -1,11 +1,11 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Figures;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.Origin;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.TransformStep;
 import dsvd.steps.report.page.Chart;
 import dsvd.steps.report.page.Page;
@@ -224,7 +224,7 @@ final class ResultPage {
 
     /** The run's own command, after the one that makes its shards unless it was given the file itself. */
     private static String commands(Summary summary, List<String> words) {
-        Manifest.Origin origin = summary.origin();
+        Origin origin = summary.origin();
         String svd = Wording.command(words);
         String operand = words.size() > 1 ? words.get(1) : "";
         String input = origin.input();

@@ -1,6 +1,6 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
 import dsvd.matrix.transform.Genotypes;
 import dsvd.matrix.transform.Transform;
 import dsvd.steps.report.page.Chart;

@@ -1,6 +1,6 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.Figures;
+import dsvd.matrix.runtime.Figures;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;

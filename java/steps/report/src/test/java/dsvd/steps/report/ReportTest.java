@@ -2,13 +2,13 @@ package dsvd.steps.report;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Json;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.file.Json;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
 import dsvd.matrix.testing.TestResult;
+import dsvd.matrix.tile.Precision;
 import dsvd.steps.cli.Step;
 import dsvd.steps.report.page.Chart;
 import dsvd.steps.report.page.FieldMap;

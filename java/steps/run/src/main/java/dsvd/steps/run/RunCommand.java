@@ -1,13 +1,12 @@
 package dsvd.steps.run;
 
 import dsvd.job.SvdJob;
-import dsvd.matrix.Host;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Summary;
-import dsvd.matrix.TileShape;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Host;
+import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.plan.Request;
 import dsvd.steps.report.Report;
@@ -41,7 +40,7 @@ final class RunCommand extends SvdCommand {
 
     @Override
     protected List<String> laterFiles() {
-        return List.of(Summary.VALIDATION_FILE, StagedFolder.REPORT_FILE);
+        return List.of(Summary.VALIDATION_FILE, Summary.REPORT_FILE);
     }
 
     @Override
@@ -74,8 +73,8 @@ final class RunCommand extends SvdCommand {
                 setting.progress());
         if (setting.ranks().rank() == 0) {
             Host.returnFreeMemory();
-            Report.write(out, out.resolve(StagedFolder.REPORT_FILE));
-            setting.progress().note("wrote " + out.resolve(StagedFolder.REPORT_FILE));
+            Report.write(out, out.resolve(Summary.REPORT_FILE));
+            setting.progress().note("wrote " + out.resolve(Summary.REPORT_FILE));
         }
         // No rank may end before the files are in place: the launcher takes an exit 3 for the end of the job.
         return setting.ranks().ofRoot(passed ? 1 : 0) == 1;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Precision;
 import dsvd.steps.cli.Step;
 import dsvd.steps.svd.SvdCommand;
 import dsvd.steps.validate.ValidateCommand;

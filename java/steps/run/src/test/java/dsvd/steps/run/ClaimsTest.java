@@ -3,8 +3,8 @@ package dsvd.steps.run;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonPrimitive;
-import dsvd.matrix.Summary;
 import dsvd.matrix.parquet.ParquetFile;
+import dsvd.matrix.result.Summary;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,13 +2,13 @@ package dsvd.steps.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.steps.cli.Step;
-import dsvd.steps.svd.SvdCommand;
 import dsvd.steps.svd.ProjectCommand;
+import dsvd.steps.svd.SvdCommand;
 import dsvd.steps.validate.ValidateCommand;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -8,19 +8,19 @@ import dsvd.formats.result.ResultFormat;
 import dsvd.job.DeviceOptions;
 import dsvd.job.Hardware;
 import dsvd.job.SvdJob;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Json;
-import dsvd.matrix.Manifest;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.SearchRecord;
-import dsvd.matrix.Shards;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Tile;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.result.SearchRecord;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.Shards;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
 import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Batching;
@@ -117,7 +117,7 @@ class MissedValueTest extends CheckFixture {
         DeviceOptions cpu = new DeviceOptions(DeviceOptions.DeviceKind.CPU, null, false, Duration.ZERO);
         try (Hardware hardware = Hardware.open(cpu, Launch.ALONE, 2, ByteSize.GB, result(), Progress.SILENT);
                 Shards source = Shards.open(shards);
-                StagedFolder staged = StagedFolder.forResult(result())) {
+                StagedFolder staged = Summary.stage(result())) {
             SvdJob job = new SvdJob(
                     hardware.resources(2, ByteSize.GB, () -> folder),
                     Checkpoints.Settings.NONE,
@@ -141,7 +141,10 @@ class MissedValueTest extends CheckFixture {
             Path written = staged.path().resolve("S.npy");
             return job.runInto(
                     blind(source, place, () -> inTheSearchToo || !Files.exists(written)),
-                    order, () -> _ -> 0, staged, (end, _) -> end.summary());
+                    order,
+                    () -> _ -> 0,
+                    staged,
+                    (end, _) -> end.summary());
         }
     }
 

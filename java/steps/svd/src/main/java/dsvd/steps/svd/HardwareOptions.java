@@ -1,7 +1,7 @@
 package dsvd.steps.svd;
 
 import dsvd.job.DeviceOptions;
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.cli.HelpGroup;
 import dsvd.steps.cli.SizeConverter;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dsvd.steps.svd;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.MatrixShape;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;

@@ -1,6 +1,6 @@
 package dsvd.steps.svd;
 
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Plan;
 import dsvd.solver.plan.PlanText;

@@ -1,32 +1,10 @@
 package dsvd.steps.svd;
-import dsvd.job.project.ProjectJob;
 
-import dsvd.formats.Detection;
-import dsvd.formats.Format;
-import dsvd.formats.Input;
-import dsvd.formats.ReadOptions;
-import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.ResultFormat;
-import dsvd.formats.source.Sources;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Labels;
-import dsvd.matrix.MatrixSource;
-import dsvd.matrix.MissingRule;
-import dsvd.matrix.Npy;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Summary;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
-import dsvd.matrix.transform.KeepRows;
+import dsvd.job.project.ProjectJob;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.ingest.PartitionOptions;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -75,9 +53,10 @@ public final class ProjectCommand implements Callable<Integer> {
     @Mixin
     ResourceOptions resources;
 
-@Override
-public Integer call() {
-    new ProjectJob(result, input, formats, allRows, resultColumns, resources.progress()).run(reading.options(resources.memory(), resources.threads()), out);
-    return 0;
-}
+    @Override
+    public Integer call() {
+        new ProjectJob(result, input, formats, allRows, resultColumns, resources.progress())
+                .run(reading.options(resources.memory(), resources.threads()), out);
+        return 0;
+    }
 }

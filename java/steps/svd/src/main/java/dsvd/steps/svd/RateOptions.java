@@ -1,7 +1,7 @@
 package dsvd.steps.svd;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Progress;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
 import dsvd.solver.plan.Rates;
 import dsvd.steps.svd.doctor.Diagnosis;
 import java.nio.file.Path;

@@ -1,22 +1,22 @@
 package dsvd.steps.svd;
-import dsvd.matrix.MissingRule;
-import dsvd.formats.result.FactorTables;
 
 import dsvd.compute.Collectives;
 import dsvd.compute.Launch;
 import dsvd.compute.cpu.CpuDevice;
 import dsvd.formats.ReadOptions;
+import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
 import dsvd.job.Hardware;
 import dsvd.job.SvdJob;
-import dsvd.matrix.Failure;
-import dsvd.matrix.LazyScratch;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Progress;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Summary;
+import dsvd.matrix.MissingRule;
+import dsvd.matrix.file.LazyScratch;
+import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.steps.cli.HelpGroup;
 import dsvd.steps.cli.ResourceOptions;
@@ -114,11 +114,11 @@ public class SvdCommand implements Callable<Integer> {
         method.check();
         SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request, search);
         FactorTables.requireFormats(formats, order.transform().transform(MissingRule.ERROR));
-Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
+        Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
         CtrlC interrupt = new CtrlC(saving.stop(), progress);
-        try (StagedFolder staged = launch.rank() == 0 ? StagedFolder.forResult(out) : null) {
+        try (StagedFolder staged = launch.rank() == 0 ? Summary.stage(out) : null) {
             if (staged != null) {
                 staged.sparing(input, "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
                 order.transform().files().forEach(staged::sparing);
@@ -174,7 +174,12 @@ Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEve
                     ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
                     progress)) {
                 try {
-                    return job.runInto(source, order, () -> needs(job, source, order), staged, (end, prepared) -> complete(job, end, source, prepared));
+                    return job.runInto(
+                            source,
+                            order,
+                            () -> needs(job, source, order),
+                            staged,
+                            (end, prepared) -> complete(job, end, source, prepared));
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.within(
                                     memory, memory - job.setting().memory())

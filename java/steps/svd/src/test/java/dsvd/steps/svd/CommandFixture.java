@@ -2,8 +2,8 @@ package dsvd.steps.svd;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.cli.Step;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -3,8 +3,8 @@ package dsvd.steps.svd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.Shared;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Summary;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.Shared;
 import java.io.IOException;
 import java.nio.file.Files;

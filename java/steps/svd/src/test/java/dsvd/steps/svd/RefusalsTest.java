@@ -2,13 +2,13 @@ package dsvd.steps.svd;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Failure;
 import dsvd.matrix.Npy;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
 import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.Shared;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.steps.cli.Step;
 import java.io.IOException;
 import java.io.PrintWriter;

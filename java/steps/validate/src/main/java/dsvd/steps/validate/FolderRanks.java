@@ -2,8 +2,8 @@ package dsvd.steps.validate;
 
 import dsvd.compute.Launch;
 import dsvd.formats.source.Sources;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Ranks;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;

@@ -1,7 +1,7 @@
 package dsvd.steps.validate;
 
-import dsvd.matrix.Precision;
 import dsvd.matrix.testing.TestResult;
+import dsvd.matrix.tile.Precision;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.IntToDoubleFunction;

@@ -1,24 +1,25 @@
 package dsvd.steps.validate;
 
-import static dsvd.matrix.Precision.FLOAT32;
-import static dsvd.matrix.Precision.FLOAT64;
+import static dsvd.matrix.tile.Precision.FLOAT32;
+import static dsvd.matrix.tile.Precision.FLOAT64;
 import static java.util.stream.IntStream.range;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.ShardFormat;
-import dsvd.matrix.ShardWriter;
-import dsvd.matrix.Shards;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Validation;
+import dsvd.matrix.Origin;
+import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.shard.Shards;
 import dsvd.matrix.testing.TestResult;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
 import dsvd.validate.Validator;
 import java.util.Arrays;
 import java.util.List;
@@ -105,7 +106,7 @@ class LargeValidationTest extends ValidateFixture {
         double[] values = range(0, shape.shortSide())
                 .mapToDouble(line -> (float) decaying(line))
                 .toArray();
-        try (StagedFolder out = StagedFolder.forShards(temp.resolve("shards"));
+        try (StagedFolder out = Manifest.stage(temp.resolve("shards"));
                 ShardWriter writer = new ShardWriter(out.path(), 0, shape, ShardFormat.ARROW, 0, 1 << 15)) {
             for (int line = 0; line < shape.longSide(); line++) {
                 writer.addRow(
@@ -118,7 +119,7 @@ class LargeValidationTest extends ValidateFixture {
                             shape,
                             ShardFormat.ARROW,
                             List.of(writer.finish()),
-                            new Manifest.Origin("partition", "test", Map.of(), null))
+                            new Origin("partition", "test", Map.of(), null))
                     .write(out.path());
             out.commit();
         }

@@ -1,15 +1,15 @@
 package dsvd.steps.validate;
 
-import static dsvd.matrix.Precision.FLOAT32;
-import static dsvd.matrix.Precision.FLOAT64;
+import static dsvd.matrix.tile.Precision.FLOAT32;
+import static dsvd.matrix.tile.Precision.FLOAT64;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Validation;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.TestResult;
 import dsvd.matrix.testing.TestShards;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.steps.cli.Step;
 import java.io.PrintWriter;
 import java.io.StringWriter;

@@ -1,16 +1,17 @@
 package dsvd.steps.validate;
 
-import static dsvd.matrix.Precision.FLOAT64;
+import static dsvd.matrix.tile.Precision.FLOAT64;
 import static java.util.stream.IntStream.range;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Validation;
+import dsvd.matrix.Origin;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.testing.TestResult;
+import dsvd.matrix.tile.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -154,7 +155,7 @@ class ValidateTest extends ValidateFixture {
         Known known = store(new Form(50, 20, Storage.DENSE, FLOAT64, 1), i -> 20 - i);
         Manifest stored = Manifest.read(temp.resolve("shards"));
         for (double third : new double[] {18, 18.0001}) {
-            Manifest.Origin origin = new Manifest.Origin("generate", null, Map.of(), List.of(20.0, 19.0, third));
+            Origin origin = new Origin("generate", null, Map.of(), List.of(20.0, 19.0, third));
             Manifest.of(stored.shape(), stored.shardFormat(), stored.shards(), origin)
                     .write(temp.resolve("shards"));
             assertThat(failures(known.result(FLOAT64, range(0, 4))))

@@ -1,10 +1,10 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.Shard;
-import dsvd.matrix.Shards;
-import dsvd.matrix.StagedFolder;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.Shards;
 import dsvd.steps.cli.ResourceOptions;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -38,7 +38,7 @@ public final class AssembleCommand implements Callable<Integer> {
         Part first = Part.read(folders.getFirst());
         List<Found> parts = inOrder(first);
         List<Shard> shards = parts.stream().map(Found::shard).toList();
-        try (StagedFolder staged = StagedFolder.forShards(out)) {
+        try (StagedFolder staged = Manifest.stage(out)) {
             for (Found part : parts) {
                 String name = part.shard.file();
                 Path file = part.folder.resolve(name);

@@ -1,15 +1,15 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Json;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Shard;
-import dsvd.matrix.ShardFormat;
-import dsvd.matrix.StagedFolder;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
 import dsvd.steps.cli.ResourceOptions;
 import java.nio.file.Path;
 import java.util.List;
@@ -104,7 +104,7 @@ public final class GenerateCommand implements Callable<Integer> {
         Progress progress = resources.progress();
         Generator generator = new Generator(recipe, format, new Split(layout.longSide(), count), progress);
         int first = shard == null ? 0 : shard;
-        try (StagedFolder staged = shard == null ? StagedFolder.forShards(out) : Part.stage(out)) {
+        try (StagedFolder staged = shard == null ? Manifest.stage(out) : Part.stage(out)) {
             List<Shard> written = generator.write(
                     staged.path(), first, shard == null ? count : 1, resources.memory(), resources.threads());
             if (shard == null) {

@@ -1,25 +1,19 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Json;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Shard;
-import dsvd.matrix.ShardFormat;
-import dsvd.matrix.StagedFolder;
+import dsvd.matrix.Origin;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.tile.MatrixShape;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
 /** The {@code part.json} beside a shard that was generated on its own: shard {@code index} of {@code count}. */
 record Part(
-        int formatVersion,
-        Layout layout,
-        ShardFormat shardFormat,
-        Manifest.Origin origin,
-        int index,
-        int count,
-        Shard shard) {
+        int formatVersion, Layout layout, ShardFormat shardFormat, Origin origin, int index, int count, Shard shard) {
     static final String FILE = "part.json";
     static final int VERSION = 1;
 

@@ -1,7 +1,7 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
 import java.util.Arrays;
 import org.jtransforms.fft.DoubleFFT_1D;
 import pl.edu.icm.jlargearrays.ConcurrencyUtils;

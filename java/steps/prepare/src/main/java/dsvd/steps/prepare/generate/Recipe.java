@@ -1,10 +1,10 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.Failure;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Storage;
+import dsvd.matrix.Origin;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -105,7 +105,7 @@ record Recipe(Kind kind, MatrixShape layout, double density, Spectrum spectrum, 
         return longestRow() * (kind == Kind.PLANTED ? PlantedRows.BYTES_PER_ORDER : kind == Kind.ZIPF ? 48 : 20);
     }
 
-    Manifest.Origin origin() {
+    Origin origin() {
         Map<String, Object> options = new LinkedHashMap<>();
         options.put("kind", kind.toString());
         options.put("rows", layout.rows());
@@ -118,7 +118,7 @@ record Recipe(Kind kind, MatrixShape layout, double density, Spectrum spectrum, 
         }
         options.put("seed", seed);
         options.put("precision", layout.precision().toString());
-        return new Manifest.Origin(
+        return new Origin(
                 "generate", null, options, kind == Kind.PLANTED ? spectrum.leading(layout.shortSide()) : null);
     }
 }

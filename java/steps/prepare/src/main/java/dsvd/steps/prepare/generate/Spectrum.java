@@ -1,6 +1,6 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.Failure;
+import dsvd.matrix.runtime.Failure;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;

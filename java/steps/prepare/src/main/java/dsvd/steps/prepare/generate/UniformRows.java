@@ -1,7 +1,7 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Storage;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Storage;
 
 /** The paper's matrices: values uniform in (0, 1), each entry present with the probability {@code density}. */
 record UniformRows(MatrixShape layout, double density, long key) implements RowMaker {

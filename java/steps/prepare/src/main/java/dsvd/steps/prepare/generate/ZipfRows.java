@@ -1,6 +1,6 @@
 package dsvd.steps.prepare.generate;
 
-import dsvd.matrix.MatrixShape;
+import dsvd.matrix.tile.MatrixShape;
 import java.util.Arrays;
 
 /**

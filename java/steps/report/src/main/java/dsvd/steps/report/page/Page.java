@@ -1,11 +1,11 @@
 package dsvd.steps.report.page;
 
 import com.google.gson.Gson;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
-import dsvd.matrix.Host;
-import dsvd.matrix.StagedFile;
+import dsvd.matrix.file.StagedFile;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.runtime.Host;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStreamWriter;

@@ -1,7 +1,7 @@
 package dsvd.steps.svd.doctor;
 
-import dsvd.matrix.Figures;
-import dsvd.matrix.Json;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.runtime.Figures;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;

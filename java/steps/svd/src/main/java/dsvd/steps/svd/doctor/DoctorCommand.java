@@ -1,9 +1,9 @@
 package dsvd.steps.svd.doctor;
 
 import dsvd.job.DeviceOptions;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Json;
-import dsvd.matrix.OwnFile;
+import dsvd.matrix.file.Json;
+import dsvd.matrix.file.OwnFile;
+import dsvd.matrix.runtime.Failure;
 import dsvd.steps.cli.ResourceOptions;
 import java.io.PrintWriter;
 import java.nio.file.Files;

@@ -2,21 +2,22 @@ package dsvd.steps.svd.doctor;
 
 import dsvd.compute.Collectives;
 import dsvd.job.SvdJob;
-import dsvd.matrix.ByteSize;
-import dsvd.matrix.Manifest;
-import dsvd.matrix.MatrixShape;
-import dsvd.matrix.Precision;
-import dsvd.matrix.Progress;
-import dsvd.matrix.Ranks;
-import dsvd.matrix.Shard;
-import dsvd.matrix.ShardFormat;
-import dsvd.matrix.ShardWriter;
-import dsvd.matrix.Shards;
-import dsvd.matrix.StagedFolder;
-import dsvd.matrix.Storage;
-import dsvd.matrix.Summary;
-import dsvd.matrix.Validation;
+import dsvd.matrix.Origin;
+import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.result.Summary;
+import dsvd.matrix.result.Validation;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.Shard;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.shard.Shards;
+import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.Resources;
@@ -111,7 +112,7 @@ final class PlantedProblems {
         int[] columns = new int[COLS];
         double[] values = new double[COLS];
         MemorySegment dense = MemorySegment.ofArray(new double[COLS]);
-        try (StagedFolder staged = StagedFolder.forShards(folder)) {
+        try (StagedFolder staged = Manifest.stage(folder)) {
             Shard shard;
             try (ShardWriter writer = new ShardWriter(staged.path(), 0, shape, ShardFormat.ARROW, 0, TILE_BYTES)) {
                 for (double[] u : left) {
@@ -134,7 +135,7 @@ final class PlantedProblems {
                 }
                 shard = writer.finish();
             }
-            Manifest.Origin origin = new Manifest.Origin("generate", null, Map.of(), SPECTRUM);
+            Origin origin = new Origin("generate", null, Map.of(), SPECTRUM);
             Manifest.of(shape, ShardFormat.ARROW, List.of(shard), origin).write(staged.path());
             staged.commit();
         }

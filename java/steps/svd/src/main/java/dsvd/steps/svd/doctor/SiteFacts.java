@@ -4,7 +4,7 @@ import dsvd.compute.Launch;
 import dsvd.compute.OpenBlas;
 import dsvd.job.Hardware;
 import dsvd.kernels.Tier;
-import dsvd.matrix.ByteSize;
+import dsvd.matrix.runtime.ByteSize;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;

@@ -1,7 +1,7 @@
 package dsvd.steps.svd.doctor;
 
-import static dsvd.matrix.ByteSize.MB;
-import static dsvd.matrix.Precision.FLOAT32;
+import static dsvd.matrix.runtime.ByteSize.MB;
+import static dsvd.matrix.tile.Precision.FLOAT32;
 
 import dsvd.compute.Allocation;
 import dsvd.compute.Collectives;
@@ -9,8 +9,8 @@ import dsvd.compute.Device;
 import dsvd.compute.Lanes;
 import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
-import dsvd.matrix.Failure;
-import dsvd.matrix.Figures;
+import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Figures;
 import dsvd.solver.Resources;
 import java.io.IOException;
 import java.lang.foreign.Arena;

@@ -1,0 +1,69 @@
+package dsvd.matrix.tile;
+
+/**
+ * How a dense tile holds its values, apart from the {@link Precision} that they are computed in. A compact one has its codes row by
+ * row, each row from a new byte on, and then the parameters that give them their values, in that precision.
+ *
+ * <p>An encoding changes neither the cuts of a matrix nor its fingerprint: both are those of its {@link #PLAIN} tiles.
+ */
+public record Encoding(Codes codes, Centring centring) {
+    public static final Encoding PLAIN = new Encoding(Codes.REAL, Centring.NONE);
+
+    /** Its parameters are the four values of each row. */
+    public static final Encoding TWO_BITS = new Encoding(Codes.TWO_BITS, Centring.NONE);
+
+    /** The type of a code, with its number in {@code encodings.c}. Numbers are in this machine's byte order. */
+    public enum Codes {
+        /** The values themselves. */
+        REAL(0, 0),
+        UINT8(1, 8),
+        INT8(2, 8),
+        UINT16(3, 16),
+        INT16(4, 16),
+        FLOAT16(5, 16),
+        /** From the lowest bits of a byte on. */
+        TWO_BITS(6, 2);
+
+        final int number;
+        final int bits;
+
+        Codes(int number, int bits) {
+            this.number = number;
+            this.bits = bits;
+        }
+    }
+
+    /**
+     * Whose parameters turn a number into {@code ((number − mean) − rest) · gain}. There is an array of each of the three. The
+     * rest is what rounding took from the mean, so that a large mean costs no digits.
+     */
+    public enum Centring {
+        NONE(0),
+        BY_ROW(1),
+        BY_COLUMN(2);
+
+        final int number;
+
+        Centring(int number) {
+            this.number = number;
+        }
+    }
+
+    public boolean isCompact() {
+        return codes != Codes.REAL;
+    }
+
+    /** The bytes of so many codes or values of one row. */
+    long rowBytes(long cols, Precision precision) {
+        return isCompact() ? Math.ceilDiv(cols * codes.bits, Byte.SIZE) : cols * precision.bytes();
+    }
+
+    /** The number of parameters in a tile. */
+    long parameters(int rows, int cols) {
+        return switch (centring) {
+            case NONE -> codes == Codes.TWO_BITS ? 4L * rows : 0;
+            case BY_ROW -> 3L * rows;
+            case BY_COLUMN -> 3L * cols;
+        };
+    }
+}
