@@ -28,10 +28,11 @@ workflow {
         }
         if (!settings.campaign) {
             refuse(settings.dry_run ? ['--dry_run needs --campaign. For one matrix, bin/dsvd plan shows the memory plan.'] : [])
-            def job = solverJob('result', settings + solverFiles(settings))
+            def staged = solverFiles(settings)
+            def job = solverJob('result', settings + staged)
             def matrix = matrixSource('matrix', settings)
             checkRank(matrix, settings)
-            def new_rows = settings.project ? stagedInput('project', settings.project) + [options: flags(settings, 'project')] : [:]
+            def new_rows = settings.project ? stagedInput('project', settings.project) + [options: flags(settings, 'project') + (settings.covariates && settings.regress_out ? ['--covariates=' + staged.covariates] : [])] : [:]
             def output = checkedOutput(settings, [input: matrix.given ?: [], project: new_rows.given ?: []])
             joinSiteConfiguration(settings)
             DECOMPOSE(matrix, job, new_rows, installedSteps(settings), output)

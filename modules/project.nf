@@ -1,4 +1,4 @@
-include { budget ; operands ; words } from './lib/shell'
+include { budget ; matrixWords ; words } from './lib/shell'
 
 process PROJECT {
     tag "${id}"
@@ -6,7 +6,7 @@ process PROJECT {
     container { step.image }
 
     input:
-    tuple val(id), path(result, stageAs: 'result'), path(rows, stageAs: 'input/*'), path(parts, stageAs: 'parts/*/*'), val(fingerprint), val(options)
+    tuple val(id), path(result, stageAs: 'result'), path(rows, stageAs: 'input/*'), path(parts, stageAs: 'parts/*/*'), val(members), val(fingerprint), val(options), path(given, stageAs: 'given/*/*')
     val step
 
     output:
@@ -14,7 +14,7 @@ process PROJECT {
 
     script:
     """
-    ${step.dsvd} project result ${parts ? 'parts' : operands(rows)[0]} --out projection ${words(options)} ${budget(task)} ${task.ext.args ?: ''}
+    ${step.dsvd} project result ${parts ? 'parts' : matrixWords(rows, members)} --out projection ${words(options)} ${budget(task)} ${task.ext.args ?: ''}
     """
 
     stub:

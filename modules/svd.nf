@@ -1,5 +1,5 @@
 include { launchCommand ; rankOptions } from './lib/launch'
-include { keepingExit3 ; operands ; words } from './lib/shell'
+include { keepingExit3 ; matrixWords ; operands ; words } from './lib/shell'
 
 process SVD {
     tag "${job.id}"
@@ -18,7 +18,7 @@ process SVD {
     tuple val(job), path('result'), env('status'), emit: result
 
     script:
-    def arguments = "svd ${operands(matrix)[0]} --out result ${words(reading + job.options)} ${rankOptions(job, task)} ${task.ext.args ?: ''}"
+    def arguments = "svd ${matrixWords(matrix, job.members)} --out result ${words(reading + job.options)} ${rankOptions(job, task)} ${task.ext.args ?: ''}"
     """
     ${keepingExit3(launchCommand(job, step, task, operands(matrix) + operands(given)) + ' ' + arguments)}
     """

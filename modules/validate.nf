@@ -1,5 +1,5 @@
 include { launchCommand ; rankOptions } from './lib/launch'
-include { keepingExit3 ; operands } from './lib/shell'
+include { keepingExit3 ; matrixWords ; operands } from './lib/shell'
 
 // A job of ranks, with the labels and the `ext` of SVD. The result records the options that read the matrix.
 process VALIDATE {
@@ -17,7 +17,7 @@ process VALIDATE {
     tuple val(job.id), path('validation.json'), env('status'), emit: validation
 
     script:
-    def arguments = "validate ${operands(matrix)[0]} result --out validation.json ${rankOptions(job, task)} ${task.ext.args ?: ''}"
+    def arguments = "validate ${matrixWords(matrix, job.members)} result --out validation.json ${rankOptions(job, task)} ${task.ext.args ?: ''}"
     """
     ${keepingExit3(launchCommand(job, step, task, operands(matrix) + ['result']) + ' ' + arguments)}
     """

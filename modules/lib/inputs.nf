@@ -83,18 +83,33 @@ def pathsOf(parameter, location) {
     return paths
 }
 
-// `given` are the user's paths, and a task gets either one `path` or several `parts`. The path of
-// PLINK genotypes is a list of their three files.
+// Whether it is a file or a store of arrays, or a 10x folder. Several of those are read where they lie.
+def isArray(path) {
+    return path.name ==~ '(?i)[^._].*\\.(np[yz]|h5|hdf5|h5ad|nc4?|zarr|zarr\\.zip|bed)' || ['matrix.mtx', 'matrix.mtx.gz'].any { name -> path.isDirectory() && path.resolve(name).exists() }
+}
+
+// `given` are the user's paths, and a task gets either a `path` or several `parts` of a table. The path is a list where
+// there are several arrays, or the three files of PLINK genotypes. Arrays with equal names are staged as the folder that
+// holds them all, and `members` then names them.
 def stagedInput(parameter, location) {
     def named = pathsOf(parameter, location)
-    def plink = named.size() == 1 && named[0].extension.toLowerCase() == 'bed'
-    def given = plink ? named + ['bim', 'fam'].collectMany { suffix -> pathsOf(parameter, named[0].resolveSibling("${named[0].baseName}.${suffix}").toUriString()) } : named
+    def arrays = named.every { path -> isArray(path) }
+    def beds = arrays ? named.findAll { path -> path.extension.toLowerCase() == 'bed' } : []
+    def given = named + beds.collectMany { bed -> ['bim', 'fam'].collectMany { suffix -> pathsOf(parameter, bed.resolveSibling("${bed.baseName}.${suffix}").toUriString()) } }
     def members = given.collectMany { path -> filesUnder(parameter, path) }
     def closed = members.find { member -> member.scheme == 'file' && !(member.name =~ '^[._]') && !member.canRead() }
     refuse(closed ? ["--${parameter}: ${closed} cannot be read."] : [])
     def fingerprint = fingerprintOf(members)
+    if (arrays && named.collect { path -> path.name }.toSet().size() < named.size()) {
+        def folder = named.inject(named[0]) { shared, path -> commonFolder(shared, path) }
+        return [given: given, fingerprint: fingerprint, path: stageablePath(folder, fingerprint), parts: [], members: named.collect { path -> folder.relativize(path).toString() }]
+    }
     def staged = given.collect { path -> stageablePath(path, fingerprint) }
-    return [given: given, fingerprint: fingerprint] + (named.size() == 1 ? [path: plink ? staged : staged[0], parts: []] : [path: [], parts: staged])
+    return [given: given, fingerprint: fingerprint] + (given.size() == 1 ? [path: staged[0], parts: []] : arrays ? [path: staged, parts: []] : [path: [], parts: staged])
+}
+
+def commonFolder(folder, path) {
+    return path.startsWith(folder) ? folder : commonFolder(folder.parent, path)
 }
 
 // A folder with the name of an annotation is not meant, unless it is a Zarr store.
@@ -104,8 +119,8 @@ def holdsValues(path) {
 
 // The files and folders that options of the solver name, and those options as its task must get them.
 def solverFiles(settings) {
-    def inputs = ['keep_rows', 'keep_columns', 'column_weights', 'start']
-        .findAll { name -> settings[name] && (name == 'start' || (settings[name] != 'latitude' && holdsValues(file(settings[name], glob: false)))) }
+    def inputs = ['keep_rows', 'keep_columns', 'column_weights', 'covariates', 'start']
+        .findAll { name -> settings[name] && (name in ['start', 'covariates'] || (settings[name] != 'latitude' && holdsValues(file(settings[name], glob: false)))) }
         .collect { name -> stagedInput(name, settings[name]) + [name: name] }
     def options = inputs.withIndex().collectEntries { input, index -> [input.name, "given/${index + 1}/${input.path.name}".toString()] }
     return options + [solver_files: inputs.collect { input -> input.path }, solver_fingerprint: inputs.collect { input -> input.fingerprint }.join()]
@@ -157,7 +172,8 @@ def isSolvedInPlace(paths, settings) {
     def suffix = paths.size() == 1 && paths[0].isFile() ? paths[0].extension.toLowerCase() : null
     def zarr = paths.size() == 1 && paths[0].name.toLowerCase() ==~ '.*\\.zarr(\\.zip)?'
     def wants_shards = settings.shards || settings.shard_format || directiveOf('PARTITION', ['streaming'], 'ext')?.args
-    return !wants_shards && (zarr || suffix in ['npy', 'h5', 'hdf5', 'h5ad', 'nc', 'nc4'] || (suffix == 'npz' && isStoredZip(paths[0])))
+    def folder = paths.size() == 1 && paths[0].isDirectory() && !isArray(paths[0]) && entriesOf(paths[0]).any { entry -> isArray(entry) && (entry.isFile() || holdsValues(entry)) }
+    return !wants_shards && (zarr || folder || suffix in ['npy', 'h5', 'hdf5', 'h5ad', 'nc', 'nc4'] || (suffix == 'npz' && isStoredZip(paths[0])))
 }
 
 // What PREPARE takes: where the matrix comes from, and the options of the step that first reads it.
@@ -170,7 +186,7 @@ def matrixSource(id, settings) {
             return [id: id, source: 'shards', manifest: manifest, options: []] + input
         }
         refuseUnused(settings, ['partition'], 'the matrix is read from --input, not generated')
-        return [id: id, source: input.path instanceof List && input.path || isSolvedInPlace(input.given, settings) ? 'array' : 'file', options: flags(settings, 'partition')] + input
+        return [id: id, source: input.path instanceof List && input.path || input.members || isSolvedInPlace(input.given, settings) ? 'array' : 'file', options: flags(settings, 'partition')] + input
     }
     if (!settings.kind) {
         refuse(['Give a matrix with --input FILE, or generate one with --kind, --rows and --cols.'])

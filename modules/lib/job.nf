@@ -25,7 +25,8 @@ def solverJob(id, settings) {
     def real = !settings.dry_run && !workflow.stubRun
     def problems = [
         '--k is required: the number of singular triplets, or all.': !settings.k && !settings.variance,
-        '--clip needs --center and --scale.': settings.clip && !(settings.center && settings.scale),
+        '--clip needs --center and --scale.': settings.clip && !((settings.center || settings.regress_out || settings.anomalies || settings.detrend) && settings.scale),
+        '--batch needs --top_variable.': settings.batch && !settings.top_variable,
         '--autosomes needs --genotypes.': !settings.genotypes && settings.autosomes,
         '--maf and --formats plink need --genotypes.': !settings.genotypes && (settings.maf || settings.formats?.contains('plink')),
         "--nodes above 1 needs -profile slurm, or a site with that executor: only srun starts ranks on several nodes, and the executor is ${executor}.": nodes > 1 && !slurm && !settings.dry_run,

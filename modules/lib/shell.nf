@@ -18,6 +18,12 @@ def operands(staged) {
     return (staged instanceof List ? staged : [staged]).collect { path -> quoted(path) }
 }
 
+// The words that name a staged matrix: its files but those beside a .bed, or the `members` of its folder.
+def matrixWords(staged, members) {
+    def paths = staged instanceof List ? staged : [staged]
+    return words(members ? members.collect { member -> "${paths[0]}/${member}" } : paths.findAll { path -> paths.size() == 1 || !(path.toString() ==~ '.*\\.(bim|fam)') })
+}
+
 def budget(task) {
     return "--memory ${task.memory.toMega()}MB --threads ${task.cpus}"
 }

@@ -34,12 +34,12 @@ workflow DECOMPOSE {
 
     main:
     PREPARE(channel.of(matrix), steps.prepare)
-    SVD(PREPARE.out.map { _id, path, fingerprint, reading -> [job, path, fingerprint, reading, job.files ?: []] }, steps.solve)
+    SVD(PREPARE.out.map { _id, path, fingerprint, reading -> [job + matrix.subMap(['members']), path, fingerprint, reading, job.files ?: []] }, steps.solve)
     if (matrix.source == 'array') {
         SVD.out.result.subscribe { _job, result, _status -> showReading(result) }
     }
     VALIDATE(
-        SVD.out.result.combine(PREPARE.out).map { _job, result, _status, _id, path, _fingerprint, _reading -> [job.validation, path, result] },
+        SVD.out.result.combine(PREPARE.out).map { _job, result, _status, _id, path, _fingerprint, _reading -> [job.validation + matrix.subMap(['members']), path, result] },
         steps.validate,
     )
 
@@ -58,7 +58,7 @@ workflow DECOMPOSE {
 
     if (new_rows) {
         def accepted = workflow.stubRun ? SVD.out.result.map { _job, result, _status -> [result] } : published
-        PROJECT(accepted.map { folders -> [job.id, folders[0], new_rows.path, new_rows.parts, new_rows.fingerprint, new_rows.options] }, steps.svd)
+        PROJECT(accepted.map { folders -> [job.id, folders[0], new_rows.path, new_rows.parts, new_rows.members ?: [], new_rows.fingerprint + (job.fingerprint ?: ''), new_rows.options, job.files ?: []] }, steps.svd)
         published = published.combine(PROJECT.out.projection).map { result, _id, projection ->
             publishWhole(entriesOf(projection), scores, output.mode)
             [result, projection]
@@ -93,7 +93,7 @@ workflow CAMPAIGN {
         .of(points[0])
         .mix(nextPoints(points, outcomes))
         .combine(matrices)
-        .map { point, prepared -> [point.job + [validation_key: validation_key]] + prepared[point.source.id] + [point.job.files ?: []] }
+        .map { point, prepared -> [point.job + point.source.subMap(['members']) + [validation_key: validation_key]] + prepared[point.source.id] + [point.job.files ?: []] }
     SVD(solves, steps.solve)
 
     def solved = SVD.out.result.map { job, result, _status -> [job.id, result] }
@@ -102,7 +102,7 @@ workflow CAMPAIGN {
     def validated = stages.filter { stage -> stage.validated }.map { stage -> stage.point }
     def waiting = stages.filter { stage -> !stage.validated }.map { stage -> stage.point }
     VALIDATE(
-        solves.map { job, path, _fingerprint, _reading, _files -> [job.id, job.validation, path] }.join(waiting).map { _id, job, path, result -> [job, path, result] },
+        solves.map { job, path, _fingerprint, _reading, _files -> [job.id, job.validation + job.subMap(['members']), path] }.join(waiting).map { _id, job, path, result -> [job, path, result] },
         steps.validate,
     )
 

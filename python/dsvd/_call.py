@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -29,6 +29,8 @@ class Call:
         self._names: dict[Path, str] = {}
         self._matrix: Any = None
         self._options: Mapping[str, Any] = {}
+        # The start of a warning that is about our own files.
+        self._expected: str | None = None
         self.labelled: dict[int, Any] = {}
         self.folder = Path(self._temporary.name)
 
@@ -47,7 +49,8 @@ class Call:
         if file is None:
             file = self._copy = _matrices.write(matrix, self.folder)
             self._names[file] = "the matrix"
-        self.add_path(file)
+        for path in _matrices.paths_of(matrix) or [file]:
+            self.add_path(path)
 
     def add_labels(self, axis: int, labels: Any = None) -> None:
         """Gives the matrix these labels, or else its own. It takes time, so ask only where they count."""
@@ -56,9 +59,13 @@ class Call:
         if labels is not None and (self._copy or _matrices.is_anndata(self._matrix)):
             self.labelled[axis] = labels
 
-    def add_options(self, options: Mapping[str, Any], known: Collection[str]) -> None:
-        """Comes after the matrix, since an option may name a column of its obs or var."""
-        self._options = options
+    def add_options(self, options: Mapping[str, Any], known: Collection[str], covariates: Sequence[str] = ()) -> None:
+        """Comes after the matrix, since an option may name a column of its obs or var. `covariates` are a result's."""
+        options = self._options = {**options, **self._covariates(options, covariates)}
+        known = {*known, "covariates"} if covariates else known
+        for axis, wanted in enumerate((("anomalies", "detrend", "select"), ("max_share", "select"))):
+            if any(options.get(name) for name in wanted):
+                self.add_labels(axis ^ bool(options.get("transpose")))
         types = _labels.feature_types(self._matrix) if self._command == "svd" and self._copy else None
         if types is not None and (options.get("feature_type") or types.nunique() > 1):
             self.add_labels(1)
@@ -75,12 +82,35 @@ class Call:
             elif value is not None:
                 self._arguments.append(f"{flag}={_text(value)}")
 
+    def _covariates(self, options: Mapping[str, Any], stored: Sequence[str]) -> dict[str, Any]:
+        """The options that bring a frame of them to the step. That of an AnnData is its obs, as it is in memory."""
+        names = _text(options.get("regress_out") or "").split(",")
+        wanted = {name.removeprefix("factor(").removesuffix(")") for name in (*names, *stored)} | {options.get("batch")}
+        frame, source = options.get("covariates"), _matrices.source_of(self._matrix)
+        own = frame is None and _matrices.is_anndata(source)
+        frame = source.obs if own else frame
+        columns = [name for name in frame if name in wanted] if _matrices.is_frame(frame) else []
+        if wanted - {"", None} and not (own and wanted - {"", None, "total_counts"} <= set(columns)):
+            self.add_labels(int(bool(options.get("transpose"))))
+        if not _matrices.is_frame(frame) or (own and not columns):
+            return {}
+        file = self.folder / "covariates.csv"
+        shown = self._names[file] = "obs" if own else "covariates"
+        table = frame[columns] if columns else frame
+        table.to_csv(file, index=not own and not _labels.only_count(frame.index), na_rep="NA")
+        self._expected = f"{shown} is matched by position" if own else None
+        factors = [
+            f"factor({name})" if name in columns and frame[name].dtype.kind not in "iuf" else name for name in names
+        ]
+        return {"covariates": file} | ({"regress_out": factors} if options.get("regress_out") else {})
+
     def run(self) -> tuple[bool, list[str]]:
         if self.labelled:
             self._write_labels(self._copy or self._link())
-        return _process.run(
+        passed, warnings = _process.run(
             self._command, self._arguments, self._names, lambda text: _keywords.reworded(text, self._renamed)
         )
+        return passed, [line for line in warnings if not (self._expected and line.startswith(self._expected))]
 
     def _link(self) -> Path:
         """Stands for the file of a backed AnnData, whose names in memory may be newer than those in it."""
@@ -139,7 +169,16 @@ def _as_mask(vector: NDArray[Any], annotation: bool) -> NDArray[Any]:
     return vector
 
 
+def _range(value: Any) -> str:
+    ends = (
+        (value.start, value.stop) if isinstance(value, slice) else value if isinstance(value, tuple | list) else [value]
+    )
+    return ":".join("" if end is None else str(end) for end in ends)
+
+
 def _text(value: Any) -> str:
     if _matrices.is_path(value):
         return str(os.fspath(value))
+    if isinstance(value, Mapping):
+        return ",".join(f"{name}={_range(item)}" for name, item in value.items())
     return ",".join(map(str, value)) if np.iterable(value) else str(value)

@@ -232,4 +232,4 @@ def _explaining(X: Any, result: Result, total: float, options: Options) -> Resul
 
 def _is_stored(X: object) -> bool:
     """Whether it is for the steps to read, and no array that NumPy could take."""
-    return _matrices.is_path(X) or _matrices.is_anndata(X)
+    return bool(_matrices.paths_of(X)) or _matrices.is_anndata(X)

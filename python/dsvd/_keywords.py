@@ -4,9 +4,9 @@ import re
 import typing
 from collections.abc import Mapping
 
-from dsvd._options import EstimatorOptions
+from dsvd._options import EstimatorOptions, ProjectOptions
 
-_TYPES = {"k": int, "probe_passes": int, **EstimatorOptions.__annotations__}
+_TYPES = {"k": int, "probe_passes": int, **ProjectOptions.__annotations__, **EstimatorOptions.__annotations__}
 # The user's own text and whole commands stay as they are.
 _FLAG = re.compile(
     r'"[^"\n]*"|\b(?:plink2?|dsvd \w+)(?: [A-Z]+)* --[^,;\n]*?(?=[.,;](?:\s|$)|$)'

@@ -36,6 +36,12 @@ def is_path(matrix: object) -> bool:
     return isinstance(matrix, str | os.PathLike)
 
 
+def paths_of(matrix: Any) -> list[Path]:
+    """Those of a matrix that is given as one path or as several."""
+    given = matrix if isinstance(matrix, list | tuple) else [matrix]
+    return [Path(path).absolute() for path in given] if all(map(is_path, given)) else []
+
+
 def is_sparse(matrix: object) -> bool:
     return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(matrix))
 
@@ -52,16 +58,13 @@ def require_readable(matrix: object) -> None:
     """NumPy would take the rows of an AnnCollection, or of a backed X, one by one and without end."""
     foreign = any(kind.__module__.partition(".")[0] == "anndata" for kind in type(matrix).__mro__)
     if foreign and not (is_anndata(matrix) or is_sparse(matrix) or is_frame(matrix) or isinstance(matrix, np.ndarray)):
-        raise TypeError(
-            f"dsvd does not read anndata's {type(matrix).__name__}. Give one AnnData, backed or not, or its file."
-            " anndata.experimental.concat_on_disk joins several."
-        )
+        raise TypeError(f"dsvd does not read anndata's {type(matrix).__name__}. Give one AnnData, or a list of files.")
 
 
 def file_of(matrix: Any) -> Path | None:
-    """The file that holds just this matrix, if there is one."""
-    if is_path(matrix):
-        return Path(matrix).absolute()
+    """The file that holds just this matrix, or the first of those that do."""
+    if paths := paths_of(matrix):
+        return paths[0]
     if is_anndata(matrix) and matrix.isbacked and not matrix.is_view:
         if matrix.file.is_open:
             matrix.file["/"].file.flush()

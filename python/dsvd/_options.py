@@ -1,7 +1,7 @@
 """The options of the steps as keywords. docs/commands.md and `dsvd svd --help` say what each one means."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
@@ -35,15 +35,37 @@ class ReadOptions(ResourceOptions, total=False):
     rows: str | Sequence[str] | None
     obs_labels: str | Sequence[str] | None
     var_labels: str | Sequence[str] | None
+    join: Literal["inner", "outer"] | None
     shards: int | None
     shard_format: Literal["arrow", "parquet"] | None
 
 
-class Options(ReadOptions, total=False):
-    """The options of `dsvd svd` besides k. None stands for the default."""
-
+class _SharedOptions(ReadOptions, total=False):
     out: PathLike | None
     formats: str | Sequence[str] | None
+    typed_labels: bool
+
+    keep_rows: PathLike | ArrayLike | None
+    min_genes: int | None
+    max_genes: int | None
+    min_counts: float | None
+    max_counts: float | None
+    max_share: str | Sequence[str] | Mapping[str, float] | None
+    covariates: PathLike | ArrayLike | None
+
+
+class ProjectOptions(_SharedOptions, total=False):
+    """The options of `dsvd project`."""
+
+    all_rows: bool
+    result_columns: bool
+    whiten: bool
+    split: bool
+
+
+class Options(_SharedOptions, total=False):
+    """The options of `dsvd svd` besides k. None stands for the default."""
+
     variance: float | None
     tol: float | None
     method: Literal["auto", "lanczos", "gram", "randomized", "power"] | None
@@ -55,7 +77,8 @@ class Options(ReadOptions, total=False):
     search: bool
 
     feature_type: str | None
-    keep_rows: PathLike | ArrayLike | None
+    select: str | Mapping[str, object] | None
+    min_cells: int | None
     genotypes: bool
     maf: float | None
     autosomes: int | None
@@ -63,6 +86,11 @@ class Options(ReadOptions, total=False):
     log1p: bool
     tfidf: bool
     keep_columns: PathLike | ArrayLike | None
+    top_variable: int | None
+    batch: str | None
+    regress_out: str | Sequence[str] | None
+    anomalies: Literal["month", "day"] | None
+    detrend: bool
     center: bool
     scale: bool
     clip: float | None

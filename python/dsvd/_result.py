@@ -15,7 +15,9 @@ from dsvd._options import PathLike, ResourceOptions
 from dsvd._process import warn
 
 if TYPE_CHECKING:
+    import anndata
     import pandas
+    import xarray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 _FORMAT_VERSION = 1
@@ -93,6 +95,18 @@ class Result:
             index = np.flatnonzero(kept)
         columns = [f"component_{number + 1}" for number in range(len(self.S))]
         return pandas.DataFrame(getattr(self, factor), index=index, columns=columns)
+
+    def to_anndata(self) -> "anndata.AnnData":
+        """The rows that were kept and all columns, without X, filled as by scanpy.pp.pca. Needs anndata."""
+        from dsvd import _containers
+
+        return _containers.to_anndata(self)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The modes on their grid and the scores, as in result.nc. Needs xarray."""
+        from dsvd import _containers
+
+        return _containers.to_xarray(self)
 
     def validate(
         self, matrix: Any = None, *, probe_passes: int | None = None, **options: Unpack[ResourceOptions]

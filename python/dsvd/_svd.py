@@ -16,7 +16,7 @@ from dsvd._result import Result
 
 
 def svd(matrix: Any, k: int | Literal["all"] | None = None, **options: Unpack[Options]) -> Result:
-    """The top k singular triplets of an array, a sparse matrix, a DataFrame, an AnnData or a file.
+    """The top k singular triplets of an array, a sparse matrix, a DataFrame, an AnnData, or of one or more files.
 
     Every option of `dsvd svd` is a keyword. With `out`, the result stays in that folder and U and V are memory maps.
     Without it they are in memory, and the folder lasts as long as the Result.
@@ -59,7 +59,7 @@ def _solve(
         call.add_options({**options, "k": k}, {"k", *Options.__annotations__})
         _, warnings = call.run()
     result = Result(options["out"] or "", mapped)
-    result._matrix = Path(matrix).absolute() if _matrices.is_path(matrix) else matrix
+    result._matrix = _matrices.paths_of(matrix) or matrix
     result._relabelled = frozenset(call.labelled)
     if in_memory and (labels := _matrices.labels_of(matrix)):
         result._labels = (labels[1], labels[0]) if options.get("transpose") else labels

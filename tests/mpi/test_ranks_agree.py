@@ -79,7 +79,12 @@ def test_both_families_give_the_same_bits_from_a_file(dsvd, mpirun, matrices, tm
 @pytest.mark.parametrize(("family", "ranks"), [("openmpi", 3), ("mpich", 2)])
 @pytest.mark.parametrize("timeout_and_work", [[], ["6", "8"]], ids=["at once", "after work past the timeout"])
 def test_collectives_in_many_pieces_are_exact(root, mpirun, family, ranks, timeout_and_work):
-    folders = ["compute/target/classes", "compute/target/test-classes", "matrix/target/classes"]
+    folders = [
+        "compute/target/classes",
+        "compute/target/test-classes",
+        "matrix/target/classes",
+        "kernels/target/classes",
+    ]
     java = 'source bin/lib/java.sh; find_java; UCX_ERROR_SIGNALS= exec "$JAVA_HOME/bin/java" "$@"'
     program = ["-cp", ":".join(f"java/{folder}" for folder in folders), "dsvd.compute.mpi.CollectiveChecks"]
     program += timeout_and_work

@@ -77,6 +77,9 @@ def test_ranks_fit_and_check_the_transforms_of_one(dsvd, mpirun, root, tmp_path)
         f"tall.npz --keep-rows long.npy --keep-columns short.npy --missing mean {scaled}",
         "wide.npy --keep-rows short.npy --missing drop-columns --tfidf --column-weights weights.npy --variance 0.9",
         f"{root}/test-data/cohort.bed --genotypes --maf 0.1 --k 3",
+        f"{root}/test-data/samples --join outer --precision float64 --min-genes 35 --max-share MT-*=0.03 --min-cells 3"
+        " --normalize total --log1p --top-variable 40 --batch file --regress-out plate,total_counts --scale --k 3",
+        "wide.npy --missing zero --min-counts 570 --min-cells 60 --regress-out total_counts --k 3",
     ]:
         dsvd("svd", *options.split(), "--out", "one", cwd=tmp_path)
         more = ["--start", "one", "--method", "lanczos", "--out", "three"]

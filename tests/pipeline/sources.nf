@@ -7,7 +7,8 @@ workflow {
         shards: [input: 'a.npy', shards: 2],
         shard_format: [input: 'a.npy', shard_format: 'arrow'],
         precision: [input: 'a.npy', precision: 'float32'],
-        pattern: [input: 'a.{npy,h5}'],
+        arrays: [input: '{a.npy,B.NPY}'],
+        pattern: [input: 'a.{npy.gz,csv}'],
     ]
     println('ROUTES ' + groovy.json.JsonOutput.toJson(routes.collectEntries { name, settings -> [name, matrixSource(name, settings).source] }))
 }

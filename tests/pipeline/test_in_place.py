@@ -13,7 +13,7 @@ from nextflow import DATA, Nextflow, run_script
 MATRIX = np.random.default_rng(2).normal(size=(7, 30))
 
 
-def test_only_a_single_uncompressed_array_file_skips_partition(tmp_path):
+def test_only_array_files_that_need_no_copy_skip_partition(tmp_path):
     for name in [
         "a.npy",
         "B.NPY",
@@ -35,7 +35,7 @@ def test_only_a_single_uncompressed_array_file_skips_partition(tmp_path):
         archive.writestr("more.npy", "1")
 
     routes = json.loads(run_script(Path(__file__).with_name("sources.nf"), tmp_path).partition("ROUTES ")[2])
-    in_place = ["a.npy", "B.NPY", "a.h5", "a.hdf5", "a.h5ad", "a.nc", "a.zarr.zip", "stored.npz", "precision"]
+    in_place = ["a.npy", "B.NPY", "a.h5", "a.hdf5", "a.h5ad", "a.nc", "a.zarr.zip", "stored.npz", "precision", "arrays"]
     sharded = ["a.csv", "a.npy.gz", "folder.h5", "damaged.npz", "deflated.npz", "mixed.npz"]
     sharded += ["shards", "shard_format", "pattern"]
     assert routes == dict.fromkeys(in_place, "array") | dict.fromkeys(sharded, "file")
@@ -96,3 +96,29 @@ def test_one_type_of_features_is_kept_and_new_genes_stay_out_of_the_totals(tmp_p
     genes = counts[:, 1:6] / counts[:, 1:6].sum(axis=1, keepdims=True)
     u, s, _ = np.linalg.svd(genes)
     np.testing.assert_allclose(abs(np.load(done.outdir / "projection/scores.npy")), abs(u[:, :2] * s[:2]), atol=1e-6)
+
+
+@pytest.mark.long
+def test_a_study_of_files_with_one_name_is_that_of_run(dsvd, tmp_path):
+    for number in 1, 2, 10:
+        (tmp_path / f"data/donor {number}").mkdir(parents=True)
+        (tmp_path / f"data/donor {number}/a.h5ad").write_bytes((DATA / f"samples/sample{number}.h5ad").read_bytes())
+    sheet, pattern = tmp_path / "sheet.csv", tmp_path / "data/*/a.h5ad"
+    sheet.write_text("file,site\ndonor 10/a.h5ad,north\ndonor 1/a.h5ad,north\ndonor 2/a.h5ad,south\n")
+    options = {
+        "join": "inner",
+        "max_share": "MT-*=0.03",
+        "top_variable": 40,
+        "regress_out": "site",
+        "covariates": sheet,
+    }
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    dsvd("run", pattern, *flags, "--log1p", "--k", 3, "--out", tmp_path / "direct")
+    words = [word for name, value in options.items() for word in (f"--{name}", value)]
+    done = Nextflow(tmp_path, {"NXF_SYNTAX_PARSER": "v2"})(
+        "--input", pattern, *words, "--log1p", "--k", 3, "--project", pattern, "--split"
+    )
+    assert [task.process for task in done.tasks] == ["SVD", "VALIDATE", "REPORT", "PROJECT"]
+    done.checked_summary(np.load(tmp_path / "direct/S.npy"))
+    scores = np.concatenate([np.load(done.outdir / f"projection/donor {number}_a.npy") for number in (1, 2, 10)])
+    np.testing.assert_allclose(scores, np.load(done.outdir / "U.npy") * np.load(done.outdir / "S.npy"), atol=1e-3)

@@ -10,7 +10,7 @@ import pytest
 from nextflow import DATA, DENSE_VALUES, Nextflow, run_script
 
 DENSE = ["--input", DATA / "dense.npy", "--k", 3, "--formats", "npy"]
-RESULT = {"U.npy", "S.npy", "V.npy", "summary.json", "validation.json", "report.html"}
+RESULT = {"U.npy", "S.npy", "V.npy", "summary.json", "search.json", "search.npy", "validation.json", "report.html"}
 
 
 def states(folder):

@@ -82,7 +82,7 @@ def test_our_profile_adds_to_a_sites_queue_and_options(tmp_path, slurm):
     assert {task.process: [job_of(task, slurm)[field] for field in fields] for task in run.tasks} == {
         "PARTITION": ["site", "mine", "all", "1", "00:10:00"],
         "SVD": ["gpu", "mine", "solver", "2", "00:10:00"],
-        "VALIDATE": ["site", "mine", "all", "1", "01:00:00"],
+        "VALIDATE": ["site", "mine", "all", "2", "01:00:00"],
         "REPORT": ["site", "mine", "all", "1", "00:10:00"],
     }
 

@@ -33,6 +33,55 @@ def cells(rows, cols, dtype="float64", seed=0):
     )
 
 
+@pd.option_context("future.infer_string", False)
+def save_samples(folder, sizes=(90, 60, 110), genes=150, dtype="float64"):
+    """Files of one study, each with its own depth and without a few of the genes. Returns them by name."""
+    folder.mkdir(exist_ok=True)
+    random = np.random.default_rng(5)
+    values = np.split(counts(sum(sizes), genes, 5), np.cumsum(sizes)[:-1])
+    names = np.array([f"MT-{j}" if j % 30 == 7 else f"G{j}" for j in range(genes)], object)
+    samples = {}
+    for number, part in zip((1, 2, 10), values, strict=True):
+        obs = {
+            "age": random.uniform(20, 80, len(part)),
+            "plate": pd.Categorical(random.choice(["1", "2", "3"], len(part))),
+        }
+        thinned = random.binomial(part.astype(int), random.uniform(0.4, 1, genes))
+        thinned[:, 20:24] *= random.random((len(part), 4)) < 0.02
+        sample = anndata.AnnData(
+            scipy.sparse.csr_matrix(thinned, dtype=dtype),
+            pd.DataFrame(obs, [f"s{number}-{i}" for i in range(len(part))]),
+            pd.DataFrame(index=names),
+        )
+        name = f"sample{number}.h5ad"
+        samples[name] = sample[:, np.roll(np.delete(np.arange(genes), [40 + number, 60 + number]), number)].copy()
+        samples[name].write_h5ad(folder / name, compression="gzip")
+    return samples
+
+
+def save_years(folder, years=range(2001, 2007)):
+    """Monthly fields with seasons, a trend and land. Each file has its own packing and its own units of time."""
+    folder.mkdir(exist_ok=True)
+    time = pd.date_range(f"{years[0]}-01", periods=12 * len(years), freq="MS")
+    sst = sea_temperature(len(time)).sst.rename(y="lat", x="lon").assign_coords(time=time)
+    months = xarray.DataArray(np.arange(len(time)), {"time": time})
+    sst = sst + np.sin(months * np.pi / 6) * sst.lat / 8 + months * np.cos(sst.lon / 50) / 20
+    for year in years:
+        packing = {
+            "dtype": "i2",
+            "scale_factor": 0.002 + year % 3 / 1000,
+            "add_offset": 280.0 + year % 7,
+            "_FillValue": -32768,
+        }
+        units = {
+            "units": f"{'days' if year % 2 else 'hours'} since {year - year % 4}-01-01",
+            "calendar": "standard",
+            "dtype": "i4",
+        }
+        one = sst.sel(time=str(year)).to_dataset(name="sst")
+        one.to_netcdf(folder / f"sst.{year}.nc", format="NETCDF3_CLASSIC", encoding={"sst": packing, "time": units})
+
+
 def genotypes(samples, variants, seed=0):
     """Copies of the first allele in four populations, with -1 for a missing call."""
     random = np.random.default_rng(seed)
@@ -83,4 +132,6 @@ if __name__ == "__main__":
     cells(300, 200, "float32").write_h5ad(folder / "cells.h5ad", compression="gzip")
     save_bed(folder / "cohort", genotypes(120, 800))
     sea_temperature().astype("float32").to_netcdf(folder / "sst.nc")
+    save_samples(folder / "samples", dtype="float32")
+    save_years(folder / "years")
     documents().to_csv(folder / "words.csv", index=False)

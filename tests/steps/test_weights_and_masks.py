@@ -96,6 +96,7 @@ def test_anndata_before_0_7_has_annotations(dsvd):
     np.testing.assert_allclose(np.load("result/S.npy"), np.linalg.svd(X[::2, kept])[1][:2])
 
 
+@pd.option_context("future.infer_string", False)
 def test_validate_notices_that_the_column_behind_a_mask_has_changed(dsvd, tmp_path):
     obs = pd.DataFrame({"good": np.arange(40) < 25}, index=[f"c{i}" for i in range(40)])
     cells = anndata.AnnData(np.random.default_rng(0).random((40, 6)), obs=obs)

@@ -1,8 +1,9 @@
 package dsvd.api;
 
 import dsvd.compute.Launch;
+import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
-import dsvd.formats.result.FactorTables;
+import dsvd.formats.result.Outputs;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
 import dsvd.job.DeviceOptions;
@@ -58,7 +59,9 @@ public final class Svd {
         MatrixSource open(ReadOptions options, Supplier<Path> scratch, Progress progress);
     }
 
-    private final @Nullable Path input;
+    /** None for arrays. */
+    private final List<Path> given;
+
     private final Opener opener;
     private final Map<String, String> reading = new LinkedHashMap<>();
     private int k;
@@ -83,10 +86,11 @@ public final class Svd {
     private DeviceOptions.DeviceKind device = DeviceOptions.DeviceKind.AUTO;
     private Checkpoints.Settings saving = Checkpoints.Settings.NONE;
     private Path scratch = Path.of(System.getProperty("java.io.tmpdir"));
+    private boolean typedLabels;
     private ProgressListener listener = _ -> {};
 
-    private Svd(@Nullable Path input, Opener opener) {
-        this.input = input;
+    private Svd(List<Path> given, Opener opener) {
+        this.given = given;
         this.opener = opener;
     }
 
@@ -96,7 +100,21 @@ public final class Svd {
      * @param input anything that {@code dsvd svd} reads
      */
     public static Svd of(Path input) {
-        return new Svd(input, (options, folder, progress) -> Sources.open(input, options, folder, null, progress));
+        return of(List.of(input));
+    }
+
+    /**
+     * {@return the SVD of several files as one matrix}
+     *
+     * @param inputs at least one of the files, folders or patterns that {@code dsvd svd} takes
+     */
+    public static Svd of(List<Path> inputs) {
+        if (inputs.isEmpty()) {
+            throw new IllegalArgumentException("there is no input");
+        }
+        List<Path> given = List.copyOf(inputs);
+        return new Svd(
+                given, (options, folder, progress) -> Sources.open(Inputs.of(given), options, folder, null, progress));
     }
 
     /**
@@ -141,7 +159,7 @@ public final class Svd {
     }
 
     private static Svd ofArrays(Precision stored, Function<Precision, HeapMatrix> matrix) {
-        return new Svd(null, (options, _, _) -> {
+        return new Svd(List.of(), (options, _, _) -> {
             if (!Set.of("precision", "missing").containsAll(options.flags().keySet())
                     || options.missing() == MissingRule.ZERO) {
                 throw Failure.badInput(
@@ -324,10 +342,16 @@ public final class Svd {
     /**
      * {@return this, with other tables for {@link SvdResult#writeTo}}
      *
-     * @param names any of {@code npy}, {@code parquet}, {@code csv} and, for genotypes, {@code plink}; by default the first two
+     * @param names any of {@code npy}, {@code parquet}, {@code csv}, {@code netcdf} and, for genotypes, {@code plink}; by default the first two
      */
     public Svd formats(String... names) {
         formats = formatsOf(names);
+        return this;
+    }
+
+    /** {@return this, with labels that are integers, numbers or dates kept as such in Parquet} */
+    public Svd typedLabels() {
+        typedLabels = true;
         return this;
     }
 
@@ -426,21 +450,26 @@ public final class Svd {
         return SvdException.translating(() -> {
             long start = System.nanoTime();
             Progress progress = new ListenerProgress(listener);
-            ReadOptions options = readOptions(reading, memory, threads);
+            ReadOptions options = readOptions(reading, memory, threads).serving(transform.transform(MissingRule.ERROR));
+            Outputs outputs = new Outputs(formats, typedLabels);
             Path place = scratch.resolve("dsvd");
             DeviceOptions wanted = new DeviceOptions(device, deviceMemory, tf32, Duration.ZERO);
-            FactorTables.requireFormats(formats, transform.transform(MissingRule.ERROR));
+            outputs.requireFit(transform.transform(MissingRule.ERROR));
             try (Scratch folder = Scratch.beside(place);
                     Hardware hardware = Hardware.open(wanted, Launch.ALONE, threads, memory, place, progress);
                     MatrixSource source = opener.open(options, folder::path, progress)) {
                 Path out = folder.path().resolve("result");
-                List<String> command =
-                        new ArrayList<>(List.of("svd", Objects.toString(input, "ARRAYS"), "--out", "RESULT"));
+                List<String> command = new ArrayList<>(
+                        given.isEmpty()
+                                ? List.of("ARRAYS")
+                                : given.stream().map(Path::toString).toList());
+                command.addFirst("svd");
+                command.addAll(List.of("--out", "RESULT"));
                 command.addAll(options.arguments());
                 SvdJob job = new SvdJob(
                         hardware.resources(threads, memory, folder::path),
                         saving,
-                        List.of(ResultFormat.NPY),
+                        Outputs.NUMPY,
                         tf32 ? Map.of("tf32", true) : Map.of(),
                         command,
                         start,
@@ -450,7 +479,13 @@ public final class Svd {
                 return new SvdResult(
                         Objects.requireNonNull(summary),
                         out,
-                        new SvdResult.Setting(place, input, formats, memory, threads, progress),
+                        new SvdResult.Setting(
+                                place,
+                                given.isEmpty() ? given : Inputs.of(given).files(),
+                                outputs,
+                                memory,
+                                threads,
+                                progress),
                         (result, spare) -> validate(options, result, spare, progress));
             }
         });

@@ -3,9 +3,7 @@ package dsvd.api;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import dsvd.formats.result.FactorTables;
-import dsvd.formats.result.PlinkTables;
-import dsvd.formats.result.ResultFormat;
+import dsvd.formats.result.Outputs;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.FileRange;
@@ -25,7 +23,6 @@ import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -58,13 +55,7 @@ public final class SvdResult implements AutoCloseable {
     private volatile @Nullable Validation validation;
 
     /** What the solve was given, as far as it bears on what is done with its result. */
-    record Setting(
-            Path scratch,
-            @Nullable Path input,
-            List<ResultFormat> formats,
-            long memory,
-            int threads,
-            Progress progress) {}
+    record Setting(Path scratch, List<Path> inputs, Outputs outputs, long memory, int threads, Progress progress) {}
 
     /** Maps the files in {@code folder}. {@code validator} takes a copy of them, and a folder for its own use. */
     SvdResult(Summary summary, Path folder, Setting setting, BiFunction<Path, Path, Validation> validator) {
@@ -145,16 +136,18 @@ public final class SvdResult implements AutoCloseable {
      * {@return the mapping of new rows with this result, to be given its options and run}
      *
      * @param rows anything that {@code dsvd project} reads
+     * @param more further files of them
      */
-    public SvdProjection project(Path rows) {
-        return new SvdProjection(this, rows, setting);
+    public SvdProjection project(Path rows, Path... more) {
+        return new SvdProjection(
+                this, Stream.concat(Stream.of(rows), Stream.of(more)).toList(), setting);
     }
 
     /** Runs some work on a folder that has these files of the result, and its summary. */
     <T> T unpacked(Predicate<String> wanted, Function<Path, T> work) {
         return SvdException.translating(() -> {
             try (Scratch copy = Scratch.beside(setting.scratch)) {
-                unpack(copy.path(), wanted, List.of());
+                unpack(copy.path(), wanted, Outputs.NUMPY);
                 return work.apply(copy.path());
             }
         });
@@ -208,8 +201,8 @@ public final class SvdResult implements AutoCloseable {
     public void writeTo(Path folder) {
         var _ = SvdException.translating(() -> {
             try (StagedFolder staged = Summary.stage(folder)) {
-                Path out = (setting.input == null ? staged : staged.sparing(setting.input)).path();
-                unpack(out, _ -> true, setting.formats);
+                Path out = staged.sparing(setting.inputs).path();
+                unpack(out, _ -> true, setting.outputs);
                 Validation checked = validation;
                 if (checked != null) {
                     Json.write(out.resolve(Summary.VALIDATION_FILE), checked.of(Validation.checksumOf(out)));
@@ -231,7 +224,7 @@ public final class SvdResult implements AutoCloseable {
         Validation checked = SvdException.translating(() -> {
             try (Scratch copy = Scratch.beside(setting.scratch);
                     Scratch spare = Scratch.beside(setting.scratch)) {
-                unpack(copy.path(), _ -> true, List.of());
+                unpack(copy.path(), _ -> true, Outputs.NUMPY);
                 return validator.apply(copy.path(), spare.path());
             }
         });
@@ -249,7 +242,7 @@ public final class SvdResult implements AutoCloseable {
         release.clean();
     }
 
-    private void unpack(Path folder, Predicate<String> wanted, List<ResultFormat> tables) {
+    private void unpack(Path folder, Predicate<String> wanted, Outputs tables) {
         files.keySet().stream().filter(wanted).forEach(name -> {
             try (FileChannel channel = FileChannel.open(folder.resolve(name), CREATE_NEW, WRITE)) {
                 FileRange.write(channel, 0, Objects.requireNonNull(files.get(name)));
@@ -259,23 +252,10 @@ public final class SvdResult implements AutoCloseable {
                 Reference.reachabilityFence(this);
             }
         });
-        List<String> names = new ArrayList<>(summary.files());
-        if (tables.contains(ResultFormat.PLINK)) {
-            names.addAll(PlinkTables.write(
-                    folder, summary.cols(), Objects.requireNonNull(summary.rowLabels()), setting.progress));
-        }
-        if (!tables.isEmpty()) {
-            names.addAll(FactorTables.write(folder, tables, summary.rowLabels(), summary.columnLabels()));
-        }
-        new Summary(
-                        summary.formatVersion(),
-                        summary.matrix(),
-                        summary.settings(),
-                        summary.verdict(),
-                        summary.values(),
-                        summary.environment(),
-                        summary.cost(),
-                        names)
+        // Without tables, not all the factors need be there.
+        summary.with(
+                        tables.equals(Outputs.NUMPY) ? List.of() : tables.write(folder, summary, setting.progress),
+                        summary.cost())
                 .write(folder);
     }
 

@@ -58,7 +58,7 @@ public interface Device extends AutoCloseable {
 
     /** {@code room} is one row, as long as the sum can be. It may be empty where the device shares host memory. */
     default RowSum rowSum(Panel room) {
-        return RowSum.onHost(this);
+        return RowSum.onHost(this, 1);
     }
 
     /** {@link Lapack#eigen}, on the host and on all threads of the run. */

@@ -2,14 +2,14 @@ package dsvd.compute;
 
 /** One row of inner products, which a device keeps where it can add to it and use it with no wait of the host. */
 public interface RowSum {
-    /** The row in float64 on the host, for a device that computes there. */
-    static RowSum onHost(Device device) {
+    /** So many rows, for as many columns, in float64 on the host. A device that computes elsewhere is waited for. */
+    static RowSum onHost(Device device, int rows) {
         return new RowSum() {
-            private HostMatrix row = new HostMatrix(1, 0);
+            private HostMatrix row = new HostMatrix(rows, 0);
 
             @Override
             public void clear(int cols) {
-                row = new HostMatrix(1, cols);
+                row = new HostMatrix(rows, cols);
             }
 
             @Override

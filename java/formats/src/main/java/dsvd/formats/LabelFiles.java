@@ -39,6 +39,7 @@ public final class LabelFiles implements AutoCloseable {
     private final Set<String> featureTypes = new LinkedHashSet<>();
 
     private boolean logarithms;
+    private @Nullable String calendar;
     private @Nullable List<Long> grid;
 
     public LabelFiles(Reading reading, Supplier<Path> folder) {
@@ -64,6 +65,7 @@ public final class LabelFiles implements AutoCloseable {
         file.labels(false, this::ofColumns, memory);
         file.featureTypes(this::addFeatureType, memory);
         logarithms = file.holdsLogarithms();
+        calendar = file.calendar(!reading.options().transpose());
         if (file.grid().size() > 1 && !reading.options().transpose()) {
             grid = file.grid();
         }
@@ -118,7 +120,7 @@ public final class LabelFiles implements AutoCloseable {
         note("row", rows);
         note("column", columns);
         return new MatrixDescription.Metadata(
-                reading.origin(), rows, columns, grid, Assay.of(featureTypes, logarithms));
+                reading.origin(), rows, columns, grid, Assay.of(featureTypes, logarithms), calendar);
     }
 
     public MatrixDescription.Annotations annotations(MatrixShape shape) {

@@ -2,6 +2,7 @@ package dsvd.formats;
 
 import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Labels;
+import dsvd.matrix.MatrixSource;
 import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -40,6 +41,11 @@ public interface MatrixSink {
 
     /** Takes all that a file of arrays says about its matrix, in place of the two above. */
     default void describe(MatrixFile file) {
+        throw new UnsupportedOperationException("this sink takes only tables");
+    }
+
+    /** The same for a matrix that is open already, and has had the options for reading. */
+    default void adopt(MatrixSource source) {
         throw new UnsupportedOperationException("this sink takes only tables");
     }
 

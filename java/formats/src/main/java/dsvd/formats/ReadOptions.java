@@ -4,6 +4,7 @@ import dsvd.matrix.MissingRule;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.shard.ShardFormat;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.transform.Transform;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,8 +20,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param flags the options that were given, by flag name without dashes, as they are typed
  * @param memory the budget of the whole process; a reader's share is {@link MatrixSink#readerMemory()}
+ * @param attributes the columns of AnnData's obs that a transform may ask for, which join the annotations if they exist
  */
-public record ReadOptions(Map<String, String> flags, long memory, int threads) {
+public record ReadOptions(Map<String, String> flags, long memory, int threads, List<String> attributes) {
     /** Values of {@code --encoding}, for messages. */
     public static final String USUAL_ENCODINGS =
             "cp1252 (Western), cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese) and cp949 (Korean)";
@@ -43,7 +45,8 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
             "dataset",
             "rows",
             "obs-labels",
-            "var-labels");
+            "var-labels",
+            "join");
 
     private static final List<String> SHARDING = List.of("shards", "shard-format");
 
@@ -58,9 +61,25 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
             return name().toLowerCase(Locale.ROOT);
         }
     }
+    /** Which columns several files keep where theirs differ: the values of {@code --join}. */
+    public enum Join {
+        INNER,
+        OUTER;
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
     /** The options of a command line with no flag but the budgets. */
     public static ReadOptions defaults(long memory, int threads) {
-        return new ReadOptions(Map.of(), memory, threads);
+        return new ReadOptions(Map.of(), memory, threads, List.of());
+    }
+
+    /** These options, for a matrix that will get this transform. */
+    public ReadOptions serving(Transform transform) {
+        return new ReadOptions(flags, memory, threads, transform.rowAttributes());
     }
 
     /** These options and one more. A value that is null, false or an empty list leaves the flag out. */
@@ -76,7 +95,7 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
         if (text.isEmpty() || (flag.equals("transpose") && text.equals("false"))) {
             more.remove(flag);
         }
-        ReadOptions options = new ReadOptions(more, memory, threads);
+        ReadOptions options = new ReadOptions(more, memory, threads, attributes);
         var _ = options.missing();
         return options;
     }
@@ -100,6 +119,10 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads) {
 
     public @Nullable Arrangement layout() {
         return choice("layout", Arrangement.class);
+    }
+
+    public @Nullable Join join() {
+        return choice("join", Join.class);
     }
 
     /** Applied by the sink: a reader reports the file as it stands. */

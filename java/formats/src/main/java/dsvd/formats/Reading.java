@@ -11,8 +11,16 @@ import dsvd.matrix.tile.Storage;
 import java.nio.file.Path;
 import java.util.Objects;
 
-/** One reading of a user's file: what its options make of the matrix, and the words for what is found in it. */
-public record Reading(Input input, ReadOptions options, Progress progress) {
+/**
+ * One reading of a user's file: what its options make of the matrix, and the words for what is found in it.
+ *
+ * @param byRows whether tiles hold rows even if the matrix is wide, as those of files that are stacked must
+ */
+public record Reading(Input input, ReadOptions options, Progress progress, boolean byRows) {
+    public Reading(Input input, ReadOptions options, Progress progress) {
+        this(input, options, progress, false);
+    }
+
     /** The precision of the matrix of a file that holds {@code found}. */
     public Precision precision(Precision found) {
         return Objects.requireNonNullElse(options.precision(), found);
@@ -21,9 +29,10 @@ public record Reading(Input input, ReadOptions options, Progress progress) {
     /** The shape of a matrix that stands in the file as {@code rows} by {@code cols}. */
     public MatrixShape layout(long rows, long cols, Storage storage, Precision precision) {
         try {
-            return options.transpose()
+            MatrixShape shape = options.transpose()
                     ? new MatrixShape(cols, rows, storage, precision)
                     : new MatrixShape(rows, cols, storage, precision);
+            return byRows ? shape.held(false) : shape;
         } catch (Failure e) {
             throw input.bad(String.valueOf(e.getMessage()));
         }

@@ -3,29 +3,28 @@ package dsvd.job;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import dsvd.compute.cpu.HostAllocation;
-import dsvd.formats.choice.Choices;
-import dsvd.formats.choice.FeatureTypes;
 import dsvd.formats.result.Modes;
 import dsvd.matrix.HeldSource;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Npy;
 import dsvd.matrix.file.Sha256;
-import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.regression.Covariate;
+import dsvd.matrix.regression.Design;
+import dsvd.matrix.regression.Regression;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Encoding;
-import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.TileSource;
 import dsvd.matrix.tile.TileStore;
+import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnWeights;
-import dsvd.matrix.transform.FeatureType;
-import dsvd.matrix.transform.StepParameters;
+import dsvd.matrix.transform.RegressOut;
+import dsvd.matrix.transform.RowTotals;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformStep;
 import dsvd.solver.Solver;
@@ -35,111 +34,106 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.BitSet;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.function.Consumer;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A source after the entry steps of its transform, with all that they have fitted. Every rank makes the same calls. */
-final class FittedInput implements StepParameters, AutoCloseable {
+final class FittedInput implements AutoCloseable {
     /** With some columns left out, the labels of all, by which {@code project} matches those of new rows. */
     private static final String INPUT_LABELS = "input-column-labels.jsonl";
 
     private final MatrixSource input;
     private final Preparation preparation;
-    private final Choices choices;
+    private final SourcePasses.Setting setting;
     private final Ranks ranks;
-    private final Supplier<Path> scratch;
-    /** Each writes one file into a folder. */
-    private final Map<String, Consumer<Path>> files = new LinkedHashMap<>();
+    private final Transform asked;
+    private final FittedParameters parameters;
 
     private double[] weights = {};
     private @Nullable HostAllocation room;
     private @Nullable MatrixSource held;
+    private @Nullable Regression regression;
+    private @Nullable MatrixSource residuals;
 
-    FittedInput(MatrixSource input, SourcePasses.Setting setting) {
+    /** {@code table} is the file of {@code --covariates}. */
+    FittedInput(MatrixSource input, Transform asked, @Nullable String table, SourcePasses.Setting setting) {
         this.input = input;
         this.preparation = new Preparation(input, setting);
-        this.choices = new Choices(input, setting);
+        this.setting = setting;
         this.ranks = setting.ranks();
-        this.scratch = setting.scratch();
+        this.asked = asked;
+        this.parameters = new FittedParameters(preparation, setting, table, asked.rowAttributes());
     }
 
-    /** Returns the transform as fitted. */
-    Transform fit(Transform asked) {
+    /**
+     * Returns the transform as fitted. Tiles that stay in memory for all that follows may take half of what is {@code spare}, and the
+     * solver plans with the rest.
+     *
+     * @param rereads whether tiles on the host would serve the check or the solver's own fitting
+     */
+    Transform fit(double tolerance, LongSupplier spare, boolean rereads) {
+        parameters.requireCovariates(asked);
         List<TransformStep> steps =
-                new ArrayList<>(asked.prepare(preparation, this).steps());
+                new ArrayList<>(asked.prepare(preparation, parameters).steps());
         steps.replaceAll(step -> step instanceof ColumnWeights given ? weigh(given.by()) : step);
         for (Side side : Side.values()) {
             BitSet kept = preparation.mask(side);
             if (kept != null) {
-                var _ = mask(side.keptFile(), side, () -> kept);
+                var _ = parameters.mask(side.keptFile(), side, () -> kept);
             }
         }
+        hold(spare, rereads);
+        steps.replaceAll(step -> step instanceof RegressOut given ? regress(given, tolerance) : step);
+        boolean takesTotals = regression != null
+                && regression.design().covariates().stream()
+                        .anyMatch(covariate -> covariate.source() == Covariate.Source.TOTAL);
+        steps.removeIf(step -> step instanceof RowTotals && !takesTotals);
         return new Transform(steps);
     }
 
     private ColumnWeights weigh(String by) {
-        BitSet kept = Objects.requireNonNullElseGet(
-                preparation.mask(Side.COLUMNS), () -> Masks.where(Side.COLUMNS.length(input), _ -> true));
-        weights = ranks.rank() == 0 ? choices.weights(by, kept) : new double[kept.cardinality()];
-        ranks.sum(MemorySegment.ofArray(weights));
-        return new ColumnWeights(
-                by,
-                Sha256.of(Base64.getEncoder()
-                        .encodeToString(MemorySegment.ofArray(weights).toArray(JAVA_BYTE))));
+        weights = parameters.weights(by);
+        return new ColumnWeights(by, checksum(weights));
     }
 
-    @Override
-    public BitSet chosen(String file, Side side, String by) {
-        return mask(file, side, () -> ranks.ofRoot(side.length(input), () -> choices.mask(side, by)));
+    private static String checksum(double[] values) {
+        return Sha256.of(
+                Base64.getEncoder().encodeToString(MemorySegment.ofArray(values).toArray(JAVA_BYTE)));
     }
 
-    @Override
-    public boolean fits() {
-        return true;
+    private RegressOut regress(RegressOut step, double tolerance) {
+        Design design = parameters.design(step.covariates());
+        Regression fit = regression = new Regression(prepared(), design, setting);
+        fit.fit();
+        boolean expands = input.storage() == Storage.DENSE
+                || asked.has(Clip.class)
+                || !fit.suitsProducts(asked.scales(), column -> weights.length == 0 ? 1 : weights[column], tolerance);
+        residuals = expands ? fit.residuals() : null;
+        parameters.keep(RegressOut.FILE, fit.coefficients(), false);
+        parameters.keep(RegressOut.VALUES_FILE, design.values(), true);
+        var _ = parameters.values(RegressOut.SQUARES_FILE, fit::squares);
+        // Totals follow from the matrix, but may round otherwise on other ranks.
+        String checksums = IntStream.range(0, design.values().length)
+                .mapToObj(at -> design.covariates().get(at).terms()
+                        + (design.covariates().get(at).source() == Covariate.Source.TOTAL
+                                ? ""
+                                : checksum(design.values()[at])))
+                .collect(Collectors.joining(" "));
+        RegressOut fitted = new RegressOut(design.covariates(), step.table(), expands, Sha256.of(checksums));
+        setting.progress()
+                .note(fitted.description()
+                        + (expands && input.storage() == Storage.SPARSE
+                                ? " The residuals are dense, and are made a tile at a time."
+                                : ""));
+        return fitted;
     }
 
-    @Override
-    public Side sideOfFeatures() {
-        boolean inRows = ranks.rank() == 0 && new FeatureTypes(input).side() == Side.ROWS;
-        return ranks.ofRoot(inRows ? 1 : 0) == 1 ? Side.ROWS : Side.COLUMNS;
-    }
-
-    @Override
-    public BitSet ofType(String type, Side side) {
-        return mask(
-                FeatureType.FILE,
-                side,
-                () -> ranks.ofRoot(side.length(input), () -> new FeatureTypes(input).mask(side, type)));
-    }
-
-    @Override
-    public BitSet mask(String file, Side side, Supplier<BitSet> fit) {
-        BitSet mask = fit.get();
-        files.put(file, folder -> Masks.write(folder.resolve(file), mask, side.length(input)));
-        return mask;
-    }
-
-    @Override
-    public double[] values(String file, Supplier<double[]> fit) {
-        double[] values = fit.get();
-        files.put(file, folder -> Npy.writeVector(folder.resolve(file), Precision.FLOAT64, values));
-        return values;
-    }
-
-    /**
-     * Decides which tiles stay in memory for all that follows. They may take half of what is {@code spare}, and the solver plans with
-     * the rest.
-     *
-     * @param reread whether something beside the solver's own passes will read them
-     */
-    void hold(LongSupplier spare, boolean reread) {
+    private void hold(LongSupplier spare, boolean reread) {
         long given = input.share(ranks.rank(), ranks.size()).bytes();
         long bytes = given < TileStore.LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given);
         room = new HostAllocation(bytes);
@@ -152,17 +146,36 @@ final class FittedInput implements StepParameters, AutoCloseable {
                 && (prepared.storage() == Storage.SPARSE || !tiles.plain());
         // A preparation that has put tiles into the room, and is not mappable, has found it too small for them.
         held = reread && gains && tiles.bytes() <= bytes
-                ? new HeldSource(prepared, ranks, new TileStore(room.segment(), scratch))
+                ? new HeldSource(prepared, ranks, new TileStore(room.segment(), setting.scratch()))
                 : prepared;
     }
 
-    MatrixSource source() {
+    /** After the entry steps. */
+    MatrixSource prepared() {
         return Objects.requireNonNull(held);
     }
 
+    /** What the solver reads. */
+    MatrixSource source() {
+        return residuals != null ? residuals : prepared();
+    }
+
+    /** Ends the use of {@link #source}. */
+    void endRegression() {
+        if (regression != null) {
+            regression.close();
+        }
+    }
+
     Solver.Prelude prelude(@Nullable Path start) {
+        List<SourcePasses> costs =
+                regression == null ? List.of(preparation.cost()) : List.of(preparation.cost(), regression.cost());
         return new Solver.Prelude(
-                weights, start, preparation.cost().passes(), preparation.cost().bytesRead());
+                weights,
+                start,
+                residuals == null ? regression : null,
+                costs.stream().mapToLong(SourcePasses::passes).sum(),
+                costs.stream().mapToLong(SourcePasses::bytesRead).sum());
     }
 
     /** Absent unless something was left out. */
@@ -177,11 +190,10 @@ final class FittedInput implements StepParameters, AutoCloseable {
 
     /** Adds the parameters, the labels and any modes to the factors in a folder, and returns the names of the files. */
     List<String> write(Path folder) {
-        files.values().forEach(writer -> writer.accept(folder));
-        List<String> names = new ArrayList<>(files.keySet());
+        List<String> names = new ArrayList<>(parameters.write(folder));
         Stream.of(input.rowLabels(), input.columnLabels())
                 .filter(Objects::nonNull)
-                .forEach(labels -> names.add(labels.copy(source().labelFolder(), folder)));
+                .forEach(labels -> names.add(labels.copy(prepared().labelFolder(), folder)));
         Labels all = input.columnLabels();
         if (all != null && preparation.mask(Side.COLUMNS) != null) {
             Failure.onFile(
@@ -197,6 +209,7 @@ final class FittedInput implements StepParameters, AutoCloseable {
 
     @Override
     public void close() {
+        endRegression();
         preparation.close();
         if (room != null) {
             room.close();

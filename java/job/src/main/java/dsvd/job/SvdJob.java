@@ -3,9 +3,7 @@ package dsvd.job;
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
-import dsvd.formats.result.FactorTables;
-import dsvd.formats.result.PlinkTables;
-import dsvd.formats.result.ResultFormat;
+import dsvd.formats.result.Outputs;
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.StagedFolder;
@@ -47,7 +45,7 @@ import org.jspecify.annotations.Nullable;
 public record SvdJob(
         Resources resources,
         Checkpoints.Settings saving,
-        List<ResultFormat> formats,
+        Outputs outputs,
         Map<String, Object> extraFlags,
         List<String> command,
         long startNanos,
@@ -105,18 +103,17 @@ public record SvdJob(
         Transform asked = order.transform.transform(input.origin().missing());
         asked.requireKindOf(input);
         long heap = Host.heapBytes();
-        try (FittedInput fitted = new FittedInput(input, setting())) {
+        try (FittedInput fitted = new FittedInput(input, asked, order.transform.table(), setting())) {
             // What is wrong with the labels, the start or k should be known before the passes, not after them.
-            var _ = order.request.apply(input.shape(), asked);
+            double tolerance = order.request.apply(input.shape(), asked).tol();
             Summary earlier = staged == null || order.start == null ? null : Summary.read(order.start);
             if (staged != null) {
                 var _ = input.metadata();
             }
-            Transform transform = fitted.fit(asked);
-            fitted.hold(
+            Transform transform = fitted.fit(
+                    tolerance,
                     () -> resources.memory() - input.readerBytes() - needs.get().applyAsLong(resources.memory()),
-                    resources.device().footprint().sharesHostMemory()
-                            && (order.search || transform.has(ColumnStep.class)));
+                    resources.device().footprint().sharesHostMemory() && (order.search || asked.has(ColumnStep.class)));
             MatrixSource source = fitted.source();
             Request request = order.request.apply(source.shape(), transform);
             Host.returnMemorySince(heap);
@@ -148,8 +145,9 @@ public record SvdJob(
                     solver.removeCheckpoint();
                 }
             }
+            fitted.endRegression();
             // No rank may end before the result is in place: the launcher takes an exit 3 for the end of the job.
-            return afterwards.apply(new Completion(summary, ranks.broadcastFromRoot(done)), source);
+            return afterwards.apply(new Completion(summary, ranks.broadcastFromRoot(done)), fitted.prepared());
         }
     }
 
@@ -187,11 +185,6 @@ public record SvdJob(
         List<String> files = new ArrayList<>(outcome.files());
         MatrixSource source = fitted.source();
         files.addAll(fitted.write(folder));
-        if (formats.contains(ResultFormat.PLINK)) {
-            files.addAll(
-                    PlinkTables.write(folder, source.cols(), Objects.requireNonNull(source.rowLabels()), progress));
-        }
-        files.addAll(FactorTables.write(folder, formats, source.rowLabels(), source.columnLabels()));
         MatrixSource.Survey survey = outcome.survey();
         Summary.Matrix matrix = new Summary.Matrix(
                 source.shape().usual(),
@@ -199,10 +192,18 @@ public record SvdJob(
                 survey.fingerprint(),
                 source.metadata(),
                 fitted.whole());
+        Summary factors = new Summary(
+                Summary.VERSION,
+                matrix,
+                settings,
+                outcome.verdict(),
+                outcome.values(),
+                environment,
+                outcome.cost(),
+                files);
+        List<String> tables = outputs.write(folder, factors, progress);
         long now = System.nanoTime();
-        Summary.Cost cost = outcome.cost().atEnd((now - startNanos) * 1e-9, (now - start) * 1e-9);
-        Summary summary = new Summary(
-                Summary.VERSION, matrix, settings, outcome.verdict(), outcome.values(), environment, cost, files);
+        Summary summary = factors.with(tables, outcome.cost().atEnd((now - startNanos) * 1e-9, (now - start) * 1e-9));
         summary.write(folder);
         return summary;
     }
@@ -225,9 +226,7 @@ public record SvdJob(
         if (search) {
             flags.put("search", true);
         }
-        flags.put(
-                "formats",
-                String.join(",", formats.stream().map(ResultFormat::toString).toList()));
+        flags.putAll(outputs.flags());
         flags.put("device", resources.device().identity().kind());
         flags.putAll(extraFlags);
         if (!resources.device().footprint().sharesHostMemory()) {

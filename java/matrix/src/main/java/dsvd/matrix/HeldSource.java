@@ -1,26 +1,22 @@
 package dsvd.matrix;
 
 import dsvd.matrix.runtime.Ranks;
-import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileStore;
 import java.lang.foreign.MemorySegment;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /** A source whose tiles stay in memory from their first read on, for the fitting, the solver and the check alike. It serves one rank. */
-public final class HeldSource implements MatrixSource {
-    private final MatrixSource source;
+public final class HeldSource extends ForwardingSource {
     private final Share given;
     private final TileStore store;
     private final long bytes;
 
     /** The store has room for all of this rank's tiles. */
     public HeldSource(MatrixSource source, Ranks ranks, TileStore store) {
-        this.source = source;
+        super(source);
         this.given = source.share(ranks.rank(), ranks.size());
         this.store = store;
         this.bytes = given.bytes();
@@ -66,41 +62,6 @@ public final class HeldSource implements MatrixSource {
     @Override
     public long readerBytes() {
         return source.readerBytes() + bytes;
-    }
-
-    @Override
-    public MatrixShape shape() {
-        return source.shape();
-    }
-
-    @Override
-    public Metadata metadata() {
-        return source.metadata();
-    }
-
-    @Override
-    public Origin origin() {
-        return source.origin();
-    }
-
-    @Override
-    public int storedBits() {
-        return source.storedBits();
-    }
-
-    @Override
-    public Optional<Survey> survey() {
-        return source.survey();
-    }
-
-    @Override
-    public void requireUnchanged() {
-        source.requireUnchanged();
-    }
-
-    @Override
-    public Path labelFolder() {
-        return source.labelFolder();
     }
 
     /** Its source and its store have their own owners. */

@@ -32,6 +32,9 @@ public record Labels(
     public static final String ROWS_FILE = "row-labels.jsonl";
     public static final String COLUMNS_FILE = "column-labels.jsonl";
 
+    /** The name of the last part of a row's label, where several files are stacked. */
+    public static final String FILE_PART = "file";
+
     public Labels {
         if (!StagedFolder.isPlainName(file) || names.isEmpty()) {
             throw new IllegalArgumentException("labels need a plain file name and at least one name");

@@ -13,16 +13,18 @@ public interface MatrixDescription {
      * Where a matrix came from, and what its rows and columns are called.
      *
      * @param grid the dimensions that were flattened into the columns, if there are several
+     * @param calendar that of the rows' dates, by its name in the CF conventions, unless it is the standard one
      */
     record Metadata(
             Origin origin,
             @Nullable Labels rowLabels,
             @Nullable Labels columnLabels,
             @Nullable List<Long> grid,
-            @Nullable Assay assay)
+            @Nullable Assay assay,
+            @Nullable String calendar)
             implements Json.Inline {
         public Metadata(Origin origin, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
-            this(origin, rowLabels, columnLabels, null, null);
+            this(origin, rowLabels, columnLabels, null, null, null);
         }
     }
 
@@ -32,6 +34,11 @@ public interface MatrixDescription {
         public static final Annotations NONE = new Annotations(null, null);
         public static final String FEATURE_TYPE = "feature_type";
         public static final String LATITUDE = "latitude";
+
+        /** The name under which they have a column of AnnData's obs that a transform has asked for. */
+        public static String attribute(String column, boolean categorical) {
+            return (categorical ? "levels of " : "values of ") + column;
+        }
     }
 
     MatrixShape shape();

@@ -90,6 +90,47 @@ public record Npy(OpenFile file, Precision precision, long rows, int cols) imple
         }
     }
 
+    /** Writes some vectors of one length in float64, as the rows of a matrix or as its columns. */
+    public static void writeVectors(Path file, double[][] vectors, boolean asColumns) {
+        int rows = asColumns ? vectors[0].length : vectors.length;
+        int cols = asColumns ? vectors.length : vectors[0].length;
+        try (Npy npy = create(file, Precision.FLOAT64, rows, cols);
+                Arena arena = Arena.ofConfined()) {
+            int step = Math.clamp(ByteSize.MB / npy.rowBytes(), 1, rows);
+            MemorySegment block = arena.allocate(step * npy.rowBytes());
+            for (int first = 0; first < rows; first += step) {
+                int count = Math.min(step, rows - first);
+                for (int row = 0; row < count; row++) {
+                    for (int col = 0; col < cols; col++) {
+                        Precision.FLOAT64.set(
+                                block,
+                                (long) row * cols + col,
+                                asColumns ? vectors[col][first + row] : vectors[first + row][col]);
+                    }
+                }
+                npy.write(first, block.asSlice(0, count * npy.rowBytes()));
+            }
+        }
+    }
+
+    /** The converse, for a file that must hold {@code count} vectors of this length. */
+    public static double[][] readVectors(Path file, int count, long length, boolean asColumns) {
+        try (Npy npy = open(file)) {
+            if (npy.rows != (asColumns ? length : count) || npy.cols != (asColumns ? count : length)) {
+                throw Failure.badInput(
+                        file + " does not have the shape that summary.json states. They are not files of one result.");
+            }
+            double[][] vectors = new double[count][(int) length];
+            npy.forEachRow((row, block, first) -> {
+                for (int col = 0; col < npy.cols; col++) {
+                    vectors[asColumns ? col : (int) row][asColumns ? (int) row : col] =
+                            npy.precision.get(block, first + col);
+                }
+            });
+            return vectors;
+        }
+    }
+
     /** All the values of a file that is known to be small, row by row. */
     public static double[] readAll(Path file) {
         try (Npy npy = open(file);

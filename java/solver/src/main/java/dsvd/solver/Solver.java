@@ -6,6 +6,7 @@ import dsvd.compute.Device;
 import dsvd.compute.Footprint;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Json;
+import dsvd.matrix.regression.Regression;
 import dsvd.matrix.result.SearchRecord;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Host;
@@ -74,11 +75,17 @@ public final class Solver {
      *
      * @param weights those of {@code --column-weights}, or none
      * @param start the U.npy or V.npy of {@code --start}, which rank 0 alone reads
+     * @param fit that of the covariates, if sparse tiles still hold it
      * @param passes those that preparing the source took, with this rank's {@code bytesRead}
      */
     @SuppressWarnings("ArrayRecordComponent")
-    public record Prelude(double[] weights, @Nullable Path start, long passes, long bytesRead) {
-        public static final Prelude NONE = new Prelude(new double[0], null, 0, 0);
+    public record Prelude(
+            double[] weights,
+            @Nullable Path start,
+            @Nullable Regression fit,
+            long passes,
+            long bytesRead) {
+        public static final Prelude NONE = new Prelude(new double[0], null, null, 0, 0);
     }
 
     private final MatrixSource source;
@@ -171,7 +178,7 @@ public final class Solver {
                 resources.threads());
         DistributedPlanner planner =
                 new DistributedPlanner(shape, source.storedBits(), request, own, collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + weightBytes(), false);
+        planner.reserve(resources.reservedBytes() + preludeBytes(), false);
         TileSource largest = IntStream.range(0, collectives.size())
                 .mapToObj(rank -> source.share(rank, collectives.size()))
                 .max(Comparator.comparingLong(TileSource::bytes))
@@ -179,8 +186,9 @@ public final class Solver {
         return planner.leastMemory(units(largest.tiles()), largest.tiles());
     }
 
-    private long weightBytes() {
-        return request.transform().has(ColumnWeights.class) ? Double.BYTES * shape.cols() : 0;
+    private long preludeBytes() {
+        return (request.transform().has(ColumnWeights.class) ? Double.BYTES * shape.cols() : 0)
+                + (prelude.fit == null ? 0 : prelude.fit.cost().heldBytes());
     }
 
     /** To be called once the result is in its place. */
@@ -219,7 +227,7 @@ public final class Solver {
         double rescaling = Rescaling.factorFor(known.norm(), shape.precision());
         DistributedPlanner planner = new DistributedPlanner(
                 shape, source.storedBits(), request, machine(), collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + weightBytes() + source.readerBytes(), rescaling != 1);
+        planner.reserve(resources.reservedBytes() + preludeBytes() + source.readerBytes(), rescaling != 1);
         if (request.standardises() || request.orthogonal()) {
             // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
             var _ = planner.plan(units(stored.tiles()), stored.tiles(), pinned);
@@ -230,8 +238,7 @@ public final class Solver {
                 : TransformedMatrix.fit(
                         shape,
                         request.transform(),
-                        prelude.weights,
-                        known.maxAbs(),
+                        new TransformedMatrix.Given(prelude.weights, prelude.fit, known.maxAbs()),
                         scanOf.apply(stored),
                         rows,
                         collectives);
@@ -256,7 +263,7 @@ public final class Solver {
         Algebra algebra = new Algebra(windows, collectives);
         Transfer transfer = new Transfer(windows, collectives);
         Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, stages.checkpoints(), transfer);
-        Operators operators = new Operators(request, inputs, algebra, layout.rows, matrix::meanLeft);
+        Operators operators = new Operators(request, inputs, algebra, layout.rows, matrix);
         Problem problem = new Problem(
                 layout.model, operators, algebra, layout.rows, monitor, () -> matrix.norm() * matrix.rescaling());
         return new Loaded(matrix, inputs, transfer, monitor, problem);

@@ -1,7 +1,9 @@
 package dsvd.validate;
 
 import dsvd.formats.choice.Choices;
+import dsvd.formats.choice.Covariates;
 import dsvd.formats.choice.FeatureTypes;
+import dsvd.formats.choice.Ranges;
 import dsvd.formats.text.Text;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
@@ -10,24 +12,32 @@ import dsvd.matrix.Npy;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation.Check;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.FeatureType;
+import dsvd.matrix.transform.Filter;
 import dsvd.matrix.transform.KeepColumns;
 import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.RegressOut;
+import dsvd.matrix.transform.Select;
+import dsvd.matrix.transform.TopVariable;
 import dsvd.matrix.transform.TransformStep;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -121,12 +131,82 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
                         weights.by(),
                         Objects.requireNonNullElseGet(
                                 kept(Side.COLUMNS), () -> Masks.where(Side.COLUMNS.length(input), _ -> true)))));
+            case Select select
+            when hasLabels() ->
+                new Ranges(input, select.ranges())
+                        .masks()
+                        .forEach((side, mask) -> tests.add(() -> compare(mask, step, Select.fileOf(side), side)));
+            case Filter filter ->
+                IntStream.range(0, filter.limits().size())
+                        .forEach(at -> Optional.ofNullable(
+                                        filter.limits().get(at).pattern())
+                                .filter(_ -> hasLabels())
+                                .flatMap(choices::matching)
+                                .ifPresent(mask ->
+                                        tests.add(() -> compare(mask, step, Filter.fileOfPattern(at), Side.COLUMNS))));
+            case TopVariable top
+            when top.batch() != null && top.table() == null ->
+                addBatches(new Covariate(Covariate.factorOf(top.batch()), Covariate.Source.LABEL), tests);
+            case RegressOut _ -> addCovariates(tests);
             default -> {}
         }
     }
 
+    /** Whether the input has the kinds of labels that the result's had. */
+    private boolean hasLabels() {
+        Function<@Nullable Labels, List<String>> names = labels -> labels == null ? List.of() : labels.names();
+        return Stream.of(Side.values())
+                .allMatch(side -> names.apply(side.labels(input)).equals(names.apply(side.labels(summary))));
+    }
+
+    private BitSet keptRows() {
+        return Objects.requireNonNullElseGet(kept(Side.ROWS), () -> Masks.where(Side.ROWS.length(input), _ -> true));
+    }
+
+    private Covariates covariates() {
+        return new Covariates(input, keptRows(), null, List.of(), setting);
+    }
+
+    private void addBatches(Covariate batch, List<Supplier<Optional<String>>> tests) {
+        if (covariates().has(batch)) {
+            tests.add(() -> Arrays.equals(
+                            covariates().fit(batch).values(),
+                            Npy.readVector(folder.resolve(TopVariable.BATCHES_FILE), input.rows()))
+                    ? Optional.empty()
+                    : Optional.of("In this input, " + batch.column() + " makes other batches than "
+                            + TopVariable.BATCHES_FILE + " has."));
+        }
+    }
+
+    /** A table is not part of the input, and totals are measured with the steps. */
+    private void addCovariates(List<Supplier<Optional<String>>> tests) {
+        StoredDesign design = new StoredDesign(summary, folder);
+        for (int at = 0; at < design.values.length; at++) {
+            Covariate covariate = design.covariates.get(at);
+            double[] stored = design.values[at];
+            if (covariate.source() != Covariate.Source.TABLE
+                    && covariate.source() != Covariate.Source.TOTAL
+                    && covariates().has(covariate)) {
+                tests.add(() -> {
+                    double[] given = covariates().valuesOf(covariate, _ -> {});
+                    return Arrays.equals(
+                                    keptRows().stream()
+                                            .mapToDouble(row -> given[row])
+                                            .toArray(),
+                                    stored)
+                            ? Optional.empty()
+                            : Optional.of("In this input, " + covariate.column() + " has other values than "
+                                    + RegressOut.VALUES_FILE + " has.");
+                });
+            }
+        }
+    }
+
     private Optional<String> compare(BitSet mask, TransformStep step, Side side) {
-        String file = Objects.requireNonNull(step.file());
+        return compare(mask, step, Objects.requireNonNull(step.file()), side);
+    }
+
+    private Optional<String> compare(BitSet mask, TransformStep step, String file, Side side) {
         mask.xor(Masks.read(folder.resolve(file), side.length(input)));
         return mask.isEmpty()
                 ? Optional.empty()

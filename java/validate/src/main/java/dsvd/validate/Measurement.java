@@ -30,6 +30,7 @@ final class Measurement implements AutoCloseable {
     private final ValidationPlan plan;
     private final Ranks ranks;
     private final Progress progress;
+    private final @Nullable ImplicitFit fit;
     private @Nullable Taken taken;
 
     /** All that the pass of the residuals leaves. {@code rider} has had its place in that pass, if there was room. */
@@ -47,7 +48,9 @@ final class Measurement implements AutoCloseable {
             TileSource tiles,
             StoredResult result,
             ValidationPlan plan,
+            @Nullable ImplicitFit fit,
             SourcePasses.Setting setting) {
+        this.fit = fit;
         this.source = source;
         this.tiles = tiles;
         this.result = result;
@@ -75,13 +78,15 @@ final class Measurement implements AutoCloseable {
         }
         StoredColumns stored = new StoredColumns(result, plan.workers(), buffers);
         releases.push(stored::close);
-        StoredTransform transform = new StoredTransform(result, stored, source.storage());
+        StoredTransform transform = new StoredTransform(result, stored, source.storage(), fit);
         FactorReader p = open(result.longFactor());
         FactorReader q = open(result.shortFactor());
         NativeBuffers tables = new NativeBuffers();
         releases.push(tables::close);
-        StoredTransform.Checks columns = ColumnCheck.of(result, stored, plan.columnWorkers(), tables, ranks);
-        if (!plan.columnsRide()) {
+        StoredTransform.Checks columns = fit != null
+                ? StoredTransform.Checks.NONE
+                : ColumnCheck.of(result, stored, plan.columnWorkers(), tables, ranks);
+        if (!plan.columnsRide() && fit == null) {
             measureColumns(sweep, transform, columns);
             var _ = endColumns(sweep, transform, columns);
             tables.close();
@@ -154,7 +159,9 @@ final class Measurement implements AutoCloseable {
 
     /** That of T, if its columns were measured. */
     Optional<Double> squaredNorm() {
-        return Optional.ofNullable(taken().columns.applied()).map(ColumnCheck::squaredNorm);
+        return fit != null
+                ? Optional.of(fit.squaredNorm())
+                : Optional.ofNullable(taken().columns.applied()).map(ColumnCheck::squaredNorm);
     }
 
     /** Takes the solver's search if it holds, and goes as far as the user has {@code asked}. Otherwise it searches by itself. */

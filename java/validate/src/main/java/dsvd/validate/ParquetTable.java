@@ -1,5 +1,6 @@
 package dsvd.validate;
 
+import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import dsvd.matrix.parquet.ColumnPages;
@@ -15,6 +16,8 @@ import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.time.LocalDate;
+import org.apache.parquet.format.SchemaElement;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,7 +65,7 @@ final class ParquetTable {
         return new ColumnPages(channel, file.leaves().get(leaf), group.chunks().get(leaf), _ -> {});
     }
 
-    private static long weighed(long bits, long row) {
+    static long weighed(long bits, long row) {
         return (bits ^ (bits >>> 32)) * ((2 * row + 1) * GOLDEN_GAMMA);
     }
 
@@ -118,17 +121,34 @@ final class ParquetTable {
                     ColumnPages pages = pages(channel, group, leaf);
                     for (ColumnPages.Page page; same && (page = pages.next()) != null; ) {
                         for (int at = 0; same && at < page.count(); at++) {
-                            ByteBuffer values = page.values();
-                            int length = values.getInt();
-                            same = values.slice(values.position(), length)
-                                    .equals(ByteBuffer.wrap(
-                                            reader.next().get(leaf).getBytes(StandardCharsets.UTF_8)));
-                            values.position(values.position() + length);
+                            same = isNext(
+                                    reader.next().get(leaf),
+                                    page.values(),
+                                    file.leaves().get(leaf).element());
                         }
                     }
                 }
             }
         }
         return same;
+    }
+
+    private static boolean isNext(String label, ByteBuffer values, SchemaElement column) {
+        return switch (column.getType()) {
+            case DOUBLE ->
+                Double.compare(values.getDouble(), label.isEmpty() ? Double.NaN : Double.parseDouble(label)) == 0;
+            case INT32 -> LocalDate.ofEpochDay(values.getInt()).toString().equals(label);
+            case INT64 ->
+                column.isSetLogicalType()
+                        ? Math.abs((double) values.getLong() / 86_400e6 - Calendar.PROLEPTIC_GREGORIAN.days(label))
+                                < 1e-9
+                        : Long.toString(values.getLong()).equals(label);
+            default -> {
+                int length = values.getInt();
+                ByteBuffer text = values.slice(values.position(), length);
+                values.position(values.position() + length);
+                yield text.equals(ByteBuffer.wrap(label.getBytes(StandardCharsets.UTF_8)));
+            }
+        };
     }
 }

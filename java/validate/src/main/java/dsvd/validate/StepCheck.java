@@ -13,20 +13,26 @@ import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.FeatureType;
+import dsvd.matrix.transform.Filter;
 import dsvd.matrix.transform.Genotypes;
 import dsvd.matrix.transform.KeepColumns;
 import dsvd.matrix.transform.KeepRows;
 import dsvd.matrix.transform.Log1p;
 import dsvd.matrix.transform.Missing;
 import dsvd.matrix.transform.Normalize;
+import dsvd.matrix.transform.RowTotals;
+import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Tfidf;
+import dsvd.matrix.transform.TopVariable;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +48,7 @@ final class StepCheck {
     private final Preparation matrix;
     private final MatrixSource input;
     private final SampledRows plain;
+    private final CountChecks counts;
     private @Nullable String fault;
 
     StepCheck(Summary summary, Path folder, Preparation matrix) {
@@ -50,6 +57,7 @@ final class StepCheck {
         this.matrix = matrix;
         this.input = matrix.source();
         this.plain = new SampledRows(input);
+        this.counts = new CountChecks(summary, folder, matrix, (side, mask) -> keep(side, mask, "The stored mask"));
     }
 
     /** It stops at the first parameter that is wrong. */
@@ -63,6 +71,10 @@ final class StepCheck {
             if (fault != null) {
                 return new Check("transform", false, true, fault);
             }
+        }
+        fault = counts.conclude().orElse(null);
+        if (matrix.ranks().ofAll(fault == null ? 0 : 1).sum() > 0 && fault == null) {
+            fault = "Another rank has found a fault in what the steps have counted.";
         }
         for (Side side : Side.values()) {
             BitSet kept = matrix.mask(side);
@@ -148,6 +160,21 @@ final class StepCheck {
                 plain.each((_, j, x) -> x * weights[j]);
                 toUnitLength();
             }
+            case Select select -> {
+                Map<Side, BitSet> masks = select.sides().stream()
+                        .collect(Collectors.toMap(
+                                side -> side,
+                                side -> Masks.read(folder.resolve(Select.fileOf(side)), side.length(input))));
+                if (Select.checksumOf(masks).equals(select.checksum())) {
+                    select.sides()
+                            .forEach(side -> keep(side, Objects.requireNonNull(masks.get(side)), Select.fileOf(side)));
+                } else {
+                    fault = "The masks of --select do not have the checksum that the summary gives.";
+                }
+            }
+            case Filter filter -> counts.add(filter);
+            case TopVariable top -> counts.add(top);
+            case RowTotals _ -> counts.addRowTotals();
             case Genotypes genotypes -> standardiseCalls(genotypes);
         }
     }

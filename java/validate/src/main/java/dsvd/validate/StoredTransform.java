@@ -39,7 +39,11 @@ final class StoredTransform {
     /** Whether those change any sparse entry. */
     private boolean rewrites;
 
-    StoredTransform(StoredResult result, StoredColumns columns, Storage storage) {
+    /** What the tiles hold in place of means, if covariates were fitted. */
+    final @Nullable ImplicitFit fit;
+
+    StoredTransform(StoredResult result, StoredColumns columns, Storage storage, @Nullable ImplicitFit fit) {
+        this.fit = fit;
         this.result = result;
         this.columns = columns;
         this.unit = result.unit();

@@ -44,7 +44,7 @@ final class StripProducts {
         this.transform = transform;
         this.ranks = ranks;
         this.dense = shape.storage() == Storage.DENSE;
-        this.implicit = transform.centers() && !dense;
+        this.implicit = transform.centers() && !dense && transform.fit == null;
         this.width = shape.shortSide();
         long capacity = plan.capacity();
         this.x = Multivector.allocate(memory, width * capacity, false);
@@ -82,6 +82,13 @@ final class StripProducts {
         Arrays.stream(z, ranks.rank() == 0 ? 1 : 0, z.length).forEach(Multivector::zeroed);
         double[] meanTimesX = meanTimesX();
         CompensatedSums[] weightSums = CompensatedSums.each(z.length, count);
+        ImplicitFit fit = transform.fit;
+        double[][][] tables = new double[fit == null ? 0 : z.length + 1][][];
+        if (fit != null) {
+            // One for each worker's sums, and the last for those of X.
+            Arrays.setAll(tables, _ -> fit.table(count));
+            fit.gather(false, 0, x, tables[z.length]);
+        }
         // X and Z come into the cache once for each strip, so the more vectors, the more rows it takes to repay that.
         int rows = !dense
                 ? Strip.MAX_ROWS
@@ -96,13 +103,22 @@ final class StripProducts {
             if (implicit) {
                 correctLoop(product, strip.implicit, meanTimesX);
             }
+            if (fit != null) {
+                fit.subtract(true, strip.firstRow, tables[z.length], product);
+            }
             between.weigh(worker, strip, product);
+            if (fit != null) {
+                fit.gather(true, strip.firstRow, product, tables[worker]);
+            }
             kernels[worker].addTransposed(strip, product, z[worker]);
             if (implicit) {
                 weighLoop(product, strip.implicit, weightSums[worker]);
             }
         });
         merge(CompensatedSums.total(weightSums, Ranks.ALONE));
+        for (int worker = 0; fit != null && worker < z.length; worker++) {
+            fit.subtract(false, 0, tables[worker], z[0]);
+        }
         ranks.sum(z[0].cells().asSlice(0, z[0].bytes()));
     }
 

@@ -1,5 +1,6 @@
 package dsvd.validate;
 
+import dsvd.formats.result.NetcdfResult;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.CsvCell;
@@ -42,7 +43,7 @@ record TableCheck(Summary summary, Path folder, Ranks ranks, int threads) {
     /** All ranks call this together. Empty where the result has no such files. */
     Optional<Check> run() {
         List<String> names = summary.files().stream()
-                .filter(name -> name.matches("[UV]\\.parquet|[USV]\\.csv|pca\\.eigenv(al|ec)|modes\\.npy")
+                .filter(name -> name.matches("[UV]\\.parquet|[USV]\\.csv|pca\\.eigenv(al|ec)|modes\\.npy|result\\.nc")
                         && Files.exists(folder.resolve(name)))
                 .toList();
         long[] wrong = new long[names.size()];
@@ -66,6 +67,9 @@ record TableCheck(Summary summary, Path folder, Ranks ranks, int threads) {
 
     private boolean agrees(String name) {
         Path file = folder.resolve(name);
+        if (name.equals(NetcdfResult.FILE)) {
+            return ranks.rank() > 0 || new NetcdfCheck(summary, folder).agrees();
+        }
         String factor = name.equals("pca.eigenvec")
                 ? "U"
                 : name.equals("pca.eigenval") ? "S" : name.equals("modes.npy") ? "V" : name.substring(0, 1);

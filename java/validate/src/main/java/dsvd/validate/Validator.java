@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -97,7 +98,21 @@ public final class Validator {
             }
             long memory =
                     setting.memory() - (prepared == null ? 0 : entries.cost().heldBytes());
-            return check(source, memory, probePasses);
+            if (summary.transform().regression().isEmpty()) {
+                return check(source, memory, _ -> null, probePasses);
+            }
+            try (RegressionCheck fit = new RegressionCheck(
+                    summary,
+                    folder,
+                    source,
+                    new SourcePasses.Setting(
+                            ranks, setting.threads(), memory, setting.scratch(), setting.progress()))) {
+                checks.add(fit.run());
+                passes += fit.cost().passes();
+                return checks.getLast().passed()
+                        ? check(fit.source(), memory - fit.heldBytes(), fit::implicit, probePasses)
+                        : verdict(null, null);
+            }
         }
     }
 
@@ -110,7 +125,11 @@ public final class Validator {
         return given < TileStore.LEAST_BYTES ? 0 : Math.clamp((setting.memory() - needed) / 2, 0, given);
     }
 
-    private Validation check(MatrixSource source, long memory, @Nullable Integer probePasses) {
+    private Validation check(
+            MatrixSource source,
+            long memory,
+            Function<StoredResult, @Nullable ImplicitFit> fit,
+            @Nullable Integer probePasses) {
         MatrixSource.Share tiles = source.share(ranks.rank(), ranks.size());
         StoredResult result = StoredResult.read(
                 folder,
@@ -119,7 +138,7 @@ public final class Validator {
                 () -> survey(source, tiles).statistics().maxAbs());
         ValidationPlan plan = ValidationPlan.of(source, tiles.tiles(), result, memory, setting.threads(), ranks);
         Optional<Check> tables = new TableCheck(summary, folder, ranks, plan.workers()).run();
-        try (Measurement measured = new Measurement(source, tiles, result, plan, setting)) {
+        try (Measurement measured = new Measurement(source, tiles, result, plan, fit.apply(result), setting)) {
             measured.takeResiduals();
             double storedNorm = survey(source, tiles).statistics().norm() * result.unit();
             Findings findings = new Findings(

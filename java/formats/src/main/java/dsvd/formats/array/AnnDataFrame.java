@@ -54,6 +54,14 @@ public final class AnnDataFrame {
                         .orElse(null);
     }
 
+    /** Whether it has categories, text or booleans, whatever they look like. */
+    boolean isCategorical(String name) {
+        return categories(name) != null
+                || Stream.of(name, name + "/values")
+                        .anyMatch(path -> node.at(path) instanceof StoredArray list
+                                && "SUOb".indexOf(list.type().kind()) >= 0);
+    }
+
     /** Whether a column holds only true and false, in whatever type. One that cannot be read does not. */
     boolean isMask(String name) {
         try {

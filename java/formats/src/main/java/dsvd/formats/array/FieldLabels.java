@@ -2,6 +2,7 @@ package dsvd.formats.array;
 
 import dsvd.formats.array.TreeLabels.LabelPart;
 import dsvd.formats.text.Text;
+import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels.Axis;
 import dsvd.matrix.MatrixDescription;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -117,6 +119,16 @@ final class FieldLabels {
                 .filter(axis -> array.shape()[axis] > 1 && isTime(axis))
                 .map(names::get)
                 .toList();
+    }
+
+    Optional<String> calendar() {
+        return side.stream()
+                .map(this::ofDimension)
+                .filter(Objects::nonNull)
+                .map(values -> TimeUnits.of(values.text("units"), values.text("calendar")))
+                .filter(units -> units != null && units.calendar() != Calendar.STANDARD)
+                .map(units -> units.calendar().toString())
+                .findFirst();
     }
 
     private boolean isTime(int axis) {

@@ -7,6 +7,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** A user's file whose matrix can be read in any order. */
 public interface MatrixFile extends AutoCloseable {
@@ -35,6 +36,11 @@ public interface MatrixFile extends AutoCloseable {
 
     /** Shows the type of each feature, if the file has them apart from the labels. */
     default void featureTypes(Consumer<String> action, LongConsumer memory) {}
+
+    /** The calendar of the dates of the rows, or of the columns, unless it is the standard one. */
+    default @Nullable String calendar(boolean rows) {
+        return null;
+    }
 
     /** Whether the file says that the logarithm of the values has been taken. */
     default boolean holdsLogarithms() {

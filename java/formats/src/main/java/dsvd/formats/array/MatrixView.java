@@ -167,8 +167,11 @@ public final class MatrixView implements MatrixFile {
     @Override
     public void annotations(boolean rows, Function<List<String>, LabelList> start, LongConsumer memory) {
         TreeLabels side = new TreeLabels(tree.root(), node, field, rows, memory);
-        var _ = guard(
-                () -> side.handOn(side::annotations, rows ? matrix.rows() : matrix.cols(), start, Progress.SILENT));
+        var _ = guard(() -> side.handOn(
+                () -> side.annotations(options.attributes()),
+                rows ? matrix.rows() : matrix.cols(),
+                start,
+                Progress.SILENT));
     }
 
     @Override
@@ -185,6 +188,15 @@ public final class MatrixView implements MatrixFile {
     public boolean holdsLogarithms() {
         return node.name().equals("X")
                 && guard(() -> tree.root().at(node.path().replaceFirst("X$", "uns/log1p")) != null);
+    }
+
+    @Override
+    public @Nullable String calendar(boolean rows) {
+        Field given = field;
+        return given == null
+                ? null
+                : guard(() -> new FieldLabels(tree.root(), given, rows, _ -> {}).calendar())
+                        .orElse(null);
     }
 
     private <T> T guard(Failure.FileCall<T> step) {

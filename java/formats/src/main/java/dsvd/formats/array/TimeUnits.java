@@ -1,5 +1,6 @@
 package dsvd.formats.array;
 
+import dsvd.matrix.Calendar;
 import java.time.DateTimeException;
 import java.time.LocalTime;
 import java.time.format.DateTimeFormatter;

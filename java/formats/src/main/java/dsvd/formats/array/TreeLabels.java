@@ -204,7 +204,7 @@ final class TreeLabels {
     }
 
     /** The types of features and the boolean columns of AnnData's frame, or the latitude of a field's cells. */
-    List<LabelPart> annotations() throws IOException {
+    List<LabelPart> annotations(List<String> attributes) throws IOException {
         TreeNode frame = frame();
         if (frame == null) {
             return coordinates == null ? featureTypes() : coordinates.latitude();
@@ -214,6 +214,12 @@ final class TreeLabels {
         for (String name : columns.names()) {
             if (columns.isMask(name)) {
                 parts.add(new LabelPart(name, columns.column(name), 0));
+            }
+            if (attributes.contains(name)) {
+                parts.add(new LabelPart(
+                        MatrixDescription.Annotations.attribute(name, columns.isCategorical(name)),
+                        columns.column(name),
+                        0));
             }
         }
         return parts;

@@ -19,6 +19,9 @@ import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.Optional;
 import java.util.function.ObjIntConsumer;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
 import java.util.stream.DoubleStream;
 
 /** Turns the value of {@code --keep-rows}, {@code --keep-columns} or {@code --column-weights} into what it means for a matrix. */
@@ -89,6 +92,31 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
                     + values.length + " values" + (values.length == length ? " that are not all 0 or 1." : "."));
         }
         return Masks.where(length, index -> values[index] == 1);
+    }
+
+    /** The columns that have a label, or a part of one, which matches a pattern as in a shell. Empty without labels. */
+    public Optional<BitSet> matching(String pattern) {
+        Labels labels = source.columnLabels();
+        if (labels == null) {
+            return Optional.empty();
+        }
+        StringBuilder regex = new StringBuilder();
+        for (String piece : pattern.splitWithDelimiters("[*?]|\\[[\\w-]+]", 0)) {
+            regex.append(
+                    piece.equals("*")
+                            ? ".*"
+                            : piece.equals("?") ? "." : piece.matches("\\[[\\w-]+]") ? piece : Pattern.quote(piece));
+        }
+        BitSet mask = new BitSet();
+        try {
+            Predicate<String> matches = Pattern.compile(regex.toString()).asMatchPredicate();
+            new LabelColumn(source.labelFolder(), labels, Side.COLUMNS.length(source))
+                    .forEachLabel(
+                            (label, index) -> mask.set(index, label.stream().anyMatch(matches)));
+        } catch (PatternSyntaxException _) {
+            throw Failure.badInput("--max-share: " + Text.quoted(pattern) + " is not a pattern.");
+        }
+        return Optional.of(mask);
     }
 
     /** The weights of the columns that are {@code kept}, {@code by} latitude or a file. */

@@ -46,6 +46,12 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
         return String.join(Examples.JOINT, key.apply(reader.next()));
     }
 
+    String first() {
+        try (Labels.Reader reader = open()) {
+            return next(reader);
+        }
+    }
+
     /** Shows each key with its position. */
     void forEach(ObjIntConsumer<String> action) {
         forEachLabel((label, index) -> action.accept(String.join(Examples.JOINT, key.apply(label)), index));

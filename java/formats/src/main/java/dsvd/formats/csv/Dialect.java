@@ -1,7 +1,6 @@
 package dsvd.formats.csv;
 
 import dsvd.formats.Input;
-import dsvd.formats.MatrixSink;
 import dsvd.formats.TextHints;
 import dsvd.formats.TextHints.Decimal;
 import dsvd.formats.TextHints.Separator;
@@ -12,6 +11,7 @@ import dsvd.formats.text.Words;
 import java.nio.charset.StandardCharsets;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
@@ -38,13 +38,13 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
         return new Dialect(separator, point, false, 0).cells();
     }
 
-    static Dialect of(Input input, MatrixSink sink, byte[] head, TextHints hints) {
+    static Dialect of(Input input, Consumer<String> warnings, byte[] head, TextHints hints) {
         Separator separator = hints.separator() != null ? hints.separator() : findSeparator(head);
         if (hints.decimal() != null) {
             char point = hints.decimal() == Decimal.COMMA ? ',' : '.';
             return new Dialect(separator, point, true, 0);
         }
-        return findMarks(input, sink, head, separator);
+        return findMarks(input, warnings, head, separator);
     }
 
     /** The separator that splits most lines, and of several the one that leaves the most text in numbers. */
@@ -172,7 +172,7 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
     }
 
     /** The mark that more numbers have. If all that have one could be thousands, as 1,234 can, the user must say. */
-    private static Dialect findMarks(Input input, MatrixSink sink, byte[] head, Separator separator) {
+    private static Dialect findMarks(Input input, Consumer<String> warnings, byte[] head, Separator separator) {
         Cells points = cells(separator, '.');
         Cells commas = cells(separator, ',');
         Votes point = new Votes();
@@ -209,8 +209,9 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
         boolean suspect = separator == Separator.SEMICOLON
                 || (separator != Separator.COMMA && unmarked.intersects(point.columns));
         if (suspect && point.count > 0 && point.sure + comma.count == 0) {
-            sink.warn("the point in numbers such as " + Text.quoted(point.doubtful) + " is read as the decimal mark."
-                    + " Give --decimal comma if it marks thousands, and otherwise --decimal point.");
+            warnings.accept(
+                    "the point in numbers such as " + Text.quoted(point.doubtful) + " is read as the decimal mark."
+                            + " Give --decimal comma if it marks thousands, and otherwise --decimal point.");
         }
         // 1.234 beside 12,5 is a thousand and more: with a decimal comma it is refused, and not misread.
         boolean commaWins =

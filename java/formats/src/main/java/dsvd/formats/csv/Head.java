@@ -46,7 +46,10 @@ final class Head {
         byte[] head = Sample.head(input, text, sink);
         TextHints hints = options.text();
         Dialect found = Dialect.of(
-                input, sink, head, known == null ? hints : new TextHints(null, hints.decimal(), known.separator()));
+                input,
+                sink::warn,
+                head,
+                known == null ? hints : new TextHints(null, hints.decimal(), known.separator()));
         Sample sample = new Sample(head, known == null ? found : found.withWidth(known.width()));
         this.dialect = found.withWidth(sample.width);
         if (Words.indexOf(head, 0, head.length, '"') < head.length) {

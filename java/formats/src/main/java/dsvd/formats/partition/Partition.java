@@ -43,20 +43,22 @@ public final class Partition {
 
     /** The same, but the tiles of a matrix of at most {@code heldBytes} stay in memory, and {@code out} gets the rest. */
     public static Shards open(Path input, Path out, ReadOptions options, long heldBytes, Progress progress) {
-        Input file = new Input(input, options.encoding());
-        Format format = Detection.of(file, options);
+        return open(new Reading(new Input(input, options.encoding()), options, progress), out, heldBytes);
+    }
+
+    public static Shards open(Reading reading, Path out, long heldBytes) {
+        Format format = Detection.of(reading.input(), reading.options());
         MatrixReader reader = format.isTable() ? ColumnWatch.around(format.reader()) : format.reader();
         HeldShards held = new HeldShards(heldBytes);
         try {
-            return new Shards(
-                    out, run(new Reading(file, options, progress), format.toString(), reader, out, held), held);
+            return new Shards(out, run(reading, format.toString(), reader, out, held), held);
         } catch (RuntimeException e) {
             held.close();
             throw e;
         }
     }
 
-    static Manifest run(Reading reading, String format, MatrixReader reader, Path out, HeldShards held) {
+    public static Manifest run(Reading reading, String format, MatrixReader reader, Path out, HeldShards held) {
         Input input = reading.input();
         ReadOptions options = reading.options();
         Integer shards = options.shards();
@@ -81,7 +83,7 @@ public final class Partition {
                         written.shards().stream()
                                         .mapToLong(shard -> shard.statistics().nnz())
                                         .sum() + " non-zeros");
-                Manifest.About about = new Manifest.About(sink.labels.finish(layout), sink.labels.annotations(layout));
+                Manifest.About about = sink.about(layout, folder.path());
                 reading.noteRepairs(written.missing(), written.merged());
                 Manifest manifest = Manifest.of(layout, options.shardFormat(), written.shards(), about);
                 manifest.write(folder.path());

@@ -5,12 +5,17 @@ import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The sink behind {@link Partition}: it leads a matrix to its shard builder and labels to their files. */
@@ -19,6 +24,7 @@ final class ShardSink implements MatrixSink, AutoCloseable {
     private final PartitionContext context;
     private final Path readerScratch;
     final LabelFiles labels;
+    private @Nullable MatrixSource adopted;
 
     private @Nullable ShardBuilder builder;
 
@@ -125,5 +131,23 @@ final class ShardSink implements MatrixSink, AutoCloseable {
         try (ShardBuilder _ = builder) {
             labels.close();
         }
+    }
+
+    @Override
+    public void adopt(MatrixSource source) {
+        adopted = source;
+    }
+
+    /** Ends the labels, which then lie in the {@code folder} of the shards. */
+    Manifest.About about(MatrixShape layout, Path folder) {
+        MatrixSource source = adopted;
+        if (source == null) {
+            return new Manifest.About(labels.finish(layout), labels.annotations(layout));
+        }
+        Stream.of(Side.values())
+                .flatMap(side -> Stream.of(side.labels(source), side.annotations(source)))
+                .filter(Objects::nonNull)
+                .forEach(some -> some.copy(source.labelFolder(), folder));
+        return new Manifest.About(source.metadata(), source.annotations());
     }
 }

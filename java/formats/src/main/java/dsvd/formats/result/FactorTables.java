@@ -3,12 +3,8 @@ package dsvd.formats.result;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import dsvd.matrix.runtime.ByteSize;
-import dsvd.matrix.runtime.Failure;
-import dsvd.matrix.transform.Genotypes;
-import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,13 +15,6 @@ public final class FactorTables {
 
     private FactorTables() {}
 
-    /** Refuses the formats that a result of this transform cannot have. */
-    public static void requireFormats(Collection<ResultFormat> formats, Transform transform) {
-        if (formats.contains(ResultFormat.PLINK) && !transform.has(Genotypes.class)) {
-            throw Failure.badInput("--formats plink needs --genotypes.");
-        }
-    }
-
     /**
      * Streams U.npy, S.npy, V.npy and the label files in {@code folder} to the other {@code formats}. The folder is
      * meant to be staged: files are written in place.
@@ -33,10 +22,10 @@ public final class FactorTables {
      * @return the names of the files written, which never include the NumPy ones
      */
     public static List<String> write(
-            Path folder, Collection<ResultFormat> formats, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
+            Path folder, Outputs formats, @Nullable Labels rowLabels, @Nullable Labels columnLabels) {
         List<String> files = new ArrayList<>(writeTwins(folder, "U", formats, rowLabels));
         files.addAll(writeTwins(folder, "V", formats, columnLabels));
-        if (formats.contains(ResultFormat.CSV)) {
+        if (formats.has(ResultFormat.CSV)) {
             try (Npy values = Npy.open(folder.resolve("S.npy"))) {
                 CsvFactor.write(values, "component,singular_value", row -> (row + 1) + ",", folder.resolve("S.csv"));
             }
@@ -46,16 +35,15 @@ public final class FactorTables {
     }
 
     /** Does the same for the one matrix {@code name}.npy. */
-    public static List<String> writeTwins(
-            Path folder, String name, Collection<ResultFormat> formats, @Nullable Labels labels) {
+    public static List<String> writeTwins(Path folder, String name, Outputs formats, @Nullable Labels labels) {
         List<String> files = new ArrayList<>();
         try (Npy values = Npy.open(folder.resolve(name + ".npy"))) {
             LabelledFactor factor = new LabelledFactor(values, folder, labels);
-            if (formats.contains(ResultFormat.PARQUET)) {
+            if (formats.has(ResultFormat.PARQUET)) {
                 files.add(name + ".parquet");
-                ParquetFactor.write(factor, folder.resolve(files.getLast()));
+                ParquetFactor.write(factor, formats.typedLabels(), folder.resolve(files.getLast()));
             }
-            if (formats.contains(ResultFormat.CSV)) {
+            if (formats.has(ResultFormat.CSV)) {
                 files.add(name + ".csv");
                 CsvFactor.write(factor, folder.resolve(files.getLast()));
             }

@@ -3,6 +3,7 @@ package dsvd.formats.result;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.OpenFile;
@@ -16,8 +17,15 @@ import java.lang.foreign.ValueLayout;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import org.apache.parquet.format.ConvertedType;
+import org.apache.parquet.format.LogicalType;
+import org.apache.parquet.format.MicroSeconds;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.TimeUnit;
+import org.apache.parquet.format.TimestampType;
 import org.apache.parquet.format.Type;
 
 /**
@@ -39,11 +47,16 @@ final class ParquetFactor {
     private final ParquetOutput out;
     private final List<String> names;
     private final int labelCount;
+    private final List<LabelType> labelTypes;
     private final int blockRows;
     private final int valueBytes;
     private final Type type;
 
-    private ParquetFactor(LabelledFactor factor, OpenFile file) {
+    private ParquetFactor(LabelledFactor factor, boolean typedLabels, OpenFile file) {
+        Labels labels = factor.labels();
+        this.labelTypes = typedLabels && labels != null
+                ? LabelType.of(labels, factor.folder(), factor.values().rows(), Calendar.PROLEPTIC_GREGORIAN)
+                : Collections.nCopies(factor.labelCount(), LabelType.TEXT);
         this.values = factor.values();
         this.file = file;
         this.out = new ParquetOutput(file);
@@ -54,13 +67,13 @@ final class ParquetFactor {
         this.type = values.precision() == Precision.FLOAT32 ? Type.FLOAT : Type.DOUBLE;
     }
 
-    static void write(LabelledFactor factor, Path path) {
+    static void write(LabelledFactor factor, boolean typedLabels, Path path) {
         List<Labels.Reader> labels = new ArrayList<>();
         try (OpenFile file = OpenFile.of(path, CREATE_NEW, WRITE)) {
             while (labels.size() < factor.labelCount()) {
                 labels.add(Objects.requireNonNull(factor.openLabels()));
             }
-            Failure.onFile(path, () -> new ParquetFactor(factor, file).write(labels));
+            Failure.onFile(path, () -> new ParquetFactor(factor, typedLabels, file).write(labels));
         } finally {
             labels.forEach(Labels.Reader::close);
         }
@@ -85,11 +98,18 @@ final class ParquetFactor {
         ByteArrayOutputStream page = new ByteArrayOutputStream();
         int count = 0;
         for (long row = 0; row < rows; row++) {
-            byte[] label = labels.next().get(column).getBytes(StandardCharsets.UTF_8);
-            for (int shift = 0; shift < Integer.SIZE; shift += Byte.SIZE) {
-                page.write(label.length >>> shift);
+            String label = labels.next().get(column);
+            switch (labelTypes.get(column)) {
+                case INTEGER -> put(page, Long.parseLong(label), Long.BYTES);
+                case NUMBER -> put(page, Double.doubleToLongBits(LabelType.number(label)), Long.BYTES);
+                case DATE -> put(page, (long) Calendar.PROLEPTIC_GREGORIAN.days(label), Integer.BYTES);
+                case TIME -> put(page, LabelType.micros(label, Calendar.PROLEPTIC_GREGORIAN), Long.BYTES);
+                case TEXT -> {
+                    byte[] bytes = label.getBytes(StandardCharsets.UTF_8);
+                    put(page, bytes.length, Integer.BYTES);
+                    page.writeBytes(bytes);
+                }
             }
-            page.writeBytes(label);
             count++;
             if (page.size() >= LABEL_PAGE_BYTES || row == rows - 1) {
                 out.addPage(count, page.toByteArray());
@@ -97,7 +117,25 @@ final class ParquetFactor {
                 count = 0;
             }
         }
-        out.endChunk(Type.BYTE_ARRAY, names.get(column), rows);
+        SchemaElement leaf = new SchemaElement(names.get(column));
+        out.endChunk(
+                switch (labelTypes.get(column)) {
+                    case INTEGER -> leaf.setType(Type.INT64);
+                    case NUMBER -> leaf.setType(Type.DOUBLE);
+                    case DATE -> leaf.setType(Type.INT32).setConverted_type(ConvertedType.DATE);
+                    case TIME ->
+                        leaf.setType(Type.INT64)
+                                .setLogicalType(LogicalType.TIMESTAMP(
+                                        new TimestampType(false, TimeUnit.MICROS(new MicroSeconds()))));
+                    case TEXT -> leaf.setType(Type.BYTE_ARRAY).setConverted_type(ConvertedType.UTF8);
+                },
+                rows);
+    }
+
+    private static void put(ByteArrayOutputStream page, long value, int bytes) {
+        for (int at = 0; at < bytes; at++) {
+            page.write((int) (value >>> (Byte.SIZE * at)));
+        }
     }
 
     private void writeValues(long first, long rows) throws IOException {
@@ -106,7 +144,7 @@ final class ParquetFactor {
         long at = file.cursor();
         for (String name : names.subList(labelCount, names.size())) {
             file.advance(chunkBytes);
-            out.endChunk(type, name, rows);
+            out.endChunk(new SchemaElement(name).setType(type), rows);
         }
         int cols = values.cols();
         try (Arena arena = Arena.ofConfined()) {

@@ -12,7 +12,6 @@ import java.util.List;
 import org.apache.parquet.format.ColumnChunk;
 import org.apache.parquet.format.ColumnMetaData;
 import org.apache.parquet.format.CompressionCodec;
-import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.DataPageHeader;
 import org.apache.parquet.format.Encoding;
 import org.apache.parquet.format.FieldRepetitionType;
@@ -22,7 +21,6 @@ import org.apache.parquet.format.PageHeader;
 import org.apache.parquet.format.PageType;
 import org.apache.parquet.format.RowGroup;
 import org.apache.parquet.format.SchemaElement;
-import org.apache.parquet.format.Type;
 import org.apache.parquet.format.Util;
 
 /**
@@ -57,16 +55,22 @@ final class ParquetOutput {
         append(content);
     }
 
-    /** The chunks of the first row group make the schema. Byte arrays are text. */
-    void endChunk(Type type, String name, long values) {
+    /** The chunks of the first row group make the schema. */
+    void endChunk(SchemaElement leaf, long values) {
         if (groups.isEmpty()) {
-            SchemaElement leaf = new SchemaElement(name).setRepetition_type(FieldRepetitionType.REQUIRED);
-            schema.add(leaf.setType(type).setConverted_type(type == Type.BYTE_ARRAY ? ConvertedType.UTF8 : null));
+            schema.add(leaf.setRepetition_type(FieldRepetitionType.REQUIRED));
         }
         long stored = file.cursor() - chunkStart;
         List<Encoding> encodings = List.of(Encoding.PLAIN, Encoding.RLE);
         ColumnMetaData chunk = new ColumnMetaData(
-                type, encodings, List.of(name), CompressionCodec.UNCOMPRESSED, values, stored, stored, chunkStart);
+                leaf.getType(),
+                encodings,
+                List.of(leaf.getName()),
+                CompressionCodec.UNCOMPRESSED,
+                values,
+                stored,
+                stored,
+                chunkStart);
         group.setTotal_byte_size(group.getTotal_byte_size() + stored)
                 .addToColumns(new ColumnChunk(0).setMeta_data(chunk));
         chunkStart = file.cursor();

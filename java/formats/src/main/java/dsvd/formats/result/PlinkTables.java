@@ -11,6 +11,7 @@ import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -24,7 +25,7 @@ public final class PlinkTables {
     /** Writes them from the factors in a staged folder, and returns their names. */
     public static List<String> write(Path folder, long variants, Labels samples, Progress progress) {
         Path values = folder.resolve("pca.eigenval");
-        Path vectors = folder.resolve("pca.eigenvec");
+
         Failure.onFile(
                 values,
                 () -> Files.write(
@@ -32,9 +33,16 @@ public final class PlinkTables {
                         DoubleStream.of(Npy.readAll(folder.resolve("S.npy")))
                                 .mapToObj(sigma -> rounded(sigma * sigma / (double) variants))
                                 .toList()));
+        return List.of("pca.eigenval", writeVectors(folder, "U", _ -> 1, samples, progress));
+    }
+
+    /** Writes the columns of {@code name}.npy, each times its factor, and returns the name of the file. */
+    public static String writeVectors(
+            Path folder, String name, IntToDoubleFunction factors, Labels samples, Progress progress) {
+        Path vectors = folder.resolve("pca.eigenvec");
         Examples formulas = new Examples();
         Failure.onFile(vectors, () -> {
-            try (Npy u = Npy.open(folder.resolve("U.npy"));
+            try (Npy u = Npy.open(folder.resolve(name + ".npy"));
                     Labels.Reader ids = samples.open(folder);
                     BufferedWriter out = Files.newBufferedWriter(vectors)) {
                 out.write(IntStream.rangeClosed(1, u.cols())
@@ -45,7 +53,9 @@ public final class PlinkTables {
                     sample.stream().filter(CsvCell::looksLikeFormula).forEach(formulas::add);
                     StringBuilder line = new StringBuilder(String.join("\t", sample));
                     for (int col = 0; col < u.cols(); col++) {
-                        line.append('\t').append(rounded(u.precision().get(block, first + col)));
+                        line.append('\t')
+                                .append(rounded(factors.applyAsDouble(col)
+                                        * u.precision().get(block, first + col)));
                     }
                     Failure.onFile(vectors, () -> out.write(line.append('\n').toString()));
                 });
@@ -53,9 +63,10 @@ public final class PlinkTables {
         });
         if (formulas.count() > 0) {
             progress.warn("pca.eigenvec has ids that a spreadsheet would take for formulas: " + formulas
-                    + ". They are left as PLINK needs them. For a spreadsheet, open the U.csv of --formats csv.");
+                    + ". They are left as PLINK needs them. For a spreadsheet, open the " + name
+                    + ".csv of --formats csv.");
         }
-        return List.of("pca.eigenval", "pca.eigenvec");
+        return "pca.eigenvec";
     }
 
     /** By way of a long, since the exact decimal of a double takes many times as long. */

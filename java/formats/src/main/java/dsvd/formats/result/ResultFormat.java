@@ -2,12 +2,13 @@ package dsvd.formats.result;
 
 import java.util.Locale;
 
-/** The values of {@code --formats}, of which all but the last are also file extensions. */
+/** The values of {@code --formats}, of which the first three are also file extensions. */
 public enum ResultFormat {
     NPY,
     PARQUET,
     CSV,
-    PLINK;
+    PLINK,
+    NETCDF;
 
     @Override
     public String toString() {

@@ -223,6 +223,15 @@ final class FileSource extends ArraySource {
         reading.noteRepairs(counts[0], counts[1]);
     }
 
+    FileStamp stamp() {
+        return stamp;
+    }
+
+    /** For one of several files, whose first pass is not its own. */
+    void verify() {
+        file.verify(0, 1, sums -> sums);
+    }
+
     private static long total(Map<Long, Long> byTile) {
         return byTile.values().stream().mapToLong(Long::longValue).sum();
     }

@@ -2,11 +2,14 @@ package dsvd.formats.source;
 
 import dsvd.formats.ForeignFormat;
 import dsvd.formats.Input;
+import dsvd.formats.text.Text;
 import dsvd.formats.text.TextInput;
 import dsvd.matrix.runtime.Failure;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.StringTokenizer;
 import java.util.function.ObjIntConsumer;
 
@@ -14,7 +17,7 @@ import java.util.function.ObjIntConsumer;
 record PlinkList(Path file, String item) {
     private static final String VARIANT = "variant";
     private static final int FIELDS = 6;
-    private static final int MOST_LINES = 2_000_000_000;
+    static final int MOST_LINES = 2_000_000_000;
 
     static PlinkList samplesOf(Input bed) {
         return beside(bed, ".fam", "sample");
@@ -32,6 +35,29 @@ record PlinkList(Path file, String item) {
                     + (bed.suffix().equals("pgen") ? " " + ForeignFormat.FROM_PGEN : ""));
         }
         return new PlinkList(file, item);
+    }
+
+    /** Refuses a list of other samples, of the same in another order, or with other parents. */
+    void requireSamplesOf(PlinkList first) {
+        if (Failure.onFile(file, () -> Files.mismatch(file, first.file)) < 0) {
+            return;
+        }
+        List<String> wanted = new ArrayList<>();
+        var _ = first.forEach(
+                (fields, _) -> wanted.add(String.join(" ", List.of(fields).subList(0, 4))));
+        String cure =
+                ". The files must have the same samples in the same order; plink2 --keep and --indiv-sort see to that.";
+        int count = forEach((fields, index) -> {
+            String sample = String.join(" ", List.of(fields).subList(0, 4));
+            if (index < wanted.size() && !sample.equals(wanted.get(index))) {
+                throw Failure.badInput(file + ": sample " + (index + 1) + " is " + Text.quoted(sample) + ", and in "
+                        + first.file + " it is " + Text.quoted(wanted.get(index)) + cure);
+            }
+        });
+        if (count != wanted.size()) {
+            throw Failure.badInput(
+                    file + ": it has " + count + " samples, and " + first.file + " has " + wanted.size() + cure);
+        }
     }
 
     /** Shows the fields of each line with its number from 0, and returns the number of lines. */

@@ -3,6 +3,7 @@ package dsvd.formats.source;
 import dsvd.formats.FileStamp;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
+import dsvd.formats.Inputs;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.Reading;
@@ -36,7 +37,10 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -45,7 +49,10 @@ import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
-/** A PLINK 1 {@code .bed} file, with samples as rows. A tile holds variants, as the file does, however many samples there are. */
+/**
+ * A PLINK 1 {@code .bed} file, or several of the same samples side by side. Samples are the rows. A tile holds variants, as the
+ * files do, however many samples there are.
+ */
 final class PlinkSource implements GenotypeCalls {
     private static final int MAGIC_BYTES = 3;
     /** For each tile: the calls with one copy and with two, and the checksum. */
@@ -56,7 +63,10 @@ final class PlinkSource implements GenotypeCalls {
     private final Reading reading;
     private final Supplier<Path> scratch;
     private final PlinkList samples;
-    private final PlinkList variants;
+    private final Origin origin;
+    /** By the number of their first variant. */
+    private final NavigableMap<Long, Bed> beds = new TreeMap<>();
+
     private final BitSet founders = new BitSet();
     private final BitSet excluded = new BitSet();
     /** The variants whose chromosome is not that of the one before, and the code of each. */
@@ -65,52 +75,93 @@ final class PlinkSource implements GenotypeCalls {
     private final List<String> runCodes = new ArrayList<>();
     private final MatrixShape shape;
     private final long lineBytes;
-    private final FileStamp stamp;
+
     private final List<TileShape> tiles;
     private final AtomicLongArray table;
-    private final OpenFile file;
+
     private @Nullable Metadata metadata;
     private volatile @Nullable Survey survey;
 
-    PlinkSource(Reading reading, Supplier<Path> scratch) {
-        Input input = reading.input();
+    private record Bed(FileStamp stamp, PlinkList variants, int count) {}
+
+    /** The reading is that of the first input. */
+    PlinkSource(Reading reading, Inputs inputs, Supplier<Path> scratch) {
         this.reading = reading;
         this.scratch = scratch;
-        this.samples = PlinkList.samplesOf(input);
-        this.variants = PlinkList.variantsOf(input);
+        this.origin = new Origin(
+                reading.origin().command(), inputs.title(), reading.origin().options(), null);
+        this.samples = PlinkList.samplesOf(reading.input());
         int rows =
                 samples.forEach((fields, index) -> founders.set(index, fields[2].equals("0") && fields[3].equals("0")));
+        this.lineBytes = CallLine.bytes(rows);
+        long cols = 0;
+        for (Path path : inputs.files()) {
+            if (!path.equals(inputs.first())) {
+                PlinkList.samplesOf(new Input(path)).requireSamplesOf(samples);
+            }
+            Bed bed = add(new Input(path), rows, cols);
+            if (bed.count > 0) {
+                beds.put(cols, bed);
+            }
+            cols += bed.count;
+        }
+        this.shape = reading.layout(rows, cols, Storage.DENSE, reading.precision(Precision.FLOAT32))
+                .held(true);
+        this.tiles = Tiling.dense(shape).stream().flatMap(List::stream).toList();
+        this.table = new AtomicLongArray(FIELDS * tiles.size());
+        reading.describe(
+                Format.PLINK
+                        + (inputs.files().size() > 1
+                                ? ", with " + (inputs.files().size() - 1) + " more files"
+                                : ""),
+                shape,
+                "read in place at 2 bits an entry");
+    }
+
+    private Bed add(Input input, int rows, long first) {
+        PlinkList variants = PlinkList.variantsOf(input);
         Map<String, String> codes = new HashMap<>();
-        int cols = variants.forEach((fields, index) -> {
+        int count = variants.forEach((fields, own) -> {
+            if (first + own >= PlinkList.MOST_LINES) {
+                throw input.bad("with it the files are past the limit of " + PlinkList.MOST_LINES + " variants.");
+            }
+            int index = (int) first + own;
             if (index == 0 || !fields[0].equals(runCodes.getLast())) {
                 runStarts.set(index);
                 runCodes.add(codes.computeIfAbsent(fields[0], code -> code));
             }
             excluded.set(index, fields[3].startsWith("-"));
         });
-        this.lineBytes = CallLine.bytes(rows);
-        this.stamp = FileStamp.of(input.path());
-        if (stamp.size() != MAGIC_BYTES + cols * lineBytes) {
-            throw input.bad("it has " + stamp.size() + " bytes, but the " + cols + " variants of " + variants.file()
-                    + " and the " + rows + " samples of " + samples.file() + " need " + (MAGIC_BYTES + cols * lineBytes)
+        FileStamp stamp = FileStamp.of(input.path());
+        if (stamp.size() != MAGIC_BYTES + count * lineBytes) {
+            throw input.bad("it has " + stamp.size() + " bytes, but the " + count + " variants of " + variants.file()
+                    + " and the " + rows + " samples of " + samples.file() + " need "
+                    + (MAGIC_BYTES + count * lineBytes)
                     + ". They are not files of one set, or one is cut short.");
         }
-        this.shape = reading.layout(rows, cols, Storage.DENSE, reading.precision(Precision.FLOAT32))
-                .held(true);
-        this.tiles = Tiling.dense(shape).stream().flatMap(List::stream).toList();
-        this.table = new AtomicLongArray(FIELDS * tiles.size());
-        this.file = OpenFile.of(input.path());
-        reading.describe(Format.PLINK.toString(), shape, "read in place at 2 bits an entry");
+        return new Bed(stamp, variants, count);
     }
 
+    private Map.Entry<Long, Bed> bedOf(long variant) {
+        return Objects.requireNonNull(beds.floorEntry(variant));
+    }
+
+    /** A file is opened for each read, so that there may be any number of them. */
     @Override
     public void readCalls(TileShape tile, MemorySegment to) {
         MemorySegment calls = to.asSlice(0, tile.rows() * lineBytes);
-        try {
-            file.read(MAGIC_BYTES + tile.firstRow() * lineBytes, calls);
-        } catch (Failure e) {
-            Failure.ifInterrupted();
-            throw e;
+        for (long variant = tile.firstRow(); variant < tile.endRow(); ) {
+            Map.Entry<Long, Bed> bed = bedOf(variant);
+            long count = Math.min(tile.endRow(), bed.getKey() + bed.getValue().count) - variant;
+            try (OpenFile file = OpenFile.of(bed.getValue().stamp.path())) {
+                file.read(
+                        MAGIC_BYTES + (variant - bed.getKey()) * lineBytes,
+                        calls.asSlice((variant - tile.firstRow()) * lineBytes, count * lineBytes));
+            } catch (Failure e) {
+                Failure.ifInterrupted();
+                throw e;
+            }
+            variant += count;
         }
         CRC32C crc = new CRC32C();
         crc.update(calls.asByteBuffer());
@@ -130,7 +181,8 @@ final class PlinkSource implements GenotypeCalls {
             table.set(at + 1, twice);
             table.set(at + 2, SEEN | crc.getValue());
         } else if (table.get(at + 2) != (SEEN | crc.getValue())) {
-            throw stamp.changed();
+            requireUnchanged();
+            throw bedOf(tile.firstRow()).getValue().stamp.changed();
         }
     }
 
@@ -212,9 +264,12 @@ final class PlinkSource implements GenotypeCalls {
                 MatrixSink.LabelList columns =
                         labels.ofColumns(List.of("id", "chromosome", "position", "allele_1", "allele_2"));
                 var _ = samples.forEach((fields, _) -> rows.add(List.of(fields[0], fields[1])));
-                var _ = variants.forEach(
-                        (fields, _) -> columns.add(List.of(fields[1], fields[0], fields[3], fields[4], fields[5])));
-                metadata = labels.finish(shape);
+                for (Bed bed : beds.values()) {
+                    var _ = bed.variants.forEach(
+                            (fields, _) -> columns.add(List.of(fields[1], fields[0], fields[3], fields[4], fields[5])));
+                }
+                Metadata found = labels.finish(shape);
+                metadata = new Metadata(origin, found.rowLabels(), found.columnLabels());
             }
         }
         return metadata;
@@ -250,7 +305,7 @@ final class PlinkSource implements GenotypeCalls {
 
     @Override
     public Origin origin() {
-        return reading.origin();
+        return origin;
     }
 
     @Override
@@ -270,7 +325,7 @@ final class PlinkSource implements GenotypeCalls {
 
     @Override
     public void requireUnchanged() {
-        stamp.requireUnchanged();
+        beds.values().forEach(bed -> bed.stamp.requireUnchanged());
     }
 
     @Override
@@ -279,7 +334,5 @@ final class PlinkSource implements GenotypeCalls {
     }
 
     @Override
-    public void close() {
-        file.close();
-    }
+    public void close() {}
 }

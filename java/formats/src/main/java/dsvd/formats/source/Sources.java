@@ -3,6 +3,7 @@ package dsvd.formats.source;
 import dsvd.formats.Detection;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
+import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
@@ -11,15 +12,18 @@ import dsvd.formats.array.TreeReader;
 import dsvd.formats.numpy.NumpyFile;
 import dsvd.formats.partition.Partition;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Shortage;
+import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.shard.Shards;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
@@ -41,6 +45,71 @@ public final class Sources {
 
     public static boolean holdsShards(Path input) {
         return Files.exists(input.resolve(Manifest.FILE));
+    }
+
+    /** The same for one input, or for files that are joined: stacked by rows, or genotypes by variants. */
+    public static MatrixSource open(
+            Inputs inputs, ReadOptions options, Supplier<Path> scratch, @Nullable Together ranks, Progress progress) {
+        if (!inputs.joined()) {
+            return open(inputs.first(), options, scratch, ranks, progress);
+        }
+        if (options.asksForShards()) {
+            throw Failure.badInput(
+                    "--shards and --shard-format do not apply to several files, which are read where they lie. dsvd partition makes shards of them.");
+        }
+        List<Format> formats = inputs.files().stream()
+                .map(file -> Detection.of(new Input(file), options))
+                .toList();
+        for (int index = 0; index < formats.size(); index++) {
+            Input file = new Input(inputs.files().get(index));
+            if (formats.get(index).isTable() && formats.size() == 1) {
+                return open(inputs.first(), options, scratch, ranks, progress);
+            }
+            if (formats.get(index).isTable()) {
+                throw file.bad(
+                        "it is a table. Several files must be arrays; for the parts of a table, name their folder.");
+            }
+            if (family(formats.get(index)) != family(formats.getFirst())) {
+                throw file.bad("it is " + formats.get(index) + ", and " + inputs.first() + " is " + formats.getFirst()
+                        + ". The files of one matrix must have one format.");
+            }
+        }
+        return formats.getFirst() == Format.PLINK
+                ? new PlinkSource(new Reading(new Input(inputs.first()), options, progress), inputs, scratch)
+                : StackedSource.of(inputs, formats, options, scratch.get(), progress);
+    }
+
+    /** Writes the shards of one input, or of files that are stacked. */
+    public static void partition(Inputs inputs, Path out, ReadOptions options, Progress progress) {
+        Input first = new Input(inputs.first(), options.encoding());
+        Format format = Detection.of(first, options);
+        if (!inputs.joined()
+                || format == Format.PLINK
+                || (format.isTable() && inputs.files().size() == 1)) {
+            var _ = Partition.run(inputs.first(), out, options, progress);
+            return;
+        }
+        try (LazyScratch scratch = new LazyScratch(out);
+                MatrixSource source = open(
+                        inputs,
+                        options.with("shards", null).with("shard-format", null),
+                        scratch::path,
+                        null,
+                        progress);
+                HeldShards none = new HeldShards(0)) {
+            var _ = source.metadata();
+            var _ = Partition.run(
+                    new Reading(first, options, progress),
+                    format + " with the other files",
+                    new JoinedReader(source),
+                    out,
+                    none);
+        }
+    }
+
+    /** An archive may change from NetCDF 3 to NetCDF 4, which is HDF5, between two years. */
+    private static Format family(Format format) {
+        return format == Format.NETCDF ? Format.HDF5 : format;
     }
 
     /**
@@ -98,11 +167,11 @@ public final class Sources {
         };
     }
 
-    private static @Nullable MatrixSource inPlace(Reading reading, Supplier<Path> scratch) {
+    static @Nullable MatrixSource inPlace(Reading reading, Supplier<Path> scratch) {
         Input input = reading.input();
         Format format = Detection.of(input, reading.options());
         if (format == Format.PLINK) {
-            return new PlinkSource(reading, scratch);
+            return new PlinkSource(reading, new Inputs(List.of(input.path()), false), scratch);
         }
         MatrixFile file =
                 Failure.onFile(input.path(), () -> arrays(reading, format)).orElse(null);

@@ -33,6 +33,10 @@ public record Parts(List<Path> data, List<Path> empty, List<Path> documents) {
     private static final Pattern NUMBER = Pattern.compile("\\d{1,18}");
     private static final Set<String> COLUMNAR = Set.of("parquet", "pq", "arrow", "feather");
 
+    /** Part 9 comes before part 10. */
+    public static final Comparator<Path> NATURAL_ORDER =
+            Comparator.comparing(Parts::sortKey).thenComparing(Path::toString);
+
     /** The files to read: the input itself, or its parts. The user is told what is left out. */
     public static List<Path> of(Input input, MatrixSink sink) throws IOException {
         if (!input.isFolder()) {
@@ -85,8 +89,7 @@ public record Parts(List<Path> data, List<Path> empty, List<Path> documents) {
         }
         List<Path> entries;
         try (Stream<Path> listed = Files.list(folder)) {
-            entries = listed.sorted(Comparator.comparing(Parts::sortKey).thenComparing(Parts::name))
-                    .toList();
+            entries = listed.sorted(NATURAL_ORDER).toList();
         }
         Set<String> ours = outputIn(folder);
         for (Path entry : entries) {
@@ -111,7 +114,7 @@ public record Parts(List<Path> data, List<Path> empty, List<Path> documents) {
     }
 
     /** The files of the shards, result or projection that an earlier {@code --out} put in a folder. */
-    private static Set<String> outputIn(Path folder) {
+    public static Set<String> outputIn(Path folder) {
         Set<String> names = new HashSet<>();
         addOutput(names, folder, Manifest.FILE, () -> Manifest.read(folder).files());
         addOutput(names, folder, Summary.FILE, () -> Summary.read(folder).files());
@@ -144,7 +147,7 @@ public record Parts(List<Path> data, List<Path> empty, List<Path> documents) {
     }
 
     private static String sortKey(Path path) {
-        return NUMBER.matcher(name(path))
+        return NUMBER.matcher(path.toString())
                 .replaceAll(digits -> "0".repeat(18 - digits.group().length()) + digits.group());
     }
 

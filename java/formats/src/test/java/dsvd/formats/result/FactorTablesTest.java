@@ -52,7 +52,8 @@ class FactorTablesTest {
     void parquetHoldsTheSameValuesAndLabels(Precision precision, int rows, int cols) {
         double[][] a = factor("U", precision, rows, cols);
         List<String> ids = IntStream.range(0, rows).mapToObj(row -> "é" + row).toList();
-        FactorTables.writeTwins(folder, "U", List.of(ResultFormat.PARQUET), labels(List.of("a", "b"), ids));
+        FactorTables.writeTwins(
+                folder, "U", new Outputs(List.of(ResultFormat.PARQUET), false), labels(List.of("a", "b"), ids));
         try (Trial trial = new Trial()) {
             assertThat(Arrays.deepEquals(trial.read(folder.resolve("U.parquet")), a))
                     .isTrue();
@@ -65,7 +66,8 @@ class FactorTablesTest {
     void noLabelOfACsvFileStartsAFormula() throws IOException {
         List<String> labels = List.of("=A1", " +cmd", "-2+3", "@SUM(1)", "\tx", "-3", "a\",=b");
         factor("U", Precision.FLOAT32, labels.size(), 1);
-        FactorTables.writeTwins(folder, "U", List.of(ResultFormat.CSV), labels(List.of(""), labels));
+        FactorTables.writeTwins(
+                folder, "U", new Outputs(List.of(ResultFormat.CSV), false), labels(List.of(""), labels));
         assertThat(Files.readAllLines(folder.resolve("U.csv")))
                 .map(line -> line.substring(0, line.lastIndexOf(',')))
                 .containsExactly(
@@ -84,9 +86,9 @@ class FactorTablesTest {
         factor("U", Precision.FLOAT64, 3, 2);
         factor("V", Precision.FLOAT64, 2, 2);
         Npy.writeVector(folder.resolve("S.npy"), Precision.FLOAT64, new double[] {2, 1});
-        assertThat(FactorTables.write(folder, List.of(ResultFormat.NPY), null, null))
+        assertThat(FactorTables.write(folder, new Outputs(List.of(ResultFormat.NPY), false), null, null))
                 .isEmpty();
-        assertThat(FactorTables.write(folder, List.of(ResultFormat.values()), null, null))
+        assertThat(FactorTables.write(folder, new Outputs(List.of(ResultFormat.values()), false), null, null))
                 .containsExactlyInAnyOrder("U.parquet", "V.parquet", "U.csv", "S.csv", "V.csv");
         assertThat(folder.resolve("S.csv")).hasContent("component,singular_value\n1,2.0\n2,1.0");
     }

@@ -3,10 +3,14 @@ package dsvd.job.project;
 import dsvd.formats.Detection;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
+import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.result.FactorTables;
+import dsvd.formats.result.Outputs;
+import dsvd.formats.result.PlinkTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
+import dsvd.job.FittedParameters;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
@@ -20,85 +24,153 @@ import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
-import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.Filter;
+import dsvd.matrix.transform.Genotypes;
+import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.TransformFlags;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.IntStream;
 
 /**
- * Maps the rows of {@code input} with a stored result.
+ * Maps the rows of {@code inputs} with a stored result.
  *
- * @param allRows whether the result's own input keeps the rows that its transform left out
- * @param resultColumns whether rows are normalised over the result's columns alone
+ * @param own the rows to keep, and the table of their covariates
  */
 public record ProjectJob(
-        Path result,
-        Path input,
-        List<ResultFormat> formats,
-        boolean allRows,
-        boolean resultColumns,
-        Progress progress) {
+        Path result, Inputs inputs, Outputs outputs, TransformFlags own, Set<Switch> switches, Progress progress) {
+    /** The options of {@code dsvd project} that take no value. */
+    public enum Switch {
+        /** The result's own input keeps the rows that its transform left out. */
+        ALL_ROWS,
+        /** Rows are normalised over the result's columns alone. */
+        RESULT_COLUMNS,
+        WHITEN,
+        SPLIT
+    }
+
     public static final String SCORES = "scores";
 
     /** Writes the scores to {@code out}, whole or not at all. */
     public void run(ReadOptions options, Path out) {
         Summary summary = Summary.read(result);
-        if (formats.contains(ResultFormat.PLINK)) {
-            throw Failure.badInput("--formats plink is for dsvd svd. Scores come as npy, parquet and csv.");
-        }
+        requireMeaning(summary);
         try (Loadings loadings = new Loadings(result, summary);
                 StagedFolder folder = StagedFolder.create(out, Projection.FILE, Projection::filesIn)
-                        .sparing(input);
+                        .sparing(inputs.files());
                 MatrixSource source =
-                        Sources.open(input, forReading(options, summary), folder::scratch, null, progress);
-                Preparation matrix = new Preparation(
-                        source,
-                        new SourcePasses.Setting(
-                                Ranks.ALONE, options.threads(), options.memory(), folder::scratch, progress))) {
+                        Sources.open(inputs, forReading(options, summary), folder::scratch, null, progress);
+                Preparation matrix = new Preparation(source, setting(options, folder))) {
+            own.files().forEach(folder::sparing);
             MemoryBudget budget = new MemoryBudget(options.memory());
             budget.hold(source.readerBytes());
             ProjectionNeeds needs = new ProjectionNeeds(result, summary, source, budget, options.threads());
             try {
                 summary.transform().requireKindOf(source);
-                NewRows rows = new NewRows(new Input(input), source, options, lacksZeroColumns(source, options));
+                NewRows rows = new NewRows(
+                        new Input(inputs.joined() ? Path.of(inputs.title()) : inputs.first()),
+                        source,
+                        options,
+                        lacksZeroColumns(source, options));
                 StoredSteps steps = new StoredSteps(result, summary, matrix, budget);
                 ColumnMatcher.Outcome withInput =
                         new ColumnMatcher(result, summary, steps, rows, budget, progress::warn).match();
                 needs.columnsAreMatched();
                 progress.note("columns are matched by " + withInput.match().method());
-                ColumnMatch match = steps.apply(withInput, isTraining(summary, source), resultColumns, loadings);
+                SourcePasses.Setting setting = setting(options, folder);
+                steps.prepare(
+                        withInput,
+                        isTraining(summary, source),
+                        switches.contains(Switch.RESULT_COLUMNS),
+                        own.rowSteps(),
+                        new FittedParameters(matrix, setting, null, List.of()));
+                StoredFit fit = summary.transform().regression().isEmpty()
+                        ? null
+                        : new StoredFit(result, summary, matrix, own.table(), loadings, setting);
+                ColumnMatch match = steps.bound(loadings, fit);
                 MatrixSource prepared = matrix.result();
-                budget.take("Transforming these rows", prepared.readerBytes() - source.readerBytes());
+                budget.take("Transforming these rows", matrix.cost().heldBytes());
                 try (Npy scores = Npy.create(
                         folder.path().resolve(SCORES + ".npy"), summary.precision(), prepared.rows(), summary.k())) {
-                    new Scores(prepared, match, loadings, scores, progress).write(budget, options.threads());
+                    new Scores(prepared, match, loadings, new Scores.Finish(fit, factors(summary)), scores, progress)
+                            .write(budget, options.threads());
                 }
-                List<String> files = writeTables(folder.path(), prepared);
+                List<String> files = new ArrayList<>(
+                        switches.contains(Switch.SPLIT)
+                                ? new SplitScores(folder.path(), folder.scratch(), outputs)
+                                        .write(inputs, prepared.labelFolder(), prepared.rowLabels())
+                                : writeTables(folder.path(), prepared, summary));
                 BitSet keptRows = matrix.mask(Side.ROWS);
                 if (keptRows != null && prepared.rows() < source.rows()) {
                     files.add(Side.ROWS.keptFile());
                     Masks.write(folder.path().resolve(files.getLast()), keptRows, source.rows());
-                    progress.note("left out " + (source.rows() - prepared.rows()) + " rows, as the result does");
+                    progress.note("left out " + (source.rows() - prepared.rows()) + " rows");
                 }
                 Projection.of(summary, source, prepared.rows(), match, files).write(folder.path());
                 folder.commit();
                 progress.note("wrote " + prepared.rows() + " x " + summary.k() + " scores to " + out);
             } catch (Failure e) {
                 throw e.restating(shortage -> shortage.covering(
-                        Sources.withReader(input, forReading(options, summary), source, needs::under)));
+                        Sources.withReader(inputs.first(), forReading(options, summary), source, needs::under)));
             }
         }
     }
 
+    private SourcePasses.Setting setting(ReadOptions options, StagedFolder folder) {
+        return new SourcePasses.Setting(Ranks.ALONE, options.threads(), options.memory(), folder::scratch, progress);
+    }
+
+    private void requireMeaning(Summary summary) {
+        Transform transform = summary.transform();
+        boolean genotypes = transform.has(Genotypes.class);
+        outputs.requireFit(transform);
+        if (outputs.has(ResultFormat.NETCDF)) {
+            throw Failure.badInput("--formats netcdf is for dsvd svd. Scores come as npy, parquet, csv and plink.");
+        }
+        if (own.table() != null && transform.regression().isEmpty()) {
+            throw Failure.badInput("--covariates has no use: the result was made without --regress-out.");
+        }
+        if (genotypes
+                && (switches.contains(Switch.SPLIT) || own.rowSteps().stream().anyMatch(Filter.class::isInstance))) {
+            throw Failure.badInput("--split and the filters of counts do not go with genotypes. Use --keep-rows.");
+        }
+        if (switches.contains(Switch.WHITEN) && !genotypes && !transform.centers()) {
+            throw Failure.badInput("--whiten gives unit variance, so it needs a result that was made with --center.");
+        }
+        if (switches.contains(Switch.SPLIT)) {
+            var _ = SplitScores.stems(inputs);
+        }
+    }
+
+    /** What each component's scores are multiplied by. One without variance is whitened to 0. */
+    private double[] factors(Summary summary) {
+        return IntStream.range(0, summary.k())
+                .mapToDouble(component -> switches.contains(Switch.WHITEN)
+                        ? Math.sqrt(summary.rows() - 1.0) * overValue(summary, component)
+                        : 1)
+                .toArray();
+    }
+
+    private static double overValue(Summary summary, int component) {
+        List<Double> values = summary.values().singularValues();
+        return values.get(component) > 100 * summary.precision().epsilon() * values.getFirst()
+                ? 1 / values.get(component)
+                : 0;
+    }
+
     /** The result's rule for missing values holds unless the user gives another. */
-    private ReadOptions forReading(ReadOptions options, Summary summary) {
+    private ReadOptions forReading(ReadOptions asked, Summary summary) {
+        ReadOptions options = asked.serving(summary.transform());
         MissingRule stored = summary.origin().missing();
         if (options.missing().leavesGaps() && options.missing() != stored) {
             throw Failure.badInput(
                     "--missing " + options.missing() + " is not the rule that the result was made with.");
         }
-        if (Sources.holdsShards(input)) {
+        if (Sources.holdsShards(inputs.first())) {
             // With shards, --missing zero can still say what an absent column is.
             return options.with("missing", null);
         }
@@ -106,14 +178,14 @@ public record ProjectJob(
                 ? options.with("missing", stored)
                 : options;
         // The result's own input is known by its fingerprint, which depends on the precision.
-        return summary.transform().has(KeepRows.class) && given.precision() == null
+        return summary.transform().choosesRows() && given.precision() == null
                 ? given.with("precision", summary.precision())
                 : given;
     }
 
     private boolean isTraining(Summary summary, MatrixSource source) {
-        return !allRows
-                && summary.transform().has(KeepRows.class)
+        return !switches.contains(Switch.ALL_ROWS)
+                && summary.transform().choosesRows()
                 && source.rows() == summary.input().rows()
                 && Projection.fingerprintOf(source).equals(summary.matrix().inputChecksum());
     }
@@ -121,16 +193,26 @@ public record ProjectJob(
     /** Lists of entries and LIBSVM files do not mention a column that is all zero. */
     private boolean lacksZeroColumns(MatrixSource source, ReadOptions options) {
         return !source.origin().options().getOrDefault("layout", "table").equals("table")
-                || (!Sources.holdsShards(input) && Detection.of(new Input(input), options) == Format.LIBSVM);
+                || (!Sources.holdsShards(inputs.first())
+                        && Detection.of(new Input(inputs.first()), options) == Format.LIBSVM);
     }
 
-    private List<String> writeTables(Path staged, MatrixSource source) {
+    private List<String> writeTables(Path staged, MatrixSource source, Summary summary) {
         List<String> files = new ArrayList<>(List.of(SCORES + ".npy"));
         Labels labels = source.rowLabels();
         if (labels != null) {
             files.add(labels.copy(source.labelFolder(), staged));
         }
-        files.addAll(FactorTables.writeTwins(staged, SCORES, formats, labels));
+        files.addAll(FactorTables.writeTwins(staged, SCORES, outputs, labels));
+        if (outputs.has(ResultFormat.PLINK)) {
+            double[] factors = factors(summary);
+            files.add(PlinkTables.writeVectors(
+                    staged,
+                    SCORES,
+                    component -> factors[component] == 0 ? 0 : overValue(summary, component) / factors[component],
+                    Objects.requireNonNull(labels),
+                    progress));
+        }
         return files;
     }
 }

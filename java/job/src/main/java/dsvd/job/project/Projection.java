@@ -51,7 +51,7 @@ record Projection(
                 new Matching(match.method(), input.cols() - match.matched(), result.cols() - match.matched()),
                 fingerprintOf(input),
                 result.matrix().inputChecksum(),
-                input.rowLabels(),
+                files.contains(Labels.ROWS_FILE) ? input.rowLabels() : null,
                 files);
     }
 

@@ -19,6 +19,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Computes {@code (X - mean) / scale · V} in float64, from the tiles of X.
@@ -39,6 +41,7 @@ final class Scores {
     private final boolean sparse;
     private final ColumnMatch match;
     private final Loadings loadings;
+    private final Finish finish;
     private final Npy out;
     private final Progress progress;
     private final int outputRows;
@@ -50,7 +53,12 @@ final class Scores {
     private int count;
     private double[] offset = new double[0];
 
-    Scores(MatrixSource source, ColumnMatch match, Loadings loadings, Npy out, Progress progress) {
+    /** What follows the product: the fit of any covariates comes off, and each component is multiplied by its factor. */
+    @SuppressWarnings("ArrayRecordComponent")
+    record Finish(@Nullable StoredFit fit, double[] factors) {}
+
+    Scores(MatrixSource source, ColumnMatch match, Loadings loadings, Finish finish, Npy out, Progress progress) {
+        this.finish = finish;
         this.tiles = source.share(0, 1);
         this.shape = source.shape();
         this.sparse = shape.storage() == Storage.SPARSE;
@@ -88,7 +96,8 @@ final class Scores {
                 workers.add(new Worker(
                         arena.allocate(tileBytes, TileShape.ALIGNMENT),
                         arena.allocate(outputRows * out.rowBytes()),
-                        new double[group]));
+                        new double[group],
+                        finish.fit == null ? null : finish.fit.offsets()));
             }
             double[] held = new double[shape.shortSide() * group];
             double[] shifts = shape.transposed() ? new double[0] : shifts();
@@ -221,8 +230,11 @@ final class Scores {
         }
         for (int row = 0; row < rows; row++) {
             compute.accept(row);
+            if (worker.offsets != null) {
+                addMultiple(1, worker.offsets.apply((int) firstRow + row), first, worker.row, 0);
+            }
             for (int component = 0; component < count; component++) {
-                double score = worker.row[component];
+                double score = worker.row[component] * finish.factors[first + component];
                 if (!Double.isFinite(out.precision().round(score))) {
                     throw Failure.badInput("The scores of row " + (firstRow + row + 1) + " are past the range of "
                             + out.precision() + ", the precision of the result. Check the units of the new rows.");
@@ -244,8 +256,10 @@ final class Scores {
         final MemorySegment tile;
         final MemorySegment output;
         final double[] row;
+        final @Nullable IntFunction<double[]> offsets;
 
-        Worker(MemorySegment tile, MemorySegment output, double[] row) {
+        Worker(MemorySegment tile, MemorySegment output, double[] row, @Nullable IntFunction<double[]> offsets) {
+            this.offsets = offsets;
             this.tile = tile;
             this.output = output;
             this.row = row;

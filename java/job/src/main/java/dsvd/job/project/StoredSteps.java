@@ -12,18 +12,29 @@ import dsvd.matrix.result.Summary;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.FeatureType;
+import dsvd.matrix.transform.Filter;
+import dsvd.matrix.transform.KeepRows;
 import dsvd.matrix.transform.Missing;
 import dsvd.matrix.transform.Normalize;
+import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.StepParameters;
 import dsvd.matrix.transform.Tfidf;
 import dsvd.matrix.transform.Transform;
+import dsvd.matrix.transform.TransformStep;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -70,13 +81,19 @@ final class StoredSteps implements StepParameters {
     }
 
     /**
-     * Returns the match of the columns that are left with the rows of V.
+     * Gives the rows the entry steps.
      *
-     * @param withInput their match with the columns of the result's input
-     * @param training whether these are the rows that {@code --keep-rows} has chosen among
+     * @param withInput the match of their columns with those of the result's input
+     * @param training whether these are the rows that the result has chosen among
      * @param resultColumns whether columns that the result's input did not have are left out first
+     * @param own the steps with which the user chooses among these rows, whose parameters are {@code fitted}
      */
-    ColumnMatch apply(ColumnMatcher.Outcome withInput, boolean training, boolean resultColumns, Loadings loadings) {
+    void prepare(
+            ColumnMatcher.Outcome withInput,
+            boolean training,
+            boolean resultColumns,
+            List<TransformStep> own,
+            StepParameters fitted) {
         this.match = withInput.match();
         this.ofOtherType = withInput.uncounted();
         this.trainingRows = training;
@@ -92,11 +109,34 @@ final class StoredSteps implements StepParameters {
                             column -> !withInput.unknown().get(column)),
                     "--result-columns");
         }
-        var _ = transform.prepare(matrix, this);
+        List<TransformStep> steps = new ArrayList<>(transform.steps());
+        for (TransformStep step : own) {
+            // Each goes where it would in the result's own transform, so that a row which it drops cannot be refused.
+            steps.add(
+                    (int) steps.stream()
+                            .takeWhile(earlier -> earlier instanceof FeatureType
+                                    || (step instanceof Filter
+                                            && (earlier instanceof KeepRows
+                                                    || earlier instanceof Select
+                                                    || earlier instanceof Missing)))
+                            .count(),
+                    step);
+        }
+        Set<TransformStep> added = Collections.newSetFromMap(new IdentityHashMap<>());
+        added.addAll(own);
+        var _ = new Transform(steps).prepare(matrix, false, at -> added.contains(steps.get(at)) ? fitted : this);
         if (transform.has(Normalize.class)) {
-            boolean dropped = narrowed || summary.origin().missing() == MissingRule.DROP_COLUMNS;
+            boolean dropped = narrowed
+                    || summary.origin().missing() == MissingRule.DROP_COLUMNS
+                    || transform.only(Filter.class).stream()
+                            .anyMatch(filter -> !filter.on(Side.COLUMNS).isEmpty());
             warnOfTotals(dropped ? new BitSet() : withInput.unknown(), withInput.lacking());
         }
+    }
+
+    /** Gives them the bounds of the result too, and returns the match of the columns that are left with the rows of V. */
+    ColumnMatch bound(Loadings loadings, @Nullable StoredFit fit) {
+        Transform transform = summary.transform();
         if (kept == null && !transform.has(Clip.class) && matrix.mask(Side.COLUMNS) == null) {
             return match;
         }
@@ -109,7 +149,14 @@ final class StoredSteps implements StepParameters {
                 column -> match.target(column) < 0 ? ColumnMatch.IGNORED : rowOfV[(int) match.target(column)];
         BitSet used = Masks.where(Side.COLUMNS.length(source), column -> target.applyAsInt(column) >= 0);
         matrix.keep(Side.COLUMNS, used, "the result");
-        if (transform.has(Clip.class)) {
+        if (transform.has(Clip.class) && fit != null) {
+            matrix.rewrite(line -> {
+                for (int i = 0; i < line.count; i++) {
+                    line.values[i] =
+                            fit.bounded(line.values[i], (int) line.row(i), target.applyAsInt((int) line.column(i)));
+                }
+            });
+        } else if (transform.has(Clip.class)) {
             bound(used, column -> loadings.map(target.applyAsInt(column)));
         }
         int[] targets = used.stream().map(target).toArray();
@@ -179,6 +226,12 @@ final class StoredSteps implements StepParameters {
     /** Whether a column of the result's input has the type that was kept. */
     boolean isOfType(long column) {
         return ofType == null || ofType.get((int) column);
+    }
+
+    @Override
+    public Map<Side, BitSet> selected(Select step) {
+        return step.sides().stream()
+                .collect(Collectors.toMap(side -> side, side -> chosen(Select.fileOf(side), side, step.ranges())));
     }
 
     @Override

@@ -62,14 +62,18 @@ public final class StagedFolder implements AutoCloseable {
 
     /** Refuses an input that this output would replace or remove. {@code fresh} are files that it is sure to write. */
     public StagedFolder sparing(Path input, String... fresh) {
+        return sparing(List.of(input), fresh);
+    }
+
+    public StagedFolder sparing(List<Path> inputs, String... fresh) {
         for (String name : Stream.concat(ours().stream(), Stream.of(fresh)).toList()) {
             Path file = target.resolve(name);
-            if (Files.exists(file)
-                    && Files.exists(input)
-                    && Failure.onFile(file, () -> Files.isSameFile(file, input))) {
-                close();
-                throw Failure.badInput("The input " + input + " is " + name + " of the output " + target
-                        + ", and would be replaced. Choose another folder.");
+            for (Path input : Files.exists(file) ? inputs : List.<Path>of()) {
+                if (Files.exists(input) && Failure.onFile(file, () -> Files.isSameFile(file, input))) {
+                    close();
+                    throw Failure.badInput("The input " + input + " is " + name + " of the output " + target
+                            + ", and would be replaced. Choose another folder.");
+                }
             }
         }
         return this;

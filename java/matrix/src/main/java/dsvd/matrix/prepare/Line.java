@@ -23,13 +23,23 @@ public final class Line {
     public final double[] values;
     public int count;
 
-    final int[] places;
-    long number;
+    /** The column of each entry in the tall form. */
+    public final int[] places;
+
+    /** The row in the tall form. */
+    public long number;
+
+    /** That of the thread, from 0. */
+    public final int worker;
+
+    /** Set by a watcher, so that the later stages of its pass do not see this line. */
+    public boolean dropped;
 
     private final ValueBuffer buffer;
     private final boolean transposed;
 
-    Line(MatrixShape shape, int capacity) {
+    Line(MatrixShape shape, int capacity, int worker) {
+        this.worker = worker;
         this.buffer = new ValueBuffer(shape.precision(), capacity);
         this.values = buffer.values;
         this.places = new int[capacity];
@@ -47,6 +57,7 @@ public final class Line {
     void load(Tile tile, MemorySegment stored, int row) {
         long start = tile.rowStart(row);
         number = tile.shape().firstRow() + row;
+        dropped = false;
         count = (int) (tile.rowStart(row + 1) - start);
         buffer.load(stored, start, count);
         if (tile.shape().storage() == Storage.SPARSE) {
@@ -91,7 +102,7 @@ public final class Line {
     }
 
     /** Four sums, since one would wait for each addition. */
-    double totalLoop(DoubleUnaryOperator term) {
+    public double totalLoop(DoubleUnaryOperator term) {
         double a = 0, b = 0, c = 0, d = 0;
         int i = 0;
         for (; i + 4 <= count; i += 4) {
@@ -106,7 +117,7 @@ public final class Line {
         return (a + b) + (c + d);
     }
 
-    void scatterLoop(DoubleUnaryOperator term, double[] totals) {
+    public void scatterLoop(DoubleUnaryOperator term, double[] totals) {
         for (int i = 0; i < count; i++) {
             totals[places[i]] += term.applyAsDouble(values[i]);
         }

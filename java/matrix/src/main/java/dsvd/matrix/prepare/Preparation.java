@@ -15,9 +15,9 @@ import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +45,12 @@ public final class Preparation implements AutoCloseable {
     /** The stages from here on look at one entry at a time, so entries that are left out later need not reach them. */
     private int entrywiseFrom;
 
+    /** The stages that take part in the next pass alone. */
+    private final List<Line.Rewrite> watchers = new ArrayList<>();
+    /** The lines that the first of them sees, or null for all. */
+    private @Nullable BitSet watchedLines;
+
+    private @Nullable Tally rowTotals;
     private boolean changesValues;
     private @Nullable PreparedSource prepared;
 
@@ -99,7 +105,53 @@ public final class Preparation implements AutoCloseable {
             byte[] places = new byte[length];
             mask.stream().forEach(place -> places[place] = 1);
             stages.add(entrywiseFrom++, line -> line.keepLoop(places));
+        } else if (!watchers.isEmpty()) {
+            watch(line -> line.dropped = !wanted.get((int) line.number));
         }
+    }
+
+    /** Those that are kept so far. */
+    public BitSet keptSet(Side side) {
+        return Objects.requireNonNullElseGet(masks.get(side), () -> Masks.where(side.length(source), _ -> true));
+    }
+
+    /** Shows the next pass to {@code watcher}: each line that is kept so far, as the changes so far leave it. */
+    public void watch(Line.Rewrite watcher) {
+        if (watchers.isEmpty()) {
+            BitSet lines = keptLines();
+            watchedLines = lines == null ? null : (BitSet) lines.clone();
+        }
+        watchers.add(watcher);
+        stages.add(watcher);
+        entrywiseFrom = stages.size();
+    }
+
+    /** Makes the pass that watchers are waiting for, if there are any. */
+    public void settle(String purpose) {
+        if (!watchers.isEmpty()) {
+            int count = stages.lastIndexOf(watchers.getLast()) + 1;
+            passes.run(purpose, (worker, tile) -> forEachLine(worker, tile, count, _ -> {}));
+            endWatch();
+        }
+    }
+
+    void endWatch() {
+        stages.removeAll(watchers);
+        entrywiseFrom -= watchers.size();
+        watchers.clear();
+    }
+
+    private @Nullable BitSet keptLines() {
+        return masks.get(source.shape().transposed() ? Side.COLUMNS : Side.ROWS);
+    }
+
+    /** Has the next pass take the total of each row as it stands now. */
+    public void takeRowTotals() {
+        rowTotals = watchTotals(Side.ROWS, value -> value);
+    }
+
+    public double[] rowTotals() {
+        return Objects.requireNonNull(rowTotals).total()[0];
     }
 
     /** Changes each stored value by itself. A zero must stay zero. */
@@ -164,29 +216,25 @@ public final class Preparation implements AutoCloseable {
 
     /** For each term, its total over the stored values of each row or column, in one pass. It is 0 for those left out. */
     public double[][] totals(Side side, DoubleUnaryOperator... terms) {
+        Tally tally = watchTotals(side, terms);
+        settle("measuring the " + side);
+        return tally.total();
+    }
+
+    /** The same in the next pass. */
+    public Tally watchTotals(Side side, DoubleUnaryOperator... terms) {
         boolean lines = side.areLines(source.shape());
-        double[][][] sums = new double[lines ? 1 : passes.start()][terms.length][];
-        Stream.of(sums).forEach(own -> Arrays.setAll(own, _ -> vector(side)));
-        passes.run(
-                "measuring the " + side,
-                (worker, tile) -> forEachLine(worker, tile, line -> {
-                    for (int term = 0; term < terms.length; term++) {
-                        if (lines) {
-                            sums[0][term][(int) line.number] = line.totalLoop(terms[term]);
-                        } else {
-                            line.scatterLoop(terms[term], sums[worker.number()][term]);
-                        }
-                    }
-                }));
-        for (int term = 0; term < terms.length; term++) {
-            double[] total = sums[0][term];
-            for (int worker = 1; worker < sums.length; worker++) {
-                double[] part = sums[worker][term];
-                Arrays.setAll(total, index -> total[index] + part[index]);
+        Tally tally = new Tally(this, side, terms.length);
+        watch(line -> {
+            for (int term = 0; term < terms.length; term++) {
+                if (lines) {
+                    tally.of(line)[term][(int) line.number] = line.totalLoop(terms[term]);
+                } else {
+                    line.scatterLoop(terms[term], tally.of(line)[term]);
+                }
             }
-            ranks().sum(MemorySegment.ofArray(total));
-        }
-        return sums[0];
+        });
+        return tally;
     }
 
     /** For each variant of {@link GenotypeCalls}, a function of how often these samples have each code. It takes one pass. */
@@ -218,7 +266,11 @@ public final class Preparation implements AutoCloseable {
 
     /** Shows the lines of a tile that are kept, as the stages leave them. */
     void forEachLine(SourcePasses.Worker worker, int index, Line.Rewrite visitor) {
-        BitSet lines = masks.get(source.shape().transposed() ? Side.COLUMNS : Side.ROWS);
+        forEachLine(worker, index, stages.size(), visitor);
+    }
+
+    private void forEachLine(SourcePasses.Worker worker, int index, int stageCount, Line.Rewrite visitor) {
+        BitSet lines = watchers.isEmpty() ? keptLines() : watchedLines;
         Tile tile = passes.share.read(index, worker.buffer());
         MemorySegment values = tile.values();
         Line line = worker.line();
@@ -226,10 +278,12 @@ public final class Preparation implements AutoCloseable {
         for (int row = 0; row < tile.shape().rows(); row++) {
             if (lines == null || lines.get((int) (tile.shape().firstRow() + row))) {
                 line.load(tile, values, row);
-                for (Line.Rewrite stage : each) {
-                    stage.apply(line);
+                for (int stage = 0; stage < stageCount && !line.dropped; stage++) {
+                    each[stage].apply(line);
                 }
-                visitor.apply(line);
+                if (!line.dropped) {
+                    visitor.apply(line);
+                }
             }
         }
     }
@@ -242,11 +296,13 @@ public final class Preparation implements AutoCloseable {
 
     /** The matrix after all changes, which serves until this is closed. No change may follow. */
     public MatrixSource result() {
-        if (stages.isEmpty() && masks.isEmpty() && recoding == null) {
+        if (masks.isEmpty() && onlyMasks()) {
+            settle("measuring");
             return source;
         }
         if (prepared == null) {
             prepared = new PreparedSource(this);
+            settle("measuring");
         }
         return prepared;
     }

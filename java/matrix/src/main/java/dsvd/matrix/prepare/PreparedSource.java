@@ -1,8 +1,7 @@
 package dsvd.matrix.prepare;
 
+import dsvd.matrix.ForwardingSource;
 import dsvd.matrix.Labels;
-import dsvd.matrix.MatrixSource;
-import dsvd.matrix.Origin;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.MatrixShape;
 import java.nio.file.Files;
@@ -12,16 +11,16 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The matrix that a {@link Preparation} leaves. It keeps the orientation, the ranks' shares and the fingerprint of its source. */
-final class PreparedSource implements MatrixSource {
+final class PreparedSource extends ForwardingSource {
     private final Preparation preparation;
-    private final MatrixSource source;
+
     private final MatrixShape shape;
     private final PreparedTiles tiles;
     private @Nullable Path labelFolder;
 
     PreparedSource(Preparation preparation) {
+        super(preparation.source());
         this.preparation = preparation;
-        this.source = preparation.source();
         this.shape = new MatrixShape(
                         preparation.kept(Side.ROWS),
                         preparation.kept(Side.COLUMNS),
@@ -34,16 +33,6 @@ final class PreparedSource implements MatrixSource {
     @Override
     public MatrixShape shape() {
         return shape;
-    }
-
-    @Override
-    public Origin origin() {
-        return source.origin();
-    }
-
-    @Override
-    public Metadata metadata() {
-        return source.metadata();
     }
 
     /** The first call writes the labels of what is kept. */
@@ -66,11 +55,6 @@ final class PreparedSource implements MatrixSource {
         return labelFolder;
     }
 
-    @Override
-    public int storedBits() {
-        return source.storedBits();
-    }
-
     /** It is always that of the rank which made the preparation. */
     @Override
     public Share share(int rank, int ranks) {
@@ -85,11 +69,6 @@ final class PreparedSource implements MatrixSource {
     @Override
     public long readerBytes() {
         return source.readerBytes() + preparation.passes.heldBytes();
-    }
-
-    @Override
-    public void requireUnchanged() {
-        source.requireUnchanged();
     }
 
     @Override

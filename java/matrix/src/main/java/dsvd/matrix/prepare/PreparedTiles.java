@@ -126,6 +126,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                 }
             });
         }
+        preparation.endWatch();
         passes.hold(store.bytes());
         passes.hold(-passes.workers.size() * largest);
         var _ = survey(passes.setting.ranks().sumOfLongs());

@@ -36,7 +36,7 @@ public enum Side {
     }
 
     /** Whether each is one {@link Line}. Otherwise they run across the lines. */
-    boolean areLines(MatrixShape shape) {
+    public boolean areLines(MatrixShape shape) {
         return (this == COLUMNS) == shape.transposed();
     }
 

@@ -53,7 +53,7 @@ public final class SourcePasses implements AutoCloseable {
     }
 
     /** Counts memory that is about to be taken. */
-    void hold(long bytes) {
+    public void hold(long bytes) {
         heldBytes += bytes;
         long least = Host.RUNTIME_BYTES + source.readerBytes() + heldBytes;
         if (least > setting.memory) {
@@ -79,7 +79,7 @@ public final class SourcePasses implements AutoCloseable {
     }
 
     /** Makes the buffers, unless they are there, and returns the number of threads. */
-    int start() {
+    public int start() {
         if (workers.isEmpty()) {
             long tileBytes = largest(share.tiles());
             long each = workerBytes(source, tileBytes);
@@ -89,7 +89,7 @@ public final class SourcePasses implements AutoCloseable {
                 workers.add(new Worker(
                         workers.size(),
                         arena.allocate(tileBytes, TileShape.ALIGNMENT),
-                        new Line(source.shape(), lineCapacity(source, tileBytes))));
+                        new Line(source.shape(), lineCapacity(source, tileBytes), workers.size())));
             }
             idle.addAll(workers);
         }
@@ -143,6 +143,8 @@ public final class SourcePasses implements AutoCloseable {
 
     @Override
     public void close() {
-        arena.close();
+        if (arena.scope().isAlive()) {
+            arena.close();
+        }
     }
 }

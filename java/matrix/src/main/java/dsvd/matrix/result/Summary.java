@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code summary.json} of a result, whose keys are those of all the parts here. docs/files.md explains each. */
@@ -194,6 +195,19 @@ public record Summary(
     @Override
     public Metadata metadata() {
         return matrix.metadata;
+    }
+
+    /** The same with more files, and what it has cost by now. */
+    public Summary with(List<String> moreFiles, Cost spent) {
+        return new Summary(
+                formatVersion,
+                matrix,
+                settings,
+                verdict,
+                values,
+                environment,
+                spent,
+                Stream.concat(files.stream(), moreFiles.stream()).toList());
     }
 
     public Whole input() {

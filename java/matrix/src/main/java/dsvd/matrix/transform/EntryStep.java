@@ -4,7 +4,18 @@ import dsvd.matrix.prepare.Preparation;
 
 /** A step that leaves out rows or columns, or changes stored values and keeps zeros. These come first. */
 public sealed interface EntryStep extends TransformStep
-        permits FeatureType, KeepRows, Missing, Genotypes, Normalize, Log1p, Tfidf, KeepColumns {
+        permits FeatureType,
+                KeepRows,
+                Select,
+                Missing,
+                Filter,
+                RowTotals,
+                Genotypes,
+                Normalize,
+                Log1p,
+                Tfidf,
+                KeepColumns,
+                TopVariable {
     /** Adds its change to the matrix, and returns itself as fitted. */
     EntryStep prepare(Preparation matrix, StepParameters parameters);
 }

@@ -2,6 +2,7 @@ package dsvd.matrix.transform;
 
 import dsvd.matrix.prepare.Side;
 import java.util.BitSet;
+import java.util.Map;
 import java.util.function.Supplier;
 
 /** Where an {@link EntryStep} gets its parameters: by fitting them, or for new rows from a result. */
@@ -20,7 +21,25 @@ public interface StepParameters {
 
     BitSet mask(String file, Side side, Supplier<BitSet> fit);
 
-    /** One value for each column of the source. */
+    /** For each side that the ranges are about, what lies within them. */
+    Map<Side, BitSet> selected(Select step);
+
+    /** The columns with a label that matches a pattern. Only fitting asks for this and the next two. */
+    default BitSet matching(String file, String pattern) {
+        throw new UnsupportedOperationException();
+    }
+
+    /** For each of these rows, the number of its level of a label. */
+    default double[] batches(String label, BitSet rows) {
+        throw new UnsupportedOperationException();
+    }
+
+    /** Keeps some vectors in the result, as the rows of a matrix or as its columns. */
+    default void keep(String file, double[][] vectors, boolean asColumns) {
+        throw new UnsupportedOperationException();
+    }
+
+    /** One value for each column, or row, of the source. */
     double[] values(String file, Supplier<double[]> fit);
 
     /** The variants whose two alleles are the other way round than those that the {@code frequencies} were fitted to. */

@@ -7,12 +7,16 @@ import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.Side;
+import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.runtime.Failure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.Stream;
 
 /**
  * The steps that turn a stored matrix into the one that is decomposed, in order. They are fitted before and in the solver, the
@@ -46,15 +50,50 @@ public record Transform(List<TransformStep> steps) {
         return steps.contains(new Scale());
     }
 
+    public Optional<RegressOut> regression() {
+        return only(RegressOut.class).stream().findFirst();
+    }
+
+    /** The rank of the term that is taken off the products of sparse tiles. */
+    public int implicitRank() {
+        return regression().map(step -> Covariate.terms(step.covariates())).orElse(1);
+    }
+
+    /** Whether it leaves out rows of its own input that it would not leave out of new ones. */
+    public boolean choosesRows() {
+        return has(KeepRows.class)
+                || only(Select.class).stream().anyMatch(step -> step.rows() != null)
+                || only(Filter.class).stream()
+                        .anyMatch(step -> !step.on(Side.ROWS).isEmpty());
+    }
+
+    /** What it asks of the rows by name, beside masks. */
+    public List<String> rowAttributes() {
+        return Stream.concat(
+                        only(TopVariable.class).stream().flatMap(step -> Stream.ofNullable(step.batch())),
+                        regression().stream()
+                                .flatMap(step -> step.covariates().stream())
+                                .filter(covariate -> covariate.source() == Covariate.Source.LABEL
+                                        || covariate.source() == Covariate.Source.TABLE)
+                                .map(Covariate::column))
+                .toList();
+    }
+
     /** Adds the entry steps to a matrix, and returns the transform with them as fitted. */
     public Transform prepare(Preparation matrix, StepParameters parameters) {
+        return prepare(matrix, parameters.fits(), _ -> parameters);
+    }
+
+    /** The same with parameters for each step, by its position. */
+    public Transform prepare(Preparation matrix, boolean fitting, IntFunction<StepParameters> parameters) {
         requireKindOf(matrix.source());
         if (matrix.source().origin().missing().leavesGaps() && !has(Missing.class)) {
             matrix.requireNoGaps();
         }
-        warnOfAssay(matrix, parameters.fits());
+        warnOfAssay(matrix, fitting);
         List<TransformStep> fitted = new ArrayList<>();
-        steps.forEach(step -> fitted.add(step instanceof EntryStep entry ? entry.prepare(matrix, parameters) : step));
+        steps.forEach(step -> fitted.add(
+                step instanceof EntryStep entry ? entry.prepare(matrix, parameters.apply(fitted.size())) : step));
         return new Transform(fitted);
     }
 
@@ -90,10 +129,24 @@ public record Transform(List<TransformStep> steps) {
                     case Genotypes _ -> 2 * size.vector(Side.COLUMNS) + size.mask(Side.COLUMNS);
                     case Normalize normalize -> (normalize.median() ? size.totals(Side.ROWS) : 0) + size.rowScaling();
                     case Log1p _ -> 0;
+                    case Select _ -> size.mask(Side.ROWS) + size.mask(Side.COLUMNS);
+                    case Filter filter ->
+                        (2 + filter.limits().size()) * (size.rowScaling() + size.mask(Side.COLUMNS))
+                                + size.vector(Side.ROWS) / Byte.SIZE
+                                + size.totals(Side.COLUMNS);
+                    case RowTotals _ -> size.totals(Side.ROWS);
+                    case TopVariable top ->
+                        2L * Math.max(1, top.batches()) * size.totals(Side.COLUMNS)
+                                + Dispersions.BYTES_A_COLUMN / Double.BYTES * size.vector(Side.COLUMNS)
+                                + (top.batch() == null ? 0 : size.vector(Side.ROWS));
                     case Tfidf _ -> size.totals(Side.COLUMNS) + size.rowScaling();
                 })
                 .sum();
-        return has(EntryStep.class) ? steps + size.buffers() : 0;
+        // How many levels there are, and how many columns are left, shows only later.
+        long regression = regression()
+                .map(step -> 2 * size.buffers() + step.covariates().size() * size.vector(Side.ROWS))
+                .orElse(0L);
+        return (has(EntryStep.class) ? steps + size.buffers() : 0) + regression;
     }
 
     /** Genotypes and {@code --genotypes} go only together. */

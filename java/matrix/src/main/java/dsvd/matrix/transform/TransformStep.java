@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One step of a {@link Transform}: a record of its options, and of what it has fitted to the matrix as a whole. */
 @JsonAdapter(TransformStep.Tagged.class)
-public sealed interface TransformStep permits EntryStep, ColumnStep {
+public sealed interface TransformStep permits EntryStep, RegressOut, ColumnStep {
     /** Its name in a summary. */
     default String name() {
         return nameOf(getClass());
@@ -58,7 +58,7 @@ public sealed interface TransformStep permits EntryStep, ColumnStep {
                 JsonElement json, java.lang.reflect.Type type, JsonDeserializationContext context) {
             String name = json.getAsJsonObject().get("name").getAsString();
             for (Class<?> kind : TransformStep.class.getPermittedSubclasses()) {
-                for (Class<?> step : kind.getPermittedSubclasses()) {
+                for (Class<?> step : kind.isSealed() ? kind.getPermittedSubclasses() : new Class<?>[] {kind}) {
                     if (nameOf(step).equals(name)) {
                         return context.deserialize(json, step);
                     }

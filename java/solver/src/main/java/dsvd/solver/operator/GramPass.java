@@ -73,7 +73,7 @@ public final class GramPass {
         HostMatrix total = partial().sum();
         Centring centring = sweep.centring();
         if (centring != null) {
-            centring.centreRows(total);
+            centring.complete(total);
         }
         return total;
     }

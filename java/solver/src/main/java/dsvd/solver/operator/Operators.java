@@ -10,8 +10,8 @@ import dsvd.solver.plan.Request;
 import dsvd.solver.stream.BatchStream;
 import dsvd.solver.stream.BatchStreamInputs;
 import dsvd.solver.stream.ColumnRanges;
+import dsvd.solver.transform.TransformedMatrix;
 import java.util.function.Consumer;
-import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -28,13 +28,13 @@ public final class Operators {
     private final Sweep sweep;
     private final Operator operator;
 
-    /** Loads the resident tiles. {@code meanLeft} gives the means that sparse tiles still hold, by the user's column. */
+    /** Loads the resident tiles. */
     public Operators(
             Request request,
             BatchStreamInputs inputs,
             Algebra algebra,
             RowDistribution longRows,
-            IntToDoubleFunction meanLeft) {
+            TransformedMatrix matrix) {
         this.request = request;
         this.inputs = inputs;
         this.plan = inputs.plan();
@@ -45,7 +45,7 @@ public final class Operators {
         this.batches = inputs.open();
         this.sweep = sweep(
                 request.transform().centers() && plan.work().sparse()
-                        ? new Centring(plan, workspace, algebra, longRows, meanLeft)
+                        ? new Centring(plan, workspace, algebra, longRows, matrix)
                         : null);
         this.operator = summed(sweep);
     }
@@ -57,7 +57,15 @@ public final class Operators {
 
     /** The pass that forms AᵀA whole, from batches of rows. */
     public GramPass gramPass() {
-        return gramPass(GramSum.of(plan, workspace, algebra, (CollinearSweep) sweep));
+        CollinearSweep own = (CollinearSweep) sweep;
+        // The fit of covariates comes off the whole sum, on any device.
+        return gramPass(GramSum.of(
+                plan,
+                workspace,
+                algebra,
+                request.transform().regression().isEmpty()
+                        ? own
+                        : new CollinearSweep(batches, own.products(), null, own.staging())));
     }
 
     public LeanGram leanGram() {

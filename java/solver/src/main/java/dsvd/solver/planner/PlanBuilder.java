@@ -96,7 +96,9 @@ final class PlanBuilder {
         if (request.transform().centers() && work.sparse()) {
             long width = work.shape().shortSide();
             bytes += shared ? 0 : values(2, columns);
-            bytes += values(width + (work.shape().transposed() ? work.rows() : buffers.batchRows()), 1);
+            bytes += values(
+                    width + (work.shape().transposed() ? work.rows() : buffers.batchRows()),
+                    request.transform().implicitRank());
         }
         return bytes;
     }

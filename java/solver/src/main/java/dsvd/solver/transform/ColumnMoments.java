@@ -30,6 +30,17 @@ final class ColumnMoments {
         this.squares = new double[features];
     }
 
+    /** Those of columns with the mean 0 and these sums of squares, each value being times {@code unit}. */
+    static ColumnMoments ofResiduals(double[] squares, Features features, double unit) {
+        ColumnMoments moments = new ColumnMoments(features.count());
+        int first = features.areRows() ? (int) features.firstRow() : 0;
+        for (int feature = 0; feature < features.count(); feature++) {
+            moments.count[feature] = (double) features.observations();
+            moments.squares[feature] = squares[first + feature] * unit * unit;
+        }
+        return moments;
+    }
+
     /** Adds the stored values of a tile, each times {@code unit}. */
     void add(Tile tile, Features features, double unit) {
         TileShape shape = tile.shape();

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 
 import dsvd.compute.Collectives;
 import dsvd.matrix.Npy;
+import dsvd.matrix.regression.Regression;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Tile;
@@ -44,6 +45,7 @@ final class Standardisation {
     private final List<ColumnStep> steps;
     private final TileScan bounded;
     private final double[] weights;
+    private final @Nullable Regression fit;
     private final Precision precision;
     private long constantColumns;
     private final Features features;
@@ -60,22 +62,22 @@ final class Standardisation {
     Standardisation(
             MatrixShape shape,
             Transform transform,
-            double[] weights,
-            double magnitude,
+            TransformedMatrix.Given given,
             TileScan scan,
             RowDistribution rows,
             Collectives collectives) {
         this.steps = transform.only(ColumnStep.class);
-        this.weights = weights;
+        this.weights = given.weights();
+        this.fit = given.fit();
         this.features = Features.of(shape, rows);
         this.rows = rows;
         this.precision = shape.precision();
         this.collectives = collectives;
-        this.unit = Rescaling.unitOf(magnitude);
+        this.unit = Rescaling.unitOf(given.magnitude());
         this.means = new double[features.count()];
         this.parameters = new double[steps.size()][features.count()];
         this.gains = new double[features.count()];
-        ColumnMoments moments = sweep(scan);
+        ColumnMoments moments = fit == null ? sweep(scan) : ColumnMoments.ofResiduals(fit.squares(), features, unit);
         fit(0, moments);
         if (transform.has(Clip.class)) {
             this.bounded = scan.through(new Bounds(features, this::map)::apply);
@@ -191,6 +193,11 @@ final class Standardisation {
     /** The tiles that the means and gains apply to. */
     TileScan bounded() {
         return bounded;
+    }
+
+    @Nullable
+    Regression fit() {
+        return fit;
     }
 
     Features features() {

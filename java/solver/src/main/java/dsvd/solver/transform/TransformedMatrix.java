@@ -1,6 +1,7 @@
 package dsvd.solver.transform;
 
 import dsvd.compute.Collectives;
+import dsvd.matrix.regression.Regression;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Storage;
@@ -62,16 +63,24 @@ public final class TransformedMatrix {
         return new TransformedMatrix(stored, norm, 1, null, compact);
     }
 
-    /** Fits a transform, in one to three passes. Values are of about the size {@code magnitude}, or of any ordinary one. */
+    /**
+     * What is known before the column steps are fitted.
+     *
+     * @param fit that of the covariates, if sparse tiles still hold it
+     * @param magnitude about the size of the values, or 0 for any ordinary one
+     */
+    @SuppressWarnings("ArrayRecordComponent")
+    public record Given(double[] weights, @Nullable Regression fit, double magnitude) {}
+
+    /** Fits a transform, in up to three passes. */
     public static TransformedMatrix fit(
             MatrixShape shape,
             Transform transform,
-            double[] weights,
-            double magnitude,
+            Given given,
             TileScan stored,
             RowDistribution rows,
             Collectives collectives) {
-        Standardisation standard = new Standardisation(shape, transform, weights, magnitude, stored, rows, collectives);
+        Standardisation standard = new Standardisation(shape, transform, given, stored, rows, collectives);
         TileScan scan = standard.bounded();
         StandardTiles rewrite = new StandardTiles(standard);
         boolean fills = collectives.any(!standard.centredInPlace().isEmpty());
@@ -113,6 +122,16 @@ public final class TransformedMatrix {
     /** The mean that sparse tiles still hold, in one of the user's columns that this rank meets. */
     public double meanLeft(int column) {
         return Objects.requireNonNull(standard).meanLeft(column);
+    }
+
+    /** The fit of the covariates, which sparse tiles still hold in place of means. */
+    public @Nullable Regression fitLeft() {
+        return standard == null ? null : standard.fit();
+    }
+
+    /** What the tiles hold for a stored value, in one of the user's columns that this rank meets. */
+    public double scaled(int column, double value) {
+        return Objects.requireNonNull(standard).scaled(column, value);
     }
 
     /** The columns that were constant, and so were not scaled. */

@@ -110,6 +110,13 @@ public final class PartitionOptions {
     @Option(names = "--var-labels", paramLabel = "COLUMN", split = ",", description = "The same for var.")
     List<String> varLabels = new ArrayList<>();
 
+    @Option(
+            names = "--join",
+            paramLabel = "HOW",
+            description =
+                    "Where the columns of several files differ: inner keeps those that all have, and outer reads absent ones as 0.")
+    ReadOptions.@Nullable Join join;
+
     @Option(names = "--shards", paramLabel = "N", description = "The number of shards. Default: one for each 256 MB.")
     @Nullable
     Integer shards;
@@ -134,6 +141,7 @@ public final class PartitionOptions {
                 .with("rows", rows)
                 .with("obs-labels", obsLabels)
                 .with("var-labels", varLabels)
+                .with("join", join)
                 .with("shards", shards)
                 .with("shard-format", shardFormat);
     }

@@ -1,9 +1,11 @@
 package dsvd.steps.prepare;
 
-import dsvd.formats.partition.Partition;
+import dsvd.formats.Inputs;
+import dsvd.formats.source.Sources;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.ingest.PartitionOptions;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,8 +23,11 @@ import picocli.CommandLine.Parameters;
             "Example: dsvd partition counts.mtx.gz --transpose --memory 2GB --out shards"
         })
 final class PartitionCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE", description = "The matrix: a file, or a folder of parts.")
-    Path input;
+    @Parameters(
+            paramLabel = "FILE",
+            arity = "1..*",
+            description = "The matrix: a file, a folder of parts, or several array files.")
+    List<Path> given = List.of();
 
     @Option(names = "--out", required = true, paramLabel = "SHARDS", description = "The folder to write.")
     Path out;
@@ -35,7 +40,8 @@ final class PartitionCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Partition.run(input, out, options.options(resources.memory(), resources.threads()), resources.progress());
+        Sources.partition(
+                Inputs.of(given), out, options.options(resources.memory(), resources.threads()), resources.progress());
         return 0;
     }
 }

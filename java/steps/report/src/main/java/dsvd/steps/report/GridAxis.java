@@ -5,6 +5,7 @@ import dsvd.steps.report.page.FieldMap;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.LongPredicate;
 import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
@@ -22,11 +23,21 @@ final class GridAxis {
     /** As stored, with NaN for what is no number; empty if there are none. */
     private double[] coordinates;
 
+    /** Of the cells within the region. */
     private double[] ascending = {};
 
-    GridAxis(String name, long size, long stride, boolean labelled) {
+    private final long whole;
+    /** Where each index lies within the region, unless that is the whole dimension. */
+    private final int[] places;
+
+    GridAxis(String name, long whole, LongPredicate inRegion, long stride, boolean labelled) {
         this.name = name;
-        this.size = size;
+        this.whole = whole;
+        this.size = LongStream.range(0, whole).filter(inRegion).count();
+        this.places = size == whole ? new int[0] : new int[(int) whole];
+        for (int index = 0, place = 0; index < places.length; index++) {
+            places[index] = inRegion.test(index) ? place++ : -1;
+        }
         this.stride = stride;
         this.coordinates = new double[labelled && size <= MOST_COORDINATES ? (int) size : 0];
     }
@@ -49,13 +60,17 @@ final class GridAxis {
     }
 
     long indexOf(long cell) {
-        return cell / stride % size;
+        return cell / stride % whole;
+    }
+
+    private long placeOf(long cell) {
+        return places.length == 0 ? indexOf(cell) : places[(int) indexOf(cell)];
     }
 
     /** Takes the label of each cell of the field in turn. */
     void label(long cell, String text) {
-        if (cell % stride == 0 && cell / stride < coordinates.length) {
-            coordinates[(int) (cell / stride)] = Wording.isNumber(text) ? Double.parseDouble(text) : Double.NaN;
+        if (cell % stride == 0 && cell / stride < whole && coordinates.length > 0 && placeOf(cell) >= 0) {
+            coordinates[(int) placeOf(cell)] = Wording.isNumber(text) ? Double.parseDouble(text) : Double.NaN;
         }
     }
 
@@ -94,7 +109,7 @@ final class GridAxis {
 
     /** Which block of {@code step} neighbours a cell of the field is in. */
     int blockOf(long cell, long step) {
-        long index = indexOf(cell);
+        long index = placeOf(cell);
         return (int)
                 ((ascending.length == 0 ? index : Arrays.binarySearch(ascending, coordinates[(int) index])) / step);
     }

@@ -2,6 +2,7 @@ package dsvd.steps.report;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
+import dsvd.matrix.result.Region;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.steps.report.page.Decimals;
@@ -53,12 +54,15 @@ final class ModeMaps {
                                 || (all.axes() != null && all.names().size() > grid.size()))
                 ? all
                 : null;
+        Region region = new Region(v.result().summary(), v.result().folder(), grid);
         long stride = input.cols();
         for (long size : grid) {
             stride /= size;
             String name =
                     labels == null ? "dim_" + (axes.size() + 1) : labels.names().get(axes.size());
-            axes.add(new GridAxis(Wording.shortened(name), size, stride, labels != null));
+            int axis = axes.size();
+            axes.add(new GridAxis(
+                    Wording.shortened(name), size, index -> region.has(axis, index), stride, labels != null));
         }
         if (labels != null) {
             readCoordinates(labels, input.cols());
@@ -108,7 +112,13 @@ final class ModeMaps {
             }
         });
         String caption = (across * up > 1 ? "Means of blocks of " + up + " × " + across + " cells. " : "")
-                + (v.kept() == null ? "" : "Dropped cells are grey.");
+                + (v.kept() == null
+                                || (double) npy.rows()
+                                        == axes.stream()
+                                                .mapToDouble(GridAxis::size)
+                                                .reduce(1, (a, b) -> a * b)
+                        ? ""
+                        : "Dropped cells are grey.");
         return IntStream.range(0, peaks.length)
                 .mapToObj(mode -> new FieldMap(
                         v.result().named("Mode", mode),

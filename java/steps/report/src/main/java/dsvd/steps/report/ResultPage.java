@@ -1,5 +1,6 @@
 package dsvd.steps.report;
 
+import dsvd.matrix.Labels;
 import dsvd.matrix.Origin;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.result.Summary;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The report of results: several side by side first, and then all about each, from its verdict on. */
 final class ResultPage {
@@ -72,7 +74,9 @@ final class ResultPage {
         tiles(page, result);
         steps(page, summary);
         SolverCharts charts = new SolverCharts(allowance.series());
-        page.figures(charts.values(result));
+        page.figures(Stream.concat(
+                        charts.values(result).stream(), new StudyCharts(result, allowance).variableColumns().stream())
+                .toList());
         // The vectors of a matrix of zeros are arbitrary.
         if (result.values().getFirst() > 0) {
             components(page, result, allowance);
@@ -111,7 +115,9 @@ final class ResultPage {
         Summary summary = result.summary();
         int components = allowance.components(summary.k());
         List<Scatter> plots = new ArrayList<>();
+        List<Chart> series;
         try (Factor u = Factor.open(result, Side.ROWS)) {
+            series = new StudyCharts(result, allowance).timeSeries(u);
             plots.add(ComponentChart.of(u, allowance));
         }
         try (Factor v = Factor.open(result, Side.COLUMNS)) {
@@ -119,6 +125,9 @@ final class ResultPage {
             plots.add(ComponentChart.of(v, extremes, allowance));
             page.figures(
                     plots.stream().filter(plot -> plot.numbers().size() > 1).toList());
+            if (!series.isEmpty()) {
+                page.heading("Scores in time").figures(series);
+            }
             List<Long> grid = summary.metadata().grid();
             if (grid != null) {
                 page.heading("Modes").note("The first columns of V on the grid. modes.npy holds them all.");
@@ -228,7 +237,14 @@ final class ResultPage {
         String svd = Wording.command(words);
         String operand = words.size() > 1 ? words.get(1) : "";
         String input = origin.input();
-        if (operand.isEmpty() || (input != null && (operand.equals(input) || operand.endsWith("/" + input)))) {
+        Labels rows = summary.rowLabels();
+        // Several files are named by the command itself, unless it is that of their shards.
+        boolean several = input != null
+                && (input.matches("\\d+ files, .*")
+                        || (rows != null && rows.names().getLast().endsWith(Labels.FILE_PART)));
+        if (operand.isEmpty()
+                || several
+                || (input != null && (operand.equals(input) || operand.endsWith("/" + input)))) {
             return svd;
         }
         List<String> prepare = new ArrayList<>(List.of(origin.command()));

@@ -176,7 +176,7 @@ class ReportTest {
         "station,b a 7,0 1 2,-0.5 0.5 1.5 2.5,true"
     })
     void ordersAnAxisByItsCoordinates(String name, String labels, String places, String edges, boolean inverse) {
-        GridAxis axis = new GridAxis(name, 3, 1, true);
+        GridAxis axis = new GridAxis(name, 3, _ -> true, 1, true);
         IntStream.range(0, 3).forEach(cell -> axis.label(cell, labels.split(" ", -1)[cell]));
         axis.order();
         assertThat(IntStream.range(0, 3).mapToObj(cell -> "" + axis.blockOf(cell, 1)))

@@ -10,6 +10,7 @@ import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.Precision;
 import dsvd.steps.cli.Step;
+import dsvd.steps.svd.ProjectCommand;
 import dsvd.steps.svd.SvdCommand;
 import dsvd.steps.validate.ValidateCommand;
 import java.io.IOException;
@@ -25,7 +26,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs svd, run and validate in one folder. In a command line {@code @a} is that folder's file a. */
+/** Runs svd, run, project and validate in one folder. In a command line {@code @a} is that folder's file a. */
 abstract class CheckFixture {
     @TempDir
     Path folder;
@@ -35,7 +36,9 @@ abstract class CheckFixture {
     int dsvd(String line) {
         Object command = line.startsWith("run")
                 ? new RunCommand()
-                : line.startsWith("svd") ? new SvdCommand() : new ValidateCommand();
+                : line.startsWith("svd")
+                        ? new SvdCommand()
+                        : line.startsWith("project") ? new ProjectCommand() : new ValidateCommand();
         String[] words = Stream.of(line.split(" +"))
                 .skip(1)
                 .map(word ->

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dsvd.compute.Launch;
-import dsvd.formats.result.ResultFormat;
+import dsvd.formats.result.Outputs;
 import dsvd.job.DeviceOptions;
 import dsvd.job.Hardware;
 import dsvd.job.SvdJob;
@@ -121,7 +121,7 @@ class MissedValueTest extends CheckFixture {
             SvdJob job = new SvdJob(
                     hardware.resources(2, ByteSize.GB, () -> folder),
                     Checkpoints.Settings.NONE,
-                    List.of(ResultFormat.NPY),
+                    Outputs.NUMPY,
                     Map.of(),
                     List.of(),
                     0,

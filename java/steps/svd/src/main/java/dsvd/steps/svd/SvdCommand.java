@@ -3,8 +3,9 @@ package dsvd.steps.svd;
 import dsvd.compute.Collectives;
 import dsvd.compute.Launch;
 import dsvd.compute.cpu.CpuDevice;
+import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
-import dsvd.formats.result.FactorTables;
+import dsvd.formats.result.Outputs;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
 import dsvd.job.Hardware;
@@ -46,8 +47,12 @@ import picocli.CommandLine.Parameters;
             ""
         })
 public class SvdCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "SHARDS|FILE", description = "A folder of shards, or any input of dsvd partition.")
-    Path input;
+    @Parameters(
+            paramLabel = "SHARDS|FILE",
+            arity = "1..*",
+            description =
+                    "A folder of shards, or any input of dsvd partition. Several array files, their folder or a pattern are one matrix.")
+    List<Path> given = List.of();
 
     @Option(names = "--out", required = true, paramLabel = "RESULT", description = "The folder of the result.")
     protected Path out;
@@ -76,8 +81,13 @@ public class SvdCommand implements Callable<Integer> {
             paramLabel = "FORMAT",
             split = ",",
             description =
-                    "Any of npy, parquet, csv and, for genotypes, plink. The npy files are always written. Default: npy,parquet.")
+                    "Any of npy, parquet, csv, netcdf and, for genotypes, plink. The npy files are always written. Default: npy,parquet.")
     List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
+
+    @Option(
+            names = "--typed-labels",
+            description = "In Parquet, keep labels that are integers, numbers or dates as such, and not as text.")
+    boolean typedLabels;
 
     @HelpGroup(HelpGroup.Title.RESOURCES)
     @Option(
@@ -113,17 +123,18 @@ public class SvdCommand implements Callable<Integer> {
     public Integer call() {
         method.check();
         SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request, search);
-        FactorTables.requireFormats(formats, order.transform().transform(MissingRule.ERROR));
+        new Outputs(formats, typedLabels).requireFit(order.transform().transform(MissingRule.ERROR));
         Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
         Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
+        Inputs inputs = Inputs.of(given);
         CtrlC interrupt = new CtrlC(saving.stop(), progress);
         try (StagedFolder staged = launch.rank() == 0 ? Summary.stage(out) : null) {
             if (staged != null) {
-                staged.sparing(input, "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
+                staged.sparing(inputs.files(), "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
                 order.transform().files().forEach(staged::sparing);
             }
-            return solve(order, saving, launch, staged, progress);
+            return solve(inputs, order, saving, launch, staged, progress);
         } catch (RuntimeException e) {
             throw interrupt.explain(e);
         }
@@ -140,6 +151,7 @@ public class SvdCommand implements Callable<Integer> {
     }
 
     private int solve(
+            Inputs inputs,
             SvdJob.Order order,
             Checkpoints.Settings saving,
             Launch launch,
@@ -149,8 +161,12 @@ public class SvdCommand implements Callable<Integer> {
         long memory = resources.memory(launch.localRanks());
         try (Hardware hardware = Hardware.open(hardwareOptions.options(), launch, threads, memory, out, progress);
                 LazyScratch scratch = new LazyScratch(out)) {
-            ReadOptions reading = partition.options(memory - hardware.hostBytes(), threads);
-            List<String> command = new ArrayList<>(List.of("svd", input.toString(), "--out", out.toString()));
+            ReadOptions reading = partition
+                    .options(memory - hardware.hostBytes(), threads)
+                    .serving(order.transform().transform(MissingRule.ERROR));
+            List<String> command = new ArrayList<>(List.of("svd"));
+            given.forEach(path -> command.add(path.toString()));
+            command.addAll(List.of("--out", out.toString()));
             command.addAll(reading.arguments());
             if (start != null) {
                 command.addAll(List.of("--start", start.toString()));
@@ -161,14 +177,14 @@ public class SvdCommand implements Callable<Integer> {
             SvdJob job = new SvdJob(
                     hardware.resources(threads, memory, scratch::path),
                     saving,
-                    formats,
+                    new Outputs(formats, typedLabels),
                     flags,
                     command,
                     began,
                     progress);
             Collectives ranks = new Collectives(hardware.communicator());
             try (MatrixSource source = Sources.open(
-                    input,
+                    inputs,
                     reading,
                     scratch::path,
                     ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
@@ -183,7 +199,7 @@ public class SvdCommand implements Callable<Integer> {
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.within(
                                     memory, memory - job.setting().memory())
-                            .covering(Sources.withReader(input, reading, source, needs(job, source, order))));
+                            .covering(Sources.withReader(inputs.first(), reading, source, needs(job, source, order))));
                 }
             } catch (Failure e) {
                 hardware.communicator().abort(e.exitCode());

@@ -3,11 +3,13 @@ package dsvd.steps.svd;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.transform.TransformFlags;
 import dsvd.steps.cli.HelpGroup;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** What is done to the matrix before it is decomposed, as a picocli mixin. They apply in the order in which they stand here. */
+/** What is done to the matrix before it is decomposed, as a picocli mixin. */
 @HelpGroup(HelpGroup.Title.TRANSFORMS)
 final class TransformOptions {
     @Option(
@@ -18,12 +20,22 @@ final class TransformOptions {
     String featureType;
 
     @Option(
-            names = "--keep-rows",
-            paramLabel = "X",
+            names = "--select",
+            paramLabel = "RANGES",
             description =
-                    "Keep only these rows. X is a boolean column of AnnData's obs or of the labels, a text file of labels, or a .npy file of booleans.")
+                    "Keep only these ranges of coordinates, such as lat=-30:60,lon=120:290,time=1980:2009. Longitudes wrap.")
     @Nullable
-    String keepRows;
+    String select;
+
+    @Mixin
+    RowOptions rowOptions;
+
+    @Option(
+            names = "--min-cells",
+            paramLabel = "N",
+            description = "Leave out columns with fewer than N values above 0 in the rows that are kept.")
+    @Nullable
+    String minCells;
 
     @Option(
             names = "--genotypes",
@@ -68,6 +80,38 @@ final class TransformOptions {
     @Nullable
     String keepColumns;
 
+    @Option(
+            names = "--top-variable",
+            paramLabel = "N",
+            description = "Keep the N most variable genes, as scanpy's highly_variable_genes does.")
+    @Nullable
+    String topVariable;
+
+    @Option(
+            names = "--batch",
+            paramLabel = "LABEL",
+            description = "Choose them within each level of this label or column of obs, such as file.")
+    @Nullable
+    String batch;
+
+    @Option(
+            names = "--regress-out",
+            paramLabel = "NAME",
+            split = ",",
+            description =
+                    "Remove these covariates by least squares: labels, columns of obs or of --covariates, or total_counts. Text, and factor(NAME), is categorical.")
+    List<String> regressOut = new ArrayList<>();
+
+    @Option(
+            names = "--anomalies",
+            paramLabel = "PERIOD",
+            description = "Remove the mean of each month or day of the year: month or day.")
+    @Nullable
+    String anomalies;
+
+    @Option(names = "--detrend", description = "Remove each column's linear trend in time.")
+    boolean detrend;
+
     @Option(names = "--center", description = "Subtract each column's mean, as PCA does. Sparse stays sparse.")
     boolean center;
 
@@ -91,9 +135,16 @@ final class TransformOptions {
 
     /** Refuses what has no meaning, whatever the matrix. */
     TransformFlags flags() {
-        TransformFlags flags = new TransformFlags(Map.of())
+        TransformFlags flags = rowOptions
+                .flags()
                 .with("feature-type", featureType)
-                .with("keep-rows", keepRows)
+                .with("select", select)
+                .with("min-cells", minCells)
+                .with("top-variable", topVariable)
+                .with("batch", batch)
+                .with("regress-out", regressOut.isEmpty() ? null : String.join(",", regressOut))
+                .with("anomalies", anomalies)
+                .with("detrend", detrend)
                 .with("genotypes", genotypes)
                 .with("maf", maf)
                 .with("autosomes", autosomes)

@@ -4,6 +4,7 @@ import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Launch;
 import dsvd.compute.mpi.MpiCommunicator;
+import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.source.Sources;
 import dsvd.matrix.MatrixSource;
@@ -21,6 +22,7 @@ import dsvd.steps.cli.ResourceOptions;
 import dsvd.validate.Validator;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -37,14 +39,12 @@ import picocli.CommandLine.Parameters;
         footer = "%nExits 0 if the result passes, and 3 if it does not.")
 public final class ValidateCommand implements Callable<Integer> {
     @Parameters(
-            index = "0",
-            paramLabel = "SHARDS|FILE",
+            paramLabel = "SHARDS|FILE... RESULT",
+            arity = "2..*",
+            hideParamSyntax = true,
             description =
-                    "A folder of shards, or the file that was solved. It is read with the options that the result records.")
-    Path input;
-
-    @Parameters(index = "1", paramLabel = "RESULT", description = "The folder that dsvd svd wrote.")
-    Path result;
+                    "What was solved, which is read with the options that the result records; and the folder that dsvd svd wrote.")
+    List<Path> operands = List.of();
 
     @Option(names = "--out", paramLabel = "FILE", description = "Default: validation.json in RESULT.")
     @Nullable
@@ -93,13 +93,17 @@ public final class ValidateCommand implements Callable<Integer> {
         return hasMpi ? throughMpi(launch, timeout) : throughFolder(launch, timeout);
     }
 
+    private Path result() {
+        return operands.getLast();
+    }
+
     private Path file() {
-        return out != null ? out : result.resolve(Summary.VALIDATION_FILE);
+        return out != null ? out : result().resolve(Summary.VALIDATION_FILE);
     }
 
     private int throughFolder(Launch launch, Duration timeout) {
         // No folder should be made for a result that is not there.
-        var _ = Summary.read(result);
+        var _ = Summary.read(result());
         try (FolderRanks all =
                 new FolderRanks(Objects.requireNonNull(file().toAbsolutePath().getParent()), launch, timeout)) {
             try {
@@ -145,35 +149,36 @@ public final class ValidateCommand implements Callable<Integer> {
     private int validate(Ranks group, Sources.@Nullable Together together, long memory, int threads) {
         Path file = file();
         Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
-        Summary summary = Summary.read(result);
+        Summary summary = Summary.read(result());
+        Inputs inputs = Inputs.of(operands.subList(0, operands.size() - 1));
         ReadOptions reading = ReadOptions.defaults(memory, threads);
-        if (!Sources.holdsShards(input) && summary.origin().command().equals("partition")) {
+        if (!Sources.holdsShards(inputs.first()) && summary.origin().command().equals("partition")) {
             for (Map.Entry<String, Object> option : summary.origin().options().entrySet()) {
                 reading = reading.with(option.getKey(), option.getValue());
             }
         }
         // The result's own validation is replaced even if it is damaged.
-        if (!file.equals(result.resolve(Summary.VALIDATION_FILE))) {
+        if (!file.equals(result().resolve(Summary.VALIDATION_FILE))) {
             OwnFile.VALIDATION.requireRoom(file);
         }
-        ReadOptions options = reading;
+        ReadOptions options = reading.serving(summary.transform());
         Validation validation;
         try (LazyScratch scratch = new LazyScratch(file)) {
             if (group.rank() == 0) {
                 // An output that cannot be written should be known before the passes, not after them.
                 var _ = scratch.path();
             }
-            try (MatrixSource source = Sources.open(input, options, scratch::path, together, progress)) {
+            try (MatrixSource source = Sources.open(inputs, options, scratch::path, together, progress)) {
                 try {
                     validation = Validator.validate(
                             source,
                             null,
-                            result,
+                            result(),
                             new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
                             probePasses);
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.covering(Sources.withReader(
-                            input,
+                            inputs.first(),
                             options,
                             source,
                             Validator.needs(source, summary.transform(), summary.k(), threads))));

@@ -11,6 +11,8 @@ public record Chart(String title, String caption, Axis x, Axis y, List<Series> s
         /** Fitted to the data. */
         LINEAR,
         FROM_ZERO,
+        /** From the first point to the last. */
+        TIME,
         /** Whole numbers only. */
         COUNT,
         /** Points that are not positive are left out. */
@@ -21,6 +23,8 @@ public record Chart(String title, String caption, Axis x, Axis y, List<Series> s
 
     public enum Mark {
         LINE,
+        /** A line of many points, which are not marked. */
+        CURVE,
         /** A grey dashed line, for a bound or an ideal. */
         REFERENCE,
         BARS,

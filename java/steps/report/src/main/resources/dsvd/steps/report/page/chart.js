@@ -30,6 +30,7 @@ function placement(axis, values) {
   const power = largest > 0 && (largest < 1e-3 || largest >= 1e6) ? Math.max(-307, Math.floor(Math.log10(largest))) : 0;
   const range = { scale: axis.scale === "LINEAR" };
   if (axis.scale === "COUNT") range.minInterval = 10 ** -power;
+  if (axis.scale === "TIME") Object.assign(range, { min: "dataMin", max: "dataMax" });
   // Half a step at each end makes room for a bar.
   const ends = axis.scale === "COUNT" && power === 0 && values.length > 0;
   if (ends) Object.assign(range, { min: Math.min(...values) - 0.5, max: largest + 0.5 });
@@ -53,15 +54,18 @@ function axisOption(axis, { name, tick, range }, nameGap) {
     splitLine: { lineStyle: { color: "#edf0f4" } },
   };
   const slanted = slantedBy(axis) ? { rotate: 45, fontSize: 10, margin: 5 } : {};
+  const ends = axis.scale === "TIME" ? { showMinLabel: false, showMaxLabel: false } : {};
   return axis.categories.length
     ? { ...shared, type: "category", data: axis.categories, axisLabel: { color: MUTED, ...slanted } }
-    : { ...shared, ...range, type: "value", axisLabel: { color: MUTED, formatter: tick } };
+    : { ...shared, ...range, type: "value", axisLabel: { color: MUTED, formatter: tick, ...ends } };
 }
 
 function markOption(mark, count) {
   switch (mark) {
     case "REFERENCE":
       return { type: "line", symbolSize: 8, itemStyle: { opacity: 0 }, lineStyle: { type: "dashed", width: 1.5 } };
+    case "CURVE":
+      return { type: "line", symbolSize: 6, showAllSymbol: true, itemStyle: { opacity: 0 }, lineStyle: { width: 1.2 } };
     case "BARS":
       return { type: "bar", barMaxWidth: 36 };
     case "STACKED_BARS":

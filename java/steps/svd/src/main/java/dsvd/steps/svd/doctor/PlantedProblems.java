@@ -1,6 +1,7 @@
 package dsvd.steps.svd.doctor;
 
 import dsvd.compute.Collectives;
+import dsvd.formats.result.Outputs;
 import dsvd.job.SvdJob;
 import dsvd.matrix.Origin;
 import dsvd.matrix.file.StagedFolder;
@@ -58,7 +59,7 @@ final class PlantedProblems {
                 SvdJob job = new SvdJob(
                         resources,
                         Checkpoints.Settings.NONE,
-                        List.of(),
+                        Outputs.NUMPY,
                         Map.of(),
                         List.of("doctor"),
                         System.nanoTime(),

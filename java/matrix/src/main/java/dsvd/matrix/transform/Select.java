@@ -1,0 +1,71 @@
+package dsvd.matrix.transform;
+
+import dsvd.matrix.file.Sha256;
+import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.prepare.Side;
+import dsvd.matrix.runtime.Figures;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the rows and columns whose coordinates lie in some ranges. The checksum is that of the masks.
+ *
+ * @param rows how many are chosen, or null if no range is about rows
+ */
+public record Select(
+        String ranges, @Nullable Long rows, @Nullable Long columns, String checksum) implements EntryStep {
+    public static String fileOf(Side side) {
+        return "selected-" + side + ".npy";
+    }
+
+    /** Those that the ranges are about, once it is fitted. */
+    public List<Side> sides() {
+        return Stream.of(Side.values())
+                .filter(side -> (side == Side.ROWS ? rows : columns) != null)
+                .toList();
+    }
+
+    @Override
+    public String file() {
+        return fileOf(columns == null ? Side.ROWS : Side.COLUMNS);
+    }
+
+    @Override
+    public Map<String, Object> flags() {
+        return Map.of(name(), ranges);
+    }
+
+    @Override
+    public String key() {
+        return name() + checksum;
+    }
+
+    @Override
+    public String description() {
+        return "Only the " + (rows == null ? "" : Figures.of(rows) + " rows") + (sides().size() > 1 ? " and " : "")
+                + (columns == null ? "" : Figures.of(columns) + " columns") + " within " + ranges + " are kept.";
+    }
+
+    @Override
+    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+        Map<Side, BitSet> masks = parameters.selected(this);
+        masks.forEach((side, mask) -> matrix.keep(side, mask, "--select " + ranges));
+        Map<Side, Long> counts = new EnumMap<>(Side.class);
+        masks.forEach((side, mask) -> counts.put(side, (long) mask.cardinality()));
+        return new Select(ranges, counts.get(Side.ROWS), counts.get(Side.COLUMNS), checksumOf(masks));
+    }
+
+    public static String checksumOf(Map<Side, BitSet> masks) {
+        return Sha256.of(Stream.of(Side.values())
+                .filter(masks::containsKey)
+                .map(side -> side + Masks.checksum(Objects.requireNonNull(masks.get(side))))
+                .collect(Collectors.joining()));
+    }
+}
