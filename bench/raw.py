@@ -1,4 +1,4 @@
-"""From raw counts and raw genotypes to components, against scanpy and plink2: whole processes, in turn."""
+"""From raw counts, genotypes and fields to components, against scanpy, plink2 and xeofs: whole processes, in turn."""
 
 import argparse
 import importlib.metadata
@@ -28,8 +28,16 @@ COUNTS = {
 }
 #: The components. Past ten they lie in the noise.
 GENOTYPES = {"genotypes": 10, "genotypes-k20": 20}
-CASES = (*COUNTS, *GENOTYPES)
-WITHOUT_PEER = ("counts-x10", "genotypes-k20")
+ATLAS = (
+    "--join inner --min-genes 200 --max-share MT-*=0.15 --min-cells 3 --normalize total=10000 --log1p"
+    " --top-variable 2000 --batch file --regress-out file --center --scale --k 50 --formats npy"
+)
+CLIMATE = (
+    "--select lat=-30:60,lon=120:290 --missing drop-columns --anomalies month --detrend --center"
+    " --column-weights latitude --k 5 --formats netcdf"
+)
+CASES = (*COUNTS, "atlas", "atlas-x10", *GENOTYPES, "climate")
+WITHOUT_PEER = ("counts-x10", "atlas-x10", "genotypes-k20")
 
 
 def made(folder: Path, name: str, write: Callable[[Path], None]) -> Path:
@@ -46,18 +54,29 @@ def peak(runs: Sequence[Measurement]) -> str:
     return f"{max(run.peak_bytes for run in runs) / MB:.0f}"
 
 
-def race(name: str, arguments: argparse.Namespace, parent: Path) -> list[object]:
-    folder = parent / f"{name if name in COUNTS else 'genotypes'}-{arguments.seed}"
-    out, theirs = folder / "result", folder / "eigenvalues"
-    peer: list[object]
+def workload(name: str, folder: Path, seed: int) -> tuple[Path, str, list[object]]:
+    """The input, the options of dsvd, and the peer's command."""
     if name in GENOTYPES:
-        file = made(folder, "a.bed", lambda path: raw_data.write_genotypes(path, arguments.seed))
-        options, theirs = f"--genotypes --k {GENOTYPES[name]} --formats plink", folder / "plink2.eigenval"
+        file = made(folder, "a.bed", lambda path: raw_data.write_genotypes(path, seed))
         peer = ["plink2", "--bfile", folder / "a", "--pca", GENOTYPES[name], "approx", "--out", folder / "plink2"]
-    else:
-        file = made(folder, "a.h5ad", lambda path: raw_data.write_counts(path, *COUNTS[name], arguments.seed))
-        options = f"{SINGLE_CELL} --formats npy"
-        peer = [sys.executable, "-m", "bench.peers.single_cell", file, folder]
+        return file, f"--genotypes --k {GENOTYPES[name]} --formats plink", peer
+    if name == "climate":
+        file = made(folder, "years", lambda path: raw_data.write_years(path, seed))
+        return file, CLIMATE, [sys.executable, "-m", "bench.peers.climate", file, folder]
+    whole = made(folder, "a.h5ad", lambda path: raw_data.write_counts(path, *COUNTS.get(name, COUNTS["counts"]), seed))
+    samples = whole if name in COUNTS else made(folder, "12", lambda path: raw_data.write_samples(path, whole, 12))
+    file = (
+        made(folder, "120", lambda path: raw_data.link_samples(path, samples, 10)) if name == "atlas-x10" else samples
+    )
+    options = f"{SINGLE_CELL} --formats npy" if name in COUNTS else ATLAS
+    return file, options, [sys.executable, "-m", "bench.peers.single_cell", file, folder]
+
+
+def race(name: str, arguments: argparse.Namespace, parent: Path) -> list[object]:
+    kind = "genotypes" if name in GENOTYPES else "counts" if name.startswith("atlas") else name
+    folder = parent / f"{kind}-{arguments.seed}"
+    out, theirs = folder / "result", folder / ("plink2.eigenval" if name in GENOTYPES else "eigenvalues")
+    file, options, peer = workload(name, folder, arguments.seed)
     solved: list[Measurement] = []
     checked: list[Measurement] = []
     others: list[Measurement] = []
@@ -87,13 +106,13 @@ def versions() -> str:
     found = re.search(r"libblas\S* => (\S+)", linked)
     of_plink = Path(found[1]).resolve().parent.name if found else "its own BLAS"
     of_numpy = np.show_config("dicts")["Build Dependencies"]["blas"]
-    scanpy = importlib.metadata.version("scanpy")
-    return f"scanpy {scanpy} on {of_numpy['name']} {of_numpy['version']}, PLINK {plink} on {of_plink}"
+    peers = " and ".join(f"{name} {importlib.metadata.version(name)}" for name in ("scanpy", "xeofs"))
+    return f"{peers} on {of_numpy['name']} {of_numpy['version']}, PLINK {plink} on {of_plink}"
 
 
 def main() -> None:
     parser = record.parser("raw", __doc__)
-    parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}; default: all, which needs 15 GB of disk")
+    parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}; default: all, which needs 20 GB of disk")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="a folder in which the files stay, for the next run")

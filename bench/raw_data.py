@@ -1,10 +1,13 @@
-"""Raw counts and raw genotypes, written a block at a time in the layouts of AnnData and PLINK."""
+"""Raw counts, genotypes and fields, written a block at a time in the layouts of AnnData, PLINK and NetCDF."""
 
 from pathlib import Path
 
+import anndata
 import h5py
 import numpy as np
+import pandas
 import scipy.sparse
+import xarray
 
 DRAWS, CELL_TYPES = 900, 30
 SAMPLES, VARIANTS, POPULATIONS = 16_500, 45_000, 11
@@ -51,6 +54,46 @@ def write_counts(path: Path, cells: int, genes: int, compression: str | None, se
                 array.resize((array.size + values.size,))
                 array[-values.size :] = values
         x["indptr"] = np.concatenate(starts)
+
+
+def write_samples(folder: Path, counts: Path, files: int) -> None:
+    """Cuts a file of counts into samples. One gene in 1,600 becomes mitochondrial."""
+    folder.mkdir()
+    with pandas.option_context("future.infer_string", False):
+        whole = anndata.read_h5ad(counts)
+        whole.var = pandas.DataFrame(index=[f"{'G' if j % 1600 else 'MT-'}{j}" for j in range(whole.n_vars)])
+        for number, rows in enumerate(np.array_split(np.arange(whole.n_obs), files), 1):
+            whole[rows[0] : rows[-1] + 1].copy().write_h5ad(folder / f"sample{number}.h5ad")
+
+
+def link_samples(folder: Path, samples: Path, times: int) -> None:
+    folder.mkdir()
+    for copy in range(times):
+        for file in samples.iterdir():
+            (folder / f"{copy}-{file.name}").hardlink_to(file)
+
+
+def write_years(folder: Path, seed: int) -> None:
+    """40 years of days on 135 x 270 cells, a quarter of them land: seasons, a trend, 30 slow patterns, and noise."""
+    folder.mkdir()
+    random = np.random.default_rng(seed)
+    lat, lon = np.linspace(-89, 89, 135), np.linspace(0, 360, 270, endpoint=False)
+    north, east = np.radians(np.meshgrid(lat, lon, indexing="ij"))
+    waves = random.uniform(1, 8, (30, 3, 1, 1))
+    patterns = np.sin(waves[:, 0] * north + waves[:, 1].round() * east + waves[:, 2]).astype("f4")
+    land = np.sin(3 * north + 1) * np.cos(2 * east) > 0.35
+    state = random.standard_normal(30)
+    for year in range(1981, 2021):
+        time = pandas.date_range(f"{year}-01-01", f"{year}-12-31")
+        scores = np.empty((len(time), 30), "f4")
+        for day in scores:
+            day[:] = state = 0.98 * state + 0.2 * random.standard_normal(30)
+        field = np.tensordot(scores / np.arange(1, 31, dtype="f4"), patterns, 1)
+        field += 0.2 * random.standard_normal(field.shape, "f4") + 275 + 25 * np.cos(north) + 0.02 * (year - 1981)
+        field += np.sin(np.arange(len(time)) / 58.1, dtype="f4")[:, None, None] * 5 * np.sin(north, dtype="f4")
+        field[:, land] = np.nan
+        axes = {"time": time, "lat": lat, "lon": lon}
+        xarray.Dataset({"sst": (list(axes), field)}, axes).to_netcdf(folder / f"sst.{year}.nc")
 
 
 def write_genotypes(path: Path, seed: int) -> None:

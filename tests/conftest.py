@@ -10,6 +10,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 NO_SHARED_DATA = "the folder of DSVD_TEST_DATA is absent"
+# A run on a small matrix ends before the optimising compiler pays, and costs a third less without it. JUnit keeps it, and
+# so does any run with --memory, in whose peak it counts.
+os.environ.setdefault("DSVD_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +37,7 @@ def dsvd():
     def run(*arguments, expect=0, env=None, cwd=None, launcher=(), timeout=300):
         done = subprocess.run(
             [str(word) for word in (*launcher, ROOT / "bin" / "dsvd", *arguments)],
-            env={**os.environ, **(env or {})},
+            env={**os.environ, **({"DSVD_JAVA_OPTS": ""} if "--memory" in arguments else {}), **(env or {})},
             cwd=cwd,
             stdin=subprocess.DEVNULL,
             capture_output=True,

@@ -86,7 +86,8 @@ class Call:
         """The options that bring a frame of them to the step. That of an AnnData is its obs, as it is in memory."""
         names = _text(options.get("regress_out") or "").split(",")
         wanted = {name.removeprefix("factor(").removesuffix(")") for name in (*names, *stored)} | {options.get("batch")}
-        frame, source = options.get("covariates"), _matrices.source_of(self._matrix)
+        frame: Any = options.get("covariates")
+        source = _matrices.source_of(self._matrix)
         own = frame is None and _matrices.is_anndata(source)
         frame = source.obs if own else frame
         columns = [name for name in frame if name in wanted] if _matrices.is_frame(frame) else []

@@ -75,18 +75,16 @@ def _frame(parts: dict[str, Any], positions: Any) -> "pandas.DataFrame":
 
 def to_anndata(result: Result) -> "anndata.AnnData":
     import anndata
-    import pandas
 
     rows = range(len(result.U)) if result.kept_rows is None else np.flatnonzero(result.kept_rows)
     loadings = spread(result.V, result.kept_columns, 0)
-    with pandas.option_context("future.infer_string", False):
-        obs, var = _frame(_parts(result, 0), rows), _frame(_parts(result, 1), range(len(loadings)))
-        if (statistics := result._optional("variable-statistics.npy")) is not None:
-            var["highly_variable"] = np.array(result._optional("variable-columns.npy"))
-            var["means"], var["dispersions"], var["dispersions_norm"] = np.array(statistics[:, :3].T)
-            var["highly_variable_nbatches"] = statistics[:, 3].astype(int)
-        about = {"variance": result.explained_variance, "variance_ratio": result.explained_variance_ratio}
-        return anndata.AnnData(None, obs, var, {"pca": about}, obsm={"X_pca": result.scores}, varm={"PCs": loadings})
+    obs, var = _frame(_parts(result, 0), rows), _frame(_parts(result, 1), range(len(loadings)))
+    if (statistics := result._optional("variable-statistics.npy")) is not None:
+        var["highly_variable"] = np.array(result._optional("variable-columns.npy"))
+        var["means"], var["dispersions"], var["dispersions_norm"] = np.array(statistics[:, :3].T)
+        var["highly_variable_nbatches"] = statistics[:, 3].astype(int)
+    about = {"variance": result.explained_variance, "variance_ratio": result.explained_variance_ratio}
+    return anndata.AnnData(None, obs, var, {"pca": about}, obsm={"X_pca": result.scores}, varm={"PCs": loadings})
 
 
 def _along(parts: dict[str, Any], otherwise: str) -> tuple[str, dict[str, Any]]:

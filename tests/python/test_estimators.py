@@ -88,7 +88,6 @@ def test_transforms_among_the_options_apply_to_new_rows(A):
 def test_every_check_of_check_estimator(name, monkeypatch):
     """The checks fit the same few matrices many times. Equal solves share a JVM, but not in the check that
     fitting twice gives the same."""
-    monkeypatch.setenv("DSVD_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
     solved = {}
 
     def solve_once(given, k, *options, **keywords):

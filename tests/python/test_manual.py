@@ -52,8 +52,8 @@ def test_the_tutorial_can_be_followed(tmp_path):
 
 
 def test_the_recipes_can_be_followed(tmp_path):
-    files = "cohort/pca.eigenvec cohort-scores/scores.npy sst/modes.npy"
-    followed("docs/recipes.md", tmp_path, "cells cohort sst topics", files)
+    files = "cohort/pca.eigenvec cohort-scores/pca.eigenvec eofs/result.nc"
+    followed("docs/recipes.md", tmp_path, "atlas cells cohort eofs topics", files)
 
 
 def test_the_recipe_for_10x_gives_the_pca_of_a_real_folder(tmp_path, shared):

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 import anndata
+import dsvd
 import numpy as np
 import pandas as pd
 import pytest
 import xarray
-
-import dsvd
 
 DATA = Path(__file__).resolve().parents[2] / "test-data"
 pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("error::dsvd.DsvdWarning")]

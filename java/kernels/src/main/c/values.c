@@ -37,6 +37,40 @@ void KERNEL(statistics)(double *found, const real *values, int64_t count) {
     }
 }
 
+// Overwrites the values that are not finite, and returns their number. Infinities stay unless `all` is set.
+int64_t KERNEL(fill_gaps)(real *values, int64_t count, int64_t with_bits, int64_t all) {
+    double with = 0;
+    memcpy(&with, &with_bits, sizeof with);
+    const real both[2] = {(real)with, (real)__builtin_inf()};
+    real_bits bits_of[2];
+    memcpy(bits_of, both, sizeof both);
+    // The bits of magnitudes put infinity after the finite values, and NaN last.
+    const real_bits least_gap = all ? bits_of[1] : bits_of[1] + 1;
+    enum { AT_ONCE = sizeof(mask) / REAL_BYTES };
+    // A tile has under 2^31 values.
+    mask counts = {0};
+    int64_t i = 0;
+    for (; i + AT_ONCE <= count; i += AT_ONCE) {
+        mask bits;
+        memcpy(&bits, values + i, sizeof bits);
+        const mask gaps = (bits & MAGNITUDE_BITS) >= least_gap;
+        bits = (bits & ~gaps) | (bits_of[0] & gaps);
+        counts -= gaps;
+        memcpy(values + i, &bits, sizeof bits);
+    }
+    int64_t found = 0;
+    for (int lane = 0; lane < AT_ONCE; lane++) {
+        found += counts[lane];
+    }
+    for (; i < count; i++) {
+        if (all ? !__builtin_isfinite(values[i]) : __builtin_isnan(values[i])) {
+            values[i] = both[0];
+            found++;
+        }
+    }
+    return found;
+}
+
 // Whether the columns of CSR rows are under `width` and rise within each row.
 int64_t KERNEL(rising)(const int32_t *starts, const int32_t *indices, int64_t rows, int64_t width) {
     const int64_t entries = starts[rows];

@@ -20,7 +20,7 @@ Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(stat
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
     KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), KERNEL(calls_inner32), KERNEL(calls_inner64),
     KERNEL(calls_combine32), KERNEL(calls_combine64), CHECK(spread), CHECK(gather), CHECK(scatter), CHECK(dense),
-    KERNEL(sparse_moments), KERNEL(widen), KERNEL(narrow);
+    KERNEL(sparse_moments), KERNEL(fill_gaps), KERNEL(widen), KERNEL(narrow);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
 #else
@@ -217,6 +217,10 @@ static void values(int64_t rows, int64_t cols) {
         expect(sums[col], 0, "moments");
     }
     expect(found[0] == 0 && found[1] == 2 && found[2] == 0, 1, "statistics");
+    c[count - 1] = (real)__builtin_inf();
+    expect((double)CALL(KERNEL(fill_gaps), AT(c), count, unit_bits, 0), 0, "fill_gaps, of NaN alone");
+    expect((double)CALL(KERNEL(fill_gaps), AT(c), count, unit_bits, 1), 1, "fill_gaps");
+    expect(c[count - 1], 1, "fill_gaps, the value");
 }
 
 static void sparse_moments(int64_t width) {

@@ -31,6 +31,9 @@ public record Inputs(List<Path> files, boolean joined) {
     private static final Pattern ARRAY_FILE =
             Pattern.compile("(?i)[^._].*\\.(np[yz]|h5|hdf5|h5ad|nc4?|zarr|zarr\\.zip|bed)");
 
+    private static final Pattern TABLE_FILE =
+            Pattern.compile("(?i)[^._].*\\.(csv|tsv|parquet|pq|arrow|feather)(\\.\\w+)?");
+
     /** Takes files, folders of array files, and patterns. Any other folder is one input: shards, a table, a Zarr store or a 10x matrix. */
     public static Inputs of(List<Path> given) {
         List<Path> files = given.stream().flatMap(path -> expand(path).stream()).toList();
@@ -99,15 +102,24 @@ public record Inputs(List<Path> files, boolean joined) {
             return List.of(path);
         }
         Set<String> ours = Parts.outputIn(path);
-        List<Path> arrays = Failure.onFile(path, () -> {
+        List<String> names = Failure.onFile(path, () -> {
             try (Stream<Path> entries = Files.list(path)) {
-                return entries.filter(entry -> ARRAY_FILE
-                                        .matcher(String.valueOf(entry.getFileName()))
-                                        .matches()
-                                && !ours.contains(String.valueOf(entry.getFileName())))
+                return entries.map(entry -> String.valueOf(entry.getFileName()))
+                        .filter(name -> !ours.contains(name))
                         .toList();
             }
         });
+        List<Path> arrays = names.stream()
+                .filter(ARRAY_FILE.asMatchPredicate())
+                .map(path::resolve)
+                .toList();
+        // A sheet of samples may lie beside many arrays, but an array beside the parts of a table is not the matrix.
+        if (!arrays.isEmpty()
+                && names.stream().filter(TABLE_FILE.asMatchPredicate()).count() >= arrays.size()) {
+            throw Failure.badInput(path + " holds both tables and arrays, such as "
+                    + arrays.getFirst().getFileName()
+                    + ". Name the arrays with a pattern, or move them away from the table.");
+        }
         return arrays.isEmpty() ? List.of(path) : arrays;
     }
 

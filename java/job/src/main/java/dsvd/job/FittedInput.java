@@ -108,7 +108,8 @@ final class FittedInput implements AutoCloseable {
 
     private RegressOut regress(RegressOut step, double tolerance) {
         Design design = parameters.design(step.covariates());
-        Regression fit = regression = new Regression(prepared(), design, setting);
+        Regression fit = new Regression(prepared(), design, setting);
+        regression = fit;
         fit.fit();
         boolean expands = input.storage() == Storage.DENSE
                 || asked.has(Clip.class)

@@ -101,8 +101,8 @@ public final class FittedParameters implements StepParameters {
                     : ofRoot(
                             Side.ROWS.length(input),
                             () -> Objects.requireNonNull(own).values());
-            double[] kept = values[fitted.size()] =
-                    rows.stream().mapToDouble(row -> all[row]).toArray();
+            double[] kept = rows.stream().mapToDouble(row -> all[row]).toArray();
+            values[fitted.size()] = kept;
             int levels = (int) ranks.ofRoot(own == null ? 0 : own.covariate().terms() - 1);
             Covariate known = own != null
                     ? own.covariate()

@@ -92,6 +92,14 @@ public record Labels(
 
         public void add(List<String> labels) {
             Failure.onFile(path, () -> {
+                if (isPlain(labels)) {
+                    for (int part = 0; part < labels.size(); part++) {
+                        out.write(part == 0 ? "[\"" : "\",\"");
+                        out.write(labels.get(part));
+                    }
+                    out.write("\"]\n");
+                    return;
+                }
                 JsonWriter line = new JsonWriter(out).beginArray();
                 for (String label : labels) {
                     line.value(label);
@@ -100,6 +108,18 @@ public record Labels(
                 out.write('\n');
             });
             lines++;
+        }
+
+        private static boolean isPlain(List<String> labels) {
+            for (String label : labels) {
+                for (int at = 0; at < label.length(); at++) {
+                    char next = label.charAt(at);
+                    if (next < ' ' || next > '~' || next == '"' || next == '\\') {
+                        return false;
+                    }
+                }
+            }
+            return !labels.isEmpty();
         }
 
         public long lines() {

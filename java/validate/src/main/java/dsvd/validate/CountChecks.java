@@ -146,16 +146,23 @@ final class CountChecks {
     }
 
     private static void rowLoop(Line line, List<BitSet> named, double[][] figures) {
-        figures[0][0] = line.totalLoop(CountChecks::present);
-        for (int figure = 1; figure < figures.length; figure++) {
-            BitSet columns = figure == 1 ? null : named.get(figure - 2);
+        int genes = 0;
+        double total = 0;
+        for (int i = 0; i < line.count; i++) {
+            genes += line.values[i] > 0 ? 1 : 0;
+            total += line.values[i];
+        }
+        figures[0][0] = genes;
+        figures[1][0] = total;
+        for (int limit = 0; limit < named.size(); limit++) {
+            // A pattern names few columns, so each is looked for.
+            BitSet columns = named.get(limit);
             double sum = 0;
-            for (int i = 0, end = columns != null && columns.isEmpty() ? 0 : line.count; i < end; i++) {
-                if (columns == null || columns.get(line.places[i])) {
-                    sum += line.values[i];
-                }
+            for (int column = columns.nextSetBit(0); column >= 0; column = columns.nextSetBit(column + 1)) {
+                int at = Arrays.binarySearch(line.places, 0, line.count, column);
+                sum += at < 0 ? 0 : line.values[at];
             }
-            figures[figure][0] = sum;
+            figures[2 + limit][0] = sum;
         }
     }
 

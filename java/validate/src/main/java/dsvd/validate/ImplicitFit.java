@@ -1,5 +1,9 @@
 package dsvd.validate;
 
+import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
+
+import java.lang.foreign.MemorySegment;
+
 /**
  * The term C·B·D that sparse tiles still hold, where D has the gains of the columns. It is the product of a factor along the rows of
  * the tall form and one across them.
@@ -16,39 +20,33 @@ record ImplicitFit(
 
     /** Adds to {@code table} what some rows of vectors give. They start at {@code first} of the long side, or of the short one. */
     void gather(boolean longSide, long first, Multivector vectors, double[][] table) {
-        forEach(longSide, first, vectors.rows(), (row, term, weight) -> {
-            for (int c = 0; c < vectors.count(); c++) {
-                table[term][c] += weight * vectors.get(row, c);
-            }
-        });
+        apply(longSide, first, table, vectors, false);
     }
 
     /** Takes from such rows the product of that side's factor with {@code table}. */
     void subtract(boolean longSide, long first, double[][] table, Multivector vectors) {
-        forEach(longSide, first, vectors.rows(), (row, term, weight) -> {
-            for (int c = 0; c < vectors.count(); c++) {
-                vectors.set(row, c, vectors.get(row, c) - weight * table[term][c]);
-            }
-        });
+        apply(longSide, first, table, vectors, true);
     }
 
-    @FunctionalInterface
-    private interface EntryAction {
-        void accept(int row, int term, double weight);
-    }
-
-    private void forEach(boolean longSide, long first, int rows, EntryAction action) {
-        for (int row = 0; row < rows; row++) {
+    private void apply(boolean longSide, long first, double[][] table, Multivector vectors, boolean subtract) {
+        boolean ofColumns = longSide == transposed;
+        double[] values = new double[vectors.count()];
+        for (int row = 0; row < vectors.rows(); row++) {
             int index = (int) first + row;
-            if (longSide == transposed) {
-                for (int term = 0; term < coefficients.length; term++) {
-                    action.accept(row, term, coefficients[term][index] * gains[index]);
-                }
-            } else {
-                for (int entry = 0; entry < design.entries(); entry++) {
-                    action.accept(row, design.term(index, entry), design.weight(index, entry));
-                }
+            long at = (long) Double.BYTES * row * values.length;
+            MemorySegment.copy(vectors.cells(), JAVA_DOUBLE, at, values, 0, values.length);
+            for (int entry = 0; entry < (ofColumns ? coefficients.length : design.entries()); entry++) {
+                double[] sums = table[ofColumns ? entry : design.term(index, entry)];
+                double weight = ofColumns ? coefficients[entry][index] * gains[index] : design.weight(index, entry);
+                addLoop(subtract ? -weight : weight, subtract ? sums : values, subtract ? values : sums);
             }
+            MemorySegment.copy(values, 0, vectors.cells(), JAVA_DOUBLE, at, subtract ? values.length : 0);
+        }
+    }
+
+    private static void addLoop(double factor, double[] from, double[] to) {
+        for (int c = 0; c < to.length; c++) {
+            to[c] += factor * from[c];
         }
     }
 }

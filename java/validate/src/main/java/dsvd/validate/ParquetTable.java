@@ -17,7 +17,9 @@ import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.LocalDate;
+import java.util.Objects;
 import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Type;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -134,7 +136,7 @@ final class ParquetTable {
     }
 
     private static boolean isNext(String label, ByteBuffer values, SchemaElement column) {
-        return switch (column.getType()) {
+        return switch (Objects.requireNonNullElse(column.getType(), Type.BYTE_ARRAY)) {
             case DOUBLE ->
                 Double.compare(values.getDouble(), label.isEmpty() ? Double.NaN : Double.parseDouble(label)) == 0;
             case INT32 -> LocalDate.ofEpochDay(values.getInt()).toString().equals(label);

@@ -53,7 +53,10 @@ final class CovariateTable {
             throw file.bad("it has two columns " + Text.quoted(name) + ".");
         }
         int column = header.indexOf(name);
-        int[] found = places = places != null ? places : match(needed);
+        if (places == null) {
+            places = match(needed);
+        }
+        int[] found = places;
         needed.stream().forEach(row -> action.accept(rows.get(found[row]).get(column), row));
     }
 

@@ -143,8 +143,8 @@ public final class Covariates {
 
     private static boolean holdsNumbers(Column column) {
         boolean[] numbers = {true};
-        column.cells.accept((text, _) -> numbers[0] &=
-                !Double.isNaN(number(text)) || MISSING.matcher(text).matches());
+        column.cells.accept((text, _) -> numbers[0] = numbers[0]
+                && (!Double.isNaN(number(text)) || MISSING.matcher(text).matches()));
         return numbers[0];
     }
 
@@ -156,7 +156,15 @@ public final class Covariates {
 
     private double[] values(Column column, @Nullable ToIntFunction<String> level) {
         double[] values = new double[Side.ROWS.length(source)];
+        String[] last = new String[1];
+        int[] lastRow = new int[1];
         column.cells.accept((text, row) -> {
+            if (text.equals(last[0])) {
+                values[row] = values[lastRow[0]];
+                return;
+            }
+            last[0] = text;
+            lastRow[0] = row;
             boolean missing = Boolean.TRUE.equals(column.categorical)
                     ? text.isEmpty()
                     : MISSING.matcher(text).matches();

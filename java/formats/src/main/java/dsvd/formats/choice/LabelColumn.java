@@ -34,7 +34,10 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
     }
 
     LabelColumn only(List<Integer> parts) {
-        return by(label -> parts.stream().map(label::get).toList());
+        return by(
+                parts.size() == 1
+                        ? label -> List.of(label.get(parts.getFirst()))
+                        : label -> parts.stream().map(label::get).toList());
     }
 
     Labels.Reader open() {
@@ -43,7 +46,12 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
 
     /** The key of the next label, as one text. */
     String next(Labels.Reader reader) {
-        return String.join(Examples.JOINT, key.apply(reader.next()));
+        return textOf(reader.next());
+    }
+
+    private String textOf(List<String> label) {
+        List<String> parts = key.apply(label);
+        return parts.size() == 1 ? parts.getFirst() : String.join(Examples.JOINT, parts);
     }
 
     String first() {
@@ -54,7 +62,7 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
 
     /** Shows each key with its position. */
     void forEach(ObjIntConsumer<String> action) {
-        forEachLabel((label, index) -> action.accept(String.join(Examples.JOINT, key.apply(label)), index));
+        forEachLabel((label, index) -> action.accept(textOf(label), index));
     }
 
     public void forEachLabel(ObjIntConsumer<List<String>> action) {

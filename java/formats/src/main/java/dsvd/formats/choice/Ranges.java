@@ -41,7 +41,7 @@ public record Ranges(MatrixSource source, String text) {
             BitSet mask = new BitSet();
             String[] last = {""};
             coordinate.values.forEach((label, index) -> {
-                mask.set(index, index > 0 && label.equals(last[0]) ? mask.get(index - 1) : inside.test(label));
+                mask.set(index, (index > 0 && label.equals(last[0])) ? mask.get(index - 1) : inside.test(label));
                 last[0] = label;
             });
             if (mask.isEmpty()) {

@@ -66,6 +66,6 @@ enum LabelType {
         for (int part = 0; part < 3; part++) {
             seconds = 60 * seconds + (part < clock.length ? Double.parseDouble(clock[part]) : 0);
         }
-        return (long) calendar.days(date.substring(0, end)) * 86_400_000_000L + Math.round(seconds * 1e6);
+        return Math.round(calendar.days(date.substring(0, end))) * 86_400_000_000L + Math.round(seconds * 1e6);
     }
 }

@@ -157,7 +157,8 @@ final class FileSource extends ArraySource {
         readSinceLook.set(true);
         TileShape shape = tile.shape();
         if (reading.options().allowsMissing()) {
-            missing.put(shape.firstRow(), tile.replace(value -> !Double.isFinite(value), reading.gap()));
+            missing.put(
+                    shape.firstRow(), ValueLoops.of(shape.precision()).fillGaps(tile.values(), reading.gap(), true));
         }
         if (shape.storage() == Storage.SPARSE
                 && !ValueLoops.of(shape.precision()).rising(tile)) {

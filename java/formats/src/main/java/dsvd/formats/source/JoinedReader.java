@@ -38,7 +38,7 @@ record JoinedReader(MatrixSource source) implements MatrixReader {
 
     private Consumer<Tile> dense(MatrixSink sink, boolean turned) {
         MatrixSink.Values values = turned
-                ? sink.columns(source.cols(), source.rows(), source.precision())
+                ? sink.columns(/* rows= */ source.cols(), /* cols= */ source.rows(), source.precision())
                 : sink.rows(source.rows(), source.cols(), source.precision());
         return tile -> values.add(tile.values(), source.precision());
     }

@@ -273,7 +273,7 @@ final class StackedSource extends ArraySource {
 
     @Override
     public void requireUnchanged() {
-        for (Integer file : readSinceLook) {
+        for (Integer file : List.copyOf(readSinceLook)) {
             readSinceLook.remove(file);
             files.get(file).stamp().requireUnchanged();
         }

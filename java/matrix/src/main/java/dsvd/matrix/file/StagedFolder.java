@@ -154,7 +154,7 @@ public final class StagedFolder implements AutoCloseable {
 
     /** Whether {@code name} stays inside the folder that it is resolved in. */
     public static boolean isPlainName(String name) {
-        return name.matches("\\w[\\w.-]*");
+        return name.matches("[^./\\\\\\p{Cntrl}][^/\\\\\\p{Cntrl}]*");
     }
 
     /** Removes whatever was not committed. */

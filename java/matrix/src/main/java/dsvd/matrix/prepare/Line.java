@@ -54,6 +54,15 @@ public final class Line {
         return transposed ? number : places[entry];
     }
 
+    /** Only these places of a dense row, which rise. */
+    void load(Tile tile, MemorySegment stored, int row, int[] wanted) {
+        number = tile.shape().firstRow() + row;
+        dropped = false;
+        count = wanted.length;
+        buffer.gather(stored, tile.rowStart(row), wanted);
+        System.arraycopy(wanted, 0, places, 0, count);
+    }
+
     void load(Tile tile, MemorySegment stored, int row) {
         long start = tile.rowStart(row);
         number = tile.shape().firstRow() + row;

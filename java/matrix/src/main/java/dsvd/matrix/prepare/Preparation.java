@@ -5,6 +5,7 @@ import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.MemorySegment;
@@ -49,6 +50,9 @@ public final class Preparation implements AutoCloseable {
     private final List<Line.Rewrite> watchers = new ArrayList<>();
     /** The lines that the first of them sees, or null for all. */
     private @Nullable BitSet watchedLines;
+
+    /** The places of a dense line that are left by the masks which precede all stages. None stands for all. */
+    private int[] loaded = {};
 
     private @Nullable Tally rowTotals;
     private boolean changesValues;
@@ -100,7 +104,10 @@ public final class Preparation implements AutoCloseable {
             throw Failure.badInput(name() + flag + " keeps none of its " + length + " " + side + ".");
         }
         passes.hold(length / 4);
-        if (!side.areLines(source.shape())) {
+        if (!side.areLines(source.shape()) && entrywiseFrom == 0 && source.storage() == Storage.DENSE) {
+            passes.hold((long) Integer.BYTES * (mask.cardinality() - loaded.length));
+            loaded = mask.stream().toArray();
+        } else if (!side.areLines(source.shape())) {
             passes.hold(length);
             byte[] places = new byte[length];
             mask.stream().forEach(place -> places[place] = 1);
@@ -277,7 +284,11 @@ public final class Preparation implements AutoCloseable {
         Line.Rewrite[] each = stages.toArray(Line.Rewrite[]::new);
         for (int row = 0; row < tile.shape().rows(); row++) {
             if (lines == null || lines.get((int) (tile.shape().firstRow() + row))) {
-                line.load(tile, values, row);
+                if (loaded.length > 0) {
+                    line.load(tile, values, row, loaded);
+                } else {
+                    line.load(tile, values, row);
+                }
                 for (int stage = 0; stage < stageCount && !line.dropped; stage++) {
                     each[stage].apply(line);
                 }

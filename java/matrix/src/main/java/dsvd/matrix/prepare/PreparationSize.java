@@ -1,6 +1,7 @@
 package dsvd.matrix.prepare;
 
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.TileShape;
 import java.util.List;
 
@@ -32,7 +33,10 @@ public final class PreparationSize {
 
     /** Of {@link Preparation#keep}. */
     public long mask(Side side) {
-        return side.length(source) / 4 + (side.areLines(source.shape()) ? 0L : side.length(source));
+        return side.length(source) / 4
+                + (side.areLines(source.shape())
+                        ? 0L
+                        : (source.storage() == Storage.DENSE ? Integer.BYTES + 1L : 1L) * side.length(source));
     }
 
     /** Of {@link Preparation#totals}, for each term. */

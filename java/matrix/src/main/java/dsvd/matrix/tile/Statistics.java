@@ -24,7 +24,7 @@ public record Statistics(long nnz, double maxAbs, double norm) implements Json.I
         TileShape shape = tile.shape();
         try (Arena arena = Arena.ofConfined()) {
             Tile copy = new Tile(shape, arena.allocate(shape.bytes()).copyFrom(tile.body()));
-            var _ = copy.replace(Double::isNaN, 0);
+            var _ = ValueLoops.of(shape.precision()).fillGaps(copy.values(), 0, false);
             return of(copy);
         }
     }
@@ -33,7 +33,7 @@ public record Statistics(long nnz, double maxAbs, double norm) implements Json.I
         Precision precision = tile.shape().precision();
         double[] found = ValueLoops.of(precision).statistics(tile.values());
         double max = found[1];
-        boolean ordinary = max == 0 || (max > 1e-140 && max < 1e140);
+        boolean ordinary = max == 0 || !Double.isFinite(max) || (max > 1e-140 && max < 1e140);
         return new Statistics(
                 (long) found[0],
                 max,

@@ -3,7 +3,6 @@ package dsvd.matrix.tile;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import java.lang.foreign.MemorySegment;
-import java.util.function.DoublePredicate;
 import java.util.zip.CRC32C;
 
 /** Consecutive rows of the tall form in host memory, laid out as {@link TileShape} describes. */
@@ -35,19 +34,6 @@ public record Tile(TileShape shape, MemorySegment body) {
     /** The first entry of {@code row}, counted within the tile; {@code row} may be one past the last. */
     public long rowStart(int row) {
         return shape.storage() == Storage.DENSE ? (long) row * shape.cols() : body.getAtIndex(JAVA_INT_UNALIGNED, row);
-    }
-
-    /** Overwrites some of the values, and returns their number. */
-    public long replace(DoublePredicate which, double with) {
-        MemorySegment values = values();
-        long count = 0;
-        for (int entry = 0, end = (int) shape.entries(); entry < end; entry++) {
-            if (which.test(shape.precision().get(values, entry))) {
-                shape.precision().set(values, entry, with);
-                count++;
-            }
-        }
-        return count;
     }
 
     /** Zeroes what lies between and after the arrays. */

@@ -27,6 +27,23 @@ public final class ValueBuffer {
         return values;
     }
 
+    /** Loads the values at these distances from {@code first}. There is at least one, and they rise. */
+    public void gather(MemorySegment from, long first, int[] places) {
+        int skipped = places[0];
+        int span = places[places.length - 1] + 1 - skipped;
+        if (precision == Precision.FLOAT64) {
+            MemorySegment.copy(from, JAVA_DOUBLE_UNALIGNED, Double.BYTES * (first + skipped), values, skipped, span);
+            for (int i = 0; i < places.length; i++) {
+                values[i] = values[places[i]];
+            }
+        } else {
+            MemorySegment.copy(from, JAVA_FLOAT_UNALIGNED, Float.BYTES * (first + skipped), narrow, skipped, span);
+            for (int i = 0; i < places.length; i++) {
+                values[i] = narrow[places[i]];
+            }
+        }
+    }
+
     public void store(MemorySegment to, long first, int count) {
         if (precision == Precision.FLOAT64) {
             MemorySegment.copy(values, 0, to, JAVA_DOUBLE_UNALIGNED, Double.BYTES * first, count);

@@ -43,6 +43,22 @@ public record ValueLoops(Tier tier, Precision precision) {
         return found;
     }
 
+    /** Overwrites each NaN, and with {@code all} each infinity too, and returns their number. */
+    public long fillGaps(MemorySegment values, double with, boolean all) {
+        if (tier.isNative()) {
+            return function("fill_gaps")
+                    .call(List.of(values), count(values), Double.doubleToRawLongBits(with), all ? 1 : 0);
+        }
+        long found = 0;
+        for (long i = 0, end = count(values); i < end; i++) {
+            if (Double.isNaN(precision.get(values, i)) || (all && Double.isInfinite(precision.get(values, i)))) {
+                precision.set(values, i, with);
+                found++;
+            }
+        }
+        return found;
+    }
+
     /** Whether a sparse tile's columns are in range and rise within each row. Its offsets are known to be in order. */
     public boolean rising(Tile tile) {
         TileShape shape = tile.shape();

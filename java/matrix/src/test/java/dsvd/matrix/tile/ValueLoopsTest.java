@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -48,6 +49,16 @@ class ValueLoopsTest {
         }
         loops.transpose(dense(loops.precision(), rows + 3, cols, onHeap).values(), rows + 3, out);
         all.add(Arrays.toString(out.values().toArray(JAVA_INT_UNALIGNED)));
+        for (boolean infinities : new boolean[] {false, true}) {
+            double[] odd = {
+                Double.NaN, Double.NEGATIVE_INFINITY, -Double.NaN, Double.POSITIVE_INFINITY, -Float.MAX_VALUE
+            };
+            LongStream.range(0, out.shape().entries())
+                    .filter(at -> at % 3 == 0)
+                    .forEach(at -> loops.precision().set(out.values(), at, odd[(int) (at % odd.length)]));
+            all.add(loops.fillGaps(out.values(), 7, infinities)
+                    + Arrays.toString(out.values().toArray(JAVA_INT_UNALIGNED)));
+        }
         return all;
     }
 

@@ -50,9 +50,10 @@ class StudiesTest extends CheckFixture {
             byte[] altered = whole.clone();
             // A boolean, or the exponent of a number in either byte order, or a label.
             int at = name.endsWith(".npy") ? 128 + 7 : name.endsWith(".nc") ? whole.length - 7 : 24;
-            altered[at] ^= name.matches("mean.npy|coefficients.npy")
+            int bits = name.matches("mean.npy|coefficients.npy")
                     ? 0x40
                     : name.matches("batches.npy|covariates.npy") ? 0x3f : 1;
+            altered[at] = (byte) (altered[at] ^ bits);
             Files.write(file, altered);
             assertThat(dsvd("validate " + study.split(" ", -1)[0] + " @r"))
                     .as(name)
@@ -113,6 +114,9 @@ class StudiesTest extends CheckFixture {
         Npy.writeVectors(folder.resolve("e/part4.npy"), new double[4][9], false);
         assertThat(dsvd("svd @e --k 1 --out @no")).isEqualTo(Failure.BAD_INPUT);
         assertThat(said).contains("part4.npy: it has 9 columns");
+        Files.writeString(folder.resolve("part.csv"), "1,2\n");
+        assertThat(dsvd("svd @ --k 1 --out @no")).isEqualTo(Failure.BAD_INPUT);
+        assertThat(said).contains("holds both tables and arrays");
     }
 
     @ParameterizedTest
