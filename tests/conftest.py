@@ -10,8 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 NO_SHARED_DATA = "the folder of DSVD_TEST_DATA is absent"
-# A run on a small matrix ends before the optimising compiler pays, and costs a third less without it. JUnit keeps it, and
-# so does any run with --memory, in whose peak it counts.
+# A run on a small matrix ends before the optimising compiler pays, and costs a third less without it. JUnit keeps it,
+# and so does any run with --memory, in whose peak it counts.
 os.environ.setdefault("DSVD_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
 
 

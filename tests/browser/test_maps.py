@@ -1,4 +1,6 @@
-"""The modes of a gridded field, as pixels."""
+"""The figures of each field: maps as pixels, scores in time, and variable genes."""
+
+import json
 
 import numpy as np
 import pytest
@@ -46,3 +48,36 @@ def test_north_is_up_on_a_large_grid_with_levels_and_longitude_first(open_report
     _, lat, _, lon, value = (word.strip(",:") for word in mode.locator("output").inner_text().split())
     assert (float(lat), float(lon)) == pytest.approx((-45, 216), abs=2)
     assert float(value) == pytest.approx(truth[216, 135], rel=1e-3)
+
+
+def drawn(page, heading):
+    """The points of each series of a chart."""
+    plot = page.locator("figure", has=page.get_by_role("heading", name=heading)).locator(".plot")
+    return plot.evaluate("plot => echarts.getInstanceByDom(plot).getOption().series.map(s => s.data.map(d => d.point))")
+
+
+def test_a_region_is_cropped_and_its_scores_are_lines_in_time(open_report, dsvd, root, tmp_path):
+    options = "--select lat=-30:60,lon=300:60 --missing drop-columns --anomalies month --k 2"
+    dsvd("run", root / "test-data/years", *options.split(), "--out", tmp_path / "r")
+    page = open_report(tmp_path / "r/report.html")
+
+    (line,) = drawn(page, "Component 2")
+    assert [line[0]["label"], line[-1]["label"]] == ["2001-01-01", "2006-12-01"]
+    np.testing.assert_allclose([point["x"] for point in line], 2001 + np.arange(72) / 12, atol=0.01)
+    scores = np.load(tmp_path / "r/U.npy") * np.load(tmp_path / "r/S.npy")
+    np.testing.assert_allclose([point["y"] for point in line], scores[:, 1], rtol=1e-4)
+    mode = page.locator("figure", has=page.get_by_role("heading", name="Mode 1"))
+    axes = json.loads(mode.locator("script").text_content())
+    assert (axes["x"]["edges"], axes["y"]["edges"]) == ([*range(-75, 76, 30)], [*range(-30, 71, 20)])
+
+
+def test_the_filters_and_the_variable_genes_are_shown(open_report, dsvd, root, tmp_path):
+    options = "--join inner --min-genes 35 --normalize total --log1p --top-variable 40 --batch file --center --k 2"
+    dsvd("run", root / "test-data/samples", *options.split(), "--out", tmp_path / "r")
+    page = open_report(tmp_path / "r/report.html")
+
+    removed = (~np.load(tmp_path / "r/kept-rows.npy")).sum()
+    assert page.locator(".steps li").first.inner_text() == f"--min-genes 35 removes {removed} of the rows."
+    chosen, _ = drawn(page, "Variable genes")
+    statistics = np.load(tmp_path / "r/variable-statistics.npy")[np.load(tmp_path / "r/kept-columns.npy")]
+    np.testing.assert_allclose([[gene["x"], gene["y"]] for gene in chosen], statistics[:, [0, 2]], rtol=1e-3)
