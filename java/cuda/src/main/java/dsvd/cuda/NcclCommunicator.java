@@ -43,9 +43,12 @@ public final class NcclCommunicator implements Communicator {
     private static final long MEETING_PAUSE_NANOS = 5_000_000;
     private static final long COLLECTIVE_PAUSE_NANOS = 200_000;
 
+    /** NCCL searches the topology by a deep recursion, which overflows the 1 MB that a Java thread has. */
+    private static final long STACK_BYTES = 16L << 20;
+
     private final Nccl nccl = new Nccl();
     private final ExecutorService caller = Executors.newSingleThreadExecutor(
-            Thread.ofPlatform().name("nccl").daemon().factory());
+            Thread.ofPlatform().name("nccl").stackSize(STACK_BYTES).daemon().factory());
     private final CudaDevice device;
     private final int rank;
     private final int size;

@@ -17,10 +17,19 @@ import org.junit.jupiter.api.io.TempDir;
 class TransformTest {
     record Holder(int formatVersion, List<TransformStep> steps) {}
 
+    private static Filter filter(String pattern, double share, String checksum) {
+        return new Filter(List.of(new Filter.Limit(Filter.MAX_SHARE, pattern, share, 3)), checksum);
+    }
+
     private static List<TransformStep> everyStep() {
         List<TransformStep> steps = List.of(
                 new FeatureType("Peaks", false, 5, "a"),
                 new KeepRows("good", 5, "a"),
+                new Select("lat=0:30", null, 5L, "a"),
+                filter("MT-*", 0.1, "a"),
+                new RowTotals(),
+                new TopVariable(5, "file", null, false, 5, 2, "a"),
+                new RegressOut(List.of(), "c.csv", false, "a"),
                 new Missing(MissingRule.DROP_ROWS, 2),
                 new Genotypes(0.01),
                 new Normalize("total", 7, true),
@@ -33,7 +42,8 @@ class TransformTest {
                 new ColumnWeights("latitude", "a"));
         assertThat(steps)
                 .hasSize(EntryStep.class.getPermittedSubclasses().length
-                        + ColumnStep.class.getPermittedSubclasses().length);
+                        + ColumnStep.class.getPermittedSubclasses().length
+                        + 1);
         return steps;
     }
 
@@ -56,6 +66,12 @@ class TransformTest {
                         new FeatureType("Peaks", true, 5, "a"),
                         new Normalize("total", 7, false),
                         Normalize.L2,
+                        new Select("lat=0:30", null, 5L, "b"),
+                        filter("MT-*", 0.2, "a"),
+                        filter("MT-*", 0.1, "b"),
+                        new TopVariable(5, "file", null, false, 5, 2, "b"),
+                        new RegressOut(List.of(), "c.csv", true, "a"),
+                        new RegressOut(List.of(), "c.csv", false, "b"),
                         new Clip(9))
                 .forEach(other -> keys.add(new Transform(List.of(other)).key()));
         assertThat(keys).doesNotHaveDuplicates();
