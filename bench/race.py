@@ -47,6 +47,7 @@ class Race:
     center: bool = False
     cage: Sequence[str] = ()
     memory: int | None = None
+    device: str = "cpu"
     entries: list[Entry] = field(default_factory=list)
     ours: Entry = field(default_factory=lambda: Entry("dsvd"))
     checked: Entry = field(default_factory=lambda: Entry("dsvd run"))
@@ -91,7 +92,18 @@ class Race:
 
     def dsvd(self, command: str) -> list[object]:
         options = ["--k", self.k, "--tol", self.tol, *(["--center"] if self.center else []), *self.budget()]
-        return [DSVD, command, self.workload.file, *options, "--formats", "npy", "--out", self.out]
+        return [
+            DSVD,
+            command,
+            self.workload.file,
+            *options,
+            "--device",
+            self.device,
+            "--formats",
+            "npy",
+            "--out",
+            self.out,
+        ]
 
     def passes_check(self) -> bool:
         return check.worst_residual(self.workload, self.out, self.tol, self.center) <= 1

@@ -30,6 +30,8 @@ class Peer:
         arguments = [workload.file, k, json.dumps(settings), out]
         if self.solver == "slepc":
             return [*MPIRUN, "-n", len(os.sched_getaffinity(0)), SYSTEM_PYTHON, HERE / "slepc.py", *arguments]
+        if self.solver in ("cupy", "torch"):
+            return [sys.executable, "-m", "bench.peers.on_gpu", self.solver, *arguments]
         return [sys.executable, HERE / "solve.py", self.solver, *arguments]
 
 
@@ -60,6 +62,14 @@ def peers(k: int, tol: float) -> dict[str, Peer]:
         "randomized": Peer("`randomized_svd`", "randomized", [{**sketch, "n_iter": count} for count in steps]),
         "dask": Peer("Dask", "dask", [{**sketch, "n_power_iter": count} for count in steps]),
     }
+
+
+def gpu_peers(k: int, tol: float) -> list[Peer]:
+    steps = [round(-times * math.log10(tol)) for times in (1.75, 2.5, 5)]
+    return [
+        Peer("CuPy", "cupy", [{"tol": asked} for asked in (tol, tol * tol, 0)]),
+        Peer("PyTorch", "torch", [{"q": k + max(2 * k, 16), "niter": count} for count in steps]),
+    ]
 
 
 def versions() -> str:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,12 +20,13 @@ def usage() -> str:
 def command(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """The words and the environment of the process that runs `dsvd ARGUMENTS`."""
     if not _BUNDLE.is_dir():
-        return [str(_CHECKOUT / "bin" / "dsvd"), *arguments], dict(os.environ)
+        return [str(_CHECKOUT / "bin" / "dsvd"), *arguments], os.environ | _nvidia_libraries()
     commands = {name: main for name, _, main in map(str.split, _lines("commands"))}
     if arguments[0] not in commands:
         raise ValueError(f'"{arguments[0]}" is not a command. dsvd --help lists them.')
     main = commands[arguments[0]]
     environment = os.environ | dict(line.split("=", 1) for line in _lines("environment")) | _utf8_locale()
+    environment |= _nvidia_libraries()
     # In a fixed order, which a class archive needs.
     jars = os.pathsep.join(sorted(map(str, (_BUNDLE / "lib").glob("*.jar"))))
     java = [str(_BUNDLE / "runtime" / "bin" / "java"), "-cp", jars]
@@ -38,6 +40,15 @@ def command(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
 def _lines(name: str) -> list[str]:
     folder = _BUNDLE if _BUNDLE.is_dir() else _CHECKOUT / "bin" / "lib"
     return [line for line in (folder / name).read_text("utf-8").splitlines() if not line.startswith("#")]
+
+
+def _nvidia_libraries() -> dict[str, str]:
+    """Those that pip has installed, as for dsvd[gpu]. The user's own come first."""
+    names = ("cublas", "cusparse", "nvjitlink", "nccl", "cu13")
+    folders = [Path(place, "nvidia", name, "lib") for place in sys.path if os.path.isabs(place) for name in names]
+    found = [str(folder) for folder in folders if os.path.isdir(folder)]
+    own = os.environ.get("LD_LIBRARY_PATH")
+    return {"LD_LIBRARY_PATH": os.pathsep.join([own, *found] if own else found)} if found else {}
 
 
 def _utf8_locale() -> dict[str, str]:

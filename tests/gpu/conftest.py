@@ -18,9 +18,10 @@ class Gpus:
 
 @pytest.fixture(scope="session")
 def double(root):
-    """The test double, whatever this machine has."""
+    """The test double, whatever this machine has. It is CUDA 12, unless DSVD_TEST_CUDA is 13."""
     subprocess.run(["make", "-s", "-j2", "-C", root / "java/cuda/src/test/c"], check=True)
-    return Gpus({"LD_LIBRARY_PATH": str(root / ".build/cuda-double"), "CUDA_VISIBLE_DEVICES": "0,1,2,3"}, 4, True)
+    folder = root / ".build/cuda-double" / ("13" if os.environ.get("DSVD_TEST_CUDA") == "13" else "")
+    return Gpus({"LD_LIBRARY_PATH": str(folder), "CUDA_VISIBLE_DEVICES": "0,1,2,3"}, 4, True)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """What a user sees when a GPU is missing, small or faulty."""
 
+import re
 import shutil
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
         ({"CUDA_VISIBLE_DEVICES": ""}, 'shows no GPU (CUDA_VISIBLE_DEVICES is "")'),
         ({"DSVD_DOUBLE_DRIVER": "11080"}, "supports CUDA 11.8"),
         ({"DSVD_DOUBLE_FAULT": "oom:5"}, "out of memory"),
-        ({"DSVD_DOUBLE_MEMORY": "6300000"}, "The least that works is --device-memory"),
+        ({"DSVD_DOUBLE_MEMORY": str(6_300_000 + (60 << 20))}, "The least that works is --device-memory"),
         ({"DSVD_JAVA_OPTS": "-Djava.io.tmpdir=/dev/null"}, "JCuda's native libraries"),
     ],
 )
@@ -49,12 +50,16 @@ def test_auto_passes_over_a_gpu_that_would_fail(svd, double, options, env, words
     assert done.summary["device"] == "cpu"
 
 
-def test_auto_warns_with_the_cure_where_only_cuda_13_is_installed(svd, double, tmp_path):
-    folder = shutil.copytree(double.env["LD_LIBRARY_PATH"], tmp_path / "libraries")
-    shutil.copy(folder / "libcublas.so.12", folder / "libcublas.so.13")
-    (folder / "libcublas.so.12").write_bytes(b"")
-    done = svd("small", "--quiet", on=double, env={"LD_LIBRARY_PATH": str(folder)})
-    assert all(words in done.stderr for words in ("there is a GPU", "nvidia-cublas-cu12", "CUDA 13"))
+def test_auto_warns_with_the_cure_where_the_driver_is_older_than_the_libraries(svd, double, root):
+    env = {"LD_LIBRARY_PATH": str(root / ".build/cuda-double/13"), "DSVD_DOUBLE_DRIVER": "12060"}
+    done = svd("small", "--quiet", on=double, env=env)
+    assert all(words in done.stderr for words in ("there is a GPU", "CUDA 13", "dsvd[gpu]"))
+
+
+def test_libraries_that_take_more_than_their_allowance_are_planned_for(svd, double):
+    env = {"DSVD_DOUBLE_KERNELS_ON_HOST": str(300 << 20)}
+    refusal = svd("small", "--device", "gpu", "--memory", "700MB", on=double, env=env, expect=4).stderr
+    assert int(re.search(r"The least that works is --memory (\d+)MB", refusal)[1]) > 600 + 128
 
 
 def test_ranks_that_see_only_their_own_gpu_are_warned(dsvd, root, double, matrices, tmp_path):
@@ -82,6 +87,11 @@ def test_a_transient_fault_is_exit_75(svd, double, fault, words):
     done = svd("small", "--device", "gpu", "--timeout", 6, on=double, ranks=2, env=env, expect=75)
     assert words in done.stderr
     assert done.summary is None
+
+
+def test_a_rank_that_cannot_be_got_out_of_the_driver_ends_itself(svd, double):
+    env = {"DSVD_DOUBLE_FAULT": "stall:9@1", "DSVD_DOUBLE_ABORT_FAILS": "1"}
+    assert "has stalled" in svd("small", "--timeout", 6, on=double, ranks=2, env=env, expect=75).stderr
 
 
 def test_a_rank_that_outlives_its_peer_exits_75_and_a_retry_resumes(svd, dsvd, double, matrices, tmp_path):

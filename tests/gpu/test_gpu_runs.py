@@ -1,5 +1,10 @@
 """Whole runs, on real GPUs where there are some."""
 
+import os
+import shutil
+import subprocess
+import sys
+
 import pytest
 
 PLANTED = [1, 0.5, 0.25, 0.125]
@@ -30,8 +35,9 @@ def test_auto_takes_the_gpu_and_the_report_names_a_double(svd, dsvd, gpus, tmp_p
     assert ("test double" in (tmp_path / "report.html").read_text()) == gpus.simulated
 
 
-def test_tensor_cores_do_not_weaken_the_proof(svd, dsvd, gpus, matrices, tmp_path):
-    done = svd("dense", "--device", "gpu", "--tf32", "--method", "lanczos", on=gpus)
+@pytest.mark.parametrize("method", ["lanczos", "gram"])
+def test_tensor_cores_do_not_weaken_the_proof(svd, dsvd, gpus, matrices, tmp_path, method):
+    done = svd("dense", "--device", "gpu", "--tf32", "--method", method, on=gpus)
     assert done.summary["converged"]
     dsvd("validate", matrices("dense"), tmp_path / "result")
 
@@ -46,3 +52,43 @@ def test_tensor_cores_do_not_weaken_the_proof(svd, dsvd, gpus, matrices, tmp_pat
 def test_raw_data_passes_the_independent_check(dsvd, gpus, root, tmp_path, options):
     done = dsvd("run", *options.split(), "--device", "gpu", "--out", tmp_path, cwd=root / "test-data", env=gpus.env)
     assert "using the GPU" in done.stderr and "the result passed" in done.stderr
+
+
+def test_cuda_13_alone_serves_without_jcublas(svd, double, root, tmp_path):
+    log = tmp_path / "classes.log"
+    env = {"LD_LIBRARY_PATH": str(root / ".build/cuda-double/13"), "DSVD_JAVA_OPTS": f"-Xlog:class+load:file={log}"}
+    done = svd("sparse", "--device", "gpu", on=double, env=env)
+    assert "with CUDA 13" in done.stderr
+    assert done.summary["singular_values"] == pytest.approx(PLANTED, rel=done.summary["tol"])
+    assert "jcuda.driver.JCudaDriver " in log.read_text() and "jcuda.jcublas.JCublas2 " not in log.read_text()
+
+
+def test_the_python_package_finds_the_libraries_of_its_gpu_extra(double, root, matrices, tmp_path):
+    built = root / ".build/cuda-double"
+    places = {
+        "driver": "libcuda.so.1",
+        "nvidia/cublas/lib": "libcublas.so.12",
+        "nvidia/cusparse/lib": "libcusparse.so.12",
+    }
+    for place, library in places.items():
+        (tmp_path / place).mkdir(parents=True)
+        (tmp_path / place / library).symlink_to(built / library)
+    env = {**os.environ, "LD_LIBRARY_PATH": str(tmp_path / "driver"), "PYTHONPATH": f"{root / 'python'}:{tmp_path}"}
+    svd = ["svd", matrices("small"), "--k", "2", "--device", "gpu", "--out", tmp_path / "result"]
+    done = subprocess.run([sys.executable, "-m", "dsvd", *svd], env=env, capture_output=True, text=True)
+    assert done.returncode == 0 and "test double with CUDA 12" in done.stderr, done.stderr
+
+
+def test_the_benchmark_takes_no_figure_from_the_double(dsvd, double, root):
+    page = (root / "docs/performance.md").read_text()
+    command = [sys.executable, "-m", "bench.gpu", "tiny", "--record"]
+    done = subprocess.run(command, cwd=root, env=os.environ | double.env, capture_output=True, text=True)
+    assert done.returncode == 1 and "test double" in done.stderr, done.stderr
+    assert done.stdout == "" and (root / "docs/performance.md").read_text() == page
+
+
+def test_the_ptx_is_that_of_its_source(root, tmp_path):
+    if not shutil.which("clang-14"):
+        pytest.skip("clang-14 is not installed: see tests/gpu/apt.txt")
+    subprocess.run([root / "java/cuda/src/main/c/build", tmp_path / "ptx"], check=True)
+    assert (tmp_path / "ptx").read_text() == (root / "java/cuda/src/main/resources/dsvd/cuda/widen.ptx").read_text()

@@ -1,9 +1,11 @@
 """What crosses the bus and when, from the double's own trace of a Lanczos run that does not fit on the device."""
 
+import json
 import re
 from collections import Counter
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 COMPUTE = 0
@@ -69,3 +71,26 @@ def check_pass(events, uploads):
         )
         # Neither an event nor a wait of the host holds the next copy back until this batch has been multiplied.
         assert events[next_at].after[COMPUTE] < product.number
+
+
+@pytest.mark.parametrize(("kind", "method"), [("calls", "lanczos"), ("calls", "gram"), ("bytes", "lanczos")])
+def test_compact_tiles_that_fit_cross_once_where_plain_ones_would_not_fit(dsvd, double, tmp_path, kind, method):
+    random = np.random.default_rng(1)
+    groups = np.arange(400) % 3
+    calls = random.binomial(2, random.uniform(0.1, 0.9, (16000, 3))[:, groups]).astype(np.uint8)
+    if kind == "bytes":
+        np.save(tmp_path / "a.npy", calls)
+        matrix = ["a.npy", "--center", "--precision", "float32"]
+    else:
+        codes = np.array([3, 2, 0])[calls].reshape(-1, 4) << np.array([0, 2, 4, 6])
+        (tmp_path / "a.bed").write_bytes(b"\x6c\x1b\x01" + codes.sum(axis=1).astype(np.uint8).tobytes())
+        (tmp_path / "a.bim").write_text("".join(f"1 v{i} 0 {i + 1} A G\n" for i in range(len(calls))))
+        (tmp_path / "a.fam").write_text("".join(f"f{i} s{i} 0 0 0 -9\n" for i in range(len(groups))))
+        matrix = ["a.bed", "--genotypes"]
+    options = ["--k", 2, "--method", method, "--device", "gpu", "--device-memory", "24MB", "--out", "result"]
+    dsvd("run", *matrix, *options, cwd=tmp_path, env={**double.env, "DSVD_DOUBLE_TRACE": str(tmp_path)})
+    summary, events = json.loads((tmp_path / "result/summary.json").read_text()), read_trace(tmp_path)
+    stored = calls.size / (4 if kind == "calls" else 1)
+    assert stored <= sum(event.bytes for event in events if is_batch(event)) <= 1.2 * stored
+    assert any(event.name == "widen" for event in events)
+    assert events[-1].peak <= summary["plan"]["device_bytes"] <= 24 * MB < 4 * calls.size

@@ -61,7 +61,7 @@ CUresult cuInit(unsigned flags) {
 }
 
 CUresult cuDriverGetVersion(int *version) {
-    *version = (int)sim_setting("DSVD_DOUBLE_DRIVER", 12060);
+    *version = (int)sim_setting("DSVD_DOUBLE_DRIVER", 13000);
     return CUDA_SUCCESS;
 }
 
@@ -93,6 +93,7 @@ static void start(CUcontext context) {
     context->used = context->asked = context->peak = 0;
     context->objects = context->allocations_made = context->waits_made = 0;
     context->sticky_error = CUDA_SUCCESS;
+    context->kernels_loaded = 0;
     const char *folder = getenv("DSVD_DOUBLE_TRACE");
     if (folder && *folder) {
         char path[4096];

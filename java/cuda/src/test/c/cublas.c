@@ -128,6 +128,7 @@ static bool aliasing_allowed(const Call *call, const Operation *operation) {
 
 static cublasStatus_t submit(cublasHandle_t handle, Call call) {
     ENTER_HANDLE(handle);
+    if (!sim_load_kernels(context, BLAS_KERNELS)) return CUBLAS_STATUS_ALLOC_FAILED;
     const cublasStatus_t invalid = CUBLAS_STATUS_INVALID_VALUE;
     REQUIRE(call.m > 0 && call.n > 0 && call.k > 0 && call.batch > 0, invalid,
             "%s: sizes %d, %d, %d, batch %d", call.name, call.m, call.n, call.k, call.batch);

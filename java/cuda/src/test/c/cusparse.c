@@ -154,7 +154,9 @@ static cusparseStatus_t submit(const char *name, cusparseHandle_t handle, cuspar
                                const void *beta, const Descriptor *c, cudaDataType type,
                                void *workspace) {
     ENTER_HANDLE(handle);
+    if (!sim_load_kernels(context, SPARSE_KERNELS)) return CUSPARSE_STATUS_ALLOC_FAILED;
     bool transposed = op == CUSPARSE_OPERATION_TRANSPOSE;
+    REQUIRE((uint64_t)c->values % 16 == 0, INVALID, "%s: the result is not aligned to 16", name);
     REQUIRE(a->type == type && b->type == type && c->type == type, INVALID, "%s: mixed types", name);
     REQUIRE(b->rows == (transposed ? a->rows : a->columns) && b->columns == c->columns &&
                 c->rows == (transposed ? a->columns : a->rows),

@@ -77,12 +77,23 @@ static void leave(ncclComm_t comm) {
     comm->aborted = true;
 }
 
+/* NCCL searches the topology by a recursion that is written for the 8 MB of a main thread. */
+static bool has_deep_stack(void) {
+    pthread_attr_t attributes;
+    size_t bytes = 0;
+    pthread_getattr_np(pthread_self(), &attributes);
+    pthread_attr_getstacksize(&attributes, &bytes);
+    pthread_attr_destroy(&attributes);
+    return bytes >= 8 << 20;
+}
+
 /* Like NCCL's, it waits for ever for a rank that does not come. */
 ncclResult_t ncclCommInitRank(ncclComm_t *result, int ranks, ncclUniqueId id, int rank) {
     CUcontext context = current_context();
     if (!context) return ncclUnhandledCudaError;
     REQUIRE(rank >= 0 && rank < ranks && ranks <= MAX_RANKS, ncclInvalidArgument,
             "ncclCommInitRank: rank %d of %d", rank, ranks);
+    REQUIRE(has_deep_stack(), ncclInvalidUsage, "ncclCommInitRank: the stack would overflow");
     int file = open(path_in(&id), O_RDWR | O_CLOEXEC);
     REQUIRE(file >= 0, ncclSystemError, "ncclCommInitRank: the id is stale or damaged");
     Seat *seats = mmap(NULL, MEETING_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
@@ -124,6 +135,7 @@ ncclResult_t ncclCommGetAsyncError(ncclComm_t comm, ncclResult_t *error) {
 ncclResult_t ncclCommAbort(ncclComm_t comm) {
     ENTER(context, ncclUnhandledCudaError);
     REQUIRE(!comm->aborted, ncclInvalidArgument, "a communicator is closed twice");
+    if (sim_setting("DSVD_DOUBLE_ABORT_FAILS", 0)) return ncclSystemError;
     leave(comm);
     context->used -= comm->buffers;
     context->objects--;

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* No x86-64 process can map these addresses, so a host read of device memory crashes. */
 #define DEVICE_BASE 0x0dd0000000000000ULL
@@ -75,6 +76,18 @@ bool sim_add_matrix(Operation *operation, const void *address, size_t element, s
     return true;
 }
 
+/* A library takes memory on both sides at its first call, and keeps it. */
+bool sim_load_kernels(CUcontext context, Kernels kernels) {
+    if (context->kernels_loaded & kernels) return true;
+    size_t bytes = (size_t)sim_setting("DSVD_DOUBLE_KERNELS", 16 << 20);
+    if (bytes > context->capacity - context->used) return false;
+    context->used += bytes;
+    context->kernels_loaded |= kernels;
+    size_t on_host = (size_t)sim_setting("DSVD_DOUBLE_KERNELS_ON_HOST", 0);
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE;
+    return !on_host || mmap(NULL, on_host, PROT_READ | PROT_WRITE, flags, -1, 0) != MAP_FAILED;
+}
+
 CUresult cuMemGetInfo_v2(size_t *available, size_t *total) {
     ENTER(context, CUDA_ERROR_INVALID_CONTEXT);
     *available = context->capacity - context->used;
@@ -111,6 +124,8 @@ CUresult cuMemHostRegister_v2(void *host, size_t bytes, unsigned flags) {
     uint64_t address = (uint64_t)host;
     REQUIRE(bytes > 0 && flags == 0 && address % 4096 == 0 && bytes % 4096 == 0,
             CUDA_ERROR_INVALID_VALUE, "cuMemHostRegister: not whole pages, or flags given");
+    if (bytes > (size_t)sim_setting("DSVD_DOUBLE_MOST_PINNED", (512L << 30) - 1))
+        return CUDA_ERROR_OUT_OF_MEMORY;
     for (Allocation *block = context->allocations; block; block = block->next)
         REQUIRE(address >= block->address + block->bytes || block->address >= address + bytes,
                 CUDA_ERROR_INVALID_VALUE, "cuMemHostRegister: already pinned");

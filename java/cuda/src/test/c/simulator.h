@@ -67,6 +67,7 @@ struct CUctx_st {
     long allocations_made, waits_made;
     uint64_t random;
     bool laziest;
+    unsigned kernels_loaded;
     CUresult sticky_error;
     Allocation *allocations;
     struct CUstream_st streams[MAX_STREAMS];
@@ -96,6 +97,8 @@ void sim_trace(CUcontext context, const char *format, ...) __attribute__((format
     } while (0)
 
 /* memory.c */
+typedef enum { BLAS_KERNELS = 1, SPARSE_KERNELS = 2 } Kernels;
+bool sim_load_kernels(CUcontext context, Kernels kernels);
 bool sim_resolve(CUcontext context, const char *call, Span *span);
 bool sim_is_device_address(const void *address);
 bool sim_add_matrix(Operation *operation, const void *address, size_t element, size_t rows,

@@ -113,26 +113,27 @@ static void observe(CUcontext context, const Clock *goal) {
     }
 }
 
-/* As in the driver, a call on a full queue lets the oldest work run first. */
+static void run_until(CUcontext context, const Clock *goal) {
+    while (!reached(context, goal)) {
+        if (step(context, goal)) continue;
+        pthread_mutex_unlock(&context->lock);
+        usleep(200);
+        pthread_mutex_lock(&context->lock);
+    }
+}
+
+/* As in the driver, a call on a full queue blocks until the oldest work has run. */
 static void make_room(CUcontext context, CUstream stream) {
     const Operation *oldest = stream->oldest;
     if (!oldest || stream->newest->number - oldest->number < QUEUE_DEPTH) return;
     Clock goal = oldest->after;
     goal.count[index_of(context, stream)] = oldest->number;
-    while (!reached(context, &goal))
-        if (!step(context, &goal)) return;
+    run_until(context, &goal);
     observe(context, &goal);
 }
 
-static CUresult advance(CUcontext context, Clock goal, int stream, bool blocking) {
-    if (!blocking && !reached(context, &goal) && draw(context) % 2) return CUDA_ERROR_NOT_READY;
-    while (!reached(context, &goal)) {
-        if (step(context, &goal)) continue;
-        if (!blocking) return CUDA_ERROR_NOT_READY;
-        pthread_mutex_unlock(&context->lock);
-        usleep(200);
-        pthread_mutex_lock(&context->lock);
-    }
+static CUresult advance(CUcontext context, Clock goal, int stream) {
+    run_until(context, &goal);
     sim_trace(context, "await stream=%d number=%u", stream, goal.count[stream]);
     observe(context, &goal);
     if (sim_fault_due("ecc", ++context->waits_made, context->physical_device))
@@ -167,13 +168,7 @@ CUresult cuStreamDestroy_v2(CUstream stream) {
 CUresult cuStreamSynchronize(CUstream stream) {
     ENTER(context, CUDA_ERROR_INVALID_CONTEXT);
     if (!sim_owns_stream(context, __func__, stream)) return CUDA_ERROR_INVALID_HANDLE;
-    return advance(context, stream->clock, index_of(context, stream), true);
-}
-
-CUresult cuStreamQuery(CUstream stream) {
-    ENTER(context, CUDA_ERROR_INVALID_CONTEXT);
-    if (!sim_owns_stream(context, __func__, stream)) return CUDA_ERROR_INVALID_HANDLE;
-    return advance(context, stream->clock, index_of(context, stream), false);
+    return advance(context, stream->clock, index_of(context, stream));
 }
 
 static bool owns_event(CUcontext context, const char *call, CUevent event) {
@@ -220,5 +215,14 @@ CUresult cuEventRecord(CUevent event, CUstream stream) {
 CUresult cuEventSynchronize(CUevent event) {
     ENTER(context, CUDA_ERROR_INVALID_CONTEXT);
     if (!owns_event(context, __func__, event)) return CUDA_ERROR_INVALID_HANDLE;
-    return advance(context, event->clock, event->stream, true);
+    return advance(context, event->clock, event->stream);
+}
+
+/* The device works by itself while a thread watches it. The thread that uses it learns nothing. */
+CUresult cuEventQuery(CUevent event) {
+    ENTER(context, CUDA_ERROR_INVALID_CONTEXT);
+    if (!owns_event(context, __func__, event)) return CUDA_ERROR_INVALID_HANDLE;
+    while (!reached(context, &event->clock))
+        if (!step(context, &event->clock)) return CUDA_ERROR_NOT_READY;
+    return context->sticky_error;
 }

@@ -16,6 +16,7 @@ import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -254,7 +255,9 @@ public final class SvdResult implements AutoCloseable {
         });
         // Without tables, not all the factors need be there.
         summary.with(
-                        tables.equals(Outputs.NUMPY) ? List.of() : tables.write(folder, summary, setting.progress),
+                        tables.equals(Outputs.NUMPY)
+                                ? List.of()
+                                : tables.write(folder, summary, Ranks.ALONE, setting.progress),
                         summary.cost())
                 .write(folder);
     }

@@ -167,12 +167,14 @@ class ArchitectureTest {
                 .isEmpty();
     }
 
-    /** Only a stalled MPI call, which the API never makes, has no other way out than to end the process. */
+    /** Only a stalled call of MPI or NCCL, which the API never makes, has no other way out than to end the process. */
     @Test
     void onlyTheStepsPrintOrExit() {
         noClasses()
                 .that()
                 .resideOutsideOfPackages("dsvd.steps..", "dsvd.compute.mpi")
+                .and()
+                .doNotHaveSimpleName("NcclCommunicator")
                 .should()
                 .accessField(System.class, "out")
                 .orShould()

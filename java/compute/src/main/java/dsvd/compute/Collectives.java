@@ -4,9 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dsvd.compute.Communicator.Reduction;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The collectives of a run, in place. It counts their time and bytes, and skips them for a single rank. */
 public final class Collectives {
@@ -87,6 +91,21 @@ public final class Collectives {
         byte[] text = Arrays.copyOf(own, (int) broadcastFromRoot(own.length));
         broadcast(MemorySegment.ofArray(text), 0);
         return Path.of(new String(text, UTF_8));
+    }
+
+    /** Rank 0's new file or folder, if every rank can write to it. Its path must hold a name that is unique to this run. */
+    public Optional<Path> sharedFromRoot(@Nullable Path ofRoot) {
+        Path path = pathFromRoot(() -> Objects.requireNonNull(ofRoot).toAbsolutePath());
+        return any(!Files.isWritable(path)) ? Optional.empty() : Optional.of(path);
+    }
+
+    /** Returns once all ranks have called it. */
+    public void barrier() {
+        var _ = sum(0L);
+    }
+
+    public void sendToRoot(Panel panel, int owner) {
+        count(owner == rank() ? panel.bytes() : 0, () -> communicator.sendToRoot(panel, owner));
     }
 
     public void broadcast(MemorySegment values, int root) {

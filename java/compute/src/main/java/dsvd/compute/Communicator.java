@@ -31,6 +31,11 @@ public interface Communicator extends AutoCloseable {
 
     void broadcast(Panel panel, int root);
 
+    /** Copies the panel of {@code owner}, which is another rank, into that of rank 0. Those of the rest are undefined afterwards. */
+    default void sendToRoot(Panel panel, int owner) {
+        broadcast(panel, owner);
+    }
+
     /** Sums {@code all}, which is {@link #size} runs of {@code mine}'s size, and gives run r to rank r. */
     void reduceScatter(Panel all, Panel mine);
 

@@ -31,6 +31,11 @@ public interface Device extends AutoCloseable {
     /** Copies between panels of one shape. Either may be in any host memory, pinned or not. */
     void copy(Panel from, Panel to);
 
+    /** {@code To = Fromᵀ}. Only a device that does not share host memory has this. */
+    default void transpose(Panel from, Panel to) {
+        throw new UnsupportedOperationException("this device needs no transposed panels");
+    }
+
     void zero(Panel panel);
 
     /** {@code AᵀB}, from partial sums over runs of rows added in float64, so that the error stays near ε. */

@@ -14,8 +14,8 @@ public interface Footprint {
     /** The device memory of {@link Device#products}. */
     long productsBytes(Products.Size size);
 
-    /** The device memory that {@link Products#keep} takes for tiles of {@code tileBytes} in all. */
-    default long sortedCopyBytes(Products.Size size, long tileBytes) {
+    /** The device memory that {@link Products#keep} takes for tiles of {@code tileBytes} in all, whose rows have so many entries on average. */
+    default long sortedCopyBytes(Products.Size size, long tileBytes, double rowEntries) {
         return 0;
     }
 

@@ -2,6 +2,7 @@ package dsvd.compute;
 
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,13 +21,21 @@ public interface Products extends AutoCloseable {
      * @param cols the most columns in a panel
      * @param batchRows the most rows in a batch
      * @param lean whether memory matters more than speed: the workspace is then at most about two panels of X's size,
-     *     and none for one column, however many threads there are
-     * @param twoBits whether all tiles have {@link dsvd.matrix.tile.Encoding#TWO_BITS}
+     *     however many threads there are, and on the CPU none for one column
+     * @param compact whether the tiles have a compact encoding
+     * @param twoBits whether that is {@link dsvd.matrix.tile.Encoding#TWO_BITS}
      */
     record Size(
-            Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean, boolean twoBits) {
+            Storage storage,
+            Precision precision,
+            int width,
+            int cols,
+            long batchRows,
+            boolean lean,
+            boolean compact,
+            boolean twoBits) {
         public Size(Storage storage, Precision precision, int width, int cols, long batchRows, boolean lean) {
-            this(storage, precision, width, cols, batchRows, lean, false);
+            this(storage, precision, width, cols, batchRows, lean, false, false);
         }
     }
 
@@ -35,6 +44,11 @@ public interface Products extends AutoCloseable {
      * make its own copy in a faster order, which takes {@link Footprint#sortedCopyBytes}.
      */
     default void keep(Batch a) {}
+
+    /** Shows a dense batch as plain tiles, of the size that the device likes. Each lasts until the next is shown. */
+    default void inPieces(Batch a, Consumer<Batch.Placed> action) {
+        a.tiles().forEach(action);
+    }
 
     /** Starts a pass that reads {@code x}, sums into {@code z}, or both. They do not overlap. Z starts from zero. */
     void begin(@Nullable Panel x, @Nullable Panel z);

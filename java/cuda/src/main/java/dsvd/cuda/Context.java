@@ -7,16 +7,18 @@ import java.util.List;
 import jcuda.driver.CUcontext;
 import jcuda.driver.CUdevice;
 import jcuda.driver.JCudaDriver;
+import org.jspecify.annotations.Nullable;
 
 /** The primary context of one GPU, which is the one that cuBLAS, cuSPARSE and NCCL use too, and its open streams. */
 final class Context implements AutoCloseable {
     private final CUdevice device = new CUdevice();
     private final CUcontext handle = new CUcontext();
     private final List<Stream> streams = new ArrayList<>();
-    private boolean abandoned;
+    private volatile boolean abandoned;
+    private volatile @Nullable RuntimeException fault;
 
-    Context(int ordinal) {
-        Natives.load();
+    Context(int ordinal, Toolkit toolkit) {
+        Natives.load(toolkit);
         Status.driver(JCudaDriver.cuInit(0), "cuInit");
         Status.driver(JCudaDriver.cuDeviceGet(device, ordinal), "cuDeviceGet");
         Status.driver(JCudaDriver.cuDevicePrimaryCtxRetain(handle, device), "cuDevicePrimaryCtxRetain");
@@ -41,7 +43,7 @@ final class Context implements AutoCloseable {
     }
 
     Stream openStream() {
-        Stream stream = new Stream();
+        Stream stream = new Stream(this);
         streams.add(stream);
         return stream;
     }
@@ -57,8 +59,20 @@ final class Context implements AutoCloseable {
     void release(Runnable freeing) {
         if (!abandoned) {
             bind();
-            streams.forEach(Stream::await);
+            streams.forEach(Stream::drain);
             freeing.run();
+        }
+    }
+
+    /** Fails every wait from now on, since a collective was given up and what follows it is computed from nothing. */
+    void fail(RuntimeException cause) {
+        fault = cause;
+    }
+
+    void requireSound() {
+        RuntimeException cause = fault;
+        if (cause != null) {
+            throw cause;
         }
     }
 

@@ -32,7 +32,8 @@ final class Copies {
     Copies(Stream stream, Blas blas, Allocation firstStage, Allocation secondStage) {
         this.stream = stream;
         this.blas = blas;
-        this.stages = List.of(new Stage(firstStage, new Event()), new Stage(secondStage, new Event()));
+        this.stages = List.of(
+                new Stage(firstStage, new Event(stream.context)), new Stage(secondStage, new Event(stream.context)));
     }
 
     void copy(Panel from, Panel to) {

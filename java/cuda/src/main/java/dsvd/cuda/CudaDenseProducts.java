@@ -3,16 +3,20 @@ package dsvd.cuda;
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.matrix.tile.TileShape;
-import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The products of dense batches, by cuBLAS. A tile lies row by row, so cuBLAS sees its transpose. */
 final class CudaDenseProducts extends CudaProducts {
     private final Blas blas;
+    private final Widening widening;
+    private final boolean compact;
     private @Nullable PartialSums sums;
 
-    CudaDenseProducts(Size size, CudaMemory memory, Copies copies, Blas blas) {
+    CudaDenseProducts(Size size, CudaMemory memory, Copies copies, Blas blas, Widening widening) {
         super(size, memory, copies);
+        this.widening = widening;
+        this.compact = size.compact();
         this.blas = blas;
     }
 
@@ -29,8 +33,13 @@ final class CudaDenseProducts extends CudaProducts {
     }
 
     @Override
-    List<Batch.Placed> pieces(Batch a) {
-        return a.joined(layout.pieceRows());
+    public void inPieces(Batch a, Consumer<Batch.Placed> action) {
+        if (compact) {
+            widening.inPieces(
+                    a, layout.pieceRows(), work(layout.widenedAt(), 0, 0).address(), action);
+        } else {
+            a.joined(layout.pieceRows()).forEach(action);
+        }
     }
 
     @Override

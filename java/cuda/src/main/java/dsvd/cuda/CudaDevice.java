@@ -1,6 +1,9 @@
 package dsvd.cuda;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
 import dsvd.compute.Allocation;
+import dsvd.compute.Batch;
 import dsvd.compute.Device;
 import dsvd.compute.Footprint;
 import dsvd.compute.HostMatrix;
@@ -11,8 +14,12 @@ import dsvd.compute.Products;
 import dsvd.compute.RowSum;
 import dsvd.compute.cpu.CpuDevice;
 import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
@@ -26,8 +33,16 @@ public final class CudaDevice implements Device {
     /** What {@link #close} undoes, the latest first. */
     private final Deque<Runnable> opened = new ArrayDeque<>();
 
-    private final boolean tf32;
-    private final int threads;
+    /**
+     * How a GPU is opened.
+     *
+     * @param tf32 whether {@link #allowReducedPrecision} may put float32 products on tensor cores
+     * @param threads for the work that stays on the host
+     */
+    public record Setup(Toolkit toolkit, CudaFootprint footprint, boolean tf32, int threads) {}
+
+    private final Setup setup;
+
     final Context context;
     private final Identity identity;
     private final CudaMemory memory;
@@ -42,30 +57,25 @@ public final class CudaDevice implements Device {
     private final Sparse sparse;
     private final Copies copies;
     private final Combinations combinations;
+    private final Widening widening;
 
-    /**
-     * Opens a GPU that {@link Gpus#find} has found.
-     *
-     * @param tf32 whether {@link #allowReducedPrecision} may put float32 products on tensor cores
-     * @param threads for the work that stays on the host
-     */
-    public CudaDevice(int ordinal, boolean tf32, int threads) {
-        this.threads = threads;
-        this.tf32 = tf32;
-        context = new Context(ordinal);
+    /** Opens a GPU that {@link Gpus#find} has found. */
+    public CudaDevice(int ordinal, Setup setup) {
+        this.setup = setup;
+        context = new Context(ordinal, setup.toolkit);
         try {
             String name = context.name();
             identity = new Identity("gpu", name, name.contains("test double"));
             memory = new CudaMemory(context);
             compute = context.openStream();
             opened.push(() -> context.closeStream(compute));
-            Allocation workspace = keep(memory.onDevice(CudaFootprint.WORKSPACE_BYTES));
+            Allocation workspace = keep(memory.onDevice(setup.footprint.workspaceBytes()));
             smallBuffer = keep(memory.onDevice(CudaFootprint.SMALL_BYTES));
-            panelBlas = new Blas(compute, workspace);
+            panelBlas = new Blas(setup.toolkit, compute, workspace);
             opened.push(panelBlas::destroy);
-            tileBlas = new Blas(compute, workspace);
+            tileBlas = new Blas(setup.toolkit, compute, workspace);
             opened.push(tileBlas::destroy);
-            sparse = new Sparse(compute, memory, workspace);
+            sparse = new Sparse(setup.toolkit, compute, memory, workspace);
             opened.push(sparse::destroy);
             copies = new Copies(
                     compute,
@@ -76,15 +86,38 @@ public final class CudaDevice implements Device {
             Arena arena = Arena.ofShared();
             opened.push(arena::close);
             combinations = new Combinations(panelBlas, copies, smallBuffer, arena);
+            widening = new Widening(compute);
+            opened.push(widening::destroy);
         } catch (RuntimeException e) {
             close();
             throw e;
         }
     }
 
+    public Toolkit toolkit() {
+        return setup.toolkit;
+    }
+
+    /** Makes one dense and one sparse product. Each library takes memory on the GPU and on the host when it is first called. */
+    public void warmUp() {
+        Precision precision = Precision.FLOAT32;
+        TileShape shape = new TileShape(Storage.SPARSE, precision, 0, 2, 2, 1);
+        Panel all = smallBuffer.panel(precision, shape.bytes() / precision.bytes(), 3);
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment zeros = arena.allocate(all.bytes(), TileShape.ALIGNMENT);
+            new Tile(shape, zeros).offsets().setAtIndex(JAVA_INT, shape.rows(), 1);
+            copy(Panel.of(zeros, precision, all.rows(), all.cols()), all);
+        }
+        Panel x = all.columns(1, 1).reshape(2, 2);
+        Panel y = all.columns(2, 1).reshape(2, 2);
+        tileBlas.multiply(x, true, x, false, false, y);
+        sparse.multiply(new Batch.Placed(shape, all.address()), false, x, false, y);
+        compute.await();
+    }
+
     /**
-     * The largest budget that this GPU can serve now. It leaves a reserve, since the libraries load kernels on first use
-     * and the driver rounds allocations up.
+     * The largest budget that this GPU can serve now. It leaves a reserve, since the libraries load more kernels as they need
+     * them and the driver rounds allocations up.
      */
     public long availableBytes() {
         long free = context.freeBytes();
@@ -98,7 +131,7 @@ public final class CudaDevice implements Device {
 
     @Override
     public Footprint footprint() {
-        return new CudaFootprint();
+        return setup.footprint;
     }
 
     @Override
@@ -119,6 +152,13 @@ public final class CudaDevice implements Device {
     @Override
     public void copy(Panel from, Panel to) {
         copies.copy(from, to);
+    }
+
+    @Override
+    public void transpose(Panel from, Panel to) {
+        if (to.elements() > 0) {
+            panelBlas.assign(from, true, to);
+        }
     }
 
     @Override
@@ -178,7 +218,7 @@ public final class CudaDevice implements Device {
 
     @Override
     public Lapack.Eigen eigen(HostMatrix a, int count) {
-        try (CpuDevice host = new CpuDevice(threads)) {
+        try (CpuDevice host = new CpuDevice(setup.threads)) {
             return host.eigen(a, count);
         }
     }
@@ -186,7 +226,7 @@ public final class CudaDevice implements Device {
     @Override
     public Products products(Products.Size size) {
         return size.storage() == Storage.DENSE
-                ? new CudaDenseProducts(size, memory, copies, tileBlas)
+                ? new CudaDenseProducts(size, memory, copies, tileBlas, widening)
                 : new CudaSparseProducts(size, memory, copies, panelBlas, sparse);
     }
 
@@ -197,7 +237,7 @@ public final class CudaDevice implements Device {
 
     @Override
     public void allowReducedPrecision(boolean allowed) {
-        if (tf32) {
+        if (setup.tf32) {
             tileBlas.useTensorCores(allowed);
         }
     }

@@ -5,17 +5,38 @@ import static dsvd.matrix.runtime.ByteSize.MB;
 import dsvd.compute.Footprint;
 import dsvd.compute.Products;
 import dsvd.matrix.tile.Storage;
+import org.jspecify.annotations.Nullable;
 
-/** What a GPU takes for itself. It needs no GPU and loads no native library. */
-public record CudaFootprint() implements Footprint {
-    /** The workspace that cuBLAS and cuSPARSE use in turn. */
-    static final long WORKSPACE_BYTES = 4 * MB;
+/**
+ * What a GPU takes for itself. It needs no GPU and loads no native library.
+ *
+ * @param workspaceBytes the workspace that cuBLAS and cuSPARSE use in turn
+ */
+public record CudaFootprint(long workspaceBytes) implements Footprint {
+    /** Enough for cuBLAS's fastest kernels before Hopper. */
+    static final CudaFootprint SMALL = new CudaFootprint(4 * MB);
+    /** What they want from Hopper on. */
+    private static final CudaFootprint FULL = new CudaFootprint(32 * MB);
+
+    private static final long LEAST_BUDGET_FOR_FULL = 512 * MB;
     /** Coefficients and partial sums: one buffer on the device and one on the host. */
     static final long SMALL_BYTES = 2 * MB;
     /** Each of the two pinned buffers that copies from and to pageable memory go through. */
     static final long STAGE_BYTES = 4 * MB;
     /** An allowance for the resident pages of the driver and of NVIDIA's libraries. */
     private static final long LIBRARY_BYTES = 512 * MB;
+    /** The part of that for the kernels that they load after their first. */
+    private static final long LATER_KERNELS_BYTES = 128 * MB;
+
+    /** That under a {@code --device-memory}, if one is given. */
+    public static CudaFootprint within(@Nullable Long budget) {
+        return budget == null || budget >= LEAST_BUDGET_FOR_FULL ? FULL : SMALL;
+    }
+
+    /** The host memory to set aside beyond {@link #hostBytes}, when starting the libraries has taken so much. */
+    public static long excessBytes(long taken) {
+        return Math.max(0, taken + LATER_KERNELS_BYTES - LIBRARY_BYTES);
+    }
 
     @Override
     public boolean sharesHostMemory() {
@@ -29,7 +50,7 @@ public record CudaFootprint() implements Footprint {
 
     @Override
     public long deviceBytes() {
-        return WORKSPACE_BYTES + SMALL_BYTES;
+        return workspaceBytes + SMALL_BYTES;
     }
 
     @Override
@@ -38,9 +59,9 @@ public record CudaFootprint() implements Footprint {
     }
 
     @Override
-    public long sortedCopyBytes(Products.Size size, long tileBytes) {
-        long entries = tileBytes / (Integer.BYTES + size.precision().bytes());
-        return size.storage() == Storage.SPARSE && !size.lean() && entries >= size.width()
+    public long sortedCopyBytes(Products.Size size, long tileBytes, double rowEntries) {
+        long entries = (long) (rowEntries * (double) joinedRows(size));
+        return size.storage() == Storage.SPARSE && !size.lean() && SparseTransposes.repays(entries, size.width())
                 ? SparseTransposes.bytes(tileBytes)
                 : 0;
     }

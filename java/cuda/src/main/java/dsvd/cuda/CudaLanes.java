@@ -18,7 +18,7 @@ final class CudaLanes implements Lanes {
         this.context = context;
         this.compute = compute;
         for (int lane = 0; lane < count; lane++) {
-            lanes.add(new Lane(context.openStream(), new Event(), new Event()));
+            lanes.add(new Lane(context.openStream(), new Event(context), new Event(context)));
             release(lane);
         }
     }

@@ -5,7 +5,6 @@ import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.matrix.tile.Precision;
-import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -28,9 +27,6 @@ abstract sealed class CudaProducts implements Products permits CudaDenseProducts
 
     /** Prepares a pass. Z is zero. */
     abstract void prepare(@Nullable Panel x, @Nullable Panel z);
-
-    /** The parts of a batch that go to a library one at a time. */
-    abstract List<Batch.Placed> pieces(Batch a);
 
     /** {@code Y = A·X} if {@code forward}, and then {@code Z += Aᵀ·Y} if {@code back}. Y is absent only with both. */
     abstract void apply(Batch.Placed a, boolean forward, @Nullable Panel y, boolean back);
@@ -80,9 +76,9 @@ abstract sealed class CudaProducts implements Products permits CudaDenseProducts
     }
 
     private void applyToPieces(Batch a, boolean forward, @Nullable Panel y, boolean back) {
-        for (Batch.Placed piece : pieces(a)) {
+        inPieces(a, piece -> {
             long first = piece.shape().firstRow() - a.firstRow();
             apply(piece, forward, y == null ? null : y.rows(first, piece.shape().rows()), back);
-        }
+        });
     }
 }

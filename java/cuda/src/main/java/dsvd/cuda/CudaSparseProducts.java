@@ -2,7 +2,6 @@ package dsvd.cuda;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The products of sparse batches, by cuSPARSE, on the transposes of X, Y and Z that {@link Sparse} wants. */
@@ -40,11 +39,6 @@ final class CudaSparseProducts extends CudaProducts {
     }
 
     @Override
-    List<Batch.Placed> pieces(Batch a) {
-        return a.tiles();
-    }
-
-    @Override
     void apply(Batch.Placed a, boolean forward, @Nullable Panel y, boolean back) {
         if (a.shape().entries() == 0) {
             if (forward && y != null) {
@@ -79,11 +73,8 @@ final class CudaSparseProducts extends CudaProducts {
         super.close();
     }
 
+    /** Never straight into Z, whose columns need not have the alignment that cuSPARSE wants of a result. */
     private void addToSum(Batch.Placed a, Panel transposedY) {
-        if (layout.sums() == 0) {
-            addTransposed(a, transposedY, asRow(z()));
-            return;
-        }
         if (summedRows == 0) {
             copies.zero(transposedSum());
         }

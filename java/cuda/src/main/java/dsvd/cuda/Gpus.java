@@ -11,7 +11,7 @@ import jcuda.driver.CUresult;
 /** The GPUs that this process can use. Finding out loads none of JCuda's native code, and is quick where there are none. */
 public sealed interface Gpus {
     /** Everything that a run needs is there. */
-    record Usable(int count) implements Gpus {
+    record Usable(int count, Toolkit toolkit) implements Gpus {
         /** The GPU of a rank. A launcher that binds GPUs to ranks shows each rank only its own. */
         public int ordinalFor(int localRank) {
             return localRank % count;
@@ -33,33 +33,35 @@ public sealed interface Gpus {
                 || !System.getProperty("os.arch").equals("amd64")) {
             return new Missing("dsvd supports GPUs only on Linux x86-64", "Run it on such a machine.", false);
         }
-        Gpus gpus = NativeLibrary.find("libcuda.so.1")
-                .map(Gpus::askDriver)
+        return NativeLibrary.find("libcuda.so.1")
+                .map(driver -> askDriver(driver, severalRanks))
                 .orElseGet(() -> new Missing(
                         "there is no NVIDIA driver (libcuda.so.1)",
                         "Install it, or give the container the GPUs (apptainer --nv, docker --gpus all).",
                         hasDeviceFile()));
-        if (gpus instanceof Missing) {
-            return gpus;
-        }
+    }
+
+    private static Gpus findLibraries(int count, int driverVersion, boolean severalRanks) {
+        Toolkit toolkit;
         try {
-            var _ = NativeLibrary.open("libcublas.so.12");
-            var _ = NativeLibrary.open("libcusparse.so.12");
+            toolkit = Toolkit.find();
         } catch (IOException e) {
-            String newer = NativeLibrary.find("libcublas.so.13").isPresent()
-                    ? " Those of CUDA 13, which are there, do not serve, but its driver does."
-                    : "";
             return new Missing(
-                    "CUDA 12 cannot be loaded (" + e.getMessage() + ")",
-                    "Put the libraries of CUDA 12 on LD_LIBRARY_PATH: from a module, or from the PyPI packages nvidia-cublas-cu12,"
-                            + " nvidia-cusparse-cu12 and nvidia-nvjitlink-cu12." + newer,
+                    "neither CUDA 12 nor CUDA 13 can be loaded (" + e.getMessage() + ")",
+                    "Put cuBLAS and cuSPARSE on LD_LIBRARY_PATH, or install them with pip install 'dsvd[gpu]'.",
+                    true);
+        }
+        if (driverVersion < 1000 * toolkit.major) {
+            return new Missing(
+                    "the libraries are of " + toolkit + ", which the NVIDIA driver does not support",
+                    "Install driver 580 or later, or the libraries of CUDA 12: pip install 'dsvd[gpu]'.",
                     true);
         }
         if (severalRanks && NativeLibrary.find(Nccl.LIBRARY).isEmpty()) {
             return new Missing(
                     Nccl.LIBRARY + ", which joins the ranks, cannot be loaded", "Put NCCL 2 on LD_LIBRARY_PATH.", true);
         }
-        return gpus;
+        return new Usable(count, toolkit);
     }
 
     /** Whether the kernel's driver is there, as it is in a container that was not given the driver's libraries. */
@@ -67,7 +69,7 @@ public sealed interface Gpus {
         return Files.exists(Path.of("/dev/nvidiactl"));
     }
 
-    private static Gpus askDriver(SymbolLookup driver) {
+    private static Gpus askDriver(SymbolLookup driver, boolean severalRanks) {
         int status = (int) NativeFunction.of(driver, "cuInit").call(0);
         if (status == CUresult.CUDA_ERROR_NO_DEVICE) {
             String visible = System.getenv("CUDA_VISIBLE_DEVICES");
@@ -90,7 +92,7 @@ public sealed interface Gpus {
                     "Install driver 525 or later.",
                     true);
         }
-        return new Usable(ask(driver, "cuDeviceGetCount"));
+        return findLibraries(ask(driver, "cuDeviceGetCount"), version, severalRanks);
     }
 
     private static int ask(SymbolLookup driver, String function) {

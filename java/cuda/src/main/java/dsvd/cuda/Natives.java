@@ -18,14 +18,16 @@ final class Natives {
 
     private Natives() {}
 
-    static synchronized void load() {
+    static synchronized void load(Toolkit toolkit) {
         String shared = System.getProperty(TEMPORARY);
         try (Scratch folder = Scratch.beside(Path.of(shared, "jcuda"))) {
             System.setProperty(TEMPORARY, folder.path().toString());
             // Status checks every code: JCuda's own exceptions would also fire on "not ready".
             JCudaDriver.setExceptionsEnabled(false);
-            JCublas2.setExceptionsEnabled(false);
-            JCusparse.setExceptionsEnabled(false);
+            if (toolkit == Toolkit.CUDA_12) {
+                JCublas2.setExceptionsEnabled(false);
+                JCusparse.setExceptionsEnabled(false);
+            }
         } catch (UnsatisfiedLinkError | Failure e) {
             throw Failure.noResources("JCuda's native libraries cannot be unpacked into " + shared + " and loaded: "
                     + cause(e) + " They need libstdc++.so.6, and a folder that allows programs: name another with"

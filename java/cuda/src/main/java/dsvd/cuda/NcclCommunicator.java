@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -22,6 +23,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
@@ -29,8 +31,8 @@ import java.util.stream.LongStream;
 /**
  * The collectives between GPUs, one GPU a rank.
  *
- * <p>After a fault, both a collective on the GPU and a call into NCCL may never end. So each collective is watched until it
- * has ended, which leaves no other wait on the stream that could hang, and NCCL is called on a thread that can be given up.
+ * <p>A collective is queued on the stream of the arithmetic, and the host goes on. A {@link Watchdog} holds it to its deadline.
+ * Joining and leaving may never end after a fault, so they run on a thread that can be given up.
  */
 public final class NcclCommunicator implements Communicator {
     /** The least that a rank allows for the library and its buffers on the host. */
@@ -39,9 +41,7 @@ public final class NcclCommunicator implements Communicator {
     /** How long past its deadline a call into NCCL may take before its thread is given up. */
     private static final Duration GRACE = Duration.ofSeconds(10);
 
-    private static final long WATCH_PAUSE_NANOS = 100_000_000;
     private static final long MEETING_PAUSE_NANOS = 5_000_000;
-    private static final long COLLECTIVE_PAUSE_NANOS = 200_000;
 
     /** NCCL searches the topology by a deep recursion, which overflows the 1 MB that a Java thread has. */
     private static final long STACK_BYTES = 16L << 20;
@@ -56,7 +56,12 @@ public final class NcclCommunicator implements Communicator {
     private final long handle;
     private final FileBeats beats;
     private final Heartbeat heartbeat;
-    private boolean open = true;
+    private final Watchdog watchdog;
+    /** Keeps the communicator from being freed under a call. */
+    private final ReentrantLock inUse = new ReentrantLock();
+
+    private final AtomicBoolean open = new AtomicBoolean(true);
+    private final CountDownLatch noticed = new CountDownLatch(1);
 
     /**
      * Meets the other ranks.
@@ -77,6 +82,8 @@ public final class NcclCommunicator implements Communicator {
         }
         beats = new FileBeats(meetingPlace.resolveSibling(meetingPlace.getFileName() + ".alive"));
         heartbeat = new Heartbeat(beats, timeout);
+        watchdog = new Watchdog(
+                device.compute, heartbeat, name -> nccl.checkHealth(handle, name), this::overdue, this::giveUp);
     }
 
     @Override
@@ -137,18 +144,36 @@ public final class NcclCommunicator implements Communicator {
     /** NCCL cannot end other processes. They see the connections drop, or reach their deadline. */
     @Override
     public void abort(int exitCode) {
-        leave("ncclCommAbort");
+        end("ncclCommAbort");
     }
 
     @Override
     public void close() {
-        leave("ncclCommDestroy");
+        try {
+            if (open.get()) {
+                device.compute.await();
+            }
+            end("ncclCommDestroy");
+        } catch (Failure _) {
+            // Every result that the host has used was waited for, and any fault of it has been thrown.
+            end("ncclCommAbort");
+        }
+    }
+
+    private void end(String how) {
+        noticed.countDown();
+        watchdog.close();
+        leave(how);
+        if (!caller.isShutdown()) {
+            caller.shutdown();
+            device.context.release(watchdog::destroy);
+        }
     }
 
     private long meet(IdExchange exchange, Path place) {
         long start = System.nanoTime();
         BooleanSupplier late = () -> System.nanoTime() - start > timeout.toNanos();
-        if (rank != 0 && !poll(() -> exchange.reply().isPresent(), late, MEETING_PAUSE_NANOS)) {
+        if (rank != 0 && !poll(() -> exchange.reply().isPresent(), late)) {
             throw notMet(place);
         }
         byte[] id = rank == 0 ? nccl.newId() : exchange.reply().orElseThrow();
@@ -162,14 +187,14 @@ public final class NcclCommunicator implements Communicator {
             }
             return joining.isDone();
         };
-        poll(joined, late, MEETING_PAUSE_NANOS);
+        poll(joined, late);
         return outcome(joining, Duration.ZERO).orElseThrow(() -> notMet(place));
     }
 
     /** The arguments between the count and the communicator are {@code options}. */
     private void collective(String name, Panel from, Panel to, long count, long... options) {
-        if (!open || !from.contiguous() || !to.contiguous()) {
-            throw new IllegalStateException(name + " on a closed communicator, or on a panel with gaps");
+        if (!from.contiguous() || !to.contiguous()) {
+            throw new IllegalStateException(name + " on a panel with gaps");
         }
         if (count == 0) {
             return;
@@ -178,28 +203,40 @@ public final class NcclCommunicator implements Communicator {
         arguments.add(from.address()).add(to.address()).add(count);
         Arrays.stream(options).forEach(arguments);
         arguments.add(handle).add(Pointers.valueOf(device.compute.handle));
-        AtomicBoolean late = new AtomicBoolean();
-        heartbeat.startWaiting();
-        Future<Boolean> watching = caller.submit(() -> {
-            nccl.call(name, arguments.build().toArray());
-            BooleanSupplier ended = () -> {
-                nccl.checkHealth(handle, name);
-                return device.compute.idle();
-            };
-            return poll(ended, late::get, COLLECTIVE_PAUSE_NANOS);
-        });
+        inUse.lock();
         try {
-            while (!late.get() && isRunning(watching)) {
-                late.set(heartbeat.overdue());
+            device.context.requireSound();
+            if (!open.get()) {
+                throw new IllegalStateException(name + " on a closed communicator");
             }
-            heartbeat.stopWaiting();
-            if (!outcome(watching, GRACE).orElse(false)) {
-                throw Failure.transientFault("Rank " + rank + " waited " + timeout.toSeconds() + " s in " + name
-                        + ": another rank or the network has stalled. Run the job again.");
+            nccl.call(name, arguments.build().toArray());
+            watchdog.queued(name);
+        } finally {
+            inUse.unlock();
+        }
+    }
+
+    private Failure overdue(String collective) {
+        return Failure.transientFault("Rank " + rank + " waited " + timeout.toSeconds() + " s in " + collective
+                + ": another rank or the network has stalled. Run the job again.");
+    }
+
+    /** Aborting ends NCCL's kernels, and so the host's wait. A host that cannot be got out of the driver ends with the process. */
+    private void giveUp(RuntimeException fault) {
+        device.context.fail(fault);
+        try {
+            if (inUse.tryLock(GRACE.toNanos(), NANOSECONDS)) {
+                inUse.unlock();
+                leave("ncclCommAbort");
+            } else {
+                device.context.abandon();
             }
-        } catch (RuntimeException e) {
-            abort(Failure.TRANSIENT);
-            throw e;
+            if (!noticed.await(GRACE.toNanos(), NANOSECONDS)) {
+                System.err.println("dsvd: " + fault.getMessage());
+                System.exit(Failure.TRANSIENT);
+            }
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
         }
     }
 
@@ -216,36 +253,21 @@ public final class NcclCommunicator implements Communicator {
     }
 
     private void leave(String how) {
-        if (open) {
-            open = false;
-            heartbeat.close();
-            beats.remove();
-            Future<Boolean> leaving = caller.submit(() -> {
-                nccl.call(how, handle);
-                return true;
-            });
-            caller.shutdown();
-            try {
-                outcome(leaving, GRACE);
-            } catch (Failure _) {
-                // The work is done or has failed already, and a peer that left first changes neither.
-                device.context.abandon();
-            }
+        if (!open.getAndSet(false)) {
+            return;
         }
-    }
-
-    /** Waits a moment for a call to end. How it ended is left to {@link #outcome}. */
-    private static boolean isRunning(Future<?> call) {
-        try {
-            call.get(WATCH_PAUSE_NANOS, NANOSECONDS);
-        } catch (TimeoutException _) {
+        heartbeat.close();
+        beats.remove();
+        Future<Boolean> leaving = caller.submit(() -> {
+            nccl.call(how, handle);
             return true;
-        } catch (InterruptedException _) {
-            Thread.currentThread().interrupt();
-        } catch (ExecutionException _) {
-            // It has ended.
+        });
+        try {
+            outcome(leaving, GRACE);
+        } catch (Failure _) {
+            // The work is done or has failed already, and a peer that left first changes neither.
+            device.context.abandon();
         }
-        return false;
     }
 
     /** What a call into NCCL gave, or nothing if it is stuck. The GPU is then given up too: any wait for it could hang. */
@@ -261,13 +283,13 @@ public final class NcclCommunicator implements Communicator {
     }
 
     /** Whether the condition came to hold before it was too late. Pauses grow with the time waited so far. */
-    private static boolean poll(BooleanSupplier condition, BooleanSupplier late, long longestPause) {
+    private static boolean poll(BooleanSupplier condition, BooleanSupplier late) {
         long start = System.nanoTime();
         while (!condition.getAsBoolean()) {
             if (late.getAsBoolean()) {
                 return false;
             }
-            LockSupport.parkNanos(Math.min(longestPause, (System.nanoTime() - start) / 8));
+            LockSupport.parkNanos(Math.min(MEETING_PAUSE_NANOS, (System.nanoTime() - start) / 8));
         }
         return true;
     }

@@ -26,8 +26,15 @@ final class SparseTransposes {
         return tileBytes + tileBytes / 8 + Math.min(2 * tileBytes, MOST_SORTING_BYTES);
     }
 
+    /** The plain product visits every row of Z, which only a tile with as many entries repays. */
+    static boolean repays(long entries, int width) {
+        return entries >= width;
+    }
+
     void offer(Batch a) {
-        offered.addAll(a.tiles());
+        a.tiles().stream()
+                .filter(tile -> repays(tile.shape().entries(), tile.shape().cols()))
+                .forEach(offered::add);
     }
 
     /** Transposes what was offered, once. cuSPARSE sorts in the part of the block that is still free. */
@@ -51,8 +58,7 @@ final class SparseTransposes {
                             shape.entries()),
                     next);
             long free = ProductsLayout.align(next + copy.shape().bytes());
-            // The plain product visits every row of Z, which only a tile with as many entries repays.
-            if (shape.entries() >= shape.cols() && free < end && sparse.transpose(tile, copy, free, end - free)) {
+            if (free < end && sparse.transpose(tile, copy, free, end - free)) {
                 byAddress.put(tile.address(), copy);
                 next = free;
             }

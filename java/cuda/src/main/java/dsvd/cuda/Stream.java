@@ -1,6 +1,5 @@
 package dsvd.cuda;
 
-import jcuda.driver.CUresult;
 import jcuda.driver.CUstream;
 import jcuda.driver.CUstream_flags;
 import jcuda.driver.JCudaDriver;
@@ -8,8 +7,10 @@ import jcuda.driver.JCudaDriver;
 /** A queue of work on the GPU. {@link Context} opens and closes it. */
 final class Stream {
     final CUstream handle = new CUstream();
+    final Context context;
 
-    Stream() {
+    Stream(Context context) {
+        this.context = context;
         Status.driver(JCudaDriver.cuStreamCreate(handle, CUstream_flags.CU_STREAM_NON_BLOCKING), "cuStreamCreate");
     }
 
@@ -20,16 +21,13 @@ final class Stream {
 
     /** Blocks the host until all queued work has ended. */
     void await() {
-        Status.driver(JCudaDriver.cuStreamSynchronize(handle), "cuStreamSynchronize");
+        drain();
+        context.requireSound();
     }
 
-    boolean idle() {
-        int status = JCudaDriver.cuStreamQuery(handle);
-        if (status == CUresult.CUDA_ERROR_NOT_READY) {
-            return false;
-        }
-        Status.driver(status, "cuStreamQuery");
-        return true;
+    /** The same for a caller that uses none of its results. */
+    void drain() {
+        Status.driver(JCudaDriver.cuStreamSynchronize(handle), "cuStreamSynchronize");
     }
 
     void destroy() {

@@ -4,6 +4,7 @@ import static dsvd.compute.testing.Operands.assertClose;
 import static dsvd.compute.testing.Operands.product;
 import static dsvd.matrix.tile.Precision.FLOAT32;
 import static dsvd.matrix.tile.Precision.FLOAT64;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -15,13 +16,21 @@ import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.compute.testing.DeviceSuite;
 import dsvd.compute.testing.Operands;
+import dsvd.kernels.Tier;
+import dsvd.matrix.tile.CodeLoops;
+import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -32,7 +41,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class CudaDeviceTest extends DeviceSuite {
     @Override
     protected Device open() {
-        return new CudaDevice(0, true, 2);
+        return TestGpus.open(0, true);
     }
 
     @Test
@@ -154,7 +163,7 @@ class CudaDeviceTest extends DeviceSuite {
     @Test
     void givesCusparseALargerWorkspaceIfItAsks() {
         TestGpus.needDouble();
-        TestGpus.set("SPARSE_WORKSPACE", CudaFootprint.WORKSPACE_BYTES + 1);
+        TestGpus.set("SPARSE_WORKSPACE", CudaFootprint.SMALL.workspaceBytes() + 1);
         try (Operands on = new Operands(device, FLOAT32);
                 Products products = device.products(new Products.Size(Storage.SPARSE, FLOAT32, 9, 2, 40, false))) {
             HostMatrix a = on.random(40, 9, 0.3);
@@ -164,6 +173,63 @@ class CudaDeviceTest extends DeviceSuite {
             products.multiply(on.batch(a, Storage.SPARSE, 0, 40, 16), y);
             products.finish();
             on.assertHolds(y, product(a, x));
+        }
+    }
+
+    static Stream<Encoding> encodings() {
+        return Stream.concat(
+                Stream.of(Encoding.TWO_BITS),
+                Stream.of(Encoding.Codes.values())
+                        .filter(codes -> codes != Encoding.Codes.REAL && codes != Encoding.Codes.TWO_BITS)
+                        .flatMap(codes ->
+                                Stream.of(Encoding.Centring.values()).map(centring -> new Encoding(codes, centring))));
+    }
+
+    /** Three tiles that touch, in pieces that begin and end inside them. */
+    @ParameterizedTest
+    @MethodSource("encodings")
+    void widensToTheBitsOfThePlainLoops(Encoding encoding) {
+        SplittableRandom random = new SplittableRandom(1);
+        for (Precision precision : Precision.values()) {
+            TileShape shape = new TileShape(Storage.DENSE, precision, 0, 7, 301, 7 * 301, encoding);
+            long plainBytes = shape.entries() * precision.bytes();
+            try (Arena arena = Arena.ofConfined();
+                    Allocation codes = device.allocate(3 * shape.bytes());
+                    Products products = device.products(
+                            new Products.Size(Storage.DENSE, precision, 301, 1, 9, false, true, false))) {
+                MemorySegment bodies = arena.allocate(codes.bytes(), 64);
+                MemorySegment expected = arena.allocate(3 * plainBytes, 64);
+                MemorySegment found = arena.allocate(3 * plainBytes, 64);
+                List<Batch.Placed> tiles = new ArrayList<>();
+                for (int at = 0; at < 3; at++) {
+                    Tile tile = new Tile(shape, bodies.asSlice(at * shape.bytes(), shape.bytes()));
+                    for (long index = 0; index < shape.valueBytes(); index++) {
+                        int bits = random.nextInt(256);
+                        boolean infinite = encoding.codes() == Encoding.Codes.FLOAT16 && (bits & 0x7C) == 0x7C;
+                        tile.values().set(JAVA_BYTE, index, (byte) (infinite ? 0 : bits));
+                    }
+                    for (long index = 0; index < tile.parameters().byteSize() / precision.bytes(); index++) {
+                        precision.set(tile.parameters(), index, random.nextGaussian());
+                    }
+                    new CodeLoops(Tier.JAVA, precision).widen(tile, 0, 7, 0, 301, expected.asSlice(at * plainBytes));
+                    tiles.add(new Batch.Placed(
+                            new TileShape(Storage.DENSE, precision, 7L * at, 7, 301, 7 * 301, encoding),
+                            codes.address() + at * shape.bytes()));
+                }
+                long words = codes.bytes() / precision.bytes();
+                device.copy(Panel.of(bodies, precision, words, 1), codes.panel(precision, words, 1));
+                List<Integer> heights = new ArrayList<>();
+                products.inPieces(new Batch(tiles), piece -> {
+                    long count = piece.shape().entries();
+                    MemorySegment place = found.asSlice(piece.shape().firstRow() * 301 * precision.bytes());
+                    device.copy(
+                            new Panel(precision, false, piece.address(), count, 1, count),
+                            Panel.of(place, precision, count, 1));
+                    heights.add(piece.shape().rows());
+                });
+                assertThat(heights).containsExactly(9, 9, 3);
+                assertThat(found.mismatch(expected)).isEqualTo(-1);
+            }
         }
     }
 }

@@ -25,7 +25,7 @@ class CudaLanesTest {
     @CsvSource({"1, 0", "2, 0", "2, 1", "2, 2", "3, 0", "3, 3", "3, 4", "8, 5"})
     void everyBatchArrivesUnderAnyOrderOfStreams(int count, int order) {
         TestGpus.set("SEED", order);
-        try (CudaDevice device = new CudaDevice(0, false, 2);
+        try (CudaDevice device = TestGpus.open(0, false);
                 Operands on = new Operands(device, FLOAT64);
                 Allocation pinned = device.allocateHost(8L * ROWS * count);
                 Allocation buffers = device.allocate(8L * ROWS * count);
@@ -59,7 +59,7 @@ class CudaLanesTest {
     @Test
     void aFirstUploadFollowsEarlierWorkOnItsBuffer() {
         TestGpus.set("SEED", 0);
-        try (CudaDevice device = new CudaDevice(0, false, 2);
+        try (CudaDevice device = TestGpus.open(0, false);
                 Operands on = new Operands(device, FLOAT64);
                 Allocation pinned = device.allocateHost(8);
                 Allocation buffer = device.allocate(8)) {

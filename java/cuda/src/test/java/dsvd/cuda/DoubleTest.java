@@ -7,11 +7,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dsvd.compute.Allocation;
+import dsvd.compute.Batch;
 import dsvd.compute.Lanes;
 import dsvd.compute.Panel;
 import dsvd.compute.testing.Operands;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Storage;
+import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.Arena;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
@@ -46,13 +49,29 @@ class DoubleTest {
                     block.close();
                     device.zero(block.panel(FLOAT32, 1, 1));
                 }),
+                Named.of("a sparse product into a result that is not aligned", (device, block) -> {
+                    Sparse sparse = new Sparse(
+                            device.toolkit(), device.compute, new CudaMemory(device.context), device.smallBuffer);
+                    Panel some = block.panel(FLOAT32, 1, 2);
+                    try {
+                        TileShape shape = new TileShape(Storage.SPARSE, FLOAT32, 0, 1, 1, 1);
+                        sparse.multiply(
+                                new Batch.Placed(shape, device.smallBuffer.address()),
+                                false,
+                                some.columns(0, 1),
+                                false,
+                                some.columns(1, 1));
+                    } finally {
+                        sparse.destroy();
+                    }
+                }),
                 Named.of("a leak", (device, _) -> device.allocate(1)),
                 Named.of("a bad leading dimension", (device, block) -> {
                     Panel squeezed = new Panel(FLOAT32, false, block.address(), 4, 2, 3);
                     device.innerProducts(squeezed, squeezed);
                 }),
                 Named.of("a small workspace", (device, block) -> {
-                    Blas blas = new Blas(device.compute, block);
+                    Blas blas = new Blas(device.toolkit(), device.compute, block);
                     Panel some = device.smallBuffer.panel(FLOAT32, 2, 2);
                     try {
                         blas.assign(some.columns(0, 1), false, some.columns(1, 1));
@@ -97,7 +116,7 @@ class DoubleTest {
     @MethodSource("mistakes")
     void catches(Mistake mistake) {
         Throwable thrown = catchThrowable(() -> {
-            try (CudaDevice device = new CudaDevice(0, false, 2);
+            try (CudaDevice device = TestGpus.open(0, false);
                     Allocation block = device.allocate(64)) {
                 mistake.accept(device, block);
             }
@@ -108,7 +127,7 @@ class DoubleTest {
 
     @Test
     void aLargeBlockTakesWholePages() {
-        try (CudaDevice device = new CudaDevice(0, false, 2)) {
+        try (CudaDevice device = TestGpus.open(0, false)) {
             long free = device.context.freeBytes();
             try (Allocation _ = device.allocate(2 * ByteSize.MB + 1)) {
                 assertThat(free - device.context.freeBytes()).isEqualTo(4 * ByteSize.MB);
@@ -118,7 +137,7 @@ class DoubleTest {
 
     @Test
     void freshMemoryHoldsNaN() {
-        try (CudaDevice device = new CudaDevice(0, false, 2);
+        try (CudaDevice device = TestGpus.open(0, false);
                 Operands on = new Operands(device, FLOAT32);
                 Allocation block = device.allocate(4)) {
             assertThat(on.download(block.panel(FLOAT32, 1, 1)).get(0, 0)).isNaN();
@@ -127,7 +146,7 @@ class DoubleTest {
 
     @Test
     void workRunsOnlyWhenTheHostWaits() {
-        try (CudaDevice device = new CudaDevice(0, false, 2);
+        try (CudaDevice device = TestGpus.open(0, false);
                 Allocation pinned = device.allocateHost(4);
                 Allocation block = device.allocate(4)) {
             device.zero(block.panel(FLOAT32, 1, 1));
@@ -142,7 +161,7 @@ class DoubleTest {
     @Test
     void aFaultOfTheDeviceIsExitSeventyFiveEvenWhereCublasMeetsIt() {
         TestGpus.set("FAULT", "ecc:1");
-        CudaDevice device = new CudaDevice(0, false, 2);
+        CudaDevice device = TestGpus.open(0, false);
         Panel some = device.smallBuffer.panel(FLOAT32, 1, 2);
         ThrowingCallable product = () -> device.addGram(some.columns(0, 1), some.columns(1, 1));
         assertThat(Stream.<ThrowingCallable>of(device.compute::await, product, device::close)
@@ -158,12 +177,21 @@ class DoubleTest {
     void aRefusedAllocationIsExitFourAndLeaksNothing(String fault) {
         TestGpus.set("FAULT", fault);
         assertThatThrownBy(() -> {
-                    try (CudaDevice device = new CudaDevice(0, false, 2)) {
+                    try (CudaDevice device = TestGpus.open(0, false)) {
                         device.allocate(1).close();
                     }
                 })
                 .hasMessageContaining("--device-memory")
                 .isInstanceOfSatisfying(
                         Failure.class, failure -> assertThat(failure.exitCode()).isEqualTo(Failure.NO_RESOURCES));
+    }
+
+    @Test
+    void theLibrariesHaveTheirKernelsBeforeTheFreeMemoryIsRead() {
+        try (CudaDevice device = TestGpus.open(0, false)) {
+            long cold = device.context.freeBytes();
+            device.warmUp();
+            assertThat(cold - device.context.freeBytes()).isEqualTo(32 * ByteSize.MB);
+        }
     }
 }

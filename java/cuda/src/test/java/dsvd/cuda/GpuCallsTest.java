@@ -6,6 +6,7 @@ import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
+import dsvd.solver.plan.Plan;
 import dsvd.solver.testing.Job;
 import dsvd.solver.testing.Matrices;
 import dsvd.solver.testing.Result;
@@ -13,6 +14,8 @@ import dsvd.solver.testing.Sample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -40,9 +43,9 @@ class GpuCallsTest {
     }
 
     @Test
-    void batchesThatStayShareOneBlockOnTheDeviceAndOneOnTheHost() throws IOException {
+    void batchesThatStayShareBlocks() throws IOException {
         Job job = job(6000, 200, Storage.DENSE, Method.LANCZOS);
-        job.deviceMemory = new CudaFootprint().deviceBytes() + 4 * ByteSize.MB;
+        job.deviceMemory = CudaFootprint.SMALL.deviceBytes() + 4 * ByteSize.MB;
         run(job);
         long batch = result.outcome().plan().buffers().batchBytes();
         assertThat(result.outcome().plan().tiles().residentBytes()).isGreaterThan(4 * batch);
@@ -91,7 +94,7 @@ class GpuCallsTest {
     @CsvSource({"64000, true", "3000, false"})
     void residentSparseTilesAreJoinedAndTransposedWhereThatFits(long spareKb, boolean copied) throws IOException {
         Job job = job(3000, 200, Storage.SPARSE, Method.LANCZOS);
-        job.deviceMemory = new CudaFootprint().deviceBytes() + spareKb * ByteSize.KB;
+        job.deviceMemory = CudaFootprint.SMALL.deviceBytes() + spareKb * ByteSize.KB;
         run(job);
         result.assertConverged();
         assertThat(result.outcome().plan().movedBytes()).isZero();
@@ -100,11 +103,78 @@ class GpuCallsTest {
         assertThat(count("spm[mv]-transposed .*")).isEqualTo(copied ? 0 : passes);
     }
 
+    @Test
+    void tilesArePinnedARunAtATime() throws IOException {
+        Job job = job(3000, 100, Storage.DENSE, Method.LANCZOS);
+        job.iterations = 2;
+
+        job.deviceMemory = CudaFootprint.SMALL.deviceBytes() + 300 * ByteSize.KB;
+        run(job);
+        Plan plan = result.outcome().plan();
+        long run = 32 * plan.buffers().batchBytes();
+        assertThat(plan.tiles().pinnedHostBytes()).isGreaterThan(3 * run);
+        assertThat(trace.stream()
+                        .filter(line -> line.startsWith("pin "))
+                        .map(line -> Long.parseLong(line.replaceAll("\\D", ""))))
+                .filteredOn(bytes -> bytes != CudaFootprint.STAGE_BYTES)
+                .allMatch(bytes -> bytes <= run + 4096);
+    }
+
+    @Test
+    void theCallsOfAPassDoNotGrowWithTheRanksAndNoneWaitsForTheExchange() throws IOException {
+        List<List<String>> exchanges = new ArrayList<>();
+        for (int ranks : new int[] {2, 4}) {
+            Job job = job(1200, 203, Storage.DENSE, Method.LANCZOS);
+            job.ranks = ranks;
+            job.joining = (device, rank, place) ->
+                    new NcclCommunicator((CudaDevice) device, rank, ranks, place, Duration.ofMinutes(1));
+            run(job);
+            result.assertConverged();
+            List<String> names =
+                    trace.stream().map(line -> line.replaceFirst(" .*", "")).toList();
+            List<String> pass = names.subList(names.indexOf("allgather") - 2, names.indexOf("reducescatter") + 3);
+            assertThat(pass).doesNotContain("await");
+            // How the sums of a share fall into runs depends on its rows.
+            exchanges.add(Stream.concat(
+                            pass.stream().takeWhile(name -> !name.equals("gemm")),
+                            pass.stream().filter(name -> name.matches("copy|upload|download")))
+                    .toList());
+            exchanges.add(pass.subList(pass.size() - 4, pass.size()));
+        }
+        assertThat(exchanges.subList(2, 4)).isEqualTo(exchanges.subList(0, 2));
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"GRAM", "POWER"})
+    void tensorCoresFormTheGramMatrixAndLeaveTheResidualPassAlone(Method method) throws IOException {
+        Job job = new Job(Sample.of(folder, Matrices.decaying(4000, 64, 1, 4), Storage.DENSE, Precision.FLOAT32), 3);
+        job.method = method;
+        job.iterations = method == Method.POWER ? Integer.valueOf(3) : null;
+        job.devices = _ -> TestGpus.open(0, true);
+        run(job);
+        if (method == Method.GRAM) {
+            result.assertConverged();
+        }
+        assertThat(trace)
+                .filteredOn(line -> line.matches("(math|syrk|gemm) .*"))
+                .satisfies(calls -> {
+                    int sum = method == Method.GRAM
+                            ? IntStream.range(0, calls.size())
+                                    .filter(at -> calls.get(at).startsWith("syrk"))
+                                    .findFirst()
+                                    .orElseThrow()
+                            : 1;
+                    assertThat(calls.get(sum - 1)).isEqualTo("math tf32=1");
+                });
+        assertThat(trace.stream().filter(line -> line.startsWith("math")).toList())
+                .endsWith("math tf32=0");
+    }
+
     private Job job(int rows, int cols, Storage storage, Method method) {
         double[][] a = Matrices.decaying(rows, cols, storage == Storage.DENSE ? 1 : 0.2, 4);
         Job job = new Job(Sample.of(folder, a, storage, Precision.FLOAT64), 3);
         job.method = method;
-        job.devices = _ -> new CudaDevice(0, false, 1);
+        job.devices = rank -> TestGpus.open(rank, false);
         return job;
     }
 
@@ -113,7 +183,7 @@ class GpuCallsTest {
         TestGpus.set("TRACE", traces);
         result = job.run();
         try (Stream<Path> files = Files.list(traces)) {
-            trace = Files.readAllLines(files.findFirst().orElseThrow());
+            trace = Files.readAllLines(files.sorted().findFirst().orElseThrow());
         }
     }
 

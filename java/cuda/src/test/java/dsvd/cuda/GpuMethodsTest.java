@@ -34,10 +34,10 @@ class GpuMethodsTest extends MethodSuite {
 
     @Override
     protected Device open(int rank) {
-        return new CudaDevice(rank % TestGpus.count(), false, 2);
+        return TestGpus.open(rank % TestGpus.count(), false, TestGpus.toolkit(placed));
     }
 
-    /** Each job runs under another order of streams. Ranks meet in NCCL unless they have to share GPUs. */
+    /** Each job runs under another order of streams, and on the other toolkit. Ranks meet in NCCL unless they have to share GPUs. */
     @Override
     protected void place(Job job) {
         super.place(job);
@@ -90,9 +90,9 @@ class GpuMethodsTest extends MethodSuite {
         job.iterations = method == Method.POWER ? Integer.valueOf(6) : null;
         Result onCpu = job.run();
         job.ranks = ranks;
-        long fixed = new CudaFootprint().deviceBytes();
+        long fixed = CudaFootprint.SMALL.deviceBytes();
         List<Plan> plans = new ArrayList<>();
-        for (long spare : new long[] {64 * ByteSize.MB, 5 * ByteSize.MB / ranks, 900 * ByteSize.KB}) {
+        for (long spare : new long[] {64 * ByteSize.MB, 5 * ByteSize.MB / ranks, 700 * ByteSize.KB}) {
             job.deviceMemory = fixed + spare;
             Result result = job.with(this::place).run();
             result.assertSameAs(onCpu, 1e-6);

@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.function.BiConsumer;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -126,7 +127,7 @@ class NcclCommunicatorTest {
 
     @Test
     void givesUpOnARankZeroThatNeverComes() {
-        try (CudaDevice device = new CudaDevice(0, false, 2)) {
+        try (CudaDevice device = TestGpus.open(0, false)) {
             assertTransient(
                     () -> new NcclCommunicator(device, 1, 2, folder.resolve("launch"), Duration.ofMillis(100)),
                     "did not meet");
@@ -193,5 +194,23 @@ class NcclCommunicatorTest {
                 .hasMessageContaining(words)
                 .isInstanceOfSatisfying(
                         Failure.class, failure -> assertThat(failure.exitCode()).isEqualTo(Failure.TRANSIENT));
+    }
+
+    /** The double's queue takes 512 calls, and then blocks the host as the driver's does. */
+    @Test
+    void aHostThatIsBlockedByAFullQueueIsGotOut() {
+        TestGpus.needDouble();
+        TestGpus.set("FAULT", "stall:1@1");
+        onRanks(
+                2,
+                Duration.ofSeconds(1),
+                (device, world) -> assertTransient(
+                        () -> {
+                            Panel one = device.smallBuffer.panel(Precision.FLOAT32, 1, 1);
+                            world.broadcast(one, 0);
+                            IntStream.range(0, 2000).forEach(_ -> device.zero(one));
+                            device.compute.await();
+                        },
+                        "ncclBroadcast"));
     }
 }

@@ -2,68 +2,73 @@ package dsvd.cuda;
 
 import static dsvd.cuda.Pointers.device;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static jcuda.cudaDataType.CUDA_R_32F;
-import static jcuda.jcusparse.cusparseIndexBase.CUSPARSE_INDEX_BASE_ZERO;
-import static jcuda.jcusparse.cusparseIndexType.CUSPARSE_INDEX_32I;
-import static jcuda.jcusparse.cusparseOrder.CUSPARSE_ORDER_ROW;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dsvd.matrix.runtime.Failure;
+import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import jcuda.jcublas.JCublas2;
-import jcuda.jcublas.cublasHandle;
 import jcuda.jcublas.cublasStatus;
 import jcuda.jcusparse.JCusparse;
-import jcuda.jcusparse.cusparseConstSpMatDescr;
-import jcuda.jcusparse.cusparseDnMatDescr;
 import jcuda.jcusparse.cusparseDnVecDescr;
-import jcuda.libraryPropertyType;
 import org.junit.jupiter.api.Test;
 
 /** The calls that NVIDIA's own libraries answer with no device. Only tests/gpu/check-nvidia, which fetches them, runs it. */
 class NvidiaLibrariesCheck {
+    private static final Toolkit TOOLKIT = Toolkit.valueOf("CUDA_" + System.getenv("DSVD_TEST_CUDA"));
+
     @Test
-    void cublasLoadsAndFindsNoDevice() {
-        int[] major = {0};
-        assertThat(JCublas2.cublasGetProperty(libraryPropertyType.MAJOR_VERSION, major))
-                .isZero();
-        assertThat(major).containsExactly(12);
-        assertThat(JCublas2.cublasCreate(new cublasHandle())).isEqualTo(cublasStatus.CUBLAS_STATUS_NOT_INITIALIZED);
+    void cublasIsFoundAndFindsNoDevice() throws IOException {
+        assertThat(Toolkit.find()).isEqualTo(TOOLKIT);
+        assertThat(TOOLKIT.cublas().create()).isEqualTo(cublasStatus.CUBLAS_STATUS_NOT_INITIALIZED);
     }
 
     @Test
     void cusparseTakesOurDescriptors() {
-        cusparseConstSpMatDescr tile = new cusparseConstSpMatDescr();
-        assertThat(JCusparse.cusparseCreateConstCsr(
-                        tile,
+        ForeignCalls cusparse = new ForeignCalls(Toolkit.CUSPARSE_NAME);
+        assertThat(cusparse.call(
+                        "cusparseCreateConstCsr",
+                        cusparse.cell(),
                         5,
                         7,
                         9,
-                        device(64),
-                        device(128),
-                        device(192),
-                        CUSPARSE_INDEX_32I,
-                        CUSPARSE_INDEX_32I,
-                        CUSPARSE_INDEX_BASE_ZERO,
+                        64,
+                        128,
+                        192,
+                        Cusparse.INDEX,
+                        Cusparse.INDEX,
+                        Cusparse.BASE,
                         CUDA_R_32F))
                 .isZero();
-        long[] rows = {0};
-        long[] cols = {0};
-        long[] entries = {0};
-        assertThat(JCusparse.cusparseSpMatGetSize(tile, rows, cols, entries)).isZero();
-        assertThat(new long[] {rows[0], cols[0], entries[0]}).containsExactly(5, 7, 9);
-        assertThat(JCusparse.cusparseDestroySpMat(tile)).isZero();
+        long tile = cusparse.answer();
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment sizes = arena.allocate(JAVA_LONG, 3);
+            long at = sizes.address();
+            assertThat(cusparse.call("cusparseSpMatGetSize", tile, at, at + 8, at + 16))
+                    .isZero();
+            assertThat(sizes.toArray(JAVA_LONG)).containsExactly(5, 7, 9);
+        }
+        assertThat(cusparse.call("cusparseDestroySpMat", tile)).isZero();
 
-        cusparseDnMatDescr panel = new cusparseDnMatDescr();
-        assertThat(JCusparse.cusparseCreateDnMat(panel, 7, 3, 2, device(256), CUDA_R_32F, CUSPARSE_ORDER_ROW))
+        assertThat(cusparse.call("cusparseCreateDnMat", cusparse.cell(), 7, 3, 2, 256, CUDA_R_32F, Cusparse.BY_ROWS))
                 .isNotZero();
-        assertThat(JCusparse.cusparseCreateDnMat(panel, 7, 3, 3, device(256), CUDA_R_32F, CUSPARSE_ORDER_ROW))
+        assertThat(cusparse.call("cusparseCreateDnMat", cusparse.cell(), 7, 3, 3, 256, CUDA_R_32F, Cusparse.BY_ROWS))
                 .isZero();
-        assertThat(JCusparse.cusparseDestroyDnMat(panel.asConst())).isZero();
+        assertThat(cusparse.call("cusparseDestroyDnMat", cusparse.answer())).isZero();
 
-        // A column of a panel may start at any element.
+        // The column that is read may start at any element.
+        assertThat(cusparse.call("cusparseCreateDnVec", cusparse.cell(), 7, 260, CUDA_R_32F))
+                .isZero();
+        assertThat(cusparse.call("cusparseDestroyDnVec", cusparse.answer())).isZero();
+    }
+
+    @Test
+    void jcusparseLoadsOnCuda12() {
+        assumeTrue(TOOLKIT == Toolkit.CUDA_12);
         cusparseDnVecDescr column = new cusparseDnVecDescr();
         assertThat(JCusparse.cusparseCreateDnVec(column, 7, device(260), CUDA_R_32F))
                 .isZero();

@@ -21,7 +21,8 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 final class TestGpus implements BeforeAllCallback, AfterEachCallback {
     static final boolean SIMULATED = System.getenv("DSVD_TEST_DOUBLE") != null || !succeeds("nvidia-smi", "-L");
 
-    private static final List<String> SETTINGS = List.of("SEED", "FAULT", "MEMORY", "SPARSE_WORKSPACE", "TRACE");
+    private static final List<String> SETTINGS =
+            List.of("SEED", "FAULT", "MEMORY", "SPARSE_WORKSPACE", "TRACE", "MOST_PINNED");
 
     static {
         if (SIMULATED) {
@@ -31,7 +32,8 @@ final class TestGpus implements BeforeAllCallback, AfterEachCallback {
                     .as("make builds the double in " + sources)
                     .isTrue();
             // Once a library is loaded, the loader serves every request for its name with it.
-            for (String name : List.of("libcuda.so.1", "libcublas.so.12", "libcusparse.so.12", "libnccl.so.2")) {
+            for (String name : List.of(
+                    "libcuda.so.1", "libcublas.so.12", "libcusparse.so.12", "libnccl.so.2", "13/libcublas.so.13")) {
                 var _ = SymbolLookup.libraryLookup(root.resolve(".build/cuda-double/" + name), Arena.global());
             }
             try (Arena arena = Arena.ofConfined()) {
@@ -41,10 +43,30 @@ final class TestGpus implements BeforeAllCallback, AfterEachCallback {
         }
     }
 
+    /** The double is each toolkit in turn, unless DSVD_TEST_CUDA names one. */
+    static Toolkit toolkit(int turn) {
+        String asked = System.getenv("DSVD_TEST_CUDA");
+        return !SIMULATED
+                ? usable().toolkit()
+                : asked != null ? Toolkit.valueOf("CUDA_" + asked) : turn % 2 == 0 ? Toolkit.CUDA_12 : Toolkit.CUDA_13;
+    }
+
+    static CudaDevice open(int ordinal, boolean tf32) {
+        return open(ordinal, tf32, toolkit(ordinal));
+    }
+
+    static CudaDevice open(int ordinal, boolean tf32, Toolkit toolkit) {
+        return new CudaDevice(ordinal, new CudaDevice.Setup(toolkit, CudaFootprint.SMALL, tf32, 2));
+    }
+
     static int count() {
+        return usable().count();
+    }
+
+    private static Gpus.Usable usable() {
         Gpus gpus = Gpus.find(false);
         assertThat(gpus).isInstanceOf(Gpus.Usable.class);
-        return ((Gpus.Usable) gpus).count();
+        return (Gpus.Usable) gpus;
     }
 
     static void needDouble() {

@@ -18,7 +18,7 @@ final class TestRanks {
         List<CompletableFuture<Void>> running = IntStream.range(0, ranks)
                 .mapToObj(rank -> CompletableFuture.runAsync(
                         () -> {
-                            try (CudaDevice device = new CudaDevice(rank, false, 2)) {
+                            try (CudaDevice device = TestGpus.open(rank, false)) {
                                 work.accept(device, rank);
                             }
                         },

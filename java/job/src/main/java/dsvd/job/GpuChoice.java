@@ -4,13 +4,15 @@ import dsvd.compute.Launch;
 import dsvd.cuda.CudaDevice;
 import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.Gpus;
+import dsvd.cuda.InfiniBand;
 import dsvd.cuda.NcclCommunicator;
+import dsvd.cuda.Toolkit;
 import dsvd.kernels.NativeLibrary;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
-import java.io.File;
+import java.nio.file.Path;
 import java.util.Optional;
 
 /** Decides whether this rank computes on a GPU, and on which. */
@@ -42,7 +44,7 @@ final class GpuChoice {
     private static Optional<CudaDevice> prefer(
             DeviceOptions options, Launch launch, int threads, long memory, Progress progress) {
         long least = Host.RUNTIME_BYTES
-                + new CudaFootprint().hostBytes()
+                + CudaFootprint.within(options.deviceMemory()).hostBytes()
                 + LEAST_SPARE_BYTES
                 + (launch.ranks() > 1 ? NcclCommunicator.HOST_BYTES : 0);
         // Asked first, because only looking for a GPU loads libraries that would break a small budget.
@@ -53,7 +55,7 @@ final class GpuChoice {
             case Gpus.Missing missing
             when missing.installed() -> passOver(missing.reason() + ". " + missing.cure(), progress);
             case Gpus.Missing missing -> cpu(missing.reason(), progress);
-            case Gpus.Usable(int count)
+            case Gpus.Usable(int count, Toolkit _)
             when count < launch.localRanks() && !launcherBindsGpus() ->
                 passOver(
                         "this node has " + launch.localRanks() + " ranks and GPUs for " + count
@@ -80,19 +82,24 @@ final class GpuChoice {
                     "SLURM shows each rank only its own GPU, so NCCL may fail to reach the others on the node, or be slow."
                             + " Ask for --gpus-per-node in place of --gpus-per-task or --gpu-bind.");
         }
-        if (launch.ranks() > launch.localRanks()
-                && hasInfiniBand()
-                && NativeLibrary.find("libibverbs.so.1").isEmpty()) {
-            progress.warn(
-                    "This node has InfiniBand, but libibverbs.so.1 cannot be loaded, so NCCL will use TCP between nodes."
-                            + " Install rdma-core, in the container if there is one.");
+        if (launch.ranks() > launch.localRanks()) {
+            InfiniBand.obstacle(
+                            Path.of("/"),
+                            () -> NativeLibrary.find("libibverbs.so.1").isPresent())
+                    .ifPresent(progress::warn);
         }
-        return new CudaDevice(gpus.ordinalFor(launch.localRank()), options.tf32(), threads);
-    }
-
-    private static boolean hasInfiniBand() {
-        String[] adapters = new File("/sys/class/infiniband").list();
-        return adapters != null && adapters.length > 0;
+        CudaDevice gpu = new CudaDevice(
+                gpus.ordinalFor(launch.localRank()),
+                new CudaDevice.Setup(
+                        gpus.toolkit(), CudaFootprint.within(options.deviceMemory()), options.tf32(), threads));
+        try {
+            gpu.warmUp();
+            return gpu;
+        } catch (RuntimeException e) {
+            try (gpu) {
+                throw e;
+            }
+        }
     }
 
     private static boolean launcherBindsGpus() {

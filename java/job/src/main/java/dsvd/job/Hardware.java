@@ -7,6 +7,7 @@ import dsvd.compute.OpenBlas;
 import dsvd.compute.cpu.CpuDevice;
 import dsvd.compute.mpi.MpiCommunicator;
 import dsvd.cuda.CudaDevice;
+import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.NcclCommunicator;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Host;
@@ -22,7 +23,7 @@ import java.util.function.Supplier;
  * The device and the communicator of this rank.
  *
  * @param deviceMemory the budget of a device with memory of its own
- * @param hostBytes the host memory that the communicator takes
+ * @param hostBytes the host memory that the communicator takes, and what the libraries of a GPU take past their allowance
  */
 public record Hardware(Device device, Communicator communicator, long deviceMemory, long hostBytes)
         implements AutoCloseable {
@@ -31,8 +32,9 @@ public record Hardware(Device device, Communicator communicator, long deviceMemo
             DeviceOptions options, Launch launch, int threads, long memory, Path out, Progress progress) {
         OpenBlas.require();
         Duration timeout = options.timeout();
+        long before = Host.peakMemory();
         return GpuChoice.open(options, launch, threads, memory, progress)
-                .map(gpu -> onGpu(gpu, options, launch, out, progress))
+                .map(gpu -> onGpu(gpu, options, launch, out, before, progress))
                 .orElseGet(() -> onCpu(new CpuDevice(threads), launch, timeout));
     }
 
@@ -42,21 +44,24 @@ public record Hardware(Device device, Communicator communicator, long deviceMemo
                 : new Hardware(device, new MpiCommunicator(launch, timeout), 0, MpiCommunicator.HOST_BYTES);
     }
 
-    private static Hardware onGpu(CudaDevice gpu, DeviceOptions options, Launch launch, Path out, Progress progress) {
+    /** {@code start} is the host memory that the process had before it looked for a GPU. */
+    private static Hardware onGpu(
+            CudaDevice gpu, DeviceOptions options, Launch launch, Path out, long start, Progress progress) {
         try {
             long before = Host.peakMemory();
             Communicator ranks = launch.ranks() == 1
                     ? Communicator.alone(gpu)
                     : new NcclCommunicator(
                             gpu, launch.rank(), launch.ranks(), meetingPlace(out, launch), options.timeout());
-            // Asked only now, since NCCL takes memory of its own.
+            // Both sides are measured only after a collective, since NCCL takes memory of its own.
+            ranks.allReduce(new long[1], Communicator.Reduction.SUM);
             long available = gpu.availableBytes();
             long budget = Math.min(available, Objects.requireNonNullElse(options.deviceMemory(), available));
             progress.note("using " + (launch.ranks() == 1 ? "the GPU" : launch.ranks() + " GPUs") + ": "
-                    + gpu.identity().name() + ", up to " + ByteSize.format((double) budget)
+                    + gpu.identity().name() + " with " + gpu.toolkit() + ", up to " + ByteSize.format((double) budget)
                     + (budget == available ? ", which is what is free" : ""));
-            long hostBytes =
-                    launch.ranks() == 1 ? 0 : Math.max(NcclCommunicator.HOST_BYTES, Host.peakMemory() - before);
+            long hostBytes = CudaFootprint.excessBytes(before - start)
+                    + (launch.ranks() == 1 ? 0 : Math.max(NcclCommunicator.HOST_BYTES, Host.peakMemory() - before));
             return new Hardware(gpu, ranks, budget, hostBytes);
         } catch (RuntimeException e) {
             try (gpu) {

@@ -3,6 +3,7 @@ package dsvd.job;
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
+import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.Outputs;
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
@@ -31,6 +32,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.LongUnaryOperator;
 import java.util.function.Supplier;
@@ -130,11 +132,16 @@ public record SvdJob(
             Outcome outcome = solver.solve(staged == null ? null : staged.path(), order.search);
             boolean done = outcome.verdict().converged() || request.ownStoppingRule();
             Summary.Environment environment = environment(outcome.plan(), CoreCount.of(ranks));
+            Optional<Path> shared = ranks.sharedFromRoot(staged == null ? null : staged.path());
             Summary summary = null;
-            if (staged != null) {
+            if (staged == null) {
+                shared.ifPresent(
+                        folder -> FactorTables.assist(folder, outputs, setting().ranks()));
+            } else {
                 source.requireUnchanged();
                 summary = complete(
                         staged.path(),
+                        shared.isPresent() ? setting().ranks() : Ranks.ALONE,
                         fitted,
                         settings(request, outcome.values().singularValues().size(), order.search),
                         outcome,
@@ -177,6 +184,7 @@ public record SvdJob(
     /** Adds to the factors what makes them a result: labels, tables and the summary. */
     private Summary complete(
             Path folder,
+            Ranks writers,
             FittedInput fitted,
             Summary.Settings settings,
             Outcome outcome,
@@ -201,7 +209,7 @@ public record SvdJob(
                 environment,
                 outcome.cost(),
                 files);
-        List<String> tables = outputs.write(folder, factors, progress);
+        List<String> tables = outputs.write(folder, factors, writers, progress);
         long now = System.nanoTime();
         Summary summary = factors.with(tables, outcome.cost().atEnd((now - startNanos) * 1e-9, (now - start) * 1e-9));
         summary.write(folder);

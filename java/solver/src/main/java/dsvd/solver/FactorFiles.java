@@ -4,6 +4,7 @@ import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.HostMatrix;
 import dsvd.matrix.Npy;
+import dsvd.matrix.file.OpenFile;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.ValueBuffer;
@@ -16,11 +17,12 @@ import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** Writes U, S and V of the user's matrix a window at a time, with the sign rule applied. Only rank 0 has a folder. */
+/** Writes U, S and V of the user's matrix a window at a time, with the sign rule applied. Only rank 0 is given the folder. Where the others reach it too, each writes its own rows. */
 record FactorFiles(
         MatrixShape shape,
         Transfer transfer,
@@ -54,19 +56,31 @@ record FactorFiles(
 
     private void write(String name, Factor factor, double[] signs) {
         HostMatrix weights = factor.weights().copy().scaleColumns(signs);
-        if (folder == null) {
-            transfer.collectRows(factor.vectors(), weights, (_, _) -> {});
-            return;
-        }
         long rows = factor.vectors().rows().total();
-        try (Npy npy = Npy.create(folder.resolve(name), shape.precision(), rows, signs.length)) {
-            AtomicReference<CompletableFuture<Void>> writing = new AtomicReference<>(CompletableFuture.allOf());
-            transfer.collectRows(factor.vectors(), weights, (first, values) -> {
-                Readers.await(writing.get());
-                writing.set(writers.start(1, _ -> npy.write(first, values)));
-            });
-            Readers.await(writing.get());
+        Path own = folder == null ? null : folder.resolve(name);
+        if (own != null) {
+            Npy.create(own, shape.precision(), rows, signs.length).close();
         }
+        Optional<Path> shared = collectives.sharedFromRoot(own);
+        Path file = shared.orElse(own);
+        if (file == null) {
+            transfer.collectRows(factor.vectors(), weights, (_, _) -> {});
+        } else {
+            try (Npy npy = new Npy(OpenFile.forPart(file, collectives.rank()), shape.precision(), rows, signs.length)) {
+                AtomicReference<CompletableFuture<Void>> writing = new AtomicReference<>(CompletableFuture.allOf());
+                Transfer.RowSink sink = (first, values) -> {
+                    Readers.await(writing.get());
+                    writing.set(writers.start(1, _ -> npy.write(first, values)));
+                };
+                if (shared.isPresent()) {
+                    transfer.scanRows(factor.vectors(), weights, sink);
+                } else {
+                    transfer.collectRows(factor.vectors(), weights, sink);
+                }
+                Readers.await(writing.get());
+            }
+        }
+        collectives.barrier();
     }
 
     /** The sign of each column's entry of largest magnitude, and of the first one where several are equal. */

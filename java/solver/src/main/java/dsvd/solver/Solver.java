@@ -144,7 +144,8 @@ public final class Solver {
     /** Empty if another attempt has to follow: with a rescaling, or for more triplets. */
     private Optional<Outcome> attempt(@Nullable Path folder, boolean search) {
         try (Workspace workspace = new Workspace(resources.device(), shape.precision(), resources.scratch());
-                Readers readers = new Readers(resources.threads())) {
+                Readers readers = new Readers(
+                        resources.threads(), !resources.device().footprint().sharesHostMemory())) {
             CheckpointState saved = stages.checkpoints().load(warnings::add);
             Loaded loaded =
                     load(plan(workspace, readers, saved == null ? null : Monitor.takeSizes(saved)), workspace, readers);
@@ -364,17 +365,16 @@ public final class Solver {
 
     private record Planned(TileSource tiles, Plan plan) {}
 
-    /** Empty where they would save under 3/8 of the bytes, or the plan needs the plain ones: those of a GPU, of columns, and of a Gram sum. */
+    /** Empty where they would save under 3/8 of the bytes, or the plan needs the plain ones: those of columns, and of a Gram sum on the CPU. */
     private Optional<Planned> planCompact(
             DistributedPlanner planner, CompactTiles compact, TileSource plain, @Nullable MethodSizes pinned) {
         long plainBytes = plain.bytes();
-        if (request.orthogonal()
-                || !resources.device().footprint().sharesHostMemory()
-                || collectives.sum(8 * compact.bytes() - 5 * plainBytes) > 0) {
+        if (request.orthogonal() || collectives.sum(8 * compact.bytes() - 5 * plainBytes) > 0) {
             return Optional.empty();
         }
         return planner.planCompact(units(compact.shapes()), plain.tiles(), compact.scanBytes(), pinned)
-                .filter(plan -> plan.sizes().gramGrid() == 0)
+                .filter(plan ->
+                        plan.sizes().gramGrid() == 0 || !planner.machine().sharesMemory())
                 .map(plan -> new Planned(compact.source().get(), plan));
     }
 

@@ -26,6 +26,9 @@ public final class MpiCommunicator implements Communicator {
     /** Up to this size over all ranks, one exchange of everything is quicker than two of the shares. */
     private static final long SHORT_BYTES = 64 * 1024;
 
+    /** Not that of {@link MpiBeats}. */
+    private static final int ROWS_TAG = 77;
+
     private final Mpi mpi;
     private final World world;
     private final int rank;
@@ -103,6 +106,21 @@ public final class MpiCommunicator implements Communicator {
                 all,
                 pieceBytes / all.precision().bytes(),
                 piece -> world.collective("MPI_Ibcast", piece.address(), piece.rows(), type(all), root));
+    }
+
+    /** The barrier keeps the others in step. Far ahead, they would wait past their deadline for a rank 0 that is always in a call. */
+    @Override
+    public void sendToRoot(Panel panel, int owner) {
+        Panel all = flat(panel);
+        if (rank == 0 || rank == owner) {
+            String function = rank == 0 ? "MPI_Irecv" : "MPI_Isend";
+            inPieces(
+                    all,
+                    pieceBytes / all.precision().bytes(),
+                    piece -> world.collective(
+                            function, piece.address(), piece.rows(), type(all), owner - rank, ROWS_TAG));
+        }
+        world.collective("MPI_Ibarrier");
     }
 
     @Override

@@ -51,7 +51,7 @@ final class World {
         heartbeat = new Heartbeat(beats, timeout);
     }
 
-    /** Starts a non-blocking collective, whose last two arguments this adds, and waits for its end. */
+    /** Starts a non-blocking collective or message, whose last two arguments this adds, and waits for its end. */
     void collective(String function, long... leading) {
         long[] arguments = Arrays.copyOf(leading, leading.length + 2);
         arguments[leading.length] = mpi.of(Handle.WORLD);

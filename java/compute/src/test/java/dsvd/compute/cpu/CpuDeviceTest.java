@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class CpuDeviceTest extends DeviceSuite {
@@ -128,34 +127,5 @@ class CpuDeviceTest extends DeviceSuite {
                 .isLessThan(17 * column);
         assertThat(many.productsBytes(new Products.Size(storage, Precision.FLOAT32, width, 1, 1 << 20, true)))
                 .isLessThan(column / 10);
-    }
-
-    /** Rows that are widened whole, in pieces, and in pieces with one Z for all threads. */
-    @ParameterizedTest
-    @CsvSource({"1000, 37, 8, false", "530, 2500, 8, false", "70, 2500, 8, true", "30, 8001, 70, false"})
-    void multipliesCompactTiles(int rows, int width, int cols, boolean lean) {
-        for (Precision precision : Precision.values()) {
-            try (Operands on = new Operands(device, precision);
-                    Products products =
-                            device.products(new Products.Size(Storage.DENSE, precision, width, cols, rows, lean))) {
-                HostMatrix a = on.eighths(rows, width);
-                checkPasses(
-                        on, products, a, List.of(on.byteBatch(a, 0, 3, 3), on.byteBatch(a, 3, rows, rows / 3)), cols);
-            }
-        }
-    }
-
-    /** Rows that are too short for tables, and others of one piece and of several. */
-    @ParameterizedTest
-    @CsvSource({"50, 333, 5", "2100, 1027, 3", "41, 9001, 23"})
-    void multipliesCodesOfTwoBits(int rows, int width, int cols) {
-        for (Precision precision : Precision.values()) {
-            try (Operands on = new Operands(device, precision);
-                    Products products = device.products(
-                            new Products.Size(Storage.DENSE, precision, width, cols, rows, false, true))) {
-                HostMatrix a = on.fourValued(rows, width);
-                checkPasses(on, products, a, List.of(on.twoBitBatch(a, 0, 1, 1), on.twoBitBatch(a, 1, rows, 7)), cols);
-            }
-        }
     }
 }

@@ -74,6 +74,10 @@ public final class CollectiveChecks {
         ranks.broadcast(panel, last);
         expect("broadcast", panel, i -> term(last, i));
 
+        panel = terms(ranks, precision, count);
+        ranks.sendToRoot(panel, last);
+        expect("sendToRoot", panel, i -> term(ranks.rank() == 0 ? last : ranks.rank(), i));
+
         Panel all = terms(ranks, precision, count * size);
         ranks.reduceScatter(all, panel);
         expect("reduceScatter", panel, i -> sum(size, (long) ranks.rank() * count + i, precision));

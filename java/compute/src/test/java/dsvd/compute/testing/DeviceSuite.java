@@ -23,6 +23,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -251,6 +252,35 @@ public abstract class DeviceSuite {
                 }
                 products.finish();
                 on.assertHolds(z, product(a.transposed(), a).scaled(repeats));
+            }
+        }
+    }
+
+    /** Rows that are widened whole, in pieces, and in pieces with one Z for all threads. */
+    @ParameterizedTest
+    @CsvSource({"1000, 37, 8, false", "530, 2500, 8, false", "70, 2500, 8, true", "30, 8001, 70, false"})
+    protected void multipliesCompactTiles(int rows, int width, int cols, boolean lean) {
+        for (Precision precision : Precision.values()) {
+            try (Operands on = new Operands(device, precision);
+                    Products products = device.products(
+                            new Products.Size(Storage.DENSE, precision, width, cols, rows, lean, true, false))) {
+                HostMatrix a = on.eighths(rows, width);
+                checkPasses(
+                        on, products, a, List.of(on.byteBatch(a, 0, 3, 3), on.byteBatch(a, 3, rows, rows / 3)), cols);
+            }
+        }
+    }
+
+    /** Rows that are too short for tables, and others of one piece and of several. */
+    @ParameterizedTest
+    @CsvSource({"50, 333, 5", "2100, 1027, 3", "41, 9001, 23"})
+    protected void multipliesCodesOfTwoBits(int rows, int width, int cols) {
+        for (Precision precision : Precision.values()) {
+            try (Operands on = new Operands(device, precision);
+                    Products products = device.products(
+                            new Products.Size(Storage.DENSE, precision, width, cols, rows, false, true, true))) {
+                HostMatrix a = on.fourValued(rows, width);
+                checkPasses(on, products, a, List.of(on.twoBitBatch(a, 0, 1, 1), on.twoBitBatch(a, 1, rows, 7)), cols);
             }
         }
     }

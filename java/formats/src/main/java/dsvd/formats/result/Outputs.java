@@ -3,6 +3,7 @@ package dsvd.formats.result;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.transform.Genotypes;
 import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
@@ -42,7 +43,7 @@ public record Outputs(List<ResultFormat> formats, boolean typedLabels) {
     }
 
     /** Writes them in place, from the factors and the labels in a staged folder, and returns their names. */
-    public List<String> write(Path folder, Summary summary, Progress progress) {
+    public List<String> write(Path folder, Summary summary, Ranks ranks, Progress progress) {
         List<String> files = new ArrayList<>();
         if (has(ResultFormat.PLINK)) {
             files.addAll(
@@ -51,7 +52,7 @@ public record Outputs(List<ResultFormat> formats, boolean typedLabels) {
         if (has(ResultFormat.NETCDF)) {
             files.add(new NetcdfResult(folder, summary).write());
         }
-        files.addAll(FactorTables.write(folder, this, summary.rowLabels(), summary.columnLabels()));
+        files.addAll(FactorTables.write(folder, this, summary.rowLabels(), summary.columnLabels(), ranks));
         return files;
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dsvd.formats.Trial;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -86,9 +87,10 @@ class FactorTablesTest {
         factor("U", Precision.FLOAT64, 3, 2);
         factor("V", Precision.FLOAT64, 2, 2);
         Npy.writeVector(folder.resolve("S.npy"), Precision.FLOAT64, new double[] {2, 1});
-        assertThat(FactorTables.write(folder, new Outputs(List.of(ResultFormat.NPY), false), null, null))
+        assertThat(FactorTables.write(folder, new Outputs(List.of(ResultFormat.NPY), false), null, null, Ranks.ALONE))
                 .isEmpty();
-        assertThat(FactorTables.write(folder, new Outputs(List.of(ResultFormat.values()), false), null, null))
+        assertThat(FactorTables.write(
+                        folder, new Outputs(List.of(ResultFormat.values()), false), null, null, Ranks.ALONE))
                 .containsExactlyInAnyOrder("U.parquet", "V.parquet", "U.csv", "S.csv", "V.csv");
         assertThat(folder.resolve("S.csv")).hasContent("component,singular_value\n1,2.0\n2,1.0");
     }

@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dsvd.matrix.runtime.Failure;
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.channels.FileChannel;
 import java.nio.file.OpenOption;
@@ -25,6 +26,25 @@ public final class OpenFile implements AutoCloseable {
 
     public static OpenFile of(Path file, OpenOption... options) {
         return new OpenFile(file, Failure.onFile(file, () -> FileChannel.open(file, options)));
+    }
+
+    /**
+     * A file of which several processes each write their own ranges. The lock only tells NFS so: without one, a client may write back
+     * whole pages, and with them its stale view of a neighbour's bytes.
+     */
+    public static OpenFile forPart(Path file, int writer) {
+        OpenFile open = of(file, WRITE);
+        try {
+            var _ = open.channel.tryLock(writer, 1, false);
+        } catch (IOException _) {
+            // File systems that keep their clients coherent by themselves are often mounted without locks.
+        }
+        return open;
+    }
+
+    /** Returns when what was written is on the disk. */
+    public void force() {
+        Failure.onFile(name, () -> channel.force(false));
     }
 
     /** A new file that goes when it is closed. */

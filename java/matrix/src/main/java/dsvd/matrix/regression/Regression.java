@@ -188,9 +188,10 @@ public final class Regression implements AutoCloseable {
 
     /** Whether sparse tiles can stay as they are, when each column will be multiplied by its weight and perhaps scaled. */
     public boolean suitsProducts(boolean scaled, IntToDoubleFunction weights, double tolerance) {
-        // A product with AᵀA loses as many digits as the excess has, and needs three to spare.
-        double excess =
-                Math.clamp(tolerance / (1000 * matrix.source().precision().epsilon()), LEAST_EXCESS, MOST_EXCESS);
+        // The fit comes off between the two products, so each loses the digits of a ratio of lengths. Two must be left
+        // to spare.
+        double spare = tolerance / (100 * matrix.source().precision().epsilon());
+        double excess = Math.clamp(spare * spare, LEAST_EXCESS, MOST_EXCESS);
         double before = 0;
         double after = 0;
         for (int column = 0; column < squares.length; column++) {

@@ -12,7 +12,7 @@ public record Encoding(Codes codes, Centring centring) {
     /** Its parameters are the four values of each row. */
     public static final Encoding TWO_BITS = new Encoding(Codes.TWO_BITS, Centring.NONE);
 
-    /** The type of a code, with its number in {@code encodings.c}. Numbers are in this machine's byte order. */
+    /** The type of a code, with its number in {@code encodings.c} and {@code widen.c}. Numbers are in this machine's byte order. */
     public enum Codes {
         /** The values themselves. */
         REAL(0, 0),
@@ -31,6 +31,10 @@ public record Encoding(Codes codes, Centring centring) {
             this.number = number;
             this.bits = bits;
         }
+
+        public int number() {
+            return number;
+        }
     }
 
     /**
@@ -46,6 +50,10 @@ public record Encoding(Codes codes, Centring centring) {
 
         Centring(int number) {
             this.number = number;
+        }
+
+        public int number() {
+            return number;
         }
     }
 

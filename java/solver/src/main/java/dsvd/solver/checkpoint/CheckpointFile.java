@@ -1,9 +1,8 @@
 package dsvd.solver.checkpoint;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.WRITE;
 
+import dsvd.compute.Collectives;
 import dsvd.matrix.file.FileRange;
 import dsvd.matrix.file.OpenFile;
 import dsvd.matrix.file.StagedFile;
@@ -12,10 +11,14 @@ import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The file of a checkpoint. It is little-endian: {@code DSVDCKPT}, the int32 format version, the int32 count of numbers,
@@ -31,30 +34,61 @@ record CheckpointFile(Path path, String key) {
     private static final int HEADER_BYTES = MAGIC.length + 2 * Integer.BYTES + KEY_BYTES;
     private static final int CHUNK_BYTES = 1 << 18;
 
-    /** Replaces the file once the new one is on the disk. {@code vectors} is given the place to put its pieces. */
-    void write(double[] numbers, Consumer<Consumer<MemorySegment>> vectors) {
-        StagedFile.write(path, staged -> {
-            try (FileChannel channel = FileChannel.open(staged, CREATE_NEW, WRITE)) {
-                OpenFile out = new OpenFile(path, channel);
-                CRC32C crc = new CRC32C();
-                Consumer<MemorySegment> append = piece -> {
-                    crc.update(piece.asByteBuffer());
-                    out.append(piece);
+    /** Replaces the file once the new one is on the disk. All ranks call this. */
+    void write(double[] numbers, Checkpoints.Vectors vectors, Collectives ranks) {
+        if (ranks.isRoot()) {
+            StagedFile.write(path, staged -> writeTogether(Files.createFile(staged), numbers, vectors, ranks));
+        } else {
+            writeTogether(null, numbers, vectors, ranks);
+        }
+    }
+
+    private void writeTogether(
+            @Nullable Path staged, double[] numbers, Checkpoints.Vectors vectors, Collectives ranks) {
+        long start = ranks.broadcastFromRoot(vectorsAt(numbers.length));
+        long end = start + vectors.bytes();
+        Path shared =
+                vectors.own() == null ? null : ranks.sharedFromRoot(staged).orElse(null);
+        Path file = shared != null ? shared : staged;
+        PiecewiseCrc crc = new PiecewiseCrc(end);
+        if (file == null) {
+            vectors.atRoot().through(_ -> {});
+        } else {
+            try (OpenFile out = OpenFile.forPart(file, ranks.rank())) {
+                ObjLongConsumer<MemorySegment> put = (piece, position) -> {
+                    crc.add(piece, position);
+                    out.write(position, piece);
                 };
-                ByteBuffer header =
-                        buffer(HEADER_BYTES).put(MAGIC).putInt(VERSION).putInt(numbers.length);
-                append.accept(whole(header.put(key.getBytes(US_ASCII))));
-                for (int first = 0; first < numbers.length; first += CHUNK_BYTES / Double.BYTES) {
-                    int count = Math.min(CHUNK_BYTES / Double.BYTES, numbers.length - first);
-                    ByteBuffer chunk = buffer(count * Double.BYTES);
-                    chunk.asDoubleBuffer().put(numbers, first, count);
-                    append.accept(whole(chunk));
+                Consumer<MemorySegment> append = piece -> put.accept(piece, out.advance(piece.byteSize()));
+                if (ranks.isRoot()) {
+                    writeNumbers(numbers, append);
                 }
-                vectors.accept(append);
-                append.accept(whole(buffer(Integer.BYTES).putInt((int) crc.getValue())));
-                channel.force(false);
+                if (shared == null) {
+                    vectors.atRoot().through(append);
+                } else {
+                    Objects.requireNonNull(vectors.own()).accept((piece, before) -> put.accept(piece, start + before));
+                }
+                out.force();
             }
-        });
+        }
+        int checksum = crc.total(ranks);
+        if (staged != null) {
+            try (OpenFile out = OpenFile.forPart(staged, 0)) {
+                out.write(end, whole(buffer(Integer.BYTES).putInt(checksum)));
+                out.force();
+            }
+        }
+    }
+
+    private void writeNumbers(double[] numbers, Consumer<MemorySegment> append) {
+        ByteBuffer header = buffer(HEADER_BYTES).put(MAGIC).putInt(VERSION).putInt(numbers.length);
+        append.accept(whole(header.put(key.getBytes(US_ASCII))));
+        for (int first = 0; first < numbers.length; first += CHUNK_BYTES / Double.BYTES) {
+            int count = Math.min(CHUNK_BYTES / Double.BYTES, numbers.length - first);
+            ByteBuffer chunk = buffer(count * Double.BYTES);
+            chunk.asDoubleBuffer().put(numbers, first, count);
+            append.accept(whole(chunk));
+        }
     }
 
     /** The numbers, after a check of the whole file. The exception says why the file cannot be used. */

@@ -11,10 +11,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** When and where a run saves its state. All ranks call each method together, and only rank 0 touches the folder. */
+/** When and where a run saves its state. All ranks call each method together, and only rank 0 has to reach the folder. */
 public final class Checkpoints {
     private static final double DEFAULT_SECONDS = 60;
     /** By default, the run works at least so many times as long as it saves. */
@@ -45,6 +46,14 @@ public final class Checkpoints {
     public interface Pieces {
         void through(Consumer<MemorySegment> file);
     }
+
+    /**
+     * The same, to be saved.
+     *
+     * @param own gives each rank its own pieces, with the bytes before each; absent if the ranks hold terms of a sum
+     */
+    public record Vectors(
+            long bytes, Pieces atRoot, @Nullable Consumer<ObjLongConsumer<MemorySegment>> own) {}
 
     private static final String SUFFIX = ".checkpoint";
 
@@ -137,14 +146,9 @@ public final class Checkpoints {
         }
     }
 
-    public void save(CheckpointState numbers, Pieces vectors) {
+    public void save(CheckpointState numbers, Vectors vectors) {
         long start = System.nanoTime();
-        CheckpointFile file = file();
-        if (collectives.isRoot()) {
-            file.write(numbers.toArray(), vectors::through);
-        } else {
-            vectors.through(_ -> {});
-        }
+        file().write(numbers.toArray(), vectors, collectives);
         savingSeconds = secondsSince(start);
         lastNanos = System.nanoTime();
     }

@@ -5,8 +5,9 @@ import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
 import java.lang.foreign.MemorySegment;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 
-/** Carries distributed matrices between the ranks and the host memory of rank 0, which alone needs to reach the files. */
+/** Carries distributed matrices between the ranks and host memory: their own, or that of rank 0 where it alone reaches the files. */
 public record Transfer(Windows windows, Collectives collectives) {
     /** Takes whole rows, one after another in {@code values}. */
     @FunctionalInterface
@@ -14,7 +15,10 @@ public record Transfer(Windows windows, Collectives collectives) {
         void accept(long firstRow, MemorySegment values);
     }
 
-    /** Shows each rank its own rows of {@code A·C}. */
+    /**
+     * Shows each rank its own rows of {@code A·C}. The values of one call of the sink stay as they are until the next has returned, so
+     * they can be written while the next rows are computed.
+     */
     public void scanRows(DistributedMatrix a, HostMatrix c, RowSink sink) {
         int[] turn = {0};
         windows.cover(a.rows().count(), 2 * a.cols(), (row, count) -> {
@@ -24,10 +28,7 @@ public record Transfer(Windows windows, Collectives collectives) {
         });
     }
 
-    /**
-     * Shows rank 0 all rows of {@code A·C}, with the bits that {@link #scanRows} gives. The values of one call of the sink stay as
-     * they are until the next has returned, so they can be written while the next rows are computed.
-     */
+    /** Shows rank 0 all rows in the same way, and with the same bits. */
     public void collectRows(DistributedMatrix a, HostMatrix c, RowSink sink) {
         int[] turn = {0};
         for (int rank = 0; rank < collectives.size(); rank++) {
@@ -42,6 +43,20 @@ public record Transfer(Windows windows, Collectives collectives) {
                     sink.accept(a.rows().first(owner) + row, toHost(rows, turn[0]));
                 }
                 turn[0]++;
+            });
+        }
+    }
+
+    /** Shows each rank its own values in pieces, with the number of bytes before each when the whole matrix goes column after column. */
+    public void scanColumns(DistributedMatrix a, ObjLongConsumer<MemorySegment> sink) {
+        RowDistribution rows = a.rows();
+        for (int col = 0; col < a.cols(); col++) {
+            DistributedMatrix column = a.columns(col, 1);
+            long before = col * rows.total() + rows.first();
+            windows.cover(rows.count(), 1, (row, count) -> {
+                Panel piece = windows.host().reshape(count, 1);
+                column.read(row, piece);
+                sink.accept(piece.segment(), (before + row) * piece.precision().bytes());
             });
         }
     }
@@ -100,7 +115,7 @@ public record Transfer(Windows windows, Collectives collectives) {
 
     private void relay(Panel panel, int owner) {
         if (owner != 0) {
-            collectives.broadcast(panel, owner);
+            collectives.sendToRoot(panel, owner);
         }
     }
 

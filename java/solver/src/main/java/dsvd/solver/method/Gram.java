@@ -4,6 +4,7 @@ import dsvd.compute.HostMatrix;
 import dsvd.compute.Lapack;
 import dsvd.matrix.result.StopReason;
 import dsvd.solver.checkpoint.CheckpointState;
+import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.operator.GramPass;
 import dsvd.solver.operator.LeanGram;
 import dsvd.solver.operator.Operator;
@@ -136,7 +137,9 @@ final class Gram implements SvdMethod {
         Operator product = problem.operators.form(
                 gram,
                 partial(saved),
-                sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), gram::save));
+                sumSoFar -> problem.mayCheckpoint(
+                        state -> put(state, sumSoFar.get()),
+                        new Checkpoints.Vectors(gram.savedBytes(), gram::save, null)));
         double[] values = Lanczos.leading(problem, product);
         problem.leftovers = new Leftovers(problem.leftovers.ritzVectors(), product, null);
         return values;

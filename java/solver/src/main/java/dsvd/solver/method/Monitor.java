@@ -75,11 +75,19 @@ public final class Monitor {
 
     /** Saves a checkpoint if one is due. The method's state is what {@code method} puts, and the vectors. */
     void mayCheckpoint(Consumer<CheckpointState> method, DistributedMatrix vectors) {
-        mayCheckpoint(method, sink -> transfer.collectColumns(vectors, sink));
+        long bytes = vectors.rows().total()
+                * vectors.cols()
+                * transfer.windows().workspace().precision().bytes();
+        mayCheckpoint(
+                method,
+                new Checkpoints.Vectors(
+                        bytes,
+                        sink -> transfer.collectColumns(vectors, sink),
+                        sink -> transfer.scanColumns(vectors, sink)));
     }
 
     @SuppressWarnings("EnumOrdinal")
-    void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Pieces vectors) {
+    void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Vectors vectors) {
         if (!checkpoints.due()) {
             return;
         }

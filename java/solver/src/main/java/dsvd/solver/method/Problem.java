@@ -121,7 +121,7 @@ public final class Problem {
     }
 
     /** The same, with other values in the place of the basis. */
-    void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Pieces values) {
+    void mayCheckpoint(Consumer<CheckpointState> method, Checkpoints.Vectors values) {
         monitor.mayCheckpoint(
                 state -> method.accept(state.put((double) random.drawn()).put(0)), values);
     }

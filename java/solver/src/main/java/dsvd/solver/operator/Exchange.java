@@ -8,11 +8,17 @@ import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.distributed.Workspace;
 import dsvd.solver.plan.Plan;
 
-/** Brings X to full length on every device, and sums Z back into the ranks' own rows: one collective each way. */
+/**
+ * Brings X to full length on every device, and sums Z back into the ranks' own rows: one collective each way.
+ *
+ * <p>Between GPUs they travel row by row. The runs of all ranks are then one transposed matrix, and the number of calls does not grow
+ * with the ranks. On the CPU a plain copy of each run is quicker than transposing.
+ */
 public final class Exchange {
     private final Device device;
     private final Collectives collectives;
     private final boolean inPlace;
+    private final boolean byRows;
     private final long run;
     private final Panel wholeX;
     private final Panel wholeZ;
@@ -23,6 +29,7 @@ public final class Exchange {
         this.device = workspace.device();
         this.collectives = collectives;
         this.inPlace = plan.placements().inPlace();
+        this.byRows = !device.footprint().sharesHostMemory();
         this.run = collectives.size() == 1 ? 0 : plan.work().shortRows();
         int columns = plan.buffers().passColumns();
         long width = inPlace ? 0 : plan.work().shape().shortSide();
@@ -45,6 +52,14 @@ public final class Exchange {
             return whole;
         }
         RowDistribution rows = x.rows();
+        if (byRows) {
+            Panel own = whole.rows(0, rows.count());
+            x.read(0, own);
+            device.transpose(own, transposed(mine, own));
+            collectives.allGather(mine.columns(0, x.cols()), packed(x));
+            device.transpose(transposed(all, whole), whole);
+            return whole;
+        }
         x.read(0, mine.columns(0, x.cols()).rows(0, rows.count()));
         collectives.allGather(mine.columns(0, x.cols()), packed(x));
         for (int rank = 0; rank < collectives.size(); rank++) {
@@ -67,11 +82,23 @@ public final class Exchange {
             return;
         }
         RowDistribution rows = z.rows();
+        if (byRows) {
+            Panel own = term(z).rows(0, rows.count());
+            device.transpose(term(z), transposed(all, term(z)));
+            collectives.reduceScatter(packed(z), mine.columns(0, z.cols()));
+            device.transpose(transposed(mine, own), own);
+            z.write(0, own);
+            return;
+        }
         for (int rank = 0; rank < collectives.size(); rank++) {
             device.copy(term(z).rows(rows.first(rank), rows.count(rank)), runOf(rank, z));
         }
         collectives.reduceScatter(packed(z), mine.columns(0, z.cols()));
         z.write(0, mine.columns(0, z.cols()).rows(0, rows.count()));
+    }
+
+    private static Panel transposed(Panel room, Panel like) {
+        return room.reshape(like.cols(), (int) like.rows());
     }
 
     /** The runs of all ranks, side by side. */

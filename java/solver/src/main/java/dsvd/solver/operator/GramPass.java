@@ -2,6 +2,7 @@ package dsvd.solver.operator;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Collectives;
+import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
 import dsvd.matrix.tile.TileShape;
 import dsvd.solver.distributed.RowDistribution;
@@ -27,6 +28,7 @@ public final class GramPass {
     public record Partial(HostMatrix sum, double[] done) {}
 
     private final GramSum sum;
+    private final Device device;
     private final CollinearSweep sweep;
     private final List<BatchSpec> groups;
     private final Collectives collectives;
@@ -36,8 +38,15 @@ public final class GramPass {
     private int batchesDone;
     private int pausesMade;
 
-    GramPass(GramSum sum, Collectives collectives, CollinearSweep sweep, List<BatchSpec> groups, RowDistribution rows) {
+    GramPass(
+            GramSum sum,
+            Device device,
+            Collectives collectives,
+            CollinearSweep sweep,
+            List<BatchSpec> groups,
+            RowDistribution rows) {
         this.sum = sum;
+        this.device = device;
         this.sweep = sweep;
         this.groups = groups;
         this.collectives = collectives;
@@ -64,11 +73,13 @@ public final class GramPass {
         if (order.length == 0) {
             pauseUpTo(pauses, pause);
         }
+        device.allowReducedPrecision(true);
         sweep.batches().run(order, (batch, _) -> {
             addWhatIsLeft(batch);
             endRow = batch.firstRow() + batch.rows();
             pauseUpTo((int) (++batchesDone * (long) pauses / order.length), pause);
         });
+        device.allowReducedPrecision(false);
 
         HostMatrix total = partial().sum();
         Centring centring = sweep.centring();

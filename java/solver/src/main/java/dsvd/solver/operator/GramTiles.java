@@ -4,6 +4,7 @@ import dsvd.compute.Batch;
 import dsvd.compute.Collectives;
 import dsvd.compute.Device;
 import dsvd.compute.Panel;
+import dsvd.compute.Products;
 import dsvd.matrix.tile.TileShape;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Workspace;
@@ -53,11 +54,6 @@ public final class GramTiles implements Sweep {
         }
     }
 
-    /** What goes to the device in one call. */
-    static List<Batch.Placed> pieces(Batch batch, boolean onHost) {
-        return onHost ? batch.tiles() : batch.joined(Integer.MAX_VALUE);
-    }
-
     /** A dense tile, which is stored row by row, is its own transpose as a panel. */
     static Panel transposed(Batch.Placed tile, boolean onHost) {
         TileShape shape = tile.shape();
@@ -65,19 +61,17 @@ public final class GramTiles implements Sweep {
     }
 
     /** Forms B from batches of rows: in one pass, if every task has room for its sum. */
-    public void formFromRows(BatchStream batches) {
+    public void formFromRows(BatchStream batches, Products products) {
         int atOnce = plan.buffers().gramTasksAtOnce();
         for (int first = 0; first < tasks.size(); first += atOnce) {
             List<Task> some = tasks.subList(first, Math.min(tasks.size(), first + atOnce));
             some.forEach(task -> device.zero(task.tile()));
-            batches.run((batch, _) -> {
-                for (Batch.Placed placed : pieces(batch, device.footprint().sharesHostMemory())) {
-                    for (Task task : some) {
-                        Panel all = transposed(placed, task.tile().onHost());
-                        add(grid.part(all, task.row()), grid.part(all, task.column()), task);
-                    }
+            batches.run((batch, _) -> products.inPieces(batch, placed -> {
+                for (Task task : some) {
+                    Panel all = transposed(placed, task.tile().onHost());
+                    add(grid.part(all, task.row()), grid.part(all, task.column()), task);
                 }
-            });
+            }));
             some.forEach(task -> collectives.reduce(task.tile(), task.owner()));
         }
     }

@@ -4,6 +4,7 @@ import dsvd.compute.Batch;
 import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
+import dsvd.compute.Products;
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Windows;
@@ -22,10 +23,12 @@ import org.jspecify.annotations.Nullable;
 public final class LeanGram implements GramSum, Sweep {
     private final Device device;
     private final Algebra algebra;
+    private final Products products;
     private final ColumnRanges strips;
     private final Panel square;
 
-    LeanGram(Plan plan, Workspace workspace, Algebra algebra) {
+    LeanGram(Plan plan, Workspace workspace, Algebra algebra, Products products) {
+        this.products = products;
         int width = plan.work().shape().shortSide();
         this.device = workspace.device();
         this.algebra = algebra;
@@ -45,9 +48,11 @@ public final class LeanGram implements GramSum, Sweep {
 
     @Override
     public void add(Batch batch) {
-        for (Batch.Placed tile : GramTiles.pieces(batch, square.onHost())) {
-            device.addGram(GramTiles.transposed(tile, square.onHost()), square);
-        }
+        products.inPieces(batch, tile -> device.addGram(GramTiles.transposed(tile, square.onHost()), square));
+    }
+
+    public long savedBytes() {
+        return square.rows() * (square.rows() + 1) / 2 * square.precision().bytes();
     }
 
     /** Shows rank 0 the sum over all ranks, each column from the diagonal down. */

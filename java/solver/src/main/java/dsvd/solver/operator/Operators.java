@@ -69,7 +69,7 @@ public final class Operators {
     }
 
     public LeanGram leanGram() {
-        return new LeanGram(plan, workspace, algebra);
+        return new LeanGram(plan, workspace, algebra, ((CollinearSweep) sweep).products());
     }
 
     /** The same pass into a lean sum, and then the product with that. */
@@ -80,17 +80,20 @@ public final class Operators {
     }
 
     private GramPass gramPass(GramSum sum) {
-        return new GramPass(sum, algebra.collectives(), (CollinearSweep) sweep, inputs.groups(), longRows);
+        return new GramPass(
+                sum, workspace.device(), algebra.collectives(), (CollinearSweep) sweep, inputs.groups(), longRows);
     }
 
     /** Forms AᵀA in tiles over the ranks, and gives the product with it. */
     public Operator gramTiles() {
         GramTiles gram = new GramTiles(plan, workspace, algebra.collectives());
-        if (request.orthogonal()) {
-            gram.formFromColumns(batches);
+        workspace.device().allowReducedPrecision(true);
+        if (sweep instanceof CollinearSweep rows) {
+            gram.formFromRows(batches, rows.products());
         } else {
-            gram.formFromRows(batches);
+            gram.formFromColumns(batches);
         }
+        workspace.device().allowReducedPrecision(false);
         return summed(gram);
     }
 

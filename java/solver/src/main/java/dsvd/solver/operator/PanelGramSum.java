@@ -59,9 +59,8 @@ final class PanelGramSum implements GramSum {
                 device.add(term.columns(0, count), onDevice.columns(first, count));
             }
         } else {
-            for (Batch.Placed tile : GramTiles.pieces(batch, onDevice.onHost())) {
-                device.addGram(GramTiles.transposed(tile, onDevice.onHost()), onDevice);
-            }
+            sweep.products()
+                    .inPieces(batch, tile -> device.addGram(GramTiles.transposed(tile, onDevice.onHost()), onDevice));
         }
         rowsOnDevice += batch.rows();
         if (onDevice.onHost() || rowsOnDevice >= ROWS_SUMMED_ON_DEVICE) {

@@ -30,6 +30,7 @@ public record Buffers(
                 passColumns,
                 Math.max(1, batchRows),
                 lean,
+                work.compact(),
                 work.form() == Workload.Form.TWO_BITS);
     }
 }

@@ -48,7 +48,7 @@ public record CostModel(Request request, Machine machine, Plan plan) {
             double moved = cached ? (LEAST_GATHERED_BYTES + gathered) / CACHE_OVER_MEMORY : gathered;
             return reading + 2 * moved * work.entries() / machine.rates().memory();
         }
-        if (work.form() == Workload.Form.TWO_BITS) {
+        if (work.form() == Workload.Form.TWO_BITS && machine.sharesMemory()) {
             // A look-up takes whole lines of vectors, and finding its place costs as much as a short line.
             double lineBytes =
                     LEAST_GATHERED_BYTES * (1 + Math.ceil((double) columns * work.valueBytes() / LEAST_GATHERED_BYTES));

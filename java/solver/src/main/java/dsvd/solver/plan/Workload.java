@@ -17,6 +17,8 @@ public record Workload(
     /** What the tiles hold. */
     public enum Form {
         NUMBERS,
+        /** Numbers of 8 or 16 bits. */
+        CODES,
         TWO_BITS,
         /** Numbers that are made from so few bytes that making them again costs less than keeping them. */
         UNPACKED
@@ -24,7 +26,12 @@ public record Workload(
 
     /** The same for tiles that hold the values as compactly as the source does. */
     public Workload ofCompactTiles() {
-        return new Workload(shape, ranks, rows, entries, bytes, unit, hostBytes, unpacked() ? Form.TWO_BITS : form);
+        return new Workload(
+                shape, ranks, rows, entries, bytes, unit, hostBytes, unpacked() ? Form.TWO_BITS : Form.CODES);
+    }
+
+    public boolean compact() {
+        return form == Form.CODES || form == Form.TWO_BITS;
     }
 
     public boolean unpacked() {
@@ -33,6 +40,10 @@ public record Workload(
 
     public boolean sparse() {
         return shape.storage() == Storage.SPARSE;
+    }
+
+    public double rowEntries() {
+        return (double) entries / (double) Math.max(1, rows);
     }
 
     /** The bytes of one value. */

@@ -27,8 +27,8 @@ record LargestFootprint(Footprint own, Collectives collectives) implements Footp
     }
 
     @Override
-    public long sortedCopyBytes(Products.Size size, long tileBytes) {
-        return largest(own.sortedCopyBytes(size, tileBytes));
+    public long sortedCopyBytes(Products.Size size, long tileBytes, double rowEntries) {
+        return largest(own.sortedCopyBytes(size, tileBytes, rowEntries));
     }
 
     @Override

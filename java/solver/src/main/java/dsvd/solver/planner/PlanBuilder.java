@@ -84,7 +84,7 @@ final class PlanBuilder {
 
     /** The last claim on memory, and only for a method with many passes to repay the copy. */
     private long sortedCopyBytes() {
-        long bytes = machine.footprint().sortedCopyBytes(buffers.products(work), work.bytes());
+        long bytes = machine.footprint().sortedCopyBytes(buffers.products(work), work.bytes(), work.rowEntries());
         return sizes.gramGrid() == 0 && !request.orthogonal() && bytes <= deviceLeft() ? bytes : 0;
     }
 

@@ -25,6 +25,11 @@ public final class Planner {
     /** Threads meet after each batch, so where there are many, the first size to try is this much for each. */
     private static final long GRAIN_PER_THREAD = 8 * ByteSize.MB;
 
+    /** Resident batches of a GPU come through pinned buffers of their own size, so each is a small part of the matrix. */
+    private static final int LEAST_RESIDENT_BATCHES = 32;
+
+    private static final long LARGEST_ON_GPU = ByteSize.GB;
+
     private static final int[] STREAMS = {3, 2, 1};
     /** A batch has at most one row for so many of its bytes, which bounds its part of A·X where rows are nearly empty. */
     private static final long LEAST_ROW_BYTES = 256;
@@ -86,7 +91,7 @@ public final class Planner {
     private void search(MethodSizes sizes) {
         int wanted = Math.max(sizes.block(), sizes.extractionColumns());
         int widest = Math.ceilDiv(wanted, Math.ceilDiv(wanted, Buffers.WIDEST_PASS));
-        if (takesOneBatch(sizes, widest)) {
+        if (takesLargeBatches(sizes, widest)) {
             return;
         }
         for (int columns = widest; columns >= 1; columns = Integer.highestOneBit(columns - 1)) {
@@ -101,17 +106,22 @@ public final class Planner {
 
     /**
      * On the CPU a matrix that stays in memory is one batch if there is room, so that its threads meet as often in a pass
-     * whatever its height. The Gram pass needs batches, between which it can be saved.
+     * whatever its height. On a GPU its batches grow with it, so that the calls are few. The Gram pass needs small batches,
+     * between which it can be saved.
      */
-    private boolean takesOneBatch(MethodSizes sizes, int columns) {
-        if (!machine.sharesMemory() || request.queue().batches() != null || work.unpacked() || sizes.gramGrid() > 0) {
+    private boolean takesLargeBatches(MethodSizes sizes, int columns) {
+        long grain = Math.min(work.bytes() / LEAST_RESIDENT_BATCHES, LARGEST_ON_GPU);
+        if ((!machine.sharesMemory() && grain <= GRAINS[0])
+                || request.queue().batches() != null
+                || work.unpacked()
+                || sizes.gramGrid() > 0) {
             return false;
         }
         Buffers buffers = new Buffers(
                 columns,
                 false,
-                work.bytes(),
-                work.rows(),
+                machine.sharesMemory() ? work.bytes() : batchBytes(grain),
+                machine.sharesMemory() ? work.rows() : batchRows(grain),
                 Objects.requireNonNullElse(request.queue().streams(), STREAMS[0]),
                 windowBytes(sizes, GRAINS[0]),
                 1);
@@ -119,8 +129,23 @@ public final class Planner {
         return plan.degree() == 0
                 && plan.placements().inPlace() == (work.ranks() == 1)
                 && plan.tiles().sortedCopyBytes()
-                        == machine.footprint().sortedCopyBytes(buffers.products(work), work.bytes())
+                        == machine.footprint().sortedCopyBytes(buffers.products(work), work.bytes(), work.rowEntries())
                 && consider(plan);
+    }
+
+    /** Whole tiles, or the plan would count the part of every batch that stays empty. */
+    private long batchBytes(long grain) {
+        long unit = Math.max(1, work.unit().bytes());
+        return Math.max(work.unit().bytes(), grain >= work.bytes() ? work.bytes() : grain / unit * unit);
+    }
+
+    /** A GPU sizes its workspace by this, so there it is no more than dense tiles can fill. */
+    private long batchRows(long grain) {
+        long filled = machine.sharesMemory() || work.sparse()
+                ? work.rows()
+                : Math.ceilDiv(batchBytes(grain), Math.max(1, work.unit().bytes()))
+                        * work.unit().rows();
+        return Math.max(work.unit().rows(), Math.min(grain / LEAST_ROW_BYTES, Math.min(filled, work.rows())));
     }
 
     /** Whether the plan fits. */
@@ -153,10 +178,8 @@ public final class Planner {
                 .toArray();
         for (long grain : grains) {
             long free = batches == null ? grain : 0;
-            // Whole tiles, or the plan would count the part of every batch that stays empty.
-            long unit = Math.max(1, work.unit().bytes());
-            long batchBytes = Math.max(work.unit().bytes(), free >= work.bytes() ? work.bytes() : free / unit * unit);
-            long batchRows = Math.max(work.unit().rows(), Math.min(free / LEAST_ROW_BYTES, work.rows()));
+            long batchBytes = batchBytes(free);
+            long batchRows = batchRows(free);
             long window = windowBytes(sizes, Math.min(grain, GRAINS[0]));
             for (int offered : asked == null ? STREAMS : new int[] {asked}) {
                 int streams = batches == null ? offered : Math.min(offered, batches);

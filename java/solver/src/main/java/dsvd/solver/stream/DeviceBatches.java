@@ -8,6 +8,8 @@ import java.lang.foreign.MemorySegment;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class DeviceBatches extends BatchStream {
     private record Upload(int lane, @Nullable MemorySegment borrowed) {}
+
+    /** The batches that are pinned in one call. A call for hundreds of GB takes minutes, and may fail. */
+    private static final int PINNED_AT_ONCE = 32;
 
     private final HostRing ring;
     private final Lanes lanes;
@@ -41,48 +46,61 @@ final class DeviceBatches extends BatchStream {
         this.lanes = inputs.workspace().device().lanes(streams);
         inputs.workspace().onClose(lanes::close);
         boolean[] onDevice = inputs.spread(inputs.plan().tiles().residentBytes(), new boolean[count]);
-        load(onDevice, inputs.spread(inputs.plan().tiles().pinnedHostBytes(), onDevice));
+        load(onDevice);
+        cache(picked(inputs.spread(inputs.plan().tiles().pinnedHostBytes(), onDevice)));
     }
 
-    /** The driver rounds every allocation up to 2 MB, so the batches of each kind share one. */
-    private void load(boolean[] onDevice, boolean[] onHost) {
-        long address = inputs.workspace().block(bytes(onDevice)).address();
-        MemorySegment pinned = inputs.workspace().pinnedBlock(bytes(onHost)).segment();
+    /** The driver rounds every allocation up to 2 MB, so the resident batches share one. */
+    private void load(boolean[] onDevice) {
+        List<Integer> picked = picked(onDevice);
+        long address = inputs.workspace().block(bytes(picked)).address();
         long joinedRows = joinedRows();
         MemorySegment joined = ring.borrow();
-        for (int i = 0; i < resident.length; i++) {
-            if (onDevice[i]) {
-                ring.request(inputs.groups().get(i));
-            }
-        }
-        for (int i = 0; i < resident.length; i++) {
+        picked.forEach(i -> ring.request(inputs.groups().get(i)));
+        for (int i : picked) {
             BatchSpec group = inputs.groups().get(i);
-            if (onDevice[i]) {
-                MemorySegment buffer = ring.take();
-                BatchSpec sent = joinedRows > 0 ? JoinedTiles.join(group, joinedRows, buffer, joined) : group;
-                if (sent.bytes() > 0) {
-                    lanes.upload(0, (joinedRows > 0 ? joined : buffer).asSlice(0, group.bytes()), address);
-                    lanes.awaitUpload(0);
-                }
-                ring.giveBack(buffer);
-                resident[i] = sent.at(address);
-                address += group.bytes();
-            } else if (onHost[i]) {
-                MemorySegment copy = pinned.asSlice(0, group.bytes());
-                inputs.counter().waitFor(() -> Readers.await(ring.read(group, copy)));
-                cached[i] = copy;
-                pinned = pinned.asSlice(group.bytes());
+            MemorySegment buffer = ring.take();
+            BatchSpec sent =
+                    joinedRows > 0 ? JoinedTiles.join(group, joinedRows, buffer, joined, inputs.readers()) : group;
+            if (sent.bytes() > 0) {
+                lanes.upload(0, (joinedRows > 0 ? joined : buffer).asSlice(0, group.bytes()), address);
+                lanes.awaitUpload(0);
             }
+            ring.giveBack(buffer);
+            resident[i] = sent.at(address);
+            address += group.bytes();
             inputs.report("loading", i, resident.length);
         }
         ring.giveBack(joined);
     }
 
-    private long bytes(boolean[] picked) {
-        return IntStream.range(0, picked.length)
-                .filter(i -> picked[i])
-                .mapToLong(i -> inputs.groups().get(i).bytes())
-                .sum();
+    /** Pins each run of batches while the readers fill the one before. */
+    private void cache(List<Integer> picked) {
+        CompletableFuture<Void> reading = CompletableFuture.allOf();
+        for (int first = 0; first < picked.size(); first += PINNED_AT_ONCE) {
+            List<Integer> run = picked.subList(first, Math.min(picked.size(), first + PINNED_AT_ONCE));
+            MemorySegment pinned = inputs.workspace().pinnedBlock(bytes(run)).segment();
+            CompletableFuture<Void> before = reading;
+            for (int i : run) {
+                MemorySegment copy = pinned.asSlice(0, inputs.groups().get(i).bytes());
+                reading = CompletableFuture.allOf(
+                        reading, ring.read(inputs.groups().get(i), copy));
+                cached[i] = copy;
+                pinned = pinned.asSlice(copy.byteSize());
+            }
+            inputs.counter().waitFor(() -> Readers.await(before));
+            inputs.report("loading", first, picked.size());
+        }
+        CompletableFuture<Void> last = reading;
+        inputs.counter().waitFor(() -> Readers.await(last));
+    }
+
+    private static List<Integer> picked(boolean[] marks) {
+        return IntStream.range(0, marks.length).filter(i -> marks[i]).boxed().toList();
+    }
+
+    private long bytes(List<Integer> picked) {
+        return picked.stream().mapToLong(i -> inputs.groups().get(i).bytes()).sum();
     }
 
     /** A Gram pass resumes at the bounds of the source's tiles, so it keeps them. */

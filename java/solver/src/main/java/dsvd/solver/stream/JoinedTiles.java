@@ -13,8 +13,9 @@ final class JoinedTiles {
     private JoinedTiles() {}
 
     /** Joins the tiles of {@code group}, which are in {@code from}, into tiles of up to {@code mostRows} in {@code to}. */
-    static BatchSpec join(BatchSpec group, long mostRows, MemorySegment from, MemorySegment to) {
+    static BatchSpec join(BatchSpec group, long mostRows, MemorySegment from, MemorySegment to, Readers threads) {
         List<TileShape> joined = new ArrayList<>();
+        List<Runnable> copies = new ArrayList<>();
         long read = 0;
         long written = 0;
         for (BatchSpec run : BatchSpec.within(group.shapes(), Integer.MAX_VALUE, mostRows)) {
@@ -23,7 +24,7 @@ final class JoinedTiles {
             int rows = 0;
             long entries = 0;
             for (TileShape shape : run.shapes()) {
-                append(new Tile(shape, from.asSlice(read)), whole, rows, entries);
+                copies.add(new Part(new Tile(shape, from.asSlice(read)), whole, rows, entries)::copy);
                 read += shape.bytes();
                 rows += shape.rows();
                 entries += shape.entries();
@@ -31,15 +32,19 @@ final class JoinedTiles {
             joined.add(whole.shape());
             written += whole.shape().bytes();
         }
+        threads.run(copies.size(), at -> copies.get(at).run());
         return new BatchSpec(group.firstTile(), joined);
     }
 
-    private static void append(Tile part, Tile whole, int rows, long entries) {
-        MemorySegment offsets = whole.offsets();
-        for (int row = 0; row <= part.shape().rows(); row++) {
-            offsets.setAtIndex(JAVA_INT_UNALIGNED, (long) rows + row, (int) (entries + part.rowStart(row)));
+    /** A tile, and what comes before it in the joined one. */
+    private record Part(Tile tile, Tile whole, int rows, long entries) {
+        void copy() {
+            MemorySegment offsets = whole.offsets();
+            for (int row = rows == 0 ? 0 : 1; row <= tile.shape().rows(); row++) {
+                offsets.setAtIndex(JAVA_INT_UNALIGNED, (long) rows + row, (int) (entries + tile.rowStart(row)));
+            }
+            whole.indices().asSlice(Integer.BYTES * entries).copyFrom(tile.indices());
+            whole.values().asSlice(tile.shape().precision().bytes() * entries).copyFrom(tile.values());
         }
-        whole.indices().asSlice(Integer.BYTES * entries).copyFrom(part.indices());
-        whole.values().asSlice(part.shape().precision().bytes() * entries).copyFrom(part.values());
     }
 }

@@ -15,10 +15,12 @@ public final class Readers implements AutoCloseable {
     private final int threads;
     private final ExecutorService pool;
 
-    public Readers(int computeThreads) {
+    /** If the cores do not compute, all of them read. Only {@link #threads} of them rewrite tiles at once, which takes a buffer each. */
+    public Readers(int computeThreads, boolean idleCores) {
         this.threads = threadsFor(computeThreads);
         this.pool = Executors.newFixedThreadPool(
-                threads, Thread.ofPlatform().daemon().name("dsvd-reader-", 0).factory());
+                idleCores ? computeThreads : threads,
+                Thread.ofPlatform().daemon().name("dsvd-reader-", 0).factory());
     }
 
     public static int threadsFor(int computeThreads) {

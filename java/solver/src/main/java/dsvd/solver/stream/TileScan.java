@@ -9,6 +9,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 
 /** Looks at the tiles of a source on the host, with one buffer for each reader. */
@@ -17,12 +18,14 @@ public final class TileScan {
     private final Readers readers;
     private final PassCounter counter;
     private final Queue<MemorySegment> buffers;
+    private final Semaphore free;
 
     public TileScan(TileSource source, Readers readers, Workspace workspace, PassCounter counter) {
         this.source = source;
         this.readers = readers;
         this.counter = counter;
         this.buffers = new ConcurrentLinkedQueue<>();
+        this.free = new Semaphore(readers.threads());
         long largest = source.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
         for (int reader = 0; reader < readers.threads(); reader++) {
             buffers.add(workspace.hostMemory(largest));
@@ -34,6 +37,7 @@ public final class TileScan {
         this.readers = other.readers;
         this.counter = other.counter;
         this.buffers = other.buffers;
+        this.free = other.free;
     }
 
     /** The same tiles, each changed in place as it is read. The two scans share their buffers. */
@@ -94,11 +98,13 @@ public final class TileScan {
     /** Reads one tile. Only the readers' threads call this. */
     void visit(int index, Consumer<Tile> visitor) {
         Failure.ifInterrupted();
+        free.acquireUninterruptibly();
         MemorySegment buffer = buffers.remove();
         try {
             visitor.accept(source.read(index, buffer));
         } finally {
             buffers.add(buffer);
+            free.release();
         }
     }
 }

@@ -98,14 +98,19 @@ class CovariatesTest extends CheckFixture {
 
     @ParameterizedTest
     @CsvSource({
-        "900, 40, true, 0, sparse, --method gram", "900, 40, true, 0, sparse, --method lanczos --scale --batches 3",
+        "900, 40, true, 0, sparse, --method gram",
+        "900, 40, true, 0, sparse, --method lanczos --scale --batches 3",
         "900, 40, true, 0, sparse, --precision float32 --scale --method gram",
-                "900, 40, true, 0, sparse, --batching orthogonal",
-        "900, 40, true, 0, dense, --scale --clip 2", "900, 40, true, 1000, dense, --precision float32 --method gram",
+        "900, 40, true, 0, sparse, --batching orthogonal",
+        "900, 40, true, 7, sparse, --precision float32",
+        "900, 40, true, 0, dense, --scale --clip 2",
+        "900, 40, true, 1000, dense, --precision float32 --method gram",
         "60, 500, true, 0, sparse, --method gram --scale",
-                "60, 500, true, 0, sparse, --method lanczos --batches 3 --precision float32",
-        "60, 500, true, 0, dense, --scale --clip 2", "60, 500, true, 1000000, dense, --scale",
-        "900, 40, false, 1000000, dense, --scale --clip 2", "60, 500, false, 300, dense, --scale --precision float32"
+        "60, 500, true, 0, sparse, --method lanczos --batches 3 --precision float32",
+        "60, 500, true, 0, dense, --scale --clip 2",
+        "60, 500, true, 1000000, dense, --scale",
+        "900, 40, false, 1000000, dense, --scale --clip 2",
+        "60, 500, false, 300, dense, --scale --precision float32"
     })
     void theFactorsAreThoseOfTheResiduals(
             int rows, int cols, boolean sparse, double mean, String storage, String options) throws IOException {

@@ -89,7 +89,7 @@ final class PlanCommand implements Callable<Integer> {
         long reserved =
                 ranks == 1 ? 0 : deviceMemory == null ? MpiCommunicator.HOST_BYTES : NcclCommunicator.HOST_BYTES;
         Workload work = Forecast.workload(shape, density == null ? 1 : density, request, ranks, threads, reserved);
-        Footprint footprint = deviceMemory == null ? CpuDevice.footprint(threads) : new CudaFootprint();
+        Footprint footprint = deviceMemory == null ? CpuDevice.footprint(threads) : CudaFootprint.within(deviceMemory);
         Rates assumed = deviceMemory == null ? Rates.cpu(threads) : Rates.gpu();
         long device = deviceMemory == null ? 0 : deviceMemory;
         // The plan is the one that svd would make, which does not know the rates. Only the estimate uses them.
