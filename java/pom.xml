@@ -10,6 +10,7 @@
   <modules>
     <module>kernels</module>
     <module>matrix</module>
+    <module>cloud</module>
     <module>formats</module>
     <module>compute</module>
     <module>cuda</module>
@@ -52,6 +53,11 @@
       <dependency>
         <groupId>dsvd</groupId>
         <artifactId>dsvd-matrix</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dsvd</groupId>
+        <artifactId>dsvd-cloud</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -72,7 +72,7 @@ def credit_of(file: str, jar: Path) -> Credit:
     with zipfile.ZipFile(jar) as content:
         notices = {Path(name).name: content.read(name) for name in content.namelist() if NOTICE.fullmatch(name)}
     holder = next((line for files, line in KNOWN["holders"].items() if fnmatch(file, files)), "")
-    if re.search("BSD|MIT", " ".join(licences)) and not (holder or notices):
+    if re.search("BSD|MIT(?!-0)", " ".join(licences)) and not (holder or notices):
         raise Unlicensed(f"{file} holds no copyright notice. Add that of its sources to python/licences.toml.")
     return Credit(file, f"{group}:{artifact}:{version}", licences, holder, notices)
 

@@ -16,6 +16,10 @@
   <dependencies>
     <dependency>
       <groupId>dsvd</groupId>
+      <artifactId>dsvd-cloud</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
       <artifactId>dsvd-matrix</artifactId>
     </dependency>
     <dependency>

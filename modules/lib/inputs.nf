@@ -108,6 +108,28 @@ def stagedInput(parameter, location) {
     return [given: given, fingerprint: fingerprint] + (given.size() == 1 ? [path: staged[0], parts: []] : arrays ? [path: staged, parts: []] : [path: [], parts: staged])
 }
 
+// The matrix of --input or --project. With --bucket_access direct the tasks get an s3:// URL as it is, and nothing is staged.
+// Nextflow can see a bucket only through its plugin, which is sure to be there if it works in one. Without it no task is cached.
+def matrixInput(parameter, settings) {
+    def location = settings[parameter]
+    if (settings.bucket_access != 'direct' || !location.startsWith('s3://')) {
+        return stagedInput(parameter, location)
+    }
+    def seen = workDir.scheme == 's3' ? stagedInput(parameter, location) : [given: [], fingerprint: "${UUID.randomUUID()}".toString()]
+    return seen.subMap(['given', 'fingerprint']) + [path: [], parts: [], members: [location]]
+}
+
+// What a task may have on its disk: the input, shards or scratch files of up to twice its size, and the factors in two formats.
+// Where the shape is not known yet, they are taken to be as large as the input.
+def diskBytes(matrix, settings) {
+    def shape = matrix.manifest ?: matrix.source == 'generated' ? settings : null
+    def input = matrix.source == 'generated'
+        ? (settings.density || settings.kind in ['sparse', 'zipf'] ? 12 : 8) * generatedEntries(settings)
+        : matrix.given.collectMany { path -> filesUnder('input', path) }.sum(0L) { member -> member.size() }
+    def k = shape && "${settings.k}".isLong() ? settings.k.toLong() : null
+    return (3 * input + 2 * (k ? 8 * k * (shape.rows.toLong() + shape.cols.toLong()) : input)) as long
+}
+
 def commonFolder(folder, path) {
     return path.startsWith(folder) ? folder : commonFolder(folder.parent, path)
 }
@@ -140,12 +162,15 @@ def manifestOf(paths) {
     }
 }
 
-// About 2^28 entries a task. Without a density, a sparse kind has a few dozen in a row.
-def defaultShards(settings) {
+// Without a density, a sparse kind has a few dozen in a row.
+def generatedEntries(settings) {
     def cells = settings.rows.toBigDecimal() * settings.cols
-    def sparse = settings.kind in ['sparse', 'zipf']
-    def entries = settings.density ? cells * settings.density.toBigDecimal() : sparse ? settings.rows * 32 : cells
-    return Math.max(1L, Math.min(1024L, Math.ceil(entries / 268435456d) as long))
+    return settings.density ? cells * settings.density.toBigDecimal() : settings.kind in ['sparse', 'zipf'] ? settings.rows * 32 : cells
+}
+
+// About 2^28 entries a task.
+def defaultShards(settings) {
+    return Math.max(1L, Math.min(1024L, Math.ceil(generatedEntries(settings) / 268435456d) as long))
 }
 
 // An option that no step would receive is a mistake, not something to drop in silence.
@@ -179,7 +204,7 @@ def isSolvedInPlace(paths, settings) {
 // What PREPARE takes: where the matrix comes from, and the options of the step that first reads it.
 def matrixSource(id, settings) {
     if (settings.input) {
-        def input = stagedInput('input', settings.input)
+        def input = matrixInput('input', settings)
         def manifest = manifestOf(input.given)
         if (manifest != null) {
             refuseUnused(settings, [], '--input is a folder of finished shards')

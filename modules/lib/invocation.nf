@@ -59,7 +59,7 @@ def launchSettings(given, positional) {
     // Nextflow itself puts "true" after -stub-run.
     def stray = positional.findAll { word -> word && !(workflow.stubRun && word == 'true') }
     // Nextflow would keep the last.
-    def repeated = ['input', 'project', 'project_rows', 'campaign'].findAll { name -> optionNames().count(name) > 1 }
+    def repeated = ['input', 'project', 'project_rows', 'campaign', 'samplesheet'].findAll { name -> optionNames().count(name) > 1 }
     def surplus = repeated.collect { name -> "--${name} is given more than once, and takes one value." } +
         (stray ? ["\"${stray.take(3).join('", "')}\"${stray.size() > 3 ? ' and more' : ''}: no parameter takes this, as each takes one value."] : [])
     refuse(surplus ? surplus + ["To read several files as the parts of one matrix, quote the pattern: --input 'parts/*.csv'."] : [])

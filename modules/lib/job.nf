@@ -46,15 +46,19 @@ def solverJob(id, settings) {
         log.warn('resourceLimits gives each rank less than --threads or --memory asks for.')
     }
 
-    // Every attempt has a new task folder, so checkpoints live beside them. A bucket cannot hold them.
-    def folder = settings.checkpoint ? file(settings.checkpoint, glob: false) : workDir.scheme == 'file' ? workDir.resolve("checkpoints/${id}") : null
-    if (settings.checkpoint && folder.scheme != 'file') {
-        refuse(['--checkpoint must be a folder that the SVD task has mounted, not a bucket.'])
+    // Every attempt has a new task folder, so checkpoints live beside them. Of the buckets, the solver itself reaches those of S3.
+    def beside = workDir.scheme in ['file', 's3'] ? "${workDir.toUriString()}/checkpoints/${id}".toString() : null
+    def location = settings.checkpoint ?: beside
+    def in_bucket = location?.startsWith('s3://')
+    def folder = !location || in_bucket ? location : file(location, glob: false)
+    if (folder && !in_bucket && folder.scheme != 'file') {
+        refuse(['--checkpoint must be an s3:// URL, or a folder that the SVD task has mounted.'])
     }
     // They would count in the time of a campaign's point, which therefore has none unless it asks.
     def checkpoint = settings.timed && (settings.checkpoint_every == null || settings.dry_run) ? null : folder
+    def mounted = in_bucket ? null : checkpoint
     if (workflow.containerEngine) {
-        checkpoint?.mkdirs()
+        mounted?.mkdirs()
     }
     def options = checkpoint ? flags(settings, 'svd') + ['--checkpoint=' + checkpoint] : flags(settings + [checkpoint_every: null], 'svd')
     // A cluster node may show GPUs that this job was not granted.
@@ -63,7 +67,7 @@ def solverJob(id, settings) {
     def search = settings.timed ? [] : ['--search']
     def layout = [nodes: nodes, ranks: ranks, ranks_per_node: ranks_per_node, gpus: gpus, mpi: !gpus]
     def named = settings.solver_files ? [files: settings.solver_files, fingerprint: settings.solver_fingerprint] : [:]
-    return rankJob(id, settings, layout, checkpoint) + named + [options: options + search + device, validation: validationJob(id, settings, layout)]
+    return rankJob(id, settings, layout, mounted) + named + [options: options + search + device, validation: validationJob(id, settings, layout)]
 }
 
 // Validation has the solve's ranks and cores, and no GPU. Where the solve needed no MPI, its ranks meet through files.

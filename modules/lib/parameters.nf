@@ -25,6 +25,7 @@ def helpText() {
         |
         |  ./nfw run . --input FILE --k K --outdir DIR [-profile NAME,...] [-resume]
         |  ./nfw run . --kind KIND --rows M --cols N --k K --outdir DIR
+        |  ./nfw run . --samplesheet FILE.csv --outdir DIR
         |  ./nfw run . --campaign FILE.yml --outdir DIR [--dry_run]
         |
         |Profiles: test, slurm, gpu, docker, podman, apptainer, singularity, awsbatch, googlebatch, k8s
@@ -114,4 +115,15 @@ def settingsOf(settings, command) {
 def flags(settings, command) {
     return settingsOf(settings, command)
         .collect { name -> '--' + name.replace('_', '-') + (settings[name] instanceof Boolean ? '' : '=' + settings[name]) }
+}
+
+// What --project_options gives to PROJECT alone: words such as missing=zero, --missing zero or transpose.
+def projectSettings(settings) {
+    def text = settings.project_options ?: ''
+    def pair = '\\s*(?:--([\\w-]+)(?:=|\\s+(?!--))|-{0,2}([\\w-]+)=?)((?<=[=\\s])(?:"[^"]*"|\'[^\']*\'|\\S+))?\\s*'
+    def given = text.findAll(pair) { _all, flag, word, value -> [(flag ?: word).replace('-', '_'), value?.replaceFirst('^(["\'])(.*)\\1$', '$2') ?: 'true'] }.collectEntries()
+    def rules = parameterRules()
+    def foreign = given.keySet().findAll { name -> !('project' in rules[name]?.commands) } + text.replaceAll(pair, '').tokenize()
+    refuse(foreign.collect { name -> "--project_options: \"${name}\" is not a parameter of projecting." })
+    return checkedSettings(given)
 }

@@ -98,13 +98,14 @@ def publishWhole(sources, folder, mode) {
     origins.text = ordered.collect { source -> originOf(source, targetOf.call(source), mode) }.join('\n') + '\n'
 }
 
-// Says how the run ended, and fails it when svd or validate exited with 3.
-def announce(outdir, solved, valid) {
+// What is wrong with a published result for which svd or validate exited with 3, or null.
+def flawOf(outdir, solved, valid) {
+    def cause = solved ? 'The result failed validation' : 'The SVD did not converge'
+    return solved && valid ? null : "${cause}. It is published and marked so: see ${outdir.resolve('report.html').toUriString()}"
+}
+
+def announce(outdir) {
     def report = outdir.resolve('report.html').toUriString()
-    if (!solved || !valid) {
-        def cause = solved ? 'The result failed validation' : 'The SVD did not converge'
-        error("${cause}. It is published and marked so: see ${report}")
-    }
     def summary = new groovy.json.JsonSlurper().parseText(outdir.resolve('summary.json').text)
     if (summary.converged == false) {
         log.warn('The method stopped by its own rule, with residuals above the tolerance.')

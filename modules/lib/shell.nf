@@ -18,10 +18,10 @@ def operands(staged) {
     return (staged instanceof List ? staged : [staged]).collect { path -> quoted(path) }
 }
 
-// The words that name a staged matrix: its files but those beside a .bed, or the `members` of its folder.
+// The words that name a staged matrix: its files but those beside a .bed, or the `members` of its folder. With no folder they are URLs.
 def matrixWords(staged, members) {
     def paths = staged instanceof List ? staged : [staged]
-    return words(members ? members.collect { member -> "${paths[0]}/${member}" } : paths.findAll { path -> paths.size() == 1 || !(path.toString() ==~ '.*\\.(bim|fam)') })
+    return words(members ? members.collect { member -> paths ? "${paths[0]}/${member}" : member } : paths.findAll { path -> paths.size() == 1 || !(path.toString() ==~ '.*\\.(bim|fam)') })
 }
 
 def budget(task) {

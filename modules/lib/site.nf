@@ -69,6 +69,9 @@ def joinSiteConfiguration(settings) {
         all[selector] = (all[selector] ?: [:]) + [queue: settings.svd_queue]
     }
 
+    // For the profiles of clouds, with room for the images and never under the 30 GB that AWS gives by itself.
+    all.ext.disk = MemoryUnit.of("${30 + settings.disk_bytes.intdiv(1 << 30)} GB".toString())
+
     def executor = configuration().executor
     all.ext.site_memory_per_cpu = slurm && executor instanceof Map && [executor, executor['$slurm']].any { scope -> scope?.perCpuMemAllocation }
     if (settings.account && slurm && executor instanceof Map) {

@@ -6,7 +6,8 @@ include { VALIDATE } from '../validate'
 include { REPORT } from '../report'
 include { PROJECT } from '../project'
 include { COLLATE } from '../collate'
-include { announce ; entriesOf ; publishWhole ; withdraw } from '../lib/publish'
+include { COMPARE } from '../compare'
+include { announce ; entriesOf ; flawOf ; publishWhole ; withdraw } from '../lib/publish'
 include { announceCampaign ; dropFactors ; gatherRecords ; keepValidation ; keptValidation } from '../campaign/records'
 include { outcomeChannel ; nextPoints } from '../campaign/turns'
 
@@ -21,53 +22,92 @@ def toPublish(results) {
 // How the solver understood a file, as PARTITION would have said.
 def showReading(result) {
     def notes = result.resolveSibling('.command.err')
-    (notes.exists() ? notes.readLines() : []).findAll { line -> line =~ '^dsvd svd: (input/|warning: )' }.each { line -> log.info(line) }
+    (notes.exists() ? notes.readLines() : []).findAll { line -> line =~ '^dsvd svd: (input/|s3://|warning: )' }.each { line -> log.info(line) }
+}
+
+// Once every task has ended.
+def finish(run, by_name, sheet) {
+    if (run.report) {
+        publishWhole([run.report], sheet.folder, sheet.mode)
+        log.info("The results are compared in ${sheet.folder.resolve('report.html').toUriString()}")
+    }
+    def complete = run.ended.findAll { done -> done.good && done.whole }.collect { done -> done.id }
+    // Each folder goes as a whole, so that -resume misses it and runs its task again.
+    run.ended.findAll { done -> done.id in complete && by_name[done.id].output.mode == 'move' }.each { done -> (done.result ?: done.projection).deleteDir() }
+    def failed = by_name.keySet() - complete
+    if (sheet && failed && !workflow.stubRun) {
+        error("${failed.size()} of ${by_name.size()} lines failed: ${failed.join(', ')}. Mend them, and run the same command with -resume.")
+    }
 }
 
 workflow DECOMPOSE {
     take:
-    matrix // of matrixSource()
-    job // of solverJob()
-    new_rows // of stagedInput() with the options of `project`, or empty
+    solves // of solveOf() in main.nf, each with the `output` of checkedOutput()
     steps // of installedSteps()
-    output // of checkedOutput()
+    sheet // the output of a whole sample sheet, or empty
 
     main:
-    PREPARE(channel.of(matrix), steps.prepare)
-    SVD(PREPARE.out.map { _id, path, fingerprint, reading -> [job + matrix.subMap(['members']), path, fingerprint, reading, job.files ?: []] }, steps.solve)
-    if (matrix.source == 'array') {
-        SVD.out.result.subscribe { _job, result, _status -> showReading(result) }
+    def by_name = solves.collectEntries { solve -> [solve.job.id, solve] }
+    PREPARE(channel.fromList(solves.collect { solve -> solve.matrix }.unique { matrix -> matrix.id }), steps.prepare)
+    def prepared = PREPARE.out.flatMap { id, path, fingerprint, reading ->
+        solves.findAll { solve -> solve.matrix.id == id }.collect { solve -> [solve.job.id, solve, path, fingerprint, reading] }
     }
+    SVD(prepared.map { _id, solve, path, fingerprint, reading -> [solve.job + solve.matrix.subMap(['members']), path, fingerprint, reading, solve.job.files ?: []] }, steps.solve)
+    def solved = SVD.out.result.map { job, result, status -> [job.id, result, status] }
+    solved.filter { id, _result, _status -> by_name[id].matrix.source == 'array' }.subscribe { _id, result, _status -> showReading(result) }
     VALIDATE(
-        SVD.out.result.combine(PREPARE.out).map { _job, result, _status, _id, path, _fingerprint, _reading -> [job.validation + matrix.subMap(['members']), path, result] },
+        solved.join(prepared).map { _id, result, _status, solve, path, _fingerprint, _reading -> [solve.job.validation + solve.matrix.subMap(['members']), path, result] },
         steps.validate,
     )
 
-    def checked = SVD.out.result.combine(VALIDATE.out.validation)
-    REPORT(checked.map { _job, result, _solved, id, validation, _valid -> [id, result, validation] }, steps.report)
+    def checked = solved.join(VALIDATE.out.validation)
+    REPORT(checked.map { id, result, _solved, validation, _valid -> [id, result, validation] }, steps.report)
 
-    def scores = output.folder.resolve('projection')
-    def published = toPublish(checked.combine(REPORT.out.report)).map { _job, result, solved, _id, validation, valid, _report_id, report ->
+    def published = toPublish(checked.join(REPORT.out.report)).map { id, result, solved_status, validation, valid, report ->
+        def output = by_name[id].output
         publishWhole(entriesOf(result) + [validation, report], output.folder, output.mode)
-        if (!new_rows) {
-            withdraw(scores)
+        if (!by_name[id].new_rows) {
+            withdraw(output.folder.resolve('projection'))
         }
-        announce(output.folder, solved == '0', valid == '0')
-        [result]
+        def flaw = flawOf(output.folder, solved_status == '0', valid == '0')
+        if (!flaw) {
+            announce(output.folder)
+        }
+        else if (sheet) {
+            log.warn("${id}: ${flaw}")
+        }
+        else {
+            error(flaw)
+        }
+        [id: id, result: result, validation: validation, good: !flaw, whole: !by_name[id].new_rows]
     }
 
-    if (new_rows) {
-        def accepted = workflow.stubRun ? SVD.out.result.map { _job, result, _status -> [result] } : published
-        PROJECT(accepted.map { folders -> [job.id, folders[0], new_rows.path, new_rows.parts, new_rows.members ?: [], new_rows.fingerprint + (job.fingerprint ?: ''), new_rows.options, job.files ?: []] }, steps.svd)
-        published = published.combine(PROJECT.out.projection).map { result, _id, projection ->
-            publishWhole(entriesOf(projection), scores, output.mode)
-            [result, projection]
+    def outcomes = published
+    if (solves.any { solve -> solve.new_rows }) {
+        def accepted = workflow.stubRun ? solved.map { id, result, _status -> [id: id, result: result, good: true] } : published
+        PROJECT(
+            accepted.filter { done -> done.good && by_name[done.id].new_rows }.map { done ->
+                def job = by_name[done.id].job
+                def rows = by_name[done.id].new_rows
+                [job.id, done.result, rows.path, rows.parts, rows.members ?: [], rows.fingerprint + (job.fingerprint ?: ''), rows.options, job.files ?: []]
+            },
+            steps.svd,
+        )
+        def projected = toPublish(PROJECT.out.projection).map { id, projection ->
+            publishWhole(entriesOf(projection), by_name[id].output.folder.resolve('projection'), by_name[id].output.mode)
+            [id: id, projection: projection, good: true, whole: true]
         }
+        outcomes = published.mix(projected)
     }
-    // Each folder goes as a whole, so that -resume misses it and runs its task again.
-    if (output.mode == 'move') {
-        published.map { folders -> folders.each { folder -> folder.deleteDir() } }
+
+    def all = outcomes.collect(flat: false).ifEmpty([]).map { ended -> [ended: ended] }
+    if (sheet && !workflow.stubRun) {
+        // In the order of the sheet, whatever the order in which the lines have ended.
+        def results = all.map { run -> by_name.keySet().findResults { id -> run.ended.find { done -> done.id == id && done.result } } }
+        COMPARE(results.filter { found -> found }.map { found -> ['id', 'result', 'validation'].collect { key -> found.collect { done -> done[key] } } }, steps.report)
+        all = all.combine(COMPARE.out.report.map { report -> [report: report] }.ifEmpty([:])).map { run, compared -> run + compared }
     }
+    all.map { run -> finish(run, by_name, sheet) }
 }
 
 workflow CAMPAIGN {

@@ -40,7 +40,7 @@ class Call:
     def __exit__(self, *_: object) -> None:
         self._temporary.cleanup()
 
-    def add_path(self, path: Path) -> None:
+    def add_path(self, path: Path | _matrices.Url) -> None:
         self._arguments.append(str(path.absolute()))
 
     def add_matrix(self, matrix: Any) -> None:

@@ -1,6 +1,7 @@
 """Finds the file behind a matrix, or writes one. SciPy, pandas and AnnData are known only once the caller has them."""
 
 import os
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,10 +37,29 @@ def is_path(matrix: object) -> bool:
     return isinstance(matrix, str | os.PathLike)
 
 
-def paths_of(matrix: Any) -> list[Path]:
+class Url(str):
+    """Stands where a Path would, which would lose one of its slashes."""
+
+    def absolute(self) -> "Url":
+        return self
+
+
+def is_url(value: object) -> bool:
+    return isinstance(value, str) and re.match(r"[a-z][a-z0-9]*://", value, re.IGNORECASE) is not None
+
+
+def local_folder(value: Any, keyword: str) -> Path:
+    if is_url(value):
+        raise ValueError(
+            f"{keyword} must be a local folder, since its arrays are mapped. The dsvd command takes a URL there."
+        )
+    return Path(value)
+
+
+def paths_of(matrix: Any) -> list[Path | Url]:
     """Those of a matrix that is given as one path or as several."""
     given = matrix if isinstance(matrix, list | tuple) else [matrix]
-    return [Path(path).absolute() for path in given] if all(map(is_path, given)) else []
+    return [Url(path) if is_url(path) else Path(path).absolute() for path in given] if all(map(is_path, given)) else []
 
 
 def is_sparse(matrix: object) -> bool:
@@ -61,7 +81,7 @@ def require_readable(matrix: object) -> None:
         raise TypeError(f"dsvd does not read anndata's {type(matrix).__name__}. Give one AnnData, or a list of files.")
 
 
-def file_of(matrix: Any) -> Path | None:
+def file_of(matrix: Any) -> Path | Url | None:
     """The file that holds just this matrix, or the first of those that do."""
     if paths := paths_of(matrix):
         return paths[0]

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from dsvd import _matrices
 from dsvd._call import Call
 from dsvd._options import PathLike, ProjectOptions, ReadOptions
 from dsvd._process import warn
@@ -21,7 +22,7 @@ def project(result: PathLike, matrix: Any, **options: Unpack[ProjectOptions]) ->
     """
     summary = Result(result).summary
     with Call("project") as call:
-        out = Path(options.get("out") or call.folder / "projection")
+        out = _matrices.local_folder(options.get("out") or call.folder / "projection", "out")
         call.add_path(Path(result))
         call.add_matrix(matrix)
         axis = 0 if options.get("transpose") else 1

@@ -42,7 +42,7 @@ class Result:
     _relabelled: frozenset[int] = frozenset()
 
     def __init__(self, folder: PathLike, mapped: bool = True) -> None:
-        self.folder = Path(folder).absolute()
+        self.folder = _matrices.local_folder(folder, "A result").absolute()
         self._mode: Literal["r"] | None = "r" if mapped else None
         self._matrix: Any = None
         self._labels: tuple[Any, Any] | None = None

@@ -33,7 +33,9 @@ def solve(
 ) -> Result:
     """The same for a caller that has `renamed` some keywords. New rows need the labels of the columns in the result."""
     if (out := options.get("out")) is not None:
-        return _solve(matrix, k, {**options, "out": Path(out)}, renamed, for_new_rows, mapped=True)
+        return _solve(
+            matrix, k, {**options, "out": _matrices.local_folder(out, "out")}, renamed, for_new_rows, mapped=True
+        )
     folder = tempfile.mkdtemp(prefix="dsvd-")
     try:
         result = _solve(

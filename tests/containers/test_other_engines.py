@@ -81,7 +81,7 @@ def test_srun_starts_apptainer_once_a_rank_and_is_not_itself_in_a_container(tmp_
 
 
 CLOUDS = {
-    "awsbatch": ("awsbatch", "2|null|--shm-size 1024|big"),
+    "awsbatch": ("awsbatch", "2|null|--shm-size 1g|big"),
     "googlebatch": ("google-batch", "2|nvidia-l4|--shm-size 1g|big"),
     "k8s": ("k8s", "2|null|null|big"),
 }
@@ -100,11 +100,22 @@ def test_a_cloud_profile_asks_for_one_node_with_all_the_gpus(tmp_path, root, pro
         process.executor = 'local'
         process.beforeScript = {
             def gpus = task.accelerator
+            def shared = MemoryUnit.of(task.containerOptions?.tokenize()?.last() ?: '0').toMega()
             "echo '${gpus?.request}|${gpus?.type}|${task.containerOptions}|${task.queue}' >asked\\n" +
-                "echo '${task.memory}|${task.cpus}' >>asked"
+                "echo '${task.memory}|${task.cpus}|${shared}|${task.disk?.toGiga()}' >>asked"
         }
     """
     options = ["--gpus_per_node", 2, "--gpu_type", "nvidia-l4", "--queue", "small", "--svd_queue", "big"]
     run = Nextflow(tmp_path)("-profile", f"{profile},gpu", "-stub", *DENSE, *options, config=config)
-    assert run.of("SVD")[0].text("asked").splitlines() == [solver, "2 GB|2"]
+    assert run.of("SVD")[0].text("asked").splitlines() == [
+        solver,
+        "2 GB|2|" + ("0|null" if profile == "k8s" else "1024|30"),
+    ]
     assert run.of("VALIDATE")[0].text("asked").startswith("null|")
+
+
+def test_a_cloud_disk_holds_the_matrix_and_the_factors(tmp_path):
+    config = "process.executor = 'local'\nprocess.beforeScript = { \"echo ${task.disk.toGiga()} >asked\" }"
+    matrix = ["--kind", "dense", "--rows", 2**24, "--cols", 1024, "--shards", 1, "--k", 64]
+    run = Nextflow(tmp_path)("-profile", "awsbatch", "-stub", *matrix, config=config)
+    assert {int(task.text("asked")) for task in run.tasks} == {30 + 3 * 128 + 2 * 8}

@@ -13,6 +13,10 @@
   <dependencies>
     <dependency>
       <groupId>dsvd</groupId>
+      <artifactId>dsvd-cloud</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
       <artifactId>dsvd-matrix</artifactId>
     </dependency>
     <dependency>

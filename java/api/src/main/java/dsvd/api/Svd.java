@@ -1,5 +1,6 @@
 package dsvd.api;
 
+import dsvd.cloud.Location;
 import dsvd.compute.Launch;
 import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
@@ -542,5 +543,17 @@ public final class Svd {
 
     private static <E extends Enum<E>> E choice(String flag, String word, E[] values) {
         return SvdException.translating(() -> ReadOptions.choice(flag, word, values));
+    }
+
+    /**
+     * The path of an object or a prefix at {@code s3://} or {@code https://}, for any method here that takes a path. It sees each object as
+     * it was when it was first asked about, so make a new one for a later state.
+     */
+    public static Path location(String url) {
+        try {
+            return Location.of(url);
+        } catch (Failure e) {
+            throw new IllegalArgumentException(e.getMessage(), e);
+        }
     }
 }

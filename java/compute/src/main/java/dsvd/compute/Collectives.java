@@ -87,10 +87,11 @@ public final class Collectives {
 
     /** The path that {@code work} gives on rank 0, which alone runs it. */
     public Path pathFromRoot(Supplier<Path> work) {
-        byte[] own = (isRoot() ? work.get().toString() : "").getBytes(UTF_8);
+        Path path = isRoot() ? work.get() : Path.of("");
+        byte[] own = path.toString().getBytes(UTF_8);
         byte[] text = Arrays.copyOf(own, (int) broadcastFromRoot(own.length));
         broadcast(MemorySegment.ofArray(text), 0);
-        return Path.of(new String(text, UTF_8));
+        return isRoot() ? path : Path.of(new String(text, UTF_8));
     }
 
     /** Rank 0's new file or folder, if every rank can write to it. Its path must hold a name that is unique to this run. */

@@ -1,5 +1,6 @@
 package dsvd.formats;
 
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
@@ -26,6 +27,9 @@ public record FileStamp(Path path, long size, long digest) {
     private static final long MIX = 0x9E3779B97F4A7C15L;
 
     public static FileStamp of(Path path) {
+        if (path instanceof Remote remote) {
+            return new FileStamp(path, remote.storedBytes(), 0);
+        }
         Walk walk = new Walk(path);
         var _ = Failure.onFile(
                 path, () -> Files.walkFileTree(path, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, walk));
@@ -77,7 +81,9 @@ public record FileStamp(Path path, long size, long digest) {
     }
 
     public void requireUnchanged() {
-        if (!equals(of(path))) {
+        if (path instanceof Remote remote) {
+            remote.requireUnchanged();
+        } else if (!equals(of(path))) {
             throw changed();
         }
     }

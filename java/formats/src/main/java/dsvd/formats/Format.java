@@ -14,6 +14,7 @@ import dsvd.formats.numpy.NpyReader;
 import dsvd.formats.numpy.NpzReader;
 import dsvd.formats.xlsx.XlsxReader;
 import dsvd.formats.zarr.ZarrTree;
+import java.util.Set;
 
 /** The formats that we read, and the reader of each. */
 public enum Format {
@@ -49,6 +50,11 @@ public enum Format {
     /** Whether it holds records with columns, among which options can choose. */
     public boolean isTable() {
         return this == TABLE || this == XLSX || this == PARQUET || this == ARROW;
+    }
+
+    /** Whether all of a file is read, whatever is asked of it. */
+    public boolean isReadThrough() {
+        return !Set.of(PARQUET, ARROW, HDF5, NETCDF, ZARR, PLINK).contains(this);
     }
 
     /** A switch and not a table, so that a run loads the classes of its own format alone. */

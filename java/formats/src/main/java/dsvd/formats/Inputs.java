@@ -93,7 +93,7 @@ public record Inputs(List<Path> files, boolean joined) {
     }
 
     private static List<Path> expand(Path path) {
-        if (!Files.exists(path) && WILDCARD.matcher(path.toString()).find()) {
+        if (WILDCARD.matcher(path.toString()).find() && !Files.exists(path)) {
             return matches(path);
         }
         if (!Files.isDirectory(path)

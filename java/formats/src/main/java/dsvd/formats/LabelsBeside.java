@@ -21,7 +21,7 @@ final class LabelsBeside {
     private LabelsBeside() {}
 
     static void read(Input input, Side side, Function<List<String>, MatrixSink.LabelList> start) {
-        Path file = Path.of(input.path() + "." + side + ".jsonl");
+        Path file = input.path().resolveSibling(input.path().getFileName() + "." + side + ".jsonl");
         if (!input.suffix().matches("np[yz]|h5ad") || !Files.isRegularFile(file)) {
             return;
         }

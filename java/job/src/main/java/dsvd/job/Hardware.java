@@ -9,6 +9,7 @@ import dsvd.compute.mpi.MpiCommunicator;
 import dsvd.cuda.CudaDevice;
 import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.NcclCommunicator;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
@@ -72,7 +73,7 @@ public record Hardware(Device device, Communicator communicator, long deviceMemo
 
     /** A hidden folder beside the result, or in it where only the result's own folder is ours, as a mounted one is. */
     private static Path meetingPlace(Path out, Launch launch) {
-        Path result = out.toAbsolutePath().normalize();
+        Path result = Remote.placeFor(out).toAbsolutePath().normalize();
         Path parent = Objects.requireNonNullElse(result.getParent(), result);
         String name =
                 ".dsvd-nccl-" + Integer.toHexString(Objects.hash(String.valueOf(result.getFileName()), launch.id()));

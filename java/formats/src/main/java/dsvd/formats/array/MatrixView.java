@@ -11,7 +11,6 @@ import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -44,7 +43,8 @@ public final class MatrixView implements MatrixFile {
         this.tree = opener.open(input);
         try {
             this.node = guard(() -> TreeSearch.matrix(input, tree.root(), options, progress::note));
-            this.stamp = FileStamp.of(input.isFolder() ? Path.of(input.path() + node.path()) : input.path());
+            this.stamp = FileStamp.of(
+                    input.isFolder() ? input.path().resolve("." + node.path()).normalize() : input.path());
             this.field = guard(() -> Optional.ofNullable(field())).orElse(null);
             this.matrix = guard(this::open);
             if (!options.transpose() && guard(() -> node.child("barcodes") != null)) {

@@ -1,5 +1,6 @@
 package dsvd.formats.choice;
 
+import dsvd.cloud.Location;
 import dsvd.formats.Detection;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
@@ -14,7 +15,6 @@ import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.runtime.Failure;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.Optional;
@@ -51,7 +51,7 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
 
     private BitSet ofFile(Side side, String by) {
         String flag = "--keep-" + side + " " + by;
-        if (!Files.exists(Path.of(by))) {
+        if (!Files.exists(Location.recorded(by))) {
             Labels known = side.annotations(source);
             throw Failure.badInput(flag + ": there is no such file, and the " + side
                     + " have no such boolean annotation or label."
@@ -60,7 +60,7 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
                             : " They have "
                                     + known.names().stream().map(Text::quoted).toList() + "."));
         }
-        Input file = new Input(Path.of(by));
+        Input file = new Input(Location.recorded(by));
         if (!isText(file)) {
             return booleans(file, side);
         }
@@ -124,7 +124,7 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
         if (by.equals(MatrixDescription.Annotations.LATITUDE)) {
             return byLatitude(kept);
         }
-        Input file = new Input(Path.of(by));
+        Input file = new Input(Location.recorded(by));
         double[] weights = new GivenValues(file, "weight", source, Side.COLUMNS, setting).read(kept);
         if (weights.length == source.cols()) {
             double[] all = weights;

@@ -11,6 +11,7 @@ import dsvd.matrix.prepare.Side;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -141,7 +142,7 @@ final class CovariateTable {
                     heldBytes
                             + Math.max(
                                     heldBytes - Host.RUNTIME_BYTES,
-                                    8 * file.path().toFile().length()));
+                                    8 * Failure.onFile(file.path(), () -> Files.size(file.path()))));
         }
     }
 }

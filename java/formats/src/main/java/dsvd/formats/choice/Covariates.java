@@ -1,5 +1,6 @@
 package dsvd.formats.choice;
 
+import dsvd.cloud.Location;
 import dsvd.formats.Input;
 import dsvd.formats.text.Examples;
 import dsvd.formats.text.Text;
@@ -12,7 +13,6 @@ import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.EnumSet;
@@ -71,7 +71,8 @@ public final class Covariates {
         this.rows = rows;
         this.progress = setting.progress();
         this.tableName = table;
-        this.table = table == null ? null : new CovariateTable(new Input(Path.of(table)), wanted, source, setting);
+        this.table =
+                table == null ? null : new CovariateTable(new Input(Location.recorded(table)), wanted, source, setting);
     }
 
     public boolean has(Covariate covariate) {

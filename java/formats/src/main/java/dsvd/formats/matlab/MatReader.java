@@ -10,6 +10,7 @@ import dsvd.formats.array.MatrixChoice.Candidate;
 import dsvd.formats.array.StoredArray;
 import dsvd.formats.text.Expansion;
 import dsvd.formats.text.Text;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.Precision;
@@ -86,7 +87,7 @@ public final class MatReader implements MatrixReader {
     /** The numeric arrays and the objects by name, of the variable that holds {@code wanted} or of all. */
     private static Map<String, Array> load(Input input, @Nullable String wanted, Buffers buffers) {
         Map<String, Array> arrays = new TreeMap<>();
-        try (Source source = Sources.openStreamingFile(input.path().toFile())) {
+        try (Source source = Sources.openStreamingFile(Remote.fileOf(input.path()))) {
             MatFile file = Mat5.newReader(source)
                     .disableSubsystemProcessing()
                     .setBufferAllocator(buffers)
@@ -187,7 +188,7 @@ public final class MatReader implements MatrixReader {
         @Override
         public ByteBuffer allocate(int bytes) {
             held += (long) bytes + HELD_PER_BUFFER;
-            new Expansion(input.path(), input.path().toFile().length()).add(held);
+            new Expansion(input.path(), Remote.fileOf(input.path()).length()).add(held);
             if (held > sink.readerMemory()) {
                 sink.requireMemory(
                         input + ": a MATLAB 5 file is held whole, unlike one saved with -v7.3, and this one",

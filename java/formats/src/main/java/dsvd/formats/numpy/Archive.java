@@ -3,6 +3,7 @@ package dsvd.formats.numpy;
 import dsvd.formats.Input;
 import dsvd.formats.text.Expansion;
 import dsvd.formats.text.Text;
+import dsvd.matrix.file.Remote;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -24,7 +25,7 @@ final class Archive implements Closeable {
 
     Archive(Input input) throws IOException {
         this.input = input;
-        this.zip = new ZipFile(input.path().toFile(), StandardCharsets.ISO_8859_1);
+        this.zip = new ZipFile(Remote.fileOf(input.path()), StandardCharsets.ISO_8859_1);
         this.names = zip.stream()
                 .map(ZipEntry::getName)
                 .filter(name -> name.endsWith(SUFFIX))

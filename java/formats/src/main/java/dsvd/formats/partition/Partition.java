@@ -8,6 +8,7 @@ import dsvd.formats.MatrixReader;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
 import dsvd.formats.table.ColumnWatch;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
@@ -49,6 +50,9 @@ public final class Partition {
     public static Shards open(Reading reading, Path out, long heldBytes) {
         Format format = Detection.of(reading.input(), reading.options());
         MatrixReader reader = format.isTable() ? ColumnWatch.around(format.reader()) : format.reader();
+        if (reading.input().path() instanceof Remote remote && !reading.input().isFolder() && format.isReadThrough()) {
+            var _ = remote.download();
+        }
         HeldShards held = new HeldShards(heldBytes);
         try {
             return new Shards(out, run(reading, format.toString(), reader, out, held), held);

@@ -4,6 +4,7 @@ import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.kernels.GuardedMap;
 import dsvd.matrix.file.PageCache;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
@@ -82,7 +83,7 @@ record DenseTiles(
     public @Nullable GuardedMap map() {
         TileShape last = shards.getLast().getLast();
         int size = last.precision().bytes();
-        return verbatim == null || verbatim.position % size != 0
+        return verbatim == null || verbatim.file instanceof Remote || verbatim.position % size != 0
                 ? null
                 : GuardedMap.of(verbatim.file, verbatim.position, last.endRow() * last.cols() * size)
                         .orElse(null);

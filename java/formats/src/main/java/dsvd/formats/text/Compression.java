@@ -3,10 +3,11 @@ package dsvd.formats.text;
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
 import dsvd.matrix.runtime.Failure;
 import java.io.BufferedInputStream;
-import java.io.FileInputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -55,17 +56,18 @@ public enum Compression {
 
     /** The content of {@code file}, over all its members or frames. Damage or endless content is a {@link Failure}. */
     public InputStream open(Path file) throws IOException {
-        return open(file, new FileInputStream(file.toFile()));
+        return open(file, FileChannel.open(file));
     }
 
-    /** The same through a stream of the file that the caller has opened, and whose position it can watch. */
-    InputStream open(Path file, FileInputStream raw) throws IOException {
+    /** The same through a channel that the caller has opened, and whose position it can watch. */
+    InputStream open(Path file, FileChannel packed) throws IOException {
+        InputStream raw = Channels.newInputStream(packed);
         try {
             return switch (this) {
                 case NONE -> raw;
-                case GZIP -> new Unpacked(file, raw, new GZIPInputStream(raw, BUFFER_BYTES));
-                case BZIP2 -> new Unpacked(file, raw, Libraries.bzip2(raw));
-                case ZSTD -> new Unpacked(file, raw, Libraries.zstd(raw));
+                case GZIP -> new Unpacked(file, packed, new GZIPInputStream(raw, BUFFER_BYTES));
+                case BZIP2 -> new Unpacked(file, packed, Libraries.bzip2(raw));
+                case ZSTD -> new Unpacked(file, packed, Libraries.zstd(raw));
                 case ZIP -> {
                     raw.close();
                     yield ZipArchive.openOnlyFile(file);
@@ -84,10 +86,10 @@ public enum Compression {
 
     private static final class Unpacked extends FilterInputStream {
         private final Path file;
-        private final FileInputStream packed;
+        private final FileChannel packed;
         private long bytes;
 
-        Unpacked(Path file, FileInputStream packed, InputStream in) {
+        Unpacked(Path file, FileChannel packed, InputStream in) {
             super(in);
             this.file = file;
             this.packed = packed;
@@ -104,7 +106,7 @@ public enum Compression {
             }
             bytes += Math.max(count, 0);
             if (bytes > Expansion.mostBytes(0)) {
-                Expansion.check(file, packed.getChannel().position(), bytes);
+                Expansion.check(file, packed.position(), bytes);
             }
             return count;
         }

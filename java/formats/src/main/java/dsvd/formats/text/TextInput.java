@@ -3,7 +3,6 @@ package dsvd.formats.text;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import java.io.Closeable;
-import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.FileChannel;
@@ -48,10 +47,10 @@ public final class TextInput implements Closeable {
 
     public static TextInput open(Path file, Charset encoding) throws IOException {
         Compression compression = Compression.of(file);
-        FileInputStream packed = new FileInputStream(file.toFile());
+        FileChannel packed = FileChannel.open(file);
         InputStream raw = compression.open(file, packed);
         try {
-            return new TextInput(file, Utf8Stream.of(raw, encoding), compression.mostBytes(file), packed.getChannel());
+            return new TextInput(file, Utf8Stream.of(raw, encoding), compression.mostBytes(file), packed);
         } catch (IOException | RuntimeException e) {
             raw.close();
             throw e;

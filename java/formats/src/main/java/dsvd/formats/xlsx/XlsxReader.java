@@ -8,6 +8,7 @@ import dsvd.formats.TextHints.Separator;
 import dsvd.formats.csv.CsvReader;
 import dsvd.formats.text.Text;
 import dsvd.formats.text.ZipArchive;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -58,7 +59,7 @@ public final class XlsxReader implements MatrixReader {
 
     private static ReadableWorkbook open(Input input, boolean styled) {
         try {
-            return new ReadableWorkbook(input.path().toFile(), new ReadingOptions(styled, false));
+            return new ReadableWorkbook(Remote.fileOf(input.path()), new ReadingOptions(styled, false));
         } catch (IOException e) {
             throw damaged(input, e);
         }

@@ -1,6 +1,7 @@
 package dsvd.formats.zarr;
 
 import dsvd.formats.codec.ChunkBytes;
+import dsvd.matrix.file.Remote;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileVisitOption;
@@ -34,6 +35,9 @@ record FolderStore(Path root) implements ZarrStore {
         if (!Files.isRegularFile(file(key))) {
             throw new IOException(file(key) + " is not a file");
         }
+        if (file(key) instanceof Remote remote) {
+            remote.readAhead();
+        }
         try (FileChannel channel = FileChannel.open(file(key))) {
             to.read(channel, offset, bytes);
         }
@@ -51,6 +55,9 @@ record FolderStore(Path root) implements ZarrStore {
 
     @Override
     public long storedBytes(String key) throws IOException {
+        if (file(key) instanceof Remote remote) {
+            return remote.storedBytes();
+        }
         try (Stream<Path> files = Files.walk(file(key), FileVisitOption.FOLLOW_LINKS)) {
             return files.mapToLong(file -> file.toFile().length()).sum();
         }

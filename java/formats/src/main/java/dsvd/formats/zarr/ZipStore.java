@@ -2,6 +2,7 @@ package dsvd.formats.zarr;
 
 import dsvd.formats.codec.ChunkBytes;
 import dsvd.formats.text.Text;
+import dsvd.matrix.file.Remote;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,7 +24,7 @@ final class ZipStore implements ZarrStore {
 
     ZipStore(Path file) throws IOException {
         this.file = file;
-        this.zip = new ZipFile(file.toFile());
+        this.zip = new ZipFile(Remote.fileOf(file));
         this.prefix = zip.stream()
                 .map(ZipEntry::getName)
                 .filter(name -> MARKS.contains(name.substring(name.lastIndexOf('/') + 1)))

@@ -5,7 +5,9 @@ import dsvd.matrix.MatrixSource;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.transform.Genotypes;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -60,10 +62,10 @@ final class ProjectionNeeds {
     }
 
     private static long table(Path folder, @Nullable Labels labels, long count) {
-        return labels == null
-                ? 0
-                : BYTES_A_LABEL * count
-                        + BYTES_A_CHARACTER
-                                * folder.resolve(labels.file()).toFile().length();
+        return labels == null ? 0 : BYTES_A_LABEL * count + BYTES_A_CHARACTER * sizeOf(folder.resolve(labels.file()));
+    }
+
+    private static long sizeOf(Path file) {
+        return Failure.onFile(file, () -> Files.size(file));
     }
 }

@@ -43,7 +43,7 @@ public enum OwnFile {
         if (Files.exists(file)
                 && !Files.isDirectory(file)
                 && !is(file)
-                && !(Files.isRegularFile(file) && file.toFile().length() == 0)) {
+                && !(Files.isRegularFile(file) && Failure.onFile(file, () -> Files.size(file)) == 0)) {
             throw Failure.badInput(file + " exists and is no " + name().toLowerCase(Locale.ROOT)
                     + " that dsvd wrote, so it may be one of the inputs. Remove it, or choose another file.");
         }

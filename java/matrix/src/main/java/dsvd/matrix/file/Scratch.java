@@ -32,7 +32,7 @@ public final class Scratch implements AutoCloseable {
 
     /** A new folder for work on {@code output}: inside it if it is a folder already, and otherwise next to it. */
     public static Scratch beside(Path output) {
-        Path absolute = output.toAbsolutePath();
+        Path absolute = Remote.placeFor(output).toAbsolutePath();
         Path parent = Files.isDirectory(absolute) ? absolute : Objects.requireNonNull(absolute.getParent());
         try {
             if (!Files.isDirectory(parent)) {

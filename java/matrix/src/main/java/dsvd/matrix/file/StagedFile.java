@@ -1,11 +1,10 @@
 package dsvd.matrix.file;
 
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-
 import dsvd.matrix.runtime.Failure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.ThreadLocalRandom;
 
 /** Writes one file under a temporary name and then renames it, so that it appears whole or not at all. */
 public final class StagedFile {
@@ -24,9 +23,21 @@ public final class StagedFile {
         try (Scratch scratch = Scratch.beside(file)) {
             Path staged = scratch.path().resolve(file.getFileName());
             content.writeTo(staged);
-            Files.move(staged, file, ATOMIC_MOVE);
+            Remote.publish(staged, file);
         } catch (IOException e) {
             throw Failure.of(file, e);
+        }
+    }
+
+    /** Finds a folder that cannot be written now, and not after the work. Of a bucket only a trial tells. */
+    public static void requireWritable(Path folder) {
+        Path trial = folder.resolve(
+                ".dsvd-trial-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+        if (folder instanceof Remote) {
+            write(trial, Files::createFile);
+            Failure.onFile(trial, () -> Files.delete(trial));
+        } else {
+            Scratch.beside(trial).close();
         }
     }
 }

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /**
  * An output folder that appears whole or not at all.
  *
- * <p>Files are written under {@link #path()}. A new folder is then renamed into place. In a folder that exists, the
+ * <p>Files are written under {@link #path()}. A new folder is then renamed into place. In a folder that exists, or in a bucket, the
  * marker file, without which no reader takes the folder for whole, goes first and comes back last. Only the files of an
  * earlier output of the same kind are replaced. Until it is closed, no other run can start the same output.
  */
@@ -36,12 +36,15 @@ public final class StagedFolder implements AutoCloseable {
         this.earlierFiles = earlierFiles;
         this.scratch = Scratch.beside(target);
         try {
-            this.lock = OutputLock.claim(target);
+            this.lock = OutputLock.claim(Remote.placeFor(target));
         } catch (Failure e) {
             scratch.close();
             throw e;
         }
         try {
+            if (target instanceof Remote) {
+                StagedFile.requireWritable(target);
+            }
             var _ = ours();
             this.staged = Failure.onFile(
                     target, () -> Files.createDirectory(scratch.path().resolve("staged")));
@@ -101,7 +104,7 @@ public final class StagedFolder implements AutoCloseable {
     }
 
     public void commit() {
-        if (Files.exists(target)) {
+        if (target instanceof Remote || Files.exists(target)) {
             Failure.onFile(target, this::replaceFiles);
         } else {
             Failure.onFile(target, () -> Files.move(staged, target, ATOMIC_MOVE));
@@ -128,9 +131,9 @@ public final class StagedFolder implements AutoCloseable {
             Files.deleteIfExists(target.resolve(name));
         }
         for (String name : fresh) {
-            Files.move(staged.resolve(name), target.resolve(name), ATOMIC_MOVE);
+            Remote.publish(staged.resolve(name), target.resolve(name));
         }
-        Files.move(staged.resolve(marker), target.resolve(marker), ATOMIC_MOVE);
+        Remote.publish(staged.resolve(marker), target.resolve(marker));
         Files.delete(journal);
     }
 

@@ -2,6 +2,7 @@ package dsvd.matrix.shard;
 
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.PageCache;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.file.Sha256;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
@@ -164,7 +165,7 @@ public final class Shards implements MatrixSource {
 
         @Override
         public boolean mappable() {
-            return shards.manifest.shardFormat() == ShardFormat.ARROW;
+            return shards.manifest.shardFormat() == ShardFormat.ARROW && !(shards.folder instanceof Remote);
         }
 
         @Override

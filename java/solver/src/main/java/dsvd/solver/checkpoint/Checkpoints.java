@@ -1,12 +1,13 @@
 package dsvd.solver.checkpoint;
 
 import dsvd.compute.Collectives;
-import dsvd.matrix.file.Scratch;
 import dsvd.matrix.file.Sha256;
+import dsvd.matrix.file.StagedFile;
 import dsvd.matrix.runtime.Failure;
 import dsvd.solver.plan.Request;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -77,7 +78,7 @@ public final class Checkpoints {
         this.collectives = collectives;
         if (folder != null && collectives.isRoot()) {
             // This finds a folder that cannot be written now, not an interval later, and clears what a kill left.
-            Scratch.beside(folder.resolve(SUFFIX)).close();
+            StagedFile.requireWritable(folder);
         }
     }
 
@@ -93,10 +94,21 @@ public final class Checkpoints {
 
     /** Whether this run has saved before. */
     public boolean exist() {
-        String[] present = folder == null ? null : folder.toFile().list((_, name) -> name.endsWith(SUFFIX));
         return folder != null
-                && collectives.broadcastFromRoot(present != null && present.length > 0)
-                && collectives.broadcastFromRoot(Files.exists(file().path()));
+                && collectives.broadcastFromRoot(collectives.isRoot() && holdsAny(folder))
+                && collectives.broadcastFromRoot(isThere(file().path()));
+    }
+
+    private boolean isThere(Path file) {
+        return collectives.isRoot() && Files.exists(file);
+    }
+
+    private static boolean holdsAny(Path folder) {
+        try (DirectoryStream<Path> saved = Files.newDirectoryStream(folder, "*" + SUFFIX)) {
+            return saved.iterator().hasNext();
+        } catch (IOException e) {
+            throw Failure.of(folder, e);
+        }
     }
 
     /** The state in the checkpoint to resume from, if there is a whole one of this run. */

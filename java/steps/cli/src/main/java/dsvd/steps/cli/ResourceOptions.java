@@ -1,5 +1,6 @@
 package dsvd.steps.cli;
 
+import dsvd.cloud.Location;
 import dsvd.matrix.runtime.CoreShare;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
@@ -38,7 +39,16 @@ public final class ResourceOptions {
 
     /** The memory budget of one of {@code localRanks} processes that share this machine. */
     public long memory(int localRanks) {
-        return memory != null ? memory : Host.defaultMemory() / localRanks;
+        return Math.max(1, (memory != null ? memory : Host.defaultMemory() / localRanks) - clientBytes(command));
+    }
+
+    /** The part of the budget that the steps never see, since the client of a bucket or a web server takes it. */
+    static long clientBytes(CommandSpec command) {
+        return command.args().stream()
+                        .flatMap(argument -> argument.stringValues().stream())
+                        .anyMatch(text -> text.contains("://"))
+                ? Location.CLIENT_BYTES
+                : 0;
     }
 
     public int threads() {

@@ -1,10 +1,14 @@
 package dsvd.steps.cli;
 
+import dsvd.cloud.Location;
+import dsvd.cloud.RemotePath;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import java.io.PrintWriter;
 import java.lang.reflect.Field;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
@@ -41,10 +45,28 @@ public final class Step {
                 .abbreviateSynopsis(true)
                 .width(100);
         line.getHelpSectionMap().put(UsageMessageSpec.SECTION_KEY_OPTION_LIST, Step::optionsInGroups);
-        return line.setCaseInsensitiveEnumValuesAllowed(true)
+        return line.registerConverter(Path.class, Step::path)
+                .setCaseInsensitiveEnumValuesAllowed(true)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler((e, _) -> refuse(e))
                 .setExecutionExceptionHandler((e, failed, _) -> report(e, failed));
+    }
+
+    private static Path path(String text) {
+        try {
+            return Location.of(text);
+        } catch (Failure e) {
+            throw new CommandLine.TypeConversionException(e.getMessage());
+        }
+    }
+
+    /** The paths of a command that are URLs. */
+    static Stream<RemotePath> remotePaths(CommandLine.Model.CommandSpec command) {
+        return command.args().stream()
+                .flatMap(argument -> argument.typedValues().stream())
+                .flatMap(value -> value instanceof Collection<?> several ? several.stream() : Stream.of(value))
+                .filter(RemotePath.class::isInstance)
+                .map(RemotePath.class::cast);
     }
 
     private static String optionsInGroups(CommandLine.Help help) {
@@ -86,25 +108,31 @@ public final class Step {
     private static int refuse(ParameterException e) {
         CommandLine line = e.getCommandLine();
         PrintWriter err = line.getErr();
-        err.println(line.getCommandName() + ": " + e.getMessage());
+        err.println(line.getCommandName() + ": " + Location.withoutSecrets(String.valueOf(e.getMessage())));
         UnmatchedArgumentException.printSuggestions(e, err);
         err.println("See " + line.getCommandName() + " --help.");
         err.flush();
         return Failure.BAD_INPUT;
     }
 
-    /** Finds the failure even where a worker thread has wrapped it. Anything else is our bug. */
+    /** Finds the failure even where a worker thread has wrapped it, or a library has taken that of a server for damage. Anything else is our bug. */
     private static int report(Throwable thrown, CommandLine line) {
         PrintWriter err = line.getErr();
         err.print(ConsoleProgress.onTerminal() ? ConsoleProgress.ERASE : "");
-        Throwable cause = thrown;
+        Throwable cause = remotePaths(line.getCommandSpec())
+                .flatMap(path -> path.fault().stream())
+                .map(Throwable.class::cast)
+                .findFirst()
+                .orElse(thrown);
         for (int depth = 0; cause != null && depth < CAUSES_SEARCHED; depth++, cause = cause.getCause()) {
             if (cause instanceof OutOfMemoryError) {
                 cause = Failure.noResources("The machine refused memory (" + cause.getMessage()
                         + "). Give a --memory that it really has free.");
             }
             if (cause instanceof Failure failure) {
-                err.println(line.getCommandName() + ": " + failure.getMessage());
+                Failure told = failure.restating(shortage ->
+                        shortage.within(Long.MAX_VALUE, ResourceOptions.clientBytes(line.getCommandSpec())));
+                err.println(line.getCommandName() + ": " + Location.withoutSecrets(String.valueOf(told.getMessage())));
                 err.flush();
                 return failure.exitCode();
             }

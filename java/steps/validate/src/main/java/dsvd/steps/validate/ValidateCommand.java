@@ -11,6 +11,7 @@ import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.file.OwnFile;
+import dsvd.matrix.file.Remote;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
@@ -104,8 +105,8 @@ public final class ValidateCommand implements Callable<Integer> {
     private int throughFolder(Launch launch, Duration timeout) {
         // No folder should be made for a result that is not there.
         var _ = Summary.read(result());
-        try (FolderRanks all =
-                new FolderRanks(Objects.requireNonNull(file().toAbsolutePath().getParent()), launch, timeout)) {
+        try (FolderRanks all = new FolderRanks(
+                Objects.requireNonNull(Remote.placeFor(file()).toAbsolutePath().getParent()), launch, timeout)) {
             try {
                 int code = validate(
                         all.ranks(),
