@@ -63,7 +63,7 @@ def fieldsOf(entry, known) {
         }
         if (known != null && !(name in known)) {
             def near = known.closest(name.replace('-', '_'))
-            reject(field, "\"${name}\" is not a key of ${entry.name}. " + (near ? "Did you mean ${near[0]}?" : "The keys are: ${known.join(', ')}."))
+            reject(field, "\"${name}\" is not a key of ${entry.name}. " + (near ? "Did you mean ${near.take(3).join(' or ')}?" : "The keys are: ${known.join(', ')}."))
         }
         fields[name] = field
     }

@@ -18,8 +18,8 @@ def rankContainer(job, step, task, inputs) {
         // PMIx and NCCL reach their peers over the host's network, and know them by process id.
         words += ['--rm --network=host --pid=host -w "$PWD"', "--memory ${task.memory.toMega().intdiv(job.ranks_per_node)}m"]
         // Without the adapters and the job's own limit on locked memory, NCCL and UCX would fall back to TCP.
-        words += '$(test ! -d /dev/infiniband || echo --device /dev/infiniband)'
-        words += '--ulimit memlock=$(awk \'/locked memory/ { n = $5 == "unlimited" ? -1 : $5; print n ":" n }\' /proc/self/limits)'
+        // Naming that limit alone would put podman's own in place of the site's other ones.
+        words += '--ulimit host $(test ! -d /dev/infiniband || echo --device /dev/infiniband)'
         words += ['SLURM_', 'PMIX_', 'OMPI_', 'UCX_', 'DSVD_'].collect { name -> "--env '${name}*'" }
         words += mounts.collect { path -> "-v ${path}:${path}" }
     }

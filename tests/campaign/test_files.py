@@ -23,7 +23,7 @@ SHIPPED = {
 GOOD = "matrices:\n  a: {kind: dense, rows: 9, cols: 9}\noptions:\n  k: 2\n"
 BAD = {
     "syntax": (GOOD + "grid: {batches: [1, 2}\n", "line 5: this is not valid YAML"),
-    "key": (GOOD + "grid:\n  batchs: [1]\n", 'line 6: "batchs" is not a key of grid. Did you mean batches?'),
+    "key": (GOOD + "grid:\n  batchs: [1]\n", 'line 6: "batchs" is not a key of grid. Did you mean batch or batches?'),
     "value": (GOOD + "grid:\n  streams:\n    - 1\n    - 0\n", 'line 8: streams is "0" but must be at least 1'),
     "twice": (GOOD + "  k: 3\n", "line 5: k is given twice; first on line 4"),
     "exclusion": (GOOD + "exclude: [streams > k]\n", "line 5: the campaign does not set streams"),

@@ -30,5 +30,5 @@ def test_srun_starts_one_container_a_rank_on_two_nodes(tmp_path, podman, slurm):
         (task,) = run.of(step.upper())
         pattern = rf"srun .*--nodes=2 .* podman run .*--memory 400m .*localhost/dsvd-{step}:"
         assert re.search(pattern, task.text(".command.sh"))
-        assert all(words in task.text(".command.sh") for words in ("--device /dev/infiniband", "--ulimit memlock="))
+        assert all(words in task.text(".command.sh") for words in ("--device /dev/infiniband", "--ulimit host"))
         assert "podman run" not in task.text(".command.run")

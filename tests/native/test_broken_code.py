@@ -6,15 +6,21 @@ import subprocess
 
 import numpy as np
 import pytest
+import scipy.sparse
 
 GENOTYPES = "{data}/cohort.bed --genotypes"
 FAULTS = {
-    "a mask": ("matrix/prepare/Line", "values[kept] = values[i];", "values[kept] = values[i ^ 1];"),
+    "a dense mask": ("matrix/tile/ValueBuffer", "= values[places[i]];", "= values[places[i ^ 1]];"),
+    "a sparse mask": ("matrix/prepare/Line", "values[kept] = values[i];", "values[kept] = values[i ^ 1];"),
     "the 2-bit decoder": ("matrix/tile/CodeLoops", ">> (2 * (at % 4)) & 3", ">> (2 * (3 - at % 4)) & 3"),
     "the count of alleles": ("matrix/prepare/CallLine", "low - both, high - both", "high - both, low - both"),
     "a kernel": ("compute/cpu/DenseProducts", "codes.widen(", "if (row > 0) codes.widen("),
 }
-INPUTS = {"a mask": "a.npy --keep-columns kept.npy", "a kernel": "a.npy --method lanczos --max-passes 30"}
+INPUTS = {
+    "a dense mask": "a.npy --keep-columns kept.npy",
+    "a sparse mask": "a.npz --keep-columns kept.npy",
+    "a kernel": "a.npy --method lanczos --max-passes 30",
+}
 
 
 @pytest.mark.parametrize("part", FAULTS)
@@ -26,8 +32,10 @@ def test_the_check_fails(root, tmp_path, part):
     tools, target = f"{os.environ['JAVA_HOME']}/bin", root / "java/steps/run/target"
     path = f"broken:{target}/dsvd-run.jar:{target}/lib/*"
     subprocess.run([f"{tools}/javac", "-proc:none", "-cp", path, "-d", "broken", source.name], cwd=tmp_path, check=True)
-    np.save(tmp_path / "a.npy", np.random.default_rng(1).integers(0, 99, (3000, 200), np.uint8))
-    np.save(tmp_path / "kept.npy", np.arange(200) % 3 > 0)
+    a = np.random.default_rng(1).integers(0, 99, (3000, 201), np.uint8)
+    np.save(tmp_path / "a.npy", a)
+    scipy.sparse.save_npz(tmp_path / "a.npz", scipy.sparse.csr_array(a * (a < 9)))
+    np.save(tmp_path / "kept.npy", np.arange(201) % 3 > 0)
     java = [f"{tools}/java", f"@{root}/bin/lib/jvm.options", "-Ddsvd.kernels=java", "-cp", path, "dsvd.steps.run.Run"]
     words = INPUTS.get(part, GENOTYPES).format(data=root / "test-data").split()
 
