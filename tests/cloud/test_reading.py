@@ -128,3 +128,20 @@ def test_python_takes_a_url(root, proxy, samples, tmp_path):
     env = os.environ | proxy.environment | {"PYTHONPATH": str(root / "python")}
     assert float(subprocess.check_output([sys.executable, "-c", script], env=env, cwd=tmp_path)) == pytest.approx(0.5)
     assert any(request.method == "PUT" and "/py/" in request.path for request in proxy.requests)
+
+
+@pytest.mark.parametrize("name", ["field.zarr", "field.nc"])
+def test_a_selection_fetches_only_its_chunks(cloud, bucket, proxy, tmp_path, name):
+    values = np.random.default_rng(1).standard_normal((400, 120, 240), np.float32)
+    axes = {"time": pd.date_range("2000", periods=400), "lat": np.arange(120) - 60.0, "lon": np.arange(240.0)}
+    field = xarray.DataArray(values, axes, name="a")
+    if name.endswith("zarr"):
+        field.to_zarr(tmp_path / name, encoding={"a": {"chunks": (100, 60, 60)}}, consolidated=False)
+    else:
+        field.to_netcdf(tmp_path / name, encoding={"a": {"chunksizes": (100, 60, 60)}})
+    select = "time=2000-01:2000-06,lat=-50:-10,lon=70:170"
+    cloud("run", bucket.put(tmp_path / name, name), "--select", select, "--k", 2, "--out", "r")
+    truth = np.linalg.svd(values[:182, 10:51, 70:171].reshape(182, -1), compute_uv=False)
+    np.testing.assert_allclose(np.load(tmp_path / "r/S.npy"), truth[:2], rtol=1e-4)
+    # It touches 4 of the 32 chunks. The rest is metadata, and what shares a block with those.
+    assert proxy.fetched(name) < 5 / 32 * values.nbytes

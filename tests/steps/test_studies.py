@@ -163,3 +163,34 @@ def test_ten_thousand_files_under_the_usual_limit_on_open_files(dsvd):
     limited = ["bash", "-c", 'ulimit -n 1024; exec "$@"', "bash"]
     dsvd("run", "parts", "--k", 2, "--memory", "300MB", "--formats", "npy", "--out", "result", launcher=limited)
     assert_same_columns(load("U"), np.linalg.svd(values, full_matrices=False)[0][:, :2], 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("times", "name", "encoding"),
+    [
+        (3000, "a.nc", {"contiguous": True}),
+        (3000, "a.nc", {"chunksizes": (7, 9, 11), "zlib": True}),
+        (300, "a.nc", {"contiguous": True}),
+        (300, "a.zarr", {"chunks": (50, 4, 13)}),
+    ],
+)
+def test_what_lies_outside_a_selection_has_no_part_in_the_result(dsvd, tmp_path, monkeypatch, times, name, encoding):
+    monkeypatch.chdir(tmp_path)
+    axes = {"time": pd.date_range("2000", periods=times), "lat": np.arange(30.0), "lon": np.arange(0.0, 360, 9)}
+    noise = np.random.default_rng(2).standard_normal((times, 30, 40), np.float32)
+    field = xarray.DataArray(noise + 3 * np.sin(np.arange(times, dtype="f4"))[:, None, None], axes, name="a")
+    region = {"time": slice("2000-02", "2000-09"), "lat": slice(5, 21), "lon": (field.lon >= 300) | (field.lon <= 50)}
+    spoiled = xarray.full_like(field, np.nan)
+    spoiled.loc[region] = field.sel(region)
+    spoiled.to_netcdf("spoiled.nc")
+    (field.to_zarr if name.endswith("zarr") else field.to_netcdf)(name, encoding={"a": encoding})
+    dsvd("partition", name, "--out", "shards")
+    options = ["--select", "time=2000-02:2000-09,lat=5:21,lon=300:50", "--k", 2, "--formats", "npy"]
+
+    dsvd("run", name, *options, "--out", "result")
+
+    kept = field.sel(region).to_numpy().reshape(-1, 17 * 12)
+    np.testing.assert_allclose(np.load("result/S.npy"), np.linalg.svd(kept, compute_uv=False)[:2], rtol=1e-4)
+    for twin in "shards", "spoiled.nc":
+        assert "another copy" not in dsvd("validate", twin, "result").stderr
+    np.testing.assert_allclose(scores(dsvd, "shards"), kept @ np.load("result/V.npy"), atol=1e-3)

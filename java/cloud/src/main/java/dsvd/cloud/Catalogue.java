@@ -38,6 +38,7 @@ final class Catalogue {
     private final Set<String> listedDeep = new HashSet<>();
     private final Map<String, Mirror> mirrors = new HashMap<>();
     private final Map<String, Integer> chunksRead = new HashMap<>();
+    private final Set<String> expected = new HashSet<>();
     private final Set<String> confirmed = ConcurrentHashMap.newKeySet();
     private volatile @Nullable Failure fault;
 
@@ -164,7 +165,7 @@ final class Catalogue {
     /** The more of a folder's objects have been read, the more are fetched ahead. */
     synchronized void readAhead(String key) throws IOException {
         NavigableSet<String> beside = entries.get(parent(key));
-        if (beside != null && !mirror(key).wasRead()) {
+        if (beside != null && !expected.contains(key) && !mirror(key).wasRead()) {
             int ahead = Math.min(MOST_AHEAD, chunksRead.merge(parent(key), 1, Integer::sum) / 2);
             for (String next :
                     beside.tailSet(key, true).stream().limit(1 + ahead).toList()) {
@@ -174,6 +175,12 @@ final class Catalogue {
                     mirror(next).prefetch();
                 }
             }
+        }
+    }
+
+    synchronized void expect(String key, boolean whole) throws IOException {
+        if (expected.add(key) && whole && object(key).isPresent()) {
+            mirror(key).prefetch();
         }
     }
 

@@ -52,6 +52,11 @@ public record RemotePath(RemoteFiles files, Path names) implements Remote {
     }
 
     @Override
+    public void expect(boolean whole) {
+        Failure.onFile(this, () -> files.catalogue.expect(key(), whole));
+    }
+
+    @Override
     public void requireUnchanged() {
         Failure.onFile(this, () -> files.catalogue.requireUnchanged(key()));
     }

@@ -18,6 +18,7 @@ import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.transform.ColumnStep;
+import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
 import dsvd.solver.Outcome;
@@ -105,7 +106,8 @@ public record SvdJob(
         Transform asked = order.transform.transform(input.origin().missing());
         asked.requireKindOf(input);
         long heap = Host.heapBytes();
-        try (FittedInput fitted = new FittedInput(input, asked, order.transform.table(), setting())) {
+        MatrixSource selected = Select.view(input, asked);
+        try (FittedInput fitted = new FittedInput(selected, asked, order.transform.table(), setting())) {
             // What is wrong with the labels, the start or k should be known before the passes, not after them.
             double tolerance = order.request.apply(input.shape(), asked).tol();
             Summary earlier = staged == null || order.start == null ? null : Summary.read(order.start);
@@ -154,7 +156,8 @@ public record SvdJob(
             }
             fitted.endRegression();
             // No rank may end before the result is in place: the launcher takes an exit 3 for the end of the job.
-            return afterwards.apply(new Completion(summary, ranks.broadcastFromRoot(done)), fitted.prepared());
+            return afterwards.apply(
+                    new Completion(summary, ranks.broadcastFromRoot(done), selected), fitted.prepared());
         }
     }
 
@@ -178,8 +181,13 @@ public record SvdJob(
         return result.resolve(shape.transposed() && earlier.rows() == shape.rows() ? "U.npy" : "V.npy");
     }
 
-    /** How a job ended. Only rank 0 has the summary. {@code done} is false if it should have converged and has not. */
-    public record Completion(@Nullable Summary summary, boolean done) {}
+    /**
+     * How a job ended. Only rank 0 has the summary.
+     *
+     * @param done false if it should have converged and has not
+     * @param input as it was read, and surveyed
+     */
+    public record Completion(@Nullable Summary summary, boolean done, MatrixSource input) {}
 
     /** Adds to the factors what makes them a result: labels, tables and the summary. */
     private Summary complete(

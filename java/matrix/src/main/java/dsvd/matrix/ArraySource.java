@@ -60,6 +60,12 @@ public abstract class ArraySource implements MatrixSource {
     /** Writes the arrays of a tile. Many threads call this at once. */
     protected abstract void fill(Tile tile);
 
+    /** The same, with 0 for what is not selected. */
+    protected void fill(Tile tile, Selection selection) {
+        fill(tile);
+        selection.clearRest(tile);
+    }
+
     /** The refusal of a value that is not finite in the matrix's precision, by its row and column in the tall form. */
     protected abstract Failure notFinite(long along, long across, double value);
 

@@ -3,6 +3,7 @@ package dsvd.validate;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
+import dsvd.matrix.SelectedSource;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
@@ -32,7 +33,6 @@ import java.util.Objects;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
-import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -161,11 +161,9 @@ final class StepCheck {
                 toUnitLength();
             }
             case Select select -> {
-                Map<Side, BitSet> masks = select.sides().stream()
-                        .collect(Collectors.toMap(
-                                side -> side,
-                                side -> Masks.read(folder.resolve(Select.fileOf(side)), side.length(input))));
+                Map<Side, BitSet> masks = select.stored(folder, input);
                 if (Select.checksumOf(masks).equals(select.checksum())) {
+                    SelectedSource.select(input, masks);
                     select.sides()
                             .forEach(side -> keep(side, Objects.requireNonNull(masks.get(side)), Select.fileOf(side)));
                 } else {

@@ -13,6 +13,7 @@ import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileStore;
 import dsvd.matrix.transform.EntryStep;
+import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Transform;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -34,9 +35,9 @@ public final class Validator {
     private int passes;
 
     private Validator(MatrixSource input, Path folder, SourcePasses.Setting setting) {
-        this.input = input;
         this.folder = folder;
         this.summary = Summary.read(folder);
+        this.input = Select.view(input, summary.transform());
         this.setting = setting;
         this.ranks = setting.ranks();
     }

@@ -1,10 +1,13 @@
 package dsvd.formats.array;
 
 import dsvd.formats.codec.ChunkBytes;
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.ByteSize;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +30,9 @@ public final class ChunkGrid {
         /** The chunk at these indices of the grid, which the next call may overwrite; null if it was never written. */
         @Nullable
         ChunkBytes load(long[] index) throws IOException;
+
+        /** Says that this chunk is about to be loaded, and that those beside it may never be. */
+        default void expect(long[] index) {}
 
         /** Reads elements of a chunk from where they lie unfiltered. Returns false if the chunk must be loaded. */
         default boolean readInPlace(long[] index, long first, long count, MemorySegment to, long at)
@@ -90,6 +96,10 @@ public final class ChunkGrid {
         return false;
     }
 
+    /** A part of the chunk at {@code index}. */
+    @SuppressWarnings("ArrayRecordComponent")
+    private record Box(long[] index, long[] from, long[] end) {}
+
     private final class GridReader implements StoredArray.Reader {
         private final Loader loader;
         private final MemorySegment fill;
@@ -122,17 +132,43 @@ public final class ChunkGrid {
             Arrays.setAll(firstChunk, axis -> low[axis] / chunk[axis]);
             Arrays.setAll(endChunk, axis -> Math.ceilDiv(high[axis], chunk[axis]));
             long[] index = firstChunk.clone();
-            long[] from = new long[rank];
-            long[] end = new long[rank];
+            List<Box> boxes = new ArrayList<>();
             do {
-                Arrays.setAll(from, axis -> Math.max(low[axis], index[axis] * chunk[axis]));
-                Arrays.setAll(end, axis -> Math.min(high[axis], (index[axis] + 1) * chunk[axis]));
-                copyBox(index, from, end, block, to);
+                Box box = new Box(index.clone(), new long[rank], new long[rank]);
+                Arrays.setAll(box.from, axis -> Math.max(low[axis], index[axis] * chunk[axis]));
+                Arrays.setAll(box.end, axis -> Math.min(high[axis], (index[axis] + 1) * chunk[axis]));
+                if (block.selection().isAll()) {
+                    copyBox(box, block, to);
+                } else if (isSelected(box, block.selection())) {
+                    loader.expect(box.index);
+                    boxes.add(box);
+                }
             } while (advance(index, firstChunk, endChunk, rank));
+            for (Box box : boxes) {
+                copyBox(box, block, to);
+            }
+        }
+
+        private boolean isSelected(Box box, Selection selection) {
+            int inner = shape.length - 1;
+            long[] at = box.from.clone();
+            do {
+                long first = 0;
+                for (int axis = 0; axis <= inner; axis++) {
+                    first += at[axis] * strides[axis];
+                }
+                if (selection.touches(first, box.end[inner] - box.from[inner])) {
+                    return true;
+                }
+            } while (advance(at, box.from, box.end, inner));
+            return false;
         }
 
         /** Copies the lines of a box within one chunk, as far as they lie in the block. */
-        private void copyBox(long[] index, long[] from, long[] end, Block block, MemorySegment to) throws IOException {
+        private void copyBox(Box box, Block block, MemorySegment to) throws IOException {
+            long[] index = box.index;
+            long[] from = box.from;
+            long[] end = box.end;
             int inner = shape.length - 1;
             int step = (int) chunkStrides[inner];
             long[] at = from.clone();

@@ -8,6 +8,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import dsvd.formats.Input;
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.text.Expansion;
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.Encoding;
@@ -159,18 +160,28 @@ public final class NumericArray {
 
     /** It keeps the chunk that it decoded last. */
     public final class Reader {
+        /** The elements of an array without chunks that are read or left out together. */
+        private static final long PIECE = 1024;
+
         private final StoredArray.Reader stored;
         private final int width;
+        private Selection selection = Selection.ALL;
 
         private Reader(StoredArray.Reader stored, int width) {
             this.stored = stored;
             this.width = width;
         }
 
+        /** Lets the reads from now on leave out what is not selected. */
+        public Reader only(Selection selected) {
+            selection = selected;
+            return this;
+        }
+
         /** Fills {@code to} with the elements from {@code first} on. */
         public void read(long first, MemorySegment to) {
             long count = to.byteSize() / width;
-            read(Block.range(Objects.checkFromIndexSize(first, count, size), count), to);
+            read(new Block(Objects.checkFromIndexSize(first, count, size), count, 1, 0, selection), to);
         }
 
         /** Puts elements {@code from} to {@code from + count} of each of some lines into {@code to}, line after line. */
@@ -178,17 +189,32 @@ public final class NumericArray {
             long first = Objects.checkFromIndexSize(firstLine, lines, size / lineSize) * lineSize
                     + Objects.checkFromIndexSize(from, count, lineSize);
             read(
-                    count == lineSize ? Block.range(first, lines * count) : new Block(first, count, lines, lineSize),
+                    count == lineSize
+                            ? new Block(first, lines * count, 1, 0, selection)
+                            : new Block(first, count, lines, lineSize, selection),
                     to.asSlice(0, lines * count * width));
         }
 
         private void read(Block block, MemorySegment to) {
             try {
-                if (to.byteSize() > 0) {
+                if (!selection.isAll() && storage.offset() >= 0) {
+                    block.forEachRun((first, at) -> readPieces(first, block.length(), to.asSlice(at * width)));
+                } else if (to.byteSize() > 0) {
                     stored.read(block, to);
                 }
             } catch (IOException e) {
                 throw unreadable(e);
+            }
+        }
+
+        private void readPieces(long first, long length, MemorySegment to) throws IOException {
+            for (long from = 0, end = 0; from < length; from = end += PIECE) {
+                while (end < length && selection.touches(first + end, Math.min(PIECE, length - end))) {
+                    end = Math.min(length, end + PIECE);
+                }
+                if (end > from) {
+                    stored.read(Block.range(first + from, end - from), to.asSlice(from * width, (end - from) * width));
+                }
             }
         }
     }

@@ -107,8 +107,8 @@ final class RearrangedArray implements StoredArray {
         Reader reader = stored.open(conversion);
         long width = conversion.bytes();
         if (keepsOrder()) {
-            return (block, to) -> block.forEachRun((first, at) ->
-                    reader.read(Block.range(first, block.length()), to.asSlice(at * width, block.length() * width)));
+            return (block, to) -> block.forEachRun(
+                    (first, at) -> reader.read(block.run(first), to.asSlice(at * width, block.length() * width)));
         }
         Gatherer gatherer = new Gatherer(reader, width, bufferElements(stored.storage()));
         return (block, to) -> block.forEachRun((first, at) -> {

@@ -1,5 +1,6 @@
 package dsvd.formats.source;
 
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.TileShape;
@@ -24,6 +25,7 @@ final class Bands implements AutoCloseable {
 
     private static final class Slot {
         int band = -1;
+        Selection selection = Selection.ALL;
         MemorySegment memory = MemorySegment.NULL;
     }
 
@@ -66,17 +68,22 @@ final class Bands implements AutoCloseable {
         return Math.min(count(), slots.size()) * slotBytes;
     }
 
-    /** Gives {@code use} the band of a tile with its number, after {@code load} has filled it if it was not held. */
-    void with(TileShape tile, ObjIntConsumer<MemorySegment> load, ObjIntConsumer<MemorySegment> use) {
+    /** Gives {@code use} the band of a tile with its number, after {@code load} has filled it if it was not held under this selection. */
+    void with(
+            TileShape tile,
+            Selection selection,
+            ObjIntConsumer<MemorySegment> load,
+            ObjIntConsumer<MemorySegment> use) {
         int band =
                 Objects.requireNonNull(byFirstRow.floorEntry(tile.firstRow())).getValue();
         Slot slot = slots.get(band % slots.size());
         synchronized (slot) {
-            if (slot.band != band) {
+            if (slot.band != band || !slot.selection.equals(selection)) {
                 slot.band = -1;
                 slot.memory = slot.memory.byteSize() > 0 ? slot.memory : arena.allocate(slotBytes, TileShape.ALIGNMENT);
                 load.accept(slot.memory, band);
                 slot.band = band;
+                slot.selection = selection;
             }
             use.accept(slot.memory, band);
         }

@@ -3,6 +3,7 @@ package dsvd.formats.source;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.kernels.GuardedMap;
+import dsvd.matrix.Selection;
 import dsvd.matrix.file.PageCache;
 import dsvd.matrix.file.Remote;
 import dsvd.matrix.runtime.Failure;
@@ -65,12 +66,17 @@ record DenseTiles(
 
     @Override
     public void read(Tile tile) {
+        read(tile, Selection.ALL);
+    }
+
+    @Override
+    public void read(Tile tile, Selection selection) {
         long first = tile.shape().firstRow() * tile.shape().cols();
-        if (verbatim != null && verbatim.cache == PageCache.BYPASSED) {
+        if (selection.isAll() && verbatim != null && verbatim.cache == PageCache.BYPASSED) {
             long position = verbatim.position + first * tile.shape().precision().bytes();
             Failure.onFile(verbatim.file, () -> verbatim.cache.read(verbatim.file, position, tile.values()));
         } else {
-            values.read(first, tile.values());
+            values.read(first, selection, tile.values());
         }
     }
 
@@ -104,7 +110,16 @@ record DenseTiles(
 
         @Override
         public void read(Tile tile) {
-            bands.with(tile.shape(), this::load, (memory, band) -> copy(memory, band, tile));
+            read(tile, Selection.ALL);
+        }
+
+        @Override
+        public void read(Tile tile, Selection selection) {
+            bands.with(
+                    tile.shape(),
+                    selection,
+                    (memory, band) -> load(memory, band, selection),
+                    (memory, band) -> copy(memory, band, tile));
         }
 
         private long top(int band) {
@@ -115,12 +130,13 @@ record DenseTiles(
             return bands.tiles(band).getLast().endRow() - top(band);
         }
 
-        private void load(MemorySegment memory, int band) {
+        private void load(MemorySegment memory, int band, Selection selection) {
             NumericArray.Reader reader = array.reader(NumericArray.Target.of(precision));
             if (across) {
-                reader.readBlock(0, array.size() / array.lineSize(), top(band), rows(band), memory);
+                reader.only(selection.turned(array.lineSize()))
+                        .readBlock(0, array.size() / array.lineSize(), top(band), rows(band), memory);
             } else {
-                reader.readBlock(top(band), rows(band), 0, array.lineSize(), memory);
+                reader.only(selection).readBlock(top(band), rows(band), 0, array.lineSize(), memory);
             }
         }
 

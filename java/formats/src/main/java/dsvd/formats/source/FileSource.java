@@ -16,6 +16,7 @@ import dsvd.kernels.GuardedMap;
 import dsvd.matrix.ArraySource;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Origin;
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.tile.Encoding;
@@ -118,14 +119,19 @@ final class FileSource extends ArraySource {
 
     @Override
     protected void fill(Tile tile) {
+        fill(tile, Selection.ALL);
+    }
+
+    @Override
+    protected void fill(Tile tile, Selection selection) {
         try {
             if (read == precision()) {
-                settle(tile);
+                settle(tile, selection);
                 return;
             }
             try (Arena arena = Arena.ofConfined()) {
                 TileShape wide = tile.shape().in(read);
-                narrow(settle(new Tile(wide, arena.allocate(wide.bytes(), TileShape.ALIGNMENT))), tile);
+                narrow(settle(new Tile(wide, arena.allocate(wide.bytes(), TileShape.ALIGNMENT)), selection), tile);
             }
         } catch (RuntimeException e) {
             Failure.ifInterrupted();
@@ -152,8 +158,9 @@ final class FileSource extends ArraySource {
         return reading.options().allowsMissing() ? null : tiles.map();
     }
 
-    private Tile settle(Tile tile) {
-        tiles.read(tile);
+    private Tile settle(Tile tile, Selection selection) {
+        tiles.read(tile, selection);
+        selection.clearRest(tile);
         readSinceLook.set(true);
         TileShape shape = tile.shape();
         if (reading.options().allowsMissing()) {

@@ -1,6 +1,7 @@
 package dsvd.formats.source;
 
 import dsvd.formats.array.NumericArray;
+import dsvd.matrix.Selection;
 import java.lang.foreign.MemorySegment;
 import java.util.Deque;
 import java.util.Objects;
@@ -29,10 +30,14 @@ final class ReaderPool {
     }
 
     void read(long first, MemorySegment to) {
+        read(first, Selection.ALL, to);
+    }
+
+    void read(long first, Selection selection, MemorySegment to) {
         permits.acquireUninterruptibly();
         try {
             NumericArray.Reader reader = Objects.requireNonNullElseGet(idle.poll(), () -> array.reader(target));
-            reader.read(first, to);
+            reader.only(selection).read(first, to);
             idle.push(reader);
         } finally {
             permits.release();

@@ -8,6 +8,7 @@ import dsvd.formats.Reading;
 import dsvd.matrix.ArraySource;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Origin;
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Parallel;
@@ -74,15 +75,20 @@ final class StackedSource extends ArraySource {
         }
 
         /** Shows a file's tile. */
-        void read(int file, int index, Function<TileShape, MemorySegment> buffer, Consumer<Tile> work) {
+        void read(
+                int file,
+                int index,
+                Selection selection,
+                Function<TileShape, MemorySegment> buffer,
+                Consumer<Tile> work) {
             TileShape shape = files.get(file).contents().tiles().get(index);
             Tile tile = new Tile(shape, buffer.apply(shape));
             open.with(file, source -> {
                 // The stacked matrix has its own checksums.
                 if (source instanceof FileSource inPlace) {
-                    inPlace.fill(tile);
+                    inPlace.fill(tile, selection);
                 } else {
-                    source.share(0, 1).read(index, tile.body());
+                    selection.clearRest(source.share(0, 1).read(index, tile.body()));
                 }
             });
             work.accept(tile);
@@ -93,6 +99,7 @@ final class StackedSource extends ArraySource {
                 read(
                         file,
                         index,
+                        Selection.ALL,
                         tile -> arena.allocate(tile.bytes(), TileShape.ALIGNMENT),
                         tile -> work.accept(new TileMove(tile, columns.placesOf(file))));
             }
@@ -226,16 +233,22 @@ final class StackedSource extends ArraySource {
 
     @Override
     protected void fill(Tile tile) {
+        fill(tile, Selection.ALL);
+    }
+
+    @Override
+    protected void fill(Tile tile, Selection selection) {
         int file = fileOf(tile.shape().firstRow());
         int index = tileOf(file, tile.shape().firstRow());
         if (stack.takesAsItIs(file)) {
-            stack.read(file, index, _ -> tile.body(), _ -> {});
+            stack.read(file, index, selection.from(tops[file]), _ -> tile.body(), _ -> {});
         } else {
             stack.move(file, index, move -> {
                 if (!move.into(tile)) {
                     throw files.get(file).stamp().changed();
                 }
             });
+            selection.clearRest(tile);
         }
         readSinceLook.add(file);
     }
@@ -246,18 +259,13 @@ final class StackedSource extends ArraySource {
         int file = fileOf(along);
         int index = tileOf(file, along);
         try (Arena arena = Arena.ofConfined()) {
-            stack.open.with(
-                    file,
-                    source -> source.share(0, 1)
-                            .read(
-                                    index,
-                                    arena.allocate(
-                                            files.get(file)
-                                                    .contents()
-                                                    .tiles()
-                                                    .get(index)
-                                                    .bytes(),
-                                            TileShape.ALIGNMENT)));
+            stack.open.with(file, source -> {
+                if (source instanceof FileSource inPlace && stack.takesAsItIs(file)) {
+                    throw inPlace.notFinite(along - tops[file], across, value);
+                }
+                long bytes = files.get(file).contents().tiles().get(index).bytes();
+                source.share(0, 1).read(index, arena.allocate(bytes, TileShape.ALIGNMENT));
+            });
         } catch (Failure e) {
             return e;
         }

@@ -1,6 +1,7 @@
 package dsvd.formats.source;
 
 import dsvd.kernels.GuardedMap;
+import dsvd.matrix.Selection;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import java.util.List;
@@ -16,6 +17,11 @@ interface TileReader extends AutoCloseable {
 
     /** The tile has the precision that the reader was made for. Sparse rows may come unsorted, and with repeats. */
     void read(Tile tile);
+
+    /** What is not selected may be left out. */
+    default void read(Tile tile, Selection selection) {
+        read(tile);
+    }
 
     /** Whether a tile is little more than a copy of the file's bytes. */
     default boolean plain() {

@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import dsvd.formats.Input;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
+import dsvd.matrix.Selection;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Tile;
@@ -138,7 +139,7 @@ final class TurnedTiles implements TileReader {
 
     @Override
     public void read(Tile tile) {
-        bands.with(tile.shape(), this::load, (memory, band) -> {
+        bands.with(tile.shape(), Selection.ALL, this::load, (memory, band) -> {
             int top = (int) tile.shape().firstRow();
             for (int row = 0; row <= tile.shape().rows(); row++) {
                 tile.body().setAtIndex(JAVA_INT_UNALIGNED, row, (int) (rowStarts[top + row] - rowStarts[top]));

@@ -44,6 +44,13 @@ record FolderStore(Path root) implements ZarrStore {
     }
 
     @Override
+    public void expect(String key, boolean whole) {
+        if (file(key) instanceof Remote remote) {
+            remote.expect(whole);
+        }
+    }
+
+    @Override
     public List<String> list(String key) throws IOException {
         try (Stream<Path> entries = Files.list(file(key))) {
             return entries.filter(Files::isDirectory)

@@ -202,15 +202,26 @@ final class ZarrChunks {
             this.spare = new ChunkBytes(mostBytes);
         }
 
-        @Override
-        public @Nullable ChunkBytes load(long[] index) throws IOException {
+        private String keyOf(long[] index) {
             StringBuilder name = new StringBuilder(prefix);
-            long place = 0;
             for (int axis = 0; axis < index.length; axis++) {
                 name.append(axis == 0 ? "" : separator).append(index[axis] / perFile[axis]);
+            }
+            return name.toString();
+        }
+
+        @Override
+        public void expect(long[] index) {
+            store.expect(keyOf(index), !sharded);
+        }
+
+        @Override
+        public @Nullable ChunkBytes load(long[] index) throws IOException {
+            long place = 0;
+            for (int axis = 0; axis < index.length; axis++) {
                 place = place * perFile[axis] + index[axis] % perFile[axis];
             }
-            String key = name.toString();
+            String key = keyOf(index);
             long fileBytes = store.size(key);
             if (fileBytes < 0) {
                 return null;

@@ -15,6 +15,9 @@ sealed interface ZarrStore extends Closeable permits FolderStore, ZipStore {
 
     void read(String key, long offset, long bytes, ChunkBytes to) throws IOException;
 
+    /** As {@link dsvd.matrix.file.Remote#expect}. */
+    default void expect(String key, boolean whole) {}
+
     /** The names in a folder. */
     List<String> list(String key) throws IOException;
 

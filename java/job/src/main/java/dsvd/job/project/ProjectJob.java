@@ -15,6 +15,7 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
+import dsvd.matrix.SelectedSource;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
@@ -26,6 +27,7 @@ import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.transform.Filter;
 import dsvd.matrix.transform.Genotypes;
+import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
 import java.nio.file.Path;
@@ -64,7 +66,8 @@ public record ProjectJob(
                         .sparing(inputs.files());
                 MatrixSource source =
                         Sources.open(inputs, forReading(options, summary), folder::scratch, null, progress);
-                Preparation matrix = new Preparation(source, setting(options, folder))) {
+                Preparation matrix =
+                        new Preparation(Select.view(source, summary.transform()), setting(options, folder))) {
             own.files().forEach(folder::sparing);
             MemoryBudget budget = new MemoryBudget(options.memory());
             budget.hold(source.readerBytes());
@@ -110,7 +113,8 @@ public record ProjectJob(
                     Masks.write(folder.path().resolve(files.getLast()), keptRows, source.rows());
                     progress.note("left out " + (source.rows() - prepared.rows()) + " rows");
                 }
-                Projection.of(summary, source, prepared.rows(), match, files).write(folder.path());
+                Projection.of(summary, matrix.source(), prepared.rows(), match, files)
+                        .write(folder.path());
                 folder.commit();
                 progress.note("wrote " + prepared.rows() + " x " + summary.k() + " scores to " + out);
             } catch (Failure e) {
@@ -184,10 +188,17 @@ public record ProjectJob(
     }
 
     private boolean isTraining(Summary summary, MatrixSource source) {
-        return !switches.contains(Switch.ALL_ROWS)
-                && summary.transform().choosesRows()
-                && source.rows() == summary.input().rows()
-                && Projection.fingerprintOf(source).equals(summary.matrix().inputChecksum());
+        if (switches.contains(Switch.ALL_ROWS)
+                || !summary.transform().choosesRows()
+                || source.rows() != summary.input().rows()
+                || source.cols() != summary.input().cols()) {
+            return false;
+        }
+        MatrixSource view = Select.view(source, summary.transform());
+        summary.transform()
+                .only(Select.class)
+                .forEach(step -> SelectedSource.select(view, step.stored(result, source)));
+        return Projection.fingerprintOf(view).equals(summary.matrix().inputChecksum());
     }
 
     /** Lists of entries and LIBSVM files do not mention a column that is all zero. */

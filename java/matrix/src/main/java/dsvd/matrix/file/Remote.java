@@ -20,6 +20,9 @@ public interface Remote extends Path {
     /** Starts to fetch the objects that follow this one in its folder, if that is being read in order. */
     void readAhead();
 
+    /** Says that this object is about to be read, {@code whole} or in part, and that those which follow it are not to be fetched ahead. */
+    void expect(boolean whole);
+
     /** Refuses an object or a folder that is no longer what was read. */
     void requireUnchanged();
 

@@ -1,10 +1,13 @@
 package dsvd.matrix.transform;
 
+import dsvd.matrix.MatrixSource;
+import dsvd.matrix.SelectedSource;
 import dsvd.matrix.file.Sha256;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.runtime.Figures;
+import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.List;
@@ -23,6 +26,18 @@ public record Select(
         String ranges, @Nullable Long rows, @Nullable Long columns, String checksum) implements EntryStep {
     public static String fileOf(Side side) {
         return "selected-" + side + ".npy";
+    }
+
+    /** The view of a source on which this step, if a transform has it, reads only what it keeps. */
+    public static MatrixSource view(MatrixSource source, Transform transform) {
+        return transform.has(Select.class) ? SelectedSource.of(source) : source;
+    }
+
+    /** The masks that a result holds for this input. */
+    public Map<Side, BitSet> stored(Path result, MatrixSource input) {
+        return sides().stream()
+                .collect(Collectors.toMap(
+                        side -> side, side -> Masks.read(result.resolve(fileOf(side)), side.length(input))));
     }
 
     /** Those that the ranges are about, once it is fitted. */
@@ -56,6 +71,7 @@ public record Select(
     @Override
     public EntryStep prepare(Preparation matrix, StepParameters parameters) {
         Map<Side, BitSet> masks = parameters.selected(this);
+        SelectedSource.select(matrix.source(), masks);
         masks.forEach((side, mask) -> matrix.keep(side, mask, "--select " + ranges));
         Map<Side, Long> counts = new EnumMap<>(Side.class);
         masks.forEach((side, mask) -> counts.put(side, (long) mask.cardinality()));

@@ -195,7 +195,7 @@ public class SvdCommand implements Callable<Integer> {
                             order,
                             () -> needs(job, source, order),
                             staged,
-                            (end, prepared) -> complete(job, end, source, prepared));
+                            (end, prepared) -> complete(job, end, prepared));
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.within(
                                     memory, memory - job.setting().memory())
@@ -211,14 +211,14 @@ public class SvdCommand implements Callable<Integer> {
         }
     }
 
-    private int complete(SvdJob job, SvdJob.Completion end, MatrixSource source, MatrixSource prepared) {
+    private int complete(SvdJob job, SvdJob.Completion end, MatrixSource prepared) {
         if (end.summary() != null) {
             tell(end.summary(), job.progress());
         }
         if (job.saving().stop().made()) {
             throw new Failure(Failure.INTERRUPTED, "interrupted, but the factors are complete.");
         }
-        boolean well = afterwards(source, prepared, job.setting());
+        boolean well = afterwards(end.input(), prepared, job.setting());
         return end.done() && well ? 0 : Failure.NOT_VERIFIED;
     }
 
