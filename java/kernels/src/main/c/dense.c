@@ -88,7 +88,7 @@ INLINE void inner_tile(const int cols, const stored *const a[SPAN], const real *
         vector left[SPAN];
         UNROLLED for (int i = 0; i < SPAN; i++) { left[i] = stored_vector(a[i], row); }
         UNROLLED for (int j = 0; j < cols; j++) {
-            const vector right = load(b + j * ldb + row);
+            const vector right = in_register(load(b + j * ldb + row));
             UNROLLED for (int i = 0; i < SPAN; i++) { tile[i][j] += left[i] * right; }
         }
     }

@@ -47,6 +47,14 @@ INLINE vector load(const real *from) {
     return value;
 }
 
+// For a vector that is used several times. With 16 registers gcc would load it again for each use.
+INLINE vector in_register(vector value) {
+#if defined(__x86_64__) && REGISTERS == 16
+    __asm__("" : "+x"(value));
+#endif
+    return value;
+}
+
 INLINE void store(real *to, vector value) { memcpy(to, &value, sizeof value); }
 
 // The type in which a tile holds its values, and the only two ways in which the products read them.
