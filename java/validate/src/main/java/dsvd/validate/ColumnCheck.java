@@ -56,6 +56,9 @@ final class ColumnCheck {
     /** These are for a tall A. Each worker has a table with a column's count, its sum and its squares side by side. */
     private final Multivector[] tables;
 
+    /** Where nothing lost is kept, its room serves the sums of sparse rows until the pass ends: arrays are far quicker. */
+    private final double[][] plainTables;
+
     private final double[] gains;
     private final double[] origins;
     private boolean originsAreNear;
@@ -88,6 +91,7 @@ final class ColumnCheck {
                 tables,
                 _ -> Multivector.allocate(memory, 3L * width, summary.precision() == Precision.FLOAT64)
                         .shaped(width, 3));
+        this.plainTables = new double[workers][0];
         this.gains = new double[width];
         Arrays.setAll(gains, j -> unit / moments(columns.whole()).scale(j));
         this.origins = centers && width > 0 ? moments(columns.whole()).means() : new double[width];
@@ -116,9 +120,16 @@ final class ColumnCheck {
         if (result.transposed()) {
             return (row, values) -> judgeRow(worker, strip, row, values, moments(some));
         }
-        return strip.dense
-                ? new DenseRows(tables[worker], strip.rows)
-                : (row, _) -> sparseLoop(strip, row, origins, gains, tables[worker]);
+        if (strip.dense) {
+            return new DenseRows(tables[worker], strip.rows);
+        }
+        if (tables[worker].compensated()) {
+            return (row, _) -> sparseLoop(strip, row, origins, gains, tables[worker]);
+        }
+        if (plainTables[worker].length == 0) {
+            plainTables[worker] = new double[3 * gains.length];
+        }
+        return (row, _) -> sparseLoop(strip, row, origins, gains, plainTables[worker]);
     }
 
     /** All ranks call this after a pass. Returns false if it needs another, from origins nearer to the means. */
@@ -128,6 +139,12 @@ final class ColumnCheck {
             for (long at = 0; at < sums.size(); at++) {
                 sums.add(at, tables[worker].get(at));
             }
+        }
+        for (double[] table : plainTables) {
+            for (int at = 0; at < table.length; at++) {
+                sums.add(at, table[at]);
+            }
+            Arrays.fill(table, 0);
         }
         ranks.sum(sums.cells());
         double rows = (double) summary.rows();
@@ -241,6 +258,16 @@ final class ColumnCheck {
             table.set(3L * j, table.get(3L * j) + 1);
             table.add(3L * j + 1, distance);
             table.add(3L * j + 2, distance * distance);
+        }
+    }
+
+    private static void sparseLoop(Strip strip, int row, double[] origins, double[] gains, double[] table) {
+        for (int e = strip.starts[row], end = strip.starts[row + 1]; e < end; e++) {
+            int j = strip.columns[e];
+            double distance = (strip.values[e] - origins[j]) * gains[j];
+            table[3 * j]++;
+            table[3 * j + 1] += distance;
+            table[3 * j + 2] += distance * distance;
         }
     }
 

@@ -1,6 +1,7 @@
 package dsvd.steps.report;
 
 import dsvd.matrix.Npy;
+import dsvd.matrix.tile.ValueBuffer;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
@@ -26,22 +27,32 @@ record Extremes(List<List<Entry>> components) {
                 .limit(components)
                 .toList();
         double[] toBeat = new double[components];
+        ValueBuffer line = new ValueBuffer(npy.precision(), components);
         npy.forEachRow((row, block, first) -> {
-            for (int component = 0; component < components; component++) {
-                double value = npy.precision().get(block, first + component);
-                if (Math.abs(value) > toBeat[component] && Double.isFinite(value)) {
-                    PriorityQueue<Entry> queue = kept.get(component);
-                    queue.add(new Entry(row, value));
-                    if (queue.size() > KEPT) {
-                        queue.remove();
-                        toBeat[component] = queue.element().size();
-                    }
+            line.load(block, first, components);
+            for (int component = beatenLoop(line.values, toBeat, 0);
+                    component < components;
+                    component = beatenLoop(line.values, toBeat, component + 1)) {
+                PriorityQueue<Entry> queue = kept.get(component);
+                queue.add(new Entry(row, line.values[component]));
+                if (queue.size() > KEPT) {
+                    queue.remove();
+                    toBeat[component] = queue.element().size();
                 }
             }
         });
         return new Extremes(kept.stream()
                 .map(queue -> queue.stream().sorted(WEAKEST_FIRST.reversed()).toList())
                 .toList());
+    }
+
+    /** The next value that is finite and larger than its bound. */
+    private static int beatenLoop(double[] values, double[] bounds, int from) {
+        int at = from;
+        while (at < bounds.length && !(Math.abs(values[at]) > bounds[at] && Double.isFinite(values[at]))) {
+            at++;
+        }
+        return at;
     }
 
     List<Entry> largest(int component, int most) {

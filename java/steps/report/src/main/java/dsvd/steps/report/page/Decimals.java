@@ -1,6 +1,5 @@
 package dsvd.steps.report.page;
 
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -19,15 +18,13 @@ public record Decimals(int power, List<@Nullable Long> multiples) {
         double largest = Math.max(Math.abs(finite.getMin()), Math.abs(finite.getMax()));
         double range = Math.max(Math.min(finite.getMax() - finite.getMin(), largest), largest * 1e-6);
         int power = finite.getCount() == 0 || range == 0 ? 0 : (int) Math.floor(Math.log10(range)) - 3;
+        // In two factors, as the power of ten itself may be past the range of a double.
+        double half = Math.pow(10, -(power / 2));
+        double rest = Math.pow(10, power / 2 - power);
         List<@Nullable Long> multiples = new ArrayList<>(values.length);
         for (double value : values) {
-            multiples.add(Double.isFinite(value) ? multiple(value, power) : null);
+            multiples.add(Double.isFinite(value) ? Math.round(value * half * rest) : null);
         }
         return new Decimals(power, multiples);
-    }
-
-    /** Through BigDecimal, as the power of ten itself may be past the range of a double. */
-    private static long multiple(double value, int power) {
-        return Math.round(BigDecimal.valueOf(value).scaleByPowerOfTen(-power).doubleValue());
     }
 }
