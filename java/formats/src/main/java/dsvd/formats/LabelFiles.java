@@ -99,6 +99,15 @@ public final class LabelFiles implements AutoCloseable {
             }
 
             @Override
+            public boolean addGrid(List<List<String>> texts, long[] repeats, long count) {
+                started.writer.addGrid(texts, repeats, count);
+                if (type >= 0) {
+                    texts.get(type).forEach(LabelFiles.this::addFeatureType);
+                }
+                return true;
+            }
+
+            @Override
             public void axes(List<Labels.Axis> axes) {
                 files.put(file, new Started(new Labels(file, started.labels.names(), axes), started.writer));
             }

@@ -94,6 +94,11 @@ public interface MatrixSink {
     interface LabelList {
         void add(List<String> labels);
 
+        /** As {@link Labels.Writer#addGrid}. Returns false if they must be added one by one. */
+        default boolean addGrid(List<List<String>> texts, long[] repeats, long count) {
+            return false;
+        }
+
         /** States that the labels are the coordinates of a field. */
         default void axes(List<Labels.Axis> axes) {}
     }

@@ -109,7 +109,12 @@ public enum Calendar {
         while (rest >= length(year, month)) {
             rest -= length(year, month++);
         }
-        return String.format(Locale.ROOT, "%s%04d-%02d-%02d", year < 0 ? "-" : "", Math.abs(year), month, rest + 1);
+        return (year < 0 ? "-" : "") + padded(Math.abs(year), 4) + "-" + padded(month, 2) + "-" + padded(rest + 1, 2);
+    }
+
+    private static String padded(long number, int digits) {
+        String text = Long.toString(number);
+        return "0".repeat(Math.max(0, digits - text.length())) + text;
     }
 
     private long newYear(int year) {

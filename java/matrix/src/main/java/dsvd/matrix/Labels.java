@@ -1,16 +1,16 @@
 package dsvd.matrix;
 
+import com.google.gson.JsonPrimitive;
 import com.google.gson.Strictness;
 import com.google.gson.annotations.SerializedName;
 import com.google.gson.stream.JsonReader;
-import com.google.gson.stream.JsonWriter;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.runtime.Failure;
+import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.OutputStreamWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -80,46 +80,57 @@ public record Labels(
 
     /** Writes a label file in order. */
     public static final class Writer implements AutoCloseable {
+        private static final int BUFFER_BYTES = 1 << 15;
+
         private final Path path;
-        private final BufferedWriter out;
+        private final OutputStream out;
         private long lines;
 
         public Writer(Path path) {
             this.path = path;
             OutputStream bytes = Failure.onFile(path, () -> Files.newOutputStream(path));
-            this.out = new BufferedWriter(new OutputStreamWriter(bytes, StandardCharsets.UTF_8));
+            this.out = new BufferedOutputStream(bytes, BUFFER_BYTES);
         }
 
         public void add(List<String> labels) {
-            Failure.onFile(path, () -> {
-                if (isPlain(labels)) {
-                    for (int part = 0; part < labels.size(); part++) {
-                        out.write(part == 0 ? "[\"" : "\",\"");
-                        out.write(labels.get(part));
-                    }
-                    out.write("\"]\n");
-                    return;
-                }
-                JsonWriter line = new JsonWriter(out).beginArray();
-                for (String label : labels) {
-                    line.value(label);
-                }
-                line.endArray();
-                out.write('\n');
-            });
+            StringBuilder line = new StringBuilder("[");
+            for (String label : labels) {
+                line.append(line.length() > 1 ? "," : "").append(quoted(label));
+            }
+            Failure.onFile(path, () -> out.write(line.append("]\n").toString().getBytes(StandardCharsets.UTF_8)));
             lines++;
         }
 
-        private static boolean isPlain(List<String> labels) {
-            for (String label : labels) {
-                for (int at = 0; at < label.length(); at++) {
-                    char next = label.charAt(at);
-                    if (next < ' ' || next > '~' || next == '"' || next == '\\') {
-                        return false;
-                    }
+        /** Adds lines in which the texts of each part come round, each serving so many lines, as the coordinates of a grid do. */
+        public void addGrid(List<List<String>> texts, long[] repeats, long count) {
+            byte[][][] pieces = new byte[texts.size()][][];
+            for (int part = 0; part < pieces.length; part++) {
+                String before = part == 0 ? "[" : ",";
+                String after = part == pieces.length - 1 ? "]\n" : "";
+                pieces[part] = texts.get(part).stream()
+                        .map(text -> (before + quoted(text) + after).getBytes(StandardCharsets.UTF_8))
+                        .toArray(byte[][]::new);
+            }
+            Failure.onFile(path, () -> writeLoop(pieces, repeats, count));
+            lines += count;
+        }
+
+        private void writeLoop(byte[][][] pieces, long[] repeats, long count) throws IOException {
+            for (long line = 0; line < count; line++) {
+                for (int part = 0; part < pieces.length; part++) {
+                    out.write(pieces[part][(int) (line / repeats[part] % pieces[part].length)]);
                 }
             }
-            return !labels.isEmpty();
+        }
+
+        private static String quoted(String label) {
+            for (int at = 0; at < label.length(); at++) {
+                char next = label.charAt(at);
+                if (next < ' ' || next > '~' || next == '"' || next == '\\') {
+                    return new JsonPrimitive(label).toString();
+                }
+            }
+            return '"' + label + '"';
         }
 
         public long lines() {

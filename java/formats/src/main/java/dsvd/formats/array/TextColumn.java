@@ -11,6 +11,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
@@ -22,6 +23,7 @@ public final class TextColumn {
     private static final int SLICE = 1 << 12;
     private static final int SLICE_BYTES = 1 << 20;
     private static final int HELD_PER_TEXT = 64;
+    private static final int FEW_BYTES = 1 << 21;
 
     private final long size;
     private final int sliceSize;
@@ -220,6 +222,20 @@ public final class TextColumn {
             slice = slices.read(first, (int) Math.min(sliceSize, size - first));
         }
         return slice.get((int) (index - first));
+    }
+
+    /** Reads every text, and returns them if they are few. */
+    Optional<List<String>> readThrough() throws IOException {
+        List<String> all = new ArrayList<>();
+        long bytes = HELD_PER_TEXT * size;
+        for (long index = 0; index < size; index++) {
+            String text = get(index);
+            bytes += text.length();
+            if (bytes <= FEW_BYTES) {
+                all.add(text);
+            }
+        }
+        return bytes <= FEW_BYTES ? Optional.of(all) : Optional.empty();
     }
 
     private List<String> all(LongConsumer memory) throws IOException {

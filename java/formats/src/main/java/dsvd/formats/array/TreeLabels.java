@@ -54,7 +54,7 @@ final class TreeLabels {
         this.coordinates = field == null ? null : new FieldLabels(root, field, rows, this.memory);
     }
 
-    /** Returns whether there were labels for the {@code count} lines. They are read twice, as none can be taken back. */
+    /** Returns whether there were labels for the {@code count} lines. Long ones are read twice, as none can be taken back. */
     boolean handOn(
             Failure.FileCall<List<LabelPart>> finder,
             long count,
@@ -63,15 +63,14 @@ final class TreeLabels {
             throws IOException {
         String side = rows ? "row" : "column";
         List<LabelPart> parts;
+        List<List<String>> held = new ArrayList<>();
         try {
             parts = finder.call();
             for (LabelPart part : parts) {
                 if (part.repeats() == 0 && part.texts().size() != count) {
                     throw new IOException("there are " + part.texts().size() + " for " + count + " " + side + "s");
                 }
-                for (long index = 0; index < part.texts().size(); index++) {
-                    var _ = part.texts().get(index);
-                }
+                part.texts().readThrough().ifPresent(held::add);
             }
         } catch (Failure e) {
             throw e;
@@ -87,6 +86,11 @@ final class TreeLabels {
                 start.apply(parts.stream().map(LabelPart::name).toList());
         if (parts.getFirst().axis() != null) {
             labels.axes(parts.stream().map(LabelPart::axis).toList());
+        }
+        long[] repeats =
+                parts.stream().mapToLong(part -> Math.max(1, part.repeats())).toArray();
+        if (held.size() == parts.size() && labels.addGrid(held, repeats, count)) {
+            return true;
         }
         for (long line = 0; line < count; line++) {
             List<String> label = new ArrayList<>(parts.size());

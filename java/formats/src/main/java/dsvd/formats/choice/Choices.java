@@ -151,9 +151,10 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
 
     private double[] byLatitude(BitSet kept) {
         DoubleStream.Builder weights = DoubleStream.builder();
+        Pattern number = Pattern.compile("-?\\d+(\\.\\d+)?(E-?\\d+)?");
         ObjIntConsumer<String> add = (text, column) -> {
             if (kept.get(column)) {
-                double degrees = text.matches("-?\\d+(\\.\\d+)?(E-?\\d+)?") ? Double.parseDouble(text) : Double.NaN;
+                double degrees = number.matcher(text).matches() ? Double.parseDouble(text) : Double.NaN;
                 if (!(Math.abs(degrees) <= 90)) {
                     throw Failure.badInput("--column-weights latitude: column " + (column + 1) + " has the latitude "
                             + Text.quoted(text) + ", which is not from -90 to 90.");

@@ -9,9 +9,12 @@ import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.Origin;
+import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
@@ -195,6 +198,17 @@ record StackedLabels(List<StackedFile> files, List<String> names, ColumnJoin col
         return joined;
     }
 
+    private boolean sameAsBefore(int file, List<Optional<Labels>> all) {
+        String name = all.get(file).orElseThrow().file();
+        Path own = files.get(file).folder().resolve(name);
+        return all.get(file).equals(all.get(file - 1))
+                && Failure.onFile(
+                                own,
+                                () -> Files.mismatch(
+                                        own, files.get(file - 1).folder().resolve(name)))
+                        < 0;
+    }
+
     private @Nullable Labels ofColumns(List<Optional<Labels>> all) {
         List<String> common = common(all);
         Map<List<String>, List<String>> distinct = new HashMap<>();
@@ -203,6 +217,9 @@ record StackedLabels(List<StackedFile> files, List<String> names, ColumnJoin col
         BitSet disputed = new BitSet();
         for (int file = 0; !common.isEmpty() && file < files.size(); file++) {
             int[] places = columns.placesOf(file);
+            if (file > 0 && Arrays.equals(places, columns.placesOf(file - 1)) && sameAsBefore(file, all)) {
+                continue;
+            }
             forEach(file, all.get(file).orElseThrow(), files.get(file).shape().cols(), common, (label, index) -> {
                 int place = places == null ? index : places[index];
                 if (place >= 0 && values.get(place).isEmpty()) {
