@@ -1,10 +1,7 @@
 package dsvd.matrix;
 
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.prepare.Side;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.Encoding;
-import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import java.nio.file.Path;
@@ -14,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A dense source of which only a {@link Selection} is read, so that a region of a field costs its own chunks. The rest counts as 0, also in
@@ -26,35 +24,22 @@ public final class SelectedSource extends ArraySource {
     private volatile Selection selection = Selection.ALL;
     private volatile boolean begun;
 
-    private SelectedSource(MatrixSource source) {
+    /** It reads everything until {@link #select} is called, and needs no closing. */
+    public SelectedSource(MatrixSource source) {
         super(source.shape(), List.of(source.allTiles()));
         this.source = source;
         this.whole = source.share(0, 1);
         whole.tiles().forEach(tile -> byFirstRow.put(tile.firstRow(), byFirstRow.size()));
     }
 
-    /** A view that {@link #select} acts on, where the source is of a kind that has one. It needs no closing. */
-    public static MatrixSource of(MatrixSource source) {
-        return source.storage() == Storage.DENSE
-                        && !(source instanceof GenotypeCalls || source instanceof SelectedSource)
-                ? new SelectedSource(source)
-                : source;
-    }
-
-    /** Says which rows and columns of a source will be wanted, before any is read. A side without a mask is whole. */
-    public static void select(MatrixSource source, Map<Side, BitSet> masks) {
-        if (source instanceof SelectedSource view) {
-            boolean turned = view.shape().transposed();
-            Selection wanted = new Selection(
-                    masks.get(turned ? Side.COLUMNS : Side.ROWS),
-                    0,
-                    masks.get(turned ? Side.ROWS : Side.COLUMNS),
-                    view.shape().shortSide());
-            if (view.begun && !wanted.equals(view.selection)) {
-                throw new IllegalStateException("Tiles have been read under another selection.");
-            }
-            view.selection = wanted;
+    /** Says which rows and columns will be wanted, before any is read. A side without a mask is whole. */
+    public void select(@Nullable BitSet rows, @Nullable BitSet columns) {
+        boolean turned = shape().transposed();
+        Selection wanted = new Selection(turned ? columns : rows, 0, turned ? rows : columns, shape().shortSide());
+        if (begun && !wanted.equals(selection)) {
+            throw new IllegalStateException("Tiles have been read under another selection.");
         }
+        selection = wanted;
     }
 
     @Override

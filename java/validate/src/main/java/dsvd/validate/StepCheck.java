@@ -3,7 +3,6 @@ package dsvd.validate;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-import dsvd.matrix.SelectedSource;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
@@ -163,7 +162,7 @@ final class StepCheck {
             case Select select -> {
                 Map<Side, BitSet> masks = select.stored(folder, input);
                 if (Select.checksumOf(masks).equals(select.checksum())) {
-                    SelectedSource.select(input, masks);
+                    Select.narrow(input, masks);
                     select.sides()
                             .forEach(side -> keep(side, Objects.requireNonNull(masks.get(side)), Select.fileOf(side)));
                 } else {

@@ -15,7 +15,6 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-import dsvd.matrix.SelectedSource;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
@@ -195,9 +194,7 @@ public record ProjectJob(
             return false;
         }
         MatrixSource view = Select.view(source, summary.transform());
-        summary.transform()
-                .only(Select.class)
-                .forEach(step -> SelectedSource.select(view, step.stored(result, source)));
+        summary.transform().only(Select.class).forEach(step -> Select.narrow(view, step.stored(result, source)));
         return Projection.fingerprintOf(view).equals(summary.matrix().inputChecksum());
     }
 

@@ -3,10 +3,12 @@ package dsvd.matrix.transform;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.SelectedSource;
 import dsvd.matrix.file.Sha256;
+import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.runtime.Figures;
+import dsvd.matrix.tile.Storage;
 import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.EnumMap;
@@ -30,7 +32,18 @@ public record Select(
 
     /** The view of a source on which this step, if a transform has it, reads only what it keeps. */
     public static MatrixSource view(MatrixSource source, Transform transform) {
-        return transform.has(Select.class) ? SelectedSource.of(source) : source;
+        return transform.has(Select.class)
+                        && source.storage() == Storage.DENSE
+                        && !(source instanceof GenotypeCalls || source instanceof SelectedSource)
+                ? new SelectedSource(source)
+                : source;
+    }
+
+    /** Tells such a view what is kept. */
+    public static void narrow(MatrixSource view, Map<Side, BitSet> masks) {
+        if (view instanceof SelectedSource selected) {
+            selected.select(masks.get(Side.ROWS), masks.get(Side.COLUMNS));
+        }
     }
 
     /** The masks that a result holds for this input. */
@@ -71,7 +84,7 @@ public record Select(
     @Override
     public EntryStep prepare(Preparation matrix, StepParameters parameters) {
         Map<Side, BitSet> masks = parameters.selected(this);
-        SelectedSource.select(matrix.source(), masks);
+        narrow(matrix.source(), masks);
         masks.forEach((side, mask) -> matrix.keep(side, mask, "--select " + ranges));
         Map<Side, Long> counts = new EnumMap<>(Side.class);
         masks.forEach((side, mask) -> counts.put(side, (long) mask.cardinality()));
