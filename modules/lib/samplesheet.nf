@@ -38,16 +38,16 @@ def headerProblems(names, rules) {
         named.findAll { name -> rules[name] && !isOfLine(name, rules[name]) }.collect { name -> "${name} holds for the whole run. Give it on the command line." }
 }
 
-// A spreadsheet may have made 0,5 of 0.5, and 10.00 of 10.
+// A spreadsheet may have made 0,5 of 0.5, and 10.00 of 10. What may be a thousand is left to be refused.
 def valueOf(text, rule) {
     def types = [rule.type].flatten()
-    def number = ('number' in types || 'integer' in types) && text ==~ '\\d+[.,]\\d+([eE][+-]?\\d+)?' && !(text ==~ '[1-9]\\d{0,2},\\d{3}')
+    def number = ('number' in types || 'integer' in types) && text ==~ '\\d+[.,]\\d+([eE][+-]?\\d+)?' && !(text ==~ "[1-9]\\d{0,2}${'integer' in types ? '[.,]' : ','}\\d{3}")
     return !number ? text : 'integer' in types ? text.replace(',', '.').toBigDecimal().stripTrailingZeros().toPlainString() : text.replace(',', '.')
 }
 
 def nameProblem(name, earlier) {
-    if (!(name ==~ '[A-Za-z0-9][A-Za-z0-9 ._+-]{0,99}') || name.toLowerCase() in ['projection', 'report.html']) {
-        return "\"${name}\" cannot name a folder of results. Use letters, digits, spaces and . _ + -."
+    if (!(name ==~ '[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N} ._+-]*') || name.getBytes('UTF-8').size() > 100 || name.toLowerCase() in ['projection', 'report.html']) {
+        return "\"${name}\" cannot name a folder of results. Use letters, digits, spaces and . _ + -, in at most 100 bytes."
     }
     return earlier.any { other -> other.equalsIgnoreCase(name) } ? "the name \"${name}\" is taken by an earlier line." : null
 }
