@@ -33,6 +33,9 @@ final class Mirror {
     static final int BLOCK_BYTES = 1 << 17;
 
     private static final int REQUEST_BLOCKS = 32;
+    /** For a long range that is known to be wanted. The client's work on a request is that of copying several megabytes. */
+    private static final int LONG_REQUEST_BLOCKS = 256;
+
     private static final int MOST_AHEAD_BLOCKS = 512;
     /** Fetching ahead may pass the end of a rank's share, so it goes one block for so many that have been read in a row. */
     private static final int RUN_OVER_AHEAD = 12;
@@ -61,6 +64,7 @@ final class Mirror {
     private final Ranges ranges;
     private final Function<IOException, Failure> fault;
     private final int blocks;
+    private final Object writing = new Object();
     private final BitSet asked = new BitSet();
     private final BitSet read = new BitSet();
     /** By their first block. One that has failed stays. */
@@ -125,8 +129,14 @@ final class Mirror {
     }
 
     /** Starts to fetch all of it. */
-    synchronized void prefetch() {
-        ask(0, blocks);
+    void prefetch() {
+        prefetch(0, object.bytes());
+    }
+
+    synchronized void prefetch(long from, long end) {
+        ask(
+                object.ranged() ? (int) (from / BLOCK_BYTES) : 0,
+                object.ranged() ? (int) Math.ceilDiv(end, BLOCK_BYTES) : blocks);
     }
 
     private synchronized List<Fetch> request(int first, int end) {
@@ -145,9 +155,10 @@ final class Mirror {
     }
 
     private void ask(int first, int end) {
+        int most = Math.clamp((end - first) / (4 * REQUESTS_AT_ONCE), REQUEST_BLOCKS, LONG_REQUEST_BLOCKS);
         for (int from = asked.nextClearBit(first); from < end; from = asked.nextClearBit(from)) {
             int next = asked.nextSetBit(from);
-            int to = Math.min(next < 0 ? end : Math.min(next, end), object.ranged() ? from + REQUEST_BLOCKS : end);
+            int to = Math.min(next < 0 ? end : Math.min(next, end), object.ranged() ? from + most : end);
             int start = from;
             asked.set(from, to);
             pending.put(from, new Fetch(to, FETCHERS.submit(() -> copy(start, to))));
@@ -167,7 +178,10 @@ final class Mirror {
                         if (in.readNBytes(buffer, 0, count) < count) {
                             throw new IOException("the connection broke off");
                         }
-                        out.append(MemorySegment.ofArray(buffer).asSlice(0, count));
+                        // The kernel takes one writer of a file at a time, and would let the others spin.
+                        synchronized (writing) {
+                            out.append(MemorySegment.ofArray(buffer).asSlice(0, count));
+                        }
                     }
                 }
                 return to;

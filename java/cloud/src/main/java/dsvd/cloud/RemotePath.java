@@ -36,9 +36,23 @@ public record RemotePath(RemoteFiles files, Path names) implements Remote {
 
     @Override
     public Path download() {
-        Mirror mirror = Failure.onFile(this, () -> files.catalogue.mirror(key()));
-        mirror.fetch(0, mirror.object.bytes());
-        return mirror.file;
+        fetch(0, local().object.bytes(), 0);
+        return mirror();
+    }
+
+    private Mirror local() {
+        return Failure.onFile(this, () -> files.catalogue.mirror(key()));
+    }
+
+    @Override
+    public Path mirror() {
+        return local().file;
+    }
+
+    @Override
+    public void fetch(long from, long bytes, long end) {
+        local().prefetch(from, end);
+        local().fetch(from, bytes);
     }
 
     @Override

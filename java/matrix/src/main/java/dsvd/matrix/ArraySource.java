@@ -84,6 +84,9 @@ public abstract class ArraySource implements MatrixSource {
         return null;
     }
 
+    /** Brings a tile that lies elsewhere into the map. The rows up to {@code endRow} will be wanted too. */
+    protected void fetch(TileShape tile, long endRow) {}
+
     private synchronized @Nullable GuardedMap map() {
         if (!triedMap) {
             triedMap = true;
@@ -240,6 +243,9 @@ public abstract class ArraySource implements MatrixSource {
 
         @Override
         public Tile map(int index) {
+            if (!surveyed(index)) {
+                fetch(own.get(index), own.getLast().endRow());
+            }
             // What has been surveyed is checked once, when the map ends.
             Tile tile = surveyed(index) ? inMap(first + index) : checked(first + index, inMap(first + index));
             mapped.add(first + index);

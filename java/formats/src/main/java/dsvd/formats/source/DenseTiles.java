@@ -89,10 +89,24 @@ record DenseTiles(
     public @Nullable GuardedMap map() {
         TileShape last = shards.getLast().getLast();
         int size = last.precision().bytes();
-        return verbatim == null || verbatim.file instanceof Remote || verbatim.position % size != 0
+        return verbatim == null || verbatim.position % size != 0
                 ? null
-                : GuardedMap.of(verbatim.file, verbatim.position, last.endRow() * last.cols() * size)
+                : GuardedMap.of(
+                                verbatim.file instanceof Remote remote ? remote.mirror() : verbatim.file,
+                                verbatim.position,
+                                last.endRow() * last.cols() * size)
                         .orElse(null);
+    }
+
+    @Override
+    public void fetch(TileShape tile, long endRow) {
+        if (verbatim != null && verbatim.file instanceof Remote remote) {
+            long rowBytes = (long) tile.cols() * tile.precision().bytes();
+            remote.fetch(
+                    verbatim.position + tile.firstRow() * rowBytes,
+                    tile.rows() * rowBytes,
+                    verbatim.position + endRow * rowBytes);
+        }
     }
 
     /** Where the values lie in a file that has them just as they are computed with. */

@@ -158,6 +158,11 @@ final class FileSource extends ArraySource {
         return reading.options().allowsMissing() ? null : tiles.map();
     }
 
+    @Override
+    protected void fetch(TileShape tile, long endRow) {
+        tiles.fetch(tile, endRow);
+    }
+
     private Tile settle(Tile tile, Selection selection) {
         tiles.read(tile, selection);
         selection.clearRest(tile);

@@ -33,6 +33,9 @@ interface TileReader extends AutoCloseable {
         return null;
     }
 
+    /** As {@link dsvd.matrix.ArraySource#fetch}. */
+    default void fetch(TileShape tile, long endRow) {}
+
     @Override
     default void close() {}
 }

@@ -14,6 +14,12 @@ public interface Remote extends Path {
     /** A local file with all of the object, which lasts as long as this path. */
     Path download();
 
+    /** A local file of the object's size, which has those of its bytes that have been read or fetched. */
+    Path mirror();
+
+    /** Returns when the mirror has these bytes, and goes on to fetch those that follow, up to {@code end}. */
+    void fetch(long from, long bytes, long end);
+
     /** The size of the object, or of all that the folder holds. */
     long storedBytes();
 
