@@ -70,7 +70,7 @@ final class Gram implements SvdMethod {
                 ? FLAT_SPECTRUM * Lanczos.usualSteps(model.request().k(), sizes.block()) * model.gramStepSeconds()
                         + 4 * FLAT_SPECTRUM * CostModel.eigenSeconds(sizes.basisColumns())
                 : model.threadedEigenSeconds(width);
-        return forming + model.diskSeconds() + model.busSeconds() + eigenpairs;
+        return model.withDisk(forming) + model.busSeconds() + eigenpairs;
     }
 
     @Override

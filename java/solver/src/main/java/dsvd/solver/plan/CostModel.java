@@ -148,10 +148,14 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     public double productSeconds(int columns) {
         int passes = Math.ceilDiv(columns, plan.buffers().passColumns());
         int each = Math.ceilDiv(columns, passes);
-        double compute = computeSeconds(each);
+        return passes * (withDisk(computeSeconds(each)) + busSeconds() + networkSeconds(each));
+    }
+
+    /** A pass with so many seconds of arithmetic. */
+    public double withDisk(double compute) {
         // While a pass waits for the disk, width is free. Unpacked tiles are made by the cores that compute.
         boolean waits = request.queue().batches() == null && !plan.work().unpacked();
-        double local = waits
+        return waits
                 ? Math.max(
                         compute
                                 + READ_OVER_MEMORY
@@ -159,7 +163,6 @@ public record CostModel(Request request, Machine machine, Plan plan) {
                                         / machine.rates().memory(),
                         diskSeconds())
                 : compute + diskSeconds();
-        return passes * (local + busSeconds() + networkSeconds(each));
     }
 
     public double flops() {
