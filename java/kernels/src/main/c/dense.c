@@ -50,7 +50,7 @@ INLINE uintptr_t advance(Ahead *ahead, int64_t steps) {
 
 INLINE void fetch(uintptr_t address) {
     UNROLLED for (int line = 0; line < STEP_BYTES; line += CACHE_LINE) {
-        __builtin_prefetch((const void *)(address + (uintptr_t)line), 0, 2);
+        __builtin_prefetch((const void *)(address + (uintptr_t)line), 0, 3);
     }
 }
 

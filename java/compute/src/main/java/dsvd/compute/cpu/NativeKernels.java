@@ -20,7 +20,7 @@ final class NativeKernels extends Kernels {
     /** The rows of a tile that stay in a core's cache between the two products: their most number and size. */
     private static final int MOST_GROUP = 24;
 
-    private static final long GROUP_BYTES = 384 * ByteSize.KB;
+    private static final long GROUP_BYTES = 288 * ByteSize.KB;
 
     /** Lines of more than this in all are fetched so many entries ahead. */
     private static final long CACHED_BYTES = 512 * ByteSize.KB;
@@ -117,8 +117,8 @@ final class NativeKernels extends Kernels {
             return;
         }
         // Register tiles have three rows. Many columns need many rows to repay a sweep of X and Z.
-        long cached = GROUP_BYTES / (a.rows() * precision.bytes());
-        long group = Math.clamp(Math.max(cached, 3L * x.cols() / 2) / 3 * 3, 6, MOST_GROUP);
+        long fitting = GROUP_BYTES / (a.rows() * precision.bytes());
+        long group = Math.clamp(Math.max(fitting, 3L * x.cols() / 2) / 3 * 3, 6, MOST_GROUP);
         normal.call(
                 a.cols(),
                 a.rows(),
