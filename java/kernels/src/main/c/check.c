@@ -6,86 +6,109 @@
 #define JOIN(name, tier) JOIN_(name, tier)
 #define CHECK(name) JOIN(name, TIER)
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 16")
 
-// A pair is a register of vectors: two of them, or four.
+// A row of vectors is some whole registers, and where those have eight lanes perhaps a `half` of one more.
 enum {
     FOUR = 4,
-    PAIR_BYTES = REGISTER_BYTES < 32 ? 16 : 32,
-    PAIR = PAIR_BYTES / 8,
-    MOST_DENSE_PAIRS = 3,
+    LANES = REGISTER_BYTES / 8,
+    MOST_DENSE = REGISTERS == 32 ? 5 : 3,
+    MOST_SPARSE = 8,
     BLOCK_ROWS = 36,
-    BLOCK_COLUMNS = 72
+    BLOCK_COLUMNS = 72,
+    LINE = 8,
+    AHEAD = 8
 };
-enum { MOST_PAIRS = 8, LINE = 8, AHEAD = 8 };
-typedef double doubles __attribute__((vector_size(PAIR_BYTES), aligned(8), may_alias));
+typedef double doubles __attribute__((vector_size(REGISTER_BYTES), aligned(8), may_alias));
+typedef double halves __attribute__((vector_size(REGISTER_BYTES / 2), aligned(8), may_alias));
 
-// The entries of one sparse row against `pairs` registers of its own row of vectors, which stay in registers. The first
-// such call for a row also fetches, in full, the rows of the entries that are `ahead`.
-INLINE void along_row(const int pairs, const int transposed, const double *values, const int32_t *columns,
-                      int64_t entries, int64_t ahead, int64_t left, double *own, double *all, int64_t count) {
-    doubles held[MOST_PAIRS];
-    for (int p = 0; p < pairs; p++) {
-        held[p] = ((doubles *)own)[p];
+// Calls `loop` for the first of `left` vectors, with the number of their registers as a constant, so that they stay in
+// registers: `most` of them, or all that are left.
+#define CASE(registers, most, left, loop, ...)                                                                         \
+    case registers:                                                                                                    \
+        if ((registers) < (most) && LANES > FOUR && (left) % LANES) {                                                  \
+            loop(registers, 1, __VA_ARGS__);                                                                           \
+        } else if ((registers) <= (most)) {                                                                            \
+            loop(registers, 0, __VA_ARGS__);                                                                           \
+        }                                                                                                              \
+        break
+#define WITH_REGISTERS(most, left, ...)                                                                                \
+    switch (least((left) / LANES, most)) {                                                                             \
+        CASE(0, most, left, __VA_ARGS__);                                                                              \
+        CASE(1, most, left, __VA_ARGS__);                                                                              \
+        CASE(2, most, left, __VA_ARGS__);                                                                              \
+        CASE(3, most, left, __VA_ARGS__);                                                                              \
+        CASE(4, most, left, __VA_ARGS__);                                                                              \
+        CASE(5, most, left, __VA_ARGS__);                                                                              \
+        CASE(6, most, left, __VA_ARGS__);                                                                              \
+        CASE(7, most, left, __VA_ARGS__);                                                                              \
+        CASE(8, most, left, __VA_ARGS__);                                                                              \
+    default:                                                                                                           \
+        break;                                                                                                         \
     }
-    for (int64_t entry = 0; entry < entries; entry++) {
-        for (int64_t j = 0; ahead && entry + ahead < left && j < count + LINE - 1; j += LINE) {
-            __builtin_prefetch(all + columns[entry + ahead] * count + (j < count ? j : count - 1));
-        }
-        doubles *other = (doubles *)(all + columns[entry] * count);
-        const double value = values[entry];
-        for (int p = 0; p < pairs; p++) {
-            if (transposed) {
-                other[p] += held[p] * value;
-            } else {
-                held[p] += other[p] * value;
+
+INLINE int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
+
+// Sparse rows, each against its own row of Y, which stays in registers. It fetches the vectors of the entry that is
+// `ahead`, if that is not 0.
+INLINE void along_rows(const int registers, const int half, const int transposed, const double *values,
+                       const int32_t *columns, const int32_t *starts, double *y, double *all, int64_t rows,
+                       int64_t count, int64_t ahead) {
+    const int64_t length = (int64_t)registers * LANES + half * LANES / 2;
+    for (int64_t row = 0; row < rows; row++) {
+        doubles *own = (doubles *)(y + row * count);
+        doubles held[MOST_SPARSE];
+        halves last = half ? *(halves *)(own + registers) : (halves){0};
+        UNROLLED for (int p = 0; p < registers; p++) { held[p] = own[p]; }
+        for (int64_t entry = starts[row], end = starts[row + 1]; entry < end; entry++) {
+            if (ahead && entry + ahead < starts[rows]) {
+                const double *later = all + columns[entry + ahead] * count;
+                UNROLLED for (int64_t j = 0; j < length + LINE - 1; j += LINE) {
+                    __builtin_prefetch(later + least(j, length - 1));
+                }
+            }
+            doubles *other = (doubles *)(all + columns[entry] * count);
+            const double value = values[entry];
+            UNROLLED for (int p = 0; p < registers; p++) {
+                if (transposed) {
+                    other[p] += held[p] * value;
+                } else {
+                    held[p] += other[p] * value;
+                }
+            }
+            if (half && transposed) {
+                *(halves *)(other + registers) += last * value;
+            } else if (half) {
+                last += *(halves *)(other + registers) * value;
             }
         }
-    }
-    for (int p = 0; p < pairs && !transposed; p++) {
-        ((doubles *)own)[p] = held[p];
+        if (!transposed) {
+            UNROLLED for (int p = 0; p < registers; p++) { own[p] = held[p]; }
+        }
+        if (half && !transposed) {
+            *(halves *)(own + registers) = last;
+        }
     }
 }
 
-INLINE void along_rows(const int transposed, const double *values, const int32_t *columns, const int32_t *starts,
-                       double *y, double *all, int64_t rows, int64_t count, int64_t ahead) {
-    // Vectors that are fetched are taken whole. Of the others a few at a time stay in the cache for all the rows.
-    const int64_t step = ahead ? count : (int64_t)FOUR * PAIR;
-    for (int64_t from = 0; from < count; from += step) {
-        const int64_t to = from + step < count ? from + step : count;
-        for (int64_t row = 0; row < rows; row++) {
-            const int64_t first = starts[row];
-            const int64_t entries = starts[row + 1] - first;
-            const int64_t left = starts[rows] - first;
-            for (int64_t j = from; j < to;) {
-                const int64_t pairs = (to - j) / PAIR;
-                const int64_t far = j ? 0 : ahead;
-                double *own = y + row * count + j;
-                if (pairs >= MOST_PAIRS) {
-                    along_row(MOST_PAIRS, transposed, values + first, columns + first, entries, far, left, own, all + j,
-                              count);
-                } else if (pairs >= FOUR) {
-                    along_row(FOUR, transposed, values + first, columns + first, entries, far, left, own, all + j,
-                              count);
-                } else {
-                    along_row(1, transposed, values + first, columns + first, entries, far, left, own, all + j, count);
-                }
-                j += (int64_t)PAIR * (pairs >= MOST_PAIRS ? MOST_PAIRS : pairs >= FOUR ? FOUR : 1);
-            }
-        }
+INLINE void sparse(const int transposed, const double *values, const int32_t *columns, const int32_t *starts, double *y,
+                   double *all, int64_t rows, int64_t count, int64_t ahead) {
+    for (int64_t j = 0; j < count; j += (int64_t)MOST_SPARSE * LANES) {
+        WITH_REGISTERS(MOST_SPARSE, count - j, along_rows, transposed, values, columns, starts, y + j, all + j, rows,
+                       count, ahead)
     }
 }
 
 // Y += A·X for sparse rows and a multiple of four vectors.
 void CHECK(gather)(const double *values, const int32_t *columns, const int32_t *starts, double *y, double *x,
                    int64_t rows, int64_t count, int64_t ahead) {
-    along_rows(0, values, columns, starts, y, x, rows, count, ahead);
+    sparse(0, values, columns, starts, y, x, rows, count, ahead);
 }
 
 // Z += Aᵀ·W, likewise.
 void CHECK(scatter)(const double *values, const int32_t *columns, const int32_t *starts, double *w, double *z,
                     int64_t rows, int64_t count, int64_t ahead) {
-    along_rows(1, values, columns, starts, w, z, rows, count, ahead);
+    sparse(1, values, columns, starts, w, z, rows, count, ahead);
 }
 
 // Either product for any number of vectors, with Kahan's sums. `lost` is shaped like `out`.
@@ -110,42 +133,48 @@ void CHECK(spread)(const double *values, const int32_t *columns, const int32_t *
     }
 }
 
-// A tile of `height` rows and `pairs` registers of Out += A·B, which stays in registers. The entries of A are `down`
-// apart in a column and `along` in a row.
-INLINE void tile(const int height, const int pairs, const double *a, const int64_t down, const int64_t along,
-                 int64_t depth, const double *b, double *out, int64_t count) {
-    doubles sums[FOUR][MOST_DENSE_PAIRS] = {0};
+// A tile of `height` rows of Out += A·B, which stays in registers. The entries of A are `down` apart in a column and
+// `along` in a row.
+INLINE void tile(const int height, const int registers, const int half, const double *a, const int64_t down,
+                 const int64_t along, int64_t depth, const double *b, double *out, int64_t count) {
+    doubles sums[FOUR][MOST_DENSE] = {0};
+    halves last[FOUR] = {0};
     for (int64_t t = 0; t < depth; t++) {
-        doubles row[MOST_DENSE_PAIRS];
-        UNROLLED for (int p = 0; p < pairs; p++) { row[p] = ((const doubles *)(b + t * count))[p]; }
+        const doubles *from = (const doubles *)(b + t * count);
+        doubles row[MOST_DENSE];
+        UNROLLED for (int p = 0; p < registers; p++) { row[p] = from[p]; }
         UNROLLED for (int i = 0; i < height; i++) {
-            UNROLLED for (int p = 0; p < pairs; p++) { sums[i][p] += row[p] * a[i * down + t * along]; }
+            const double entry = a[i * down + t * along];
+            UNROLLED for (int p = 0; p < registers; p++) { sums[i][p] += row[p] * entry; }
+            if (half) {
+                last[i] += *(const halves *)(from + registers) * entry;
+            }
         }
     }
     UNROLLED for (int i = 0; i < height; i++) {
-        UNROLLED for (int p = 0; p < pairs; p++) { ((doubles *)(out + i * count))[p] += sums[i][p]; }
+        doubles *to = (doubles *)(out + i * count);
+        UNROLLED for (int p = 0; p < registers; p++) { to[p] += sums[i][p]; }
+        if (half) {
+            *(halves *)(to + registers) += last[i];
+        }
     }
 }
 
-INLINE void tiles(const int pairs, const double *a, const int64_t down, const int64_t along, int64_t rows,
-                  int64_t depth, const double *b, double *out, int64_t count) {
+INLINE void tiles(const int registers, const int half, const double *a, const int64_t down, const int64_t along,
+                  int64_t rows, int64_t depth, const double *b, double *out, int64_t count) {
     int64_t row = 0;
     for (; row + FOUR <= rows; row += FOUR) {
-        tile(FOUR, pairs, a + row * down, down, along, depth, b, out + row * count, count);
+        tile(FOUR, registers, half, a + row * down, down, along, depth, b, out + row * count, count);
     }
     for (; row < rows; row++) {
-        tile(1, pairs, a + row * down, down, along, depth, b, out + row * count, count);
+        tile(1, registers, half, a + row * down, down, along, depth, b, out + row * count, count);
     }
 }
 
 INLINE void block_product(const double *a, const int64_t down, const int64_t along, int64_t rows, int64_t depth,
                           const double *b, double *out, int64_t count) {
-    int64_t j = 0;
-    for (; j + (int64_t)MOST_DENSE_PAIRS * PAIR <= count; j += (int64_t)MOST_DENSE_PAIRS * PAIR) {
-        tiles(MOST_DENSE_PAIRS, a, down, along, rows, depth, b + j, out + j, count);
-    }
-    for (; j < count; j += PAIR) {
-        tiles(1, a, down, along, rows, depth, b + j, out + j, count);
+    for (int64_t j = 0; j < count; j += (int64_t)MOST_DENSE * LANES) {
+        WITH_REGISTERS(MOST_DENSE, count - j, tiles, a, down, along, rows, depth, b + j, out + j, count)
     }
 }
 

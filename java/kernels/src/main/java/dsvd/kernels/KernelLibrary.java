@@ -7,8 +7,10 @@ import java.lang.foreign.SymbolLookup;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +18,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param symbols null if it could not be loaded
  * @param refusal why not
+ * @param found the functions so far, since some are asked for at every tile
  */
-record KernelLibrary(@Nullable SymbolLookup symbols, String refusal) {
+record KernelLibrary(@Nullable SymbolLookup symbols, String refusal, Map<String, NativeFunction> found) {
     static final boolean ARM = System.getProperty("os.arch").equals("aarch64");
     private static final boolean MAC = System.getProperty("os.name").startsWith("Mac");
 
@@ -26,8 +29,12 @@ record KernelLibrary(@Nullable SymbolLookup symbols, String refusal) {
 
     static final KernelLibrary ONCE = load();
 
+    private KernelLibrary(@Nullable SymbolLookup symbols, String refusal) {
+        this(symbols, refusal, new ConcurrentHashMap<>());
+    }
+
     NativeFunction function(String name) {
-        return NativeFunction.of(Objects.requireNonNull(symbols), "dsvd_" + name);
+        return found.computeIfAbsent(name, _ -> NativeFunction.of(Objects.requireNonNull(symbols), "dsvd_" + name));
     }
 
     private static KernelLibrary load() {

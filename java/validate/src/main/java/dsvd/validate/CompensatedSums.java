@@ -29,9 +29,9 @@ final class CompensatedSums {
         return ranks.sum().apply(total);
     }
 
-    void addAll(double[] terms) {
+    void addAll(double weight, double[] terms) {
         for (int at = 0; at < terms.length; at++) {
-            add(at, terms[at]);
+            add(at, weight * terms[at]);
         }
     }
 

@@ -58,7 +58,7 @@ record FactorProducts(double longError, double shortError, double squaredNorm) {
             factor.forEach(Math.min(end, share * ranks.rank()), end, terms, (worker, _, rows) -> {
                 Panel all = rows.panel();
                 OpenBlas.gemm(all.rows(0, to), false, all.rows(from, to - from), true, products[worker].panel(), false);
-                totals[worker].addAll(products[worker].cells().toArray(JAVA_DOUBLE));
+                totals[worker].addAll(1, products[worker].cells().toArray(JAVA_DOUBLE));
             });
         }
         return CompensatedSums.total(totals, ranks);

@@ -57,6 +57,16 @@ record Multivector(MemorySegment cells, MemorySegment lost, int rows, int count)
         set(row * count + vector, value);
     }
 
+    /** Copies the start of a row. A loop over single cells is slow until the optimising compiler has come to it. */
+    double[] read(long row, double[] to) {
+        MemorySegment.copy(cells, JAVA_DOUBLE, Double.BYTES * row * count, to, 0, to.length);
+        return to;
+    }
+
+    void write(long row, double[] from) {
+        MemorySegment.copy(from, 0, cells, JAVA_DOUBLE, Double.BYTES * row * count, from.length);
+    }
+
     void add(long at, double term) {
         if (!compensated()) {
             set(at, get(at) + term);

@@ -56,13 +56,23 @@ final class Residuals {
                 }
             });
             Multivector z = products.z().zeroed();
+            double[] sigmas = IntStream.range(from, from + count)
+                    .mapToDouble(result::sigma)
+                    .toArray();
             products.pass(
                     "residuals",
                     from == 0 ? checks : StoredTransform.Checks.NONE,
-                    (worker, strip, y) -> compareLoop(
-                            p.read(worker, strip.firstRow, strip.rows), from, count, y, squares[worker], dots[worker]));
+                    (worker, strip, y) -> compare(
+                            p.read(worker, strip.firstRow, strip.rows),
+                            from,
+                            sigmas,
+                            y,
+                            squares[worker],
+                            dots[worker]));
+            double[] ofX = new double[count];
+            double[] ofZ = new double[count];
             for (int j = 0; j < x.rows(); j++) {
-                measureShortSide(x, z, j, from, count);
+                measureShortSide(x.read(j, ofX), z.read(j, ofZ), from, sigmas);
             }
             if (rider != null) {
                 rider.completeStep();
@@ -73,27 +83,35 @@ final class Residuals {
     }
 
     /** Sets T q against σ p, and leaves p in its place. */
-    private void compareLoop(
-            Multivector p, int from, int count, Multivector y, CompensatedSums squares, CompensatedSums dots) {
-        for (int c = 0; c < count; c++) {
-            double sigma = result.sigma(from + c);
-            double dot = 0;
-            double square = 0;
-            for (int r = 0; r < p.rows(); r++) {
-                double given = p.get(r, from + c);
-                double miss = y.get(r, c) - sigma * given;
-                dot += y.get(r, c) * given;
-                square += miss * miss;
-                y.set(r, c, given);
-            }
-            dots.add(from + c, dot);
-            squares.add(from + c, square);
+    private void compare(
+            Multivector p, int from, double[] sigmas, Multivector y, CompensatedSums squares, CompensatedSums dots) {
+        double[] given = new double[from + sigmas.length];
+        double[] product = new double[sigmas.length];
+        double[] dot = new double[sigmas.length];
+        double[] square = new double[sigmas.length];
+        for (int r = 0; r < p.rows(); r++) {
+            compareLoop(p.read(r, given), from, sigmas, y.read(r, product), square, dot);
+            y.write(r, product);
+        }
+        for (int c = 0; c < sigmas.length; c++) {
+            dots.add(from + c, dot[c]);
+            squares.add(from + c, square[c]);
         }
     }
 
-    private void measureShortSide(Multivector x, Multivector z, int row, int from, int count) {
-        for (int c = 0; c < count; c++) {
-            double miss = z.get(row, c) - result.sigma(from + c) * x.get(row, c);
+    private static void compareLoop(
+            double[] p, int from, double[] sigmas, double[] y, double[] squares, double[] dots) {
+        for (int c = 0; c < sigmas.length; c++) {
+            double miss = y[c] - sigmas[c] * p[from + c];
+            dots[c] += y[c] * p[from + c];
+            squares[c] += miss * miss;
+            y[c] = p[from + c];
+        }
+    }
+
+    private void measureShortSide(double[] x, double[] z, int from, double[] sigmas) {
+        for (int c = 0; c < sigmas.length; c++) {
+            double miss = z[c] - sigmas[c] * x[c];
             shortSquares[from + c] += miss * miss;
         }
     }

@@ -101,7 +101,7 @@ final class StripProducts {
             Multivector product = y[worker].shaped(strip.rows, count).zeroed();
             kernels[worker].multiply(strip, x, product);
             if (implicit) {
-                correctLoop(product, strip.implicit, meanTimesX);
+                correct(product, strip.implicit, meanTimesX);
             }
             if (fit != null) {
                 fit.subtract(true, strip.firstRow, tables[z.length], product);
@@ -112,7 +112,7 @@ final class StripProducts {
             }
             kernels[worker].addTransposed(strip, product, z[worker]);
             if (implicit) {
-                weighLoop(product, strip.implicit, weightSums[worker]);
+                weigh(product, strip.implicit, weightSums[worker]);
             }
         });
         merge(CompensatedSums.total(weightSums, Ranks.ALONE));
@@ -122,38 +122,42 @@ final class StripProducts {
         ranks.sum(z[0].cells().asSlice(0, z[0].bytes()));
     }
 
-    private static void correctLoop(Multivector y, double[] weights, double[] meanTimesX) {
+    private static void correct(Multivector y, double[] weights, double[] meanTimesX) {
+        double[] row = new double[y.count()];
         for (int r = 0; r < y.rows(); r++) {
-            for (int c = 0; c < meanTimesX.length; c++) {
-                y.set(r, c, y.get(r, c) - weights[r] * meanTimesX[c]);
-            }
+            y.write(r, addLoop(y.read(r, row), -weights[r], meanTimesX));
         }
     }
 
-    private static void weighLoop(Multivector w, double[] weights, CompensatedSums sums) {
+    private static void weigh(Multivector w, double[] weights, CompensatedSums sums) {
+        double[] row = new double[w.count()];
         for (int r = 0; r < w.rows(); r++) {
-            for (int c = 0; c < w.count(); c++) {
-                sums.add(c, weights[r] * w.get(r, c));
-            }
+            sums.addAll(weights[r], w.read(r, row));
         }
+    }
+
+    private static double[] addLoop(double[] sums, double weight, double[] terms) {
+        for (int c = 0; c < sums.length; c++) {
+            sums[c] += weight * terms[c];
+        }
+        return sums;
     }
 
     private void merge(double[] weightSums) {
         Parallel.run(z.length, Math.ceilDiv(width, CACHED_VALUES), (_, index) -> {
-            for (long j = index * CACHED_VALUES; j < Math.min(width, (index + 1) * CACHED_VALUES); j++) {
-                merge((int) j, weightSums);
+            double[] sum = new double[weightSums.length];
+            double[] row = new double[weightSums.length];
+            for (int j = (int) index * CACHED_VALUES; j < Math.min(width, (index + 1) * CACHED_VALUES); j++) {
+                Arrays.fill(sum, 0);
+                if (implicit) {
+                    addLoop(sum, -transform.implicit(j), weightSums);
+                }
+                for (Multivector part : z) {
+                    addLoop(sum, 1, part.read(j, row));
+                }
+                z[0].write(j, sum);
             }
         });
-    }
-
-    private void merge(int j, double[] weightSums) {
-        for (int c = 0; c < weightSums.length; c++) {
-            double sum = implicit ? -transform.implicit(j) * weightSums[c] : 0;
-            for (Multivector part : z) {
-                sum += part.get(j, c);
-            }
-            z[0].set(j, c, sum);
-        }
     }
 
     /** bᵀ X, for the implicit term a bᵀ. */

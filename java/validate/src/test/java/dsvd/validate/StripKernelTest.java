@@ -17,38 +17,57 @@ import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class StripKernelTest {
     @ParameterizedTest
-    @CsvSource({"4,false", "4,true", "12,false", "12,true", "52,false", "3,true"})
-    void everyTierGivesTheSumsOfThePlainLoops(int count, boolean compensated) {
-        MatrixShape shape = new MatrixShape(40, 9, Storage.SPARSE, Precision.FLOAT32);
-        TileShape form = shape.tile(0, 40, 20 * 3);
+    @EnumSource
+    void everyTierGivesTheSumsOfThePlainLoopsForAnyNumberOfRegisters(Storage storage) {
+        for (int count = 4; count <= 140; count += 4) {
+            assertTiersAgree(storage, count, false);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {3, 4, 12})
+    void everyTierGivesTheCompensatedSumsOfThePlainLoops(int count) {
+        assertTiersAgree(Storage.SPARSE, count, true);
+    }
+
+    private static void assertTiersAgree(Storage storage, int count, boolean compensated) {
+        boolean sparse = storage == Storage.SPARSE;
+        int rows = sparse ? 40 : 83;
+        int width = sparse ? 9 : 77;
+        MatrixShape shape = new MatrixShape(rows, width, storage, Precision.FLOAT32);
+        TileShape form = shape.tile(0, rows, sparse ? 20 * 3 : rows * width);
         try (NativeBuffers memory = new NativeBuffers()) {
             Tile tile = new Tile(form, memory.allocate(form.bytes()));
-            for (int row = 0; row <= form.rows(); row++) {
+            for (int row = 0; sparse && row <= form.rows(); row++) {
                 tile.body().setAtIndex(JAVA_INT, row, row / 2 * 3);
             }
             for (int entry = 0; entry < form.entries(); entry++) {
-                tile.indices().setAtIndex(JAVA_INT, entry, entry % 3 * 3 + entry / 3 % 3);
+                if (sparse) {
+                    tile.indices().setAtIndex(JAVA_INT, entry, entry % 3 * 3 + entry / 3 % 3);
+                }
                 Precision.FLOAT32.set(tile.values(), entry, (entry * 7 % 11 + 1) / 8.0);
             }
             // The values are eighths and quarters, so the sums are exact with a fused multiply-add and without.
             Strip strip = new Strip(shape, List.of(form), memory);
-            strip.load(tile, 0, 40);
-            Multivector x = Multivector.allocate(memory, 9L * count, false).shaped(9, count);
+            Multivector x =
+                    Multivector.allocate(memory, (long) width * count, false).shaped(width, count);
             for (int at = 0; at < x.size(); at++) {
                 x.set(at, (at * 5 % 13 + 1) / 4.0);
             }
             List<double[]> results = new ArrayList<>();
             for (Tier tier : Tier.available()) {
-                StripKernel kernel = tier.isNative()
-                        ? new NativeStripKernel(tier, new StripKernel.Plain())
-                        : new StripKernel.Plain();
-                Multivector y =
-                        Multivector.allocate(memory, 40L * count, compensated).shaped(40, count);
-                Multivector z =
-                        Multivector.allocate(memory, 9L * count, compensated).shaped(9, count);
+                StripKernel plain = sparse ? new StripKernel.Plain() : new StripKernel.Gemm(x);
+                StripKernel kernel = tier.isNative() ? new NativeStripKernel(tier, plain) : plain;
+                strip.load(tile, 0, rows);
+                Multivector y = Multivector.allocate(memory, (long) rows * count, compensated)
+                        .shaped(rows, count);
+                Multivector z = Multivector.allocate(memory, (long) width * count, compensated)
+                        .shaped(width, count);
                 kernel.multiply(strip, x, y);
                 kernel.addTransposed(strip, y, z);
                 results.add(z.cells().toArray(JAVA_DOUBLE));
