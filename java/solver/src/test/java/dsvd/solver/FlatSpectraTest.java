@@ -2,11 +2,13 @@ package dsvd.solver;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dsvd.matrix.result.SearchRecord;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import dsvd.solver.plan.Method;
 import dsvd.solver.testing.Job;
 import dsvd.solver.testing.Matrices;
+import dsvd.solver.testing.Result;
 import dsvd.solver.testing.Sample;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -48,6 +50,25 @@ class FlatSpectraTest {
         job(values, precision, 12, notes).with(same -> same.ranks = ranks).run().assertConverged(values);
 
         assertThat(notes).anyMatch(note -> note.contains("filtering")).noneMatch(note -> note.contains("stricter"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"FLOAT32, 1, true, false", "FLOAT64, 3, true, true", "FLOAT32, 2, false, false"})
+    void lanczosOnASparseGramSumNeedsNoFurtherPass(Precision precision, int ranks, boolean center, boolean wide) {
+        double[][] tall = Matrices.random(1500, 1100, 0.02, 5);
+        Result result = new Job(
+                        Sample.of(folder, wide ? Matrices.transposed(tall) : tall, Storage.SPARSE, precision), 6)
+                .with(same -> {
+                    same.method = Method.GRAM;
+                    same.ranks = ranks;
+                    same.center = center;
+                    same.search = true;
+                })
+                .run()
+                .assertConverged();
+        assertThat(result.outcome().plan().sizes().leanGram()).isTrue();
+        assertThat(result.outcome().cost().passes()).isEqualTo(center ? 3 : 2);
+        assertThat(result.outcome().files()).contains(SearchRecord.FILE);
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dsvd.compute.cpu;
 
+import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dsvd.compute.Batch;
@@ -12,6 +13,7 @@ import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -177,19 +179,32 @@ final class CpuSparseGram implements SparseGram {
 
     /** Copies the totals to a lower triangle in the columns' own order, or from it. */
     private HostMatrix exchange(HostMatrix lower, boolean toHost) {
-        for (int col = 0; col < places.length; col++) {
-            exchangeColumn(col, lower.values(), toHost);
+        int[] columns = new int[places.length];
+        IntStream.range(0, places.length).forEach(column -> columns[places[column]] = column);
+        double[] cells = new double[places.length * strips.line()];
+        for (int first = 0; first < places.length; first += strips.line()) {
+            int count = (width - first) * strips.line();
+            MemorySegment.copy(Memory.ALL, JAVA_DOUBLE, total(first, first), cells, 0, count);
+            for (int place = first; place < width; place++) {
+                exchangeLine(cells, first, place, columns, lower.values(), toHost);
+            }
+            if (!toHost) {
+                MemorySegment.copy(cells, 0, Memory.ALL, JAVA_DOUBLE, total(first, first), count);
+            }
         }
         return lower;
     }
 
-    private void exchangeColumn(int col, double[] lower, boolean toHost) {
-        for (int row = col; row < width; row++) {
-            long total = total(places[row], places[col]);
+    /** The line of {@code place} among the cells of the strip that starts at {@code first}. */
+    private void exchangeLine(double[] cells, int first, int place, int[] columns, double[] lower, boolean toHost) {
+        int line = strips.line();
+        for (int i = 0; i < Math.min(line, place + 1 - first); i++) {
+            int one = columns[first + i];
+            int at = Math.max(one, columns[place]) + Math.min(one, columns[place]) * width;
             if (toHost) {
-                lower[row + col * width] = Memory.getDouble(total);
+                lower[at] = cells[(place - first) * line + i];
             } else {
-                Memory.setDouble(total, lower[row + col * width]);
+                cells[(place - first) * line + i] = lower[at];
             }
         }
     }

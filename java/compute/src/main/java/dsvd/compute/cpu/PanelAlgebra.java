@@ -22,6 +22,9 @@ final class PanelAlgebra implements AutoCloseable {
     private static final int RUN = 2048;
     /** The most columns of a result in one BLAS call, which bounds the buffer that OpenBLAS touches. */
     private static final int STRIP = 768;
+    /** With so few columns gemm spends more on packing than on arithmetic. */
+    private static final int FEW_COLUMNS = 16;
+
     /** The multiplications that are worth waking a thread for. */
     private static final long GRAIN = 1 << 19;
 
@@ -160,6 +163,10 @@ final class PanelAlgebra implements AutoCloseable {
             Panel target = slice(out, !byRows, first, count);
             Panel left = byRows ? slice(a, transposeA, first, count) : a;
             Panel right = byRows ? b : slice(b, !transposeB, first, count);
+            if (!transposeB && target.cols() <= FEW_COLUMNS) {
+                addNarrowProduct(left, transposeA, right, target);
+                return;
+            }
             for (int col = 0; col < target.cols(); col += STRIP) {
                 int cols = Math.min(STRIP, target.cols() - col);
                 OpenBlas.gemm(
@@ -171,6 +178,14 @@ final class PanelAlgebra implements AutoCloseable {
                         true);
             }
         });
+    }
+
+    private void addNarrowProduct(Panel a, boolean transposeA, Panel b, Panel out) {
+        if (transposeA) {
+            kernels(a.precision()).addInner(a, b, out);
+        } else {
+            kernels(a.precision()).addCombination(a, b, out);
+        }
     }
 
     /** {@code Out += A·Aᵀ} in the lower triangle. */

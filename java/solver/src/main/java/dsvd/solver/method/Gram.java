@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * One pass forms AᵀA, LAPACK finds its leading eigenvectors, and the residual pass measures them. Squaring loses the
  * values far under the largest. If k reaches down to those, Lanczos takes over.
  *
- * <p>The lean form, for dense tiles, keeps the one square in which AᵀA is summed, and runs Lanczos on that.
+ * <p>The lean form runs Lanczos on one square of the device instead. Dense tiles are summed in that square, and the sum of sparse ones is copied to it.
  */
 final class Gram implements SvdMethod {
     /** The block size of Lanczos, should it have to take over. */
@@ -52,7 +52,7 @@ final class Gram implements SvdMethod {
         if (request.orthogonal()) {
             return List.of(sizes);
         }
-        return work.sparse() || width <= STRIP || columns >= width
+        return width <= STRIP || columns >= width
                 ? List.of(sizes.withGramGrid(1))
                 : List.of(sizes.withGramGrid(1), sizes.withGramGrid(Math.ceilDiv(width, STRIP)));
     }
@@ -61,9 +61,9 @@ final class Gram implements SvdMethod {
     public double seconds(CostModel model) {
         Workload work = model.plan().work();
         int width = work.shape().shortSide();
-        // syrk does half the multiplications of gemm, and runs nearer the peak than a narrow pass.
+        // syrk does half the multiplications of gemm.
         double forming = !work.sparse()
-                ? (double) work.entries() * width / (1.5 * model.flops())
+                ? (double) work.entries() * width / model.flops()
                 : model.plan().tiles().sparseGramBytes() > 0 ? model.sparseGramSeconds() : model.computeSeconds(width);
         MethodSizes sizes = model.plan().sizes();
         double eigenpairs = sizes.leanGram()
@@ -78,7 +78,7 @@ final class Gram implements SvdMethod {
         long width = work.shape().shortSide();
         return Math.max(
                 SvdMethod.super.projectedEntries(sizes, work),
-                sizes.leanGram() ? STRIP * STRIP : HOST_COPIES * width * width);
+                sizes.leanGram() && !work.sparse() ? STRIP * STRIP : HOST_COPIES * width * width);
     }
 
     @Override
@@ -92,7 +92,11 @@ final class Gram implements SvdMethod {
         if (problem.sizes.gramGrid() == 0 || problem.resumedWithVectors()) {
             return new Lanczos().solve(problem, saved);
         }
-        double[] values = problem.sizes.leanGram() ? byLanczos(problem, saved) : byLapack(problem, saved);
+        double[] values = !problem.sizes.leanGram()
+                ? byLapack(problem, sumOnHost(problem, saved))
+                : problem.model.plan().work().sparse()
+                        ? byLanczos(problem, sumOnHost(problem, saved))
+                        : inOneSquare(problem, saved);
         int k = problem.k;
         boolean fixed = problem.request.ownStoppingRule();
         boolean mustStop = fixed || problem.outOfPasses(2 * problem.operator.passesFor(k));
@@ -112,11 +116,14 @@ final class Gram implements SvdMethod {
         return new Lanczos().solve(problem, null);
     }
 
-    /** Leaves the leading eigenvectors at the start of the basis, and returns the singular values. */
-    private static double[] byLapack(Problem problem, @Nullable CheckpointState saved) {
-        HostMatrix gram = problem.operators
+    private static HostMatrix sumOnHost(Problem problem, @Nullable CheckpointState saved) {
+        return problem.operators
                 .gramPass()
                 .run(partial(saved), sumSoFar -> problem.mayCheckpoint(state -> put(state, sumSoFar.get()), 0));
+    }
+
+    /** Leaves the leading eigenvectors at the start of the basis, and returns the singular values. So do the next two. */
+    private static double[] byLapack(Problem problem, HostMatrix gram) {
         Lapack.Eigen eigen = problem.algebra.eigen(gram, problem.request.k());
         double[] values = DoubleStream.of(eigen.values())
                 .map(value -> Math.sqrt(Math.max(0, value)))
@@ -129,7 +136,14 @@ final class Gram implements SvdMethod {
         return values;
     }
 
-    private static double[] byLanczos(Problem problem, @Nullable CheckpointState saved) {
+    private static double[] byLanczos(Problem problem, HostMatrix gram) {
+        Operator product = problem.operators.productWith(gram);
+        double[] values = Lanczos.leading(problem, product);
+        problem.leftovers = new Leftovers(problem.leftovers.ritzVectors(), product, gram);
+        return values;
+    }
+
+    private static double[] inOneSquare(Problem problem, @Nullable CheckpointState saved) {
         LeanGram gram = problem.operators.leanGram();
         if (saved != null) {
             problem.monitor.restore(gram::restore);

@@ -156,7 +156,7 @@ final class Lanczos implements SvdMethod {
                 step();
                 if (iterations >= mostSteps || krylov.full() || worthTesting()) {
                     KrylovSpace.Ritz ritz = ritz();
-                    RitzConvergence state = new RitzConvergence(problem, krylov, ritz, Strictness.TRIES[0]);
+                    RitzConvergence state = new RitzConvergence(problem, krylov, ritz, Strictness.ON_GRAM);
                     if (state.complete() || iterations >= mostSteps) {
                         double[] values = state.complete() ? descending(ritz) : new double[0];
                         var _ = krylov.gather(ritz, state.wanted(), spare(ritz, state));

@@ -43,6 +43,9 @@ final class RitzConvergence {
         static final Strictness[] TRIES = {
             new Strictness(0.8, 2, 16), new Strictness(0.25, 8, 4), new Strictness(0.08, 24, 2)
         };
+
+        /** Steps on a Gram matrix take no pass, so they leave nearly all of the tolerance to the rounding of its sum. */
+        static final Strictness ON_GRAM = new Strictness(0.1, 2, 16);
     }
 
     private final Problem problem;

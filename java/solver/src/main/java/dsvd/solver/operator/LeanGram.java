@@ -5,6 +5,7 @@ import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
+import dsvd.matrix.tile.ValueBuffer;
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.DistributedMatrix;
 import dsvd.solver.distributed.Windows;
@@ -17,7 +18,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * AᵀA of one rank's dense batches, as the lower triangle of a single square on the device. It never comes to the host whole,
+ * AᵀA of one rank's batches, as the lower triangle of a single square on the device. It never comes to the host whole,
  * and is never summed over the ranks: once formed, it stands in for that rank's sweep.
  */
 public final class LeanGram implements GramSum, Sweep {
@@ -79,6 +80,19 @@ public final class LeanGram implements GramSum, Sweep {
                 device.copy(host, piece);
             });
         }
+    }
+
+    /** Rank 0 alone takes a sum over all ranks. */
+    void load(HostMatrix lower) {
+        ValueBuffer buffer = new ValueBuffer(square.precision(), lower.rows());
+        int[] next = {0};
+        restore(piece -> {
+            int count = (int) (piece.byteSize() / square.precision().bytes());
+            System.arraycopy(lower.values(), next[0], buffer.values, 0, count);
+            buffer.store(piece, 0, count);
+            next[0] += count;
+            next[0] += next[0] % lower.rows() == 0 ? next[0] / lower.rows() : 0;
+        });
     }
 
     private void inPieces(Consumer<Panel> action) {

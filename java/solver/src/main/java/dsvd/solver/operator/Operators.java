@@ -1,5 +1,6 @@
 package dsvd.solver.operator;
 
+import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.solver.distributed.Algebra;
@@ -75,6 +76,14 @@ public final class Operators {
     /** The same pass into a lean sum, and then the product with that. */
     public Operator form(LeanGram gram, GramPass.@Nullable Partial from, Consumer<Supplier<GramPass.Partial>> pause) {
         var _ = gramPass(gram).run(from, pause);
+        gram.mirror();
+        return summed(gram);
+    }
+
+    /** The product with a sum that every rank has on the host. */
+    public Operator productWith(HostMatrix lower) {
+        LeanGram gram = leanGram();
+        gram.load(lower);
         gram.mirror();
         return summed(gram);
     }

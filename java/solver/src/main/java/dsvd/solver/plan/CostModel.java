@@ -13,7 +13,7 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     private static final double TABLE_OVER_MEMORY = 16;
 
     /** Reading and checking a tile takes the cores as long as so many sweeps over it. */
-    private static final double READ_OVER_MEMORY = 2;
+    private static final double READ_OVER_MEMORY = 6;
 
     /** The size of a batch at which starting it costs as much as computing it. */
     private static final double BATCH_OVERHEAD_BYTES = 1 << 18;

@@ -12,12 +12,12 @@ package dsvd.solver.plan;
 public record Rates(double flops, double memory, double bus, double disk, double network) {
     /** Round figures for a recent x86 server. The planner needs only their proportions. */
     public static Rates cpu(int threads) {
-        return new Rates(70e9 * threads, Math.min(15e9 * threads, 150e9), 25e9, 1e9, 10e9);
+        return new Rates(110e9 * threads, Math.min(20e9 * threads, 150e9), 25e9, 2e9, 10e9);
     }
 
     /** The data sheet of an A100 on PCIe 4. */
     public static Rates gpu() {
-        return new Rates(19.5e12, 1555e9, 25e9, 1e9, 10e9);
+        return new Rates(19.5e12, 1555e9, 25e9, 2e9, 10e9);
     }
 
     public double of(Placement place) {

@@ -53,6 +53,9 @@ final class PlanBuilder {
                 ? machine.footprint().sparseGramBytes(buffers.products(work))
                 : 0;
         long methodBytes = sparseGram > 0 ? sparseGram : bytesOf(method.deviceValues(sizes, buffers, request, work));
+        if (sizes.leanGram() && work.sparse()) {
+            methodBytes += values(work.shape().shortSide(), work.shape().shortSide());
+        }
         spend(machine.footprint().deviceBytes() + 2 * buffers.windowBytes() + passBytes() + methodBytes);
         long tiles = batched ? ring : work.bytes();
         boolean inPlace = work.ranks() == 1 && basisBytes + productBytes + tiles <= deviceLeft();
