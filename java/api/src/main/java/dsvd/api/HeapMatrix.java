@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.matrix.ArraySource;
 import dsvd.matrix.Origin;
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
@@ -50,7 +51,7 @@ abstract class HeapMatrix extends ArraySource {
         MatrixShape shape = new MatrixShape(rows, cols, Storage.DENSE, computed);
         return new HeapMatrix(shape, Byte.SIZE * stored.bytes(), Tiling.dense(shape)) {
             @Override
-            protected void fill(Tile tile) {
+            protected void fill(Tile tile, Selection selection) {
                 MemorySegment values = tile.values();
                 int width = shape.shortSide();
                 for (int line = 0, at = (int) tile.shape().firstRow();
@@ -63,6 +64,7 @@ abstract class HeapMatrix extends ArraySource {
                                 shape.transposed() ? cells.at(across, at) : cells.at(at, across));
                     }
                 }
+                selection.clearRest(tile);
             }
         };
     }
@@ -73,7 +75,7 @@ abstract class HeapMatrix extends ArraySource {
         int[] starts = tall.rowStarts();
         return new HeapMatrix(shape, Double.SIZE, Tiling.sparse(shape, starts[tall.rows()], row -> starts[(int) row])) {
             @Override
-            protected void fill(Tile tile) {
+            protected void fill(Tile tile, Selection selection) {
                 int top = (int) tile.shape().firstRow();
                 int count = (int) tile.shape().entries();
                 MemorySegment offsets = tile.offsets();
@@ -85,6 +87,7 @@ abstract class HeapMatrix extends ArraySource {
                 for (int entry = 0; entry < count; entry++) {
                     computed.set(values, entry, tall.values()[starts[top] + entry]);
                 }
+                selection.clearRest(tile);
             }
         };
     }

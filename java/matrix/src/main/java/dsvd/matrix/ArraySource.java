@@ -57,14 +57,8 @@ public abstract class ArraySource implements MatrixSource {
         this.table = new AtomicLongArray(FIELDS * tiles.size());
     }
 
-    /** Writes the arrays of a tile. Many threads call this at once. */
-    protected abstract void fill(Tile tile);
-
-    /** The same, with 0 for what is not selected. */
-    protected void fill(Tile tile, Selection selection) {
-        fill(tile);
-        selection.clearRest(tile);
-    }
+    /** Writes the arrays of a tile, with 0 for what is not selected. Many threads call this at once. */
+    protected abstract void fill(Tile tile, Selection selection);
 
     /** The refusal of a value that is not finite in the matrix's precision, by its row and column in the tall form. */
     protected abstract Failure notFinite(long along, long across, double value);
@@ -231,7 +225,7 @@ public abstract class ArraySource implements MatrixSource {
         @Override
         public Tile read(int index, MemorySegment buffer) {
             Tile tile = new Tile(own.get(index), buffer);
-            fill(tile);
+            fill(tile, Selection.ALL);
             tile.clearGaps();
             return checked(first + index, tile);
         }

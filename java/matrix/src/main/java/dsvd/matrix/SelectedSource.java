@@ -43,7 +43,12 @@ public final class SelectedSource extends ArraySource {
     }
 
     @Override
-    protected void fill(Tile tile) {
+    protected void fill(Tile tile, Selection further) {
+        fill(tile);
+        further.clearRest(tile);
+    }
+
+    private void fill(Tile tile) {
         begun = true;
         TileShape shape = tile.shape();
         if (!selection.touches(shape.firstRow() * shape.cols(), shape.entries())) {

@@ -1,5 +1,6 @@
 package dsvd.formats.numpy;
 
+import dsvd.matrix.file.CrcPolynomial;
 import dsvd.matrix.file.FileRange;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Parallel;
@@ -11,12 +12,8 @@ import java.nio.file.Path;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32;
 
-/**
- * The bytes of a zip entry that is not compressed. Its CRC-32 can be shared out: it is the exclusive or of those of its
- * pieces, each multiplied by x to the number of bits that follow the piece, modulo the CRC's polynomial.
- */
+/** The bytes of a zip entry that is not compressed. Ranks and threads share out its CRC-32. */
 record StoredEntry(String name, long position, long bytes, int crc) {
-    private static final int POLYNOMIAL = 0xEDB88320;
     private static final int BUFFER_BYTES = 1 << 17;
     private static final int MOST_THREADS = 8;
 
@@ -28,7 +25,8 @@ record StoredEntry(String name, long position, long bytes, int crc) {
         Parallel.run(workers, workers, (worker, _) -> {
             long first = Math.min(bytes, ((long) rank * workers + worker) * piece);
             long end = Math.min(bytes, first + piece);
-            terms[worker] = shifted(Failure.onFile(file, () -> crcOf(channel, first, end)), bytes - end);
+            terms[worker] =
+                    CrcPolynomial.CRC32.term(Failure.onFile(file, () -> crcOf(channel, first, end)), bytes - end);
         });
         return IntStream.of(terms).reduce(0, (a, b) -> a ^ b);
     }
@@ -44,23 +42,5 @@ record StoredEntry(String name, long position, long bytes, int crc) {
             }
         }
         return (int) sum.getValue();
-    }
-
-    /** The highest bit stands for x⁰. */
-    private static int shifted(int term, long laterBytes) {
-        int product = term;
-        int power = Integer.MIN_VALUE >>> Byte.SIZE;
-        for (long left = laterBytes; left > 0; left >>= 1, power = times(power, power)) {
-            product = (left & 1) == 1 ? times(product, power) : product;
-        }
-        return product;
-    }
-
-    private static int times(int a, int b) {
-        int product = 0;
-        for (int bits = a, factor = b; bits != 0; bits <<= 1, factor = (factor >>> 1) ^ (-(factor & 1) & POLYNOMIAL)) {
-            product ^= bits < 0 ? factor : 0;
-        }
-        return product;
     }
 }

@@ -65,11 +65,6 @@ record DenseTiles(
     }
 
     @Override
-    public void read(Tile tile) {
-        read(tile, Selection.ALL);
-    }
-
-    @Override
     public void read(Tile tile, Selection selection) {
         long first = tile.shape().firstRow() * tile.shape().cols();
         if (selection.isAll() && verbatim != null && verbatim.cache == PageCache.BYPASSED) {
@@ -120,11 +115,6 @@ record DenseTiles(
         @Override
         public long bytes() {
             return bands.bytes() + array.sharedBytes() + 2 * array.readerBytes();
-        }
-
-        @Override
-        public void read(Tile tile) {
-            read(tile, Selection.ALL);
         }
 
         @Override

@@ -118,11 +118,6 @@ final class FileSource extends ArraySource {
     }
 
     @Override
-    protected void fill(Tile tile) {
-        fill(tile, Selection.ALL);
-    }
-
-    @Override
     protected void fill(Tile tile, Selection selection) {
         try {
             if (read == precision()) {

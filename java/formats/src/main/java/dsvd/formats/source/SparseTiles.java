@@ -6,6 +6,7 @@ import dsvd.formats.CompressedLines;
 import dsvd.formats.Input;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
+import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
@@ -91,7 +92,7 @@ record SparseTiles(
     }
 
     @Override
-    public void read(Tile tile) {
+    public void read(Tile tile, Selection selection) {
         long[] starts =
                 longs(pointers::read, tile.shape().firstRow(), tile.shape().rows() + 1);
         int[] offsets = new int[starts.length];

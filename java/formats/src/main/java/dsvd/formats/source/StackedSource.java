@@ -232,11 +232,6 @@ final class StackedSource extends ArraySource {
     }
 
     @Override
-    protected void fill(Tile tile) {
-        fill(tile, Selection.ALL);
-    }
-
-    @Override
     protected void fill(Tile tile, Selection selection) {
         int file = fileOf(tile.shape().firstRow());
         int index = tileOf(file, tile.shape().firstRow());

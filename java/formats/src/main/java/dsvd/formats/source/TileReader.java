@@ -15,13 +15,8 @@ interface TileReader extends AutoCloseable {
     /** The memory that it holds. */
     long bytes();
 
-    /** The tile has the precision that the reader was made for. Sparse rows may come unsorted, and with repeats. */
-    void read(Tile tile);
-
-    /** What is not selected may be left out. */
-    default void read(Tile tile, Selection selection) {
-        read(tile);
-    }
+    /** The tile has the precision that the reader was made for. Sparse rows may come unsorted, and with repeats. What is not selected may be left out. */
+    void read(Tile tile, Selection selection);
 
     /** Whether a tile is little more than a copy of the file's bytes. */
     default boolean plain() {

@@ -13,6 +13,8 @@ import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.Tiling;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -63,10 +65,9 @@ final class TurnedTiles implements TileReader {
             long entry = lineStarts[line];
             pieces[0][line] = entry;
             for (int band = 0; band < bands.count(); band++) {
-                long endRow = bands.tiles(band).getLast().endRow();
-                while (entry < lineStarts[line + 1] && indices.index(entry) < endRow) {
-                    entry++;
-                }
+                entry = band + 1 < bands.count()
+                        ? indices.firstFrom(end(band), entry, lineStarts[line + 1])
+                        : lineStarts[line + 1];
                 pieces[band + 1][line] = entry;
             }
         }
@@ -105,19 +106,30 @@ final class TurnedTiles implements TileReader {
         Window indices = new Window(matrix.indices(), NumericArray.Target.INT32);
         for (int line = 0; line + 1 < lineStarts.length; line++) {
             int last = 0;
-            for (long entry = lineStarts[line]; entry < lineStarts[line + 1]; entry++) {
-                int row = indices.index(entry);
-                if (row < last || row >= rowStarts.length - 1) {
+            for (long entry = lineStarts[line]; entry < lineStarts[line + 1]; entry += indices.count) {
+                last = countLoop(indices.ints(entry, lineStarts[line + 1]), indices.count, last, rowStarts);
+                if (last < 0) {
                     return false;
                 }
-                rowStarts[row + 1]++;
-                last = row;
             }
         }
         for (int row = 1; row < rowStarts.length; row++) {
             rowStarts[row] += rowStarts[row - 1];
         }
         return true;
+    }
+
+    /** Returns the last row, or −1 if one is under the row before it or out of range. */
+    private static int countLoop(int[] rows, int count, int before, long[] rowStarts) {
+        int last = before;
+        for (int i = 0; i < count; i++) {
+            if (rows[i] < last || rows[i] >= rowStarts.length - 1) {
+                return -1;
+            }
+            last = rows[i];
+            rowStarts[last + 1]++;
+        }
+        return last;
     }
 
     @Override
@@ -138,7 +150,7 @@ final class TurnedTiles implements TileReader {
     }
 
     @Override
-    public void read(Tile tile) {
+    public void read(Tile tile, Selection selection) {
         bands.with(tile.shape(), Selection.ALL, this::load, (memory, band) -> {
             int top = (int) tile.shape().firstRow();
             for (int row = 0; row <= tile.shape().rows(); row++) {
@@ -177,7 +189,8 @@ final class TurnedTiles implements TileReader {
         int top = top(band);
         int[] next = new int[end(band) - top];
         Arrays.setAll(next, row -> (int) (rowStarts[top + row] - rowStarts[top]));
-        MemorySegment target = values(memory, band);
+        IntBuffer lines = words(memory);
+        IntBuffer target = words(values(memory, band));
         Window indices = new Window(matrix.indices(), NumericArray.Target.INT32);
         Window values = new Window(matrix.values(), NumericArray.Target.of(precision));
         long[] from = pieces[band];
@@ -186,10 +199,38 @@ final class TurnedTiles implements TileReader {
             while (last < line || (last + 1 < from.length && from[last + 1] - to[last] <= NEAR)) {
                 indices.limit = values.limit = to[++last];
             }
-            for (long entry = from[line]; entry < to[line]; entry++) {
-                int at = next[indices.index(entry) - top]++;
-                memory.setAtIndex(JAVA_INT_UNALIGNED, at, line);
-                precision.copy(values.memory, values.place(entry), target, at);
+            for (long entry = from[line]; entry < to[line]; entry += indices.count) {
+                int[] places = indices.ints(entry, to[line]);
+                placeLoop(places, indices.count, top, next, line, lines);
+                for (int done = 0; done < indices.count; done += values.count) {
+                    int[] bits = values.ints(entry + done, entry + indices.count);
+                    valueLoop(bits, values.count, places, done, target);
+                }
+            }
+        }
+    }
+
+    /** Buffers, unlike segments, are quick before the optimising compiler has come to them. */
+    private static IntBuffer words(MemorySegment memory) {
+        return memory.asByteBuffer().order(ByteOrder.nativeOrder()).asIntBuffer();
+    }
+
+    /** Turns the rows of some entries of a line into their places in the band, and notes the line there. */
+    private static void placeLoop(int[] rows, int count, int top, int[] next, int line, IntBuffer lines) {
+        for (int i = 0; i < count; i++) {
+            rows[i] = next[rows[i] - top]++;
+            lines.put(rows[i], line);
+        }
+    }
+
+    private void valueLoop(int[] bits, int count, int[] places, int first, IntBuffer target) {
+        if (precision == Precision.FLOAT32) {
+            for (int i = 0; i < count; i++) {
+                target.put(places[first + i], bits[i]);
+            }
+        } else {
+            for (int i = 0; i < count; i++) {
+                target.put(2 * places[first + i], bits[2 * i]).put(2 * places[first + i] + 1, bits[2 * i + 1]);
             }
         }
     }
@@ -201,12 +242,19 @@ final class TurnedTiles implements TileReader {
 
     /** Reads ahead in an array whose elements are asked for in rising order. */
     private static final class Window {
-        final MemorySegment memory = MemorySegment.ofBuffer(ByteBuffer.allocate(Long.BYTES * WINDOW));
+        private static final int RUN = 1024;
+
+        private final MemorySegment memory = MemorySegment.ofBuffer(ByteBuffer.allocate(Long.BYTES * WINDOW));
+        private final IntBuffer words = words(memory);
+        private final int[] run = new int[2 * RUN];
         private final NumericArray.Reader reader;
         private final int width;
 
         /** Nothing is read from here on. */
         long limit;
+
+        /** The elements of the last run. */
+        int count;
 
         private long first;
         private long end;
@@ -217,17 +265,31 @@ final class TurnedTiles implements TileReader {
             this.limit = array.size();
         }
 
-        int place(long element) {
+        /** The bits of a run of the elements from one up to another: at least the first, and {@link #count} in all. */
+        int[] ints(long element, long stop) {
             if (element >= end) {
                 first = element;
                 end = Math.min(limit, first + WINDOW);
                 reader.read(first, memory.asSlice(0, (end - first) * width));
             }
-            return (int) (element - first);
+            count = (int) Math.min(RUN, Math.min(stop, end) - element);
+            words.get((int) (element - first) * width / Integer.BYTES, run, 0, count * width / Integer.BYTES);
+            return run;
         }
 
-        int index(long element) {
-            return memory.getAtIndex(JAVA_INT_UNALIGNED, place(element));
+        /** Among rising indices from one element up to another, the first that is at least {@code least}. */
+        long firstFrom(int least, long element, long stop) {
+            for (long at = element; at < stop; at += count) {
+                int[] indices = ints(at, stop);
+                if (indices[count - 1] >= least) {
+                    int found = 0;
+                    while (indices[found] < least) {
+                        found++;
+                    }
+                    return at + found;
+                }
+            }
+            return stop;
         }
     }
 }

@@ -7,7 +7,6 @@ import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileSource;
-import dsvd.matrix.tile.ValueBuffer;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;
@@ -50,31 +49,18 @@ final class StandardTiles {
         return new RewrittenTiles(
                 scan,
                 shapes,
-                inPlace.isEmpty() && !features.areRows()
-                        ? (_, from, to) -> scaleSparse(from, to)
-                        : (_, from, to) -> rewriteSparse(from, to));
+                inPlace.isEmpty() ? (_, from, to) -> scaleSparse(from, to) : (_, from, to) -> rewriteSparse(from, to));
     }
 
-    /** The usual case, in which a tile keeps its entries and each has the feature of its column. */
+    /** The usual case, in which a tile keeps its entries. */
     private void scaleSparse(Tile from, Tile to) {
-        TileShape shape = from.shape();
-        MemorySegment.copy(from.body(), 0, to.body(), 0, shape.valuesAt());
-        ValueBuffer buffer = new ValueBuffer(shape.precision(), ColumnMoments.STRIP);
-        int[] columns = new int[ColumnMoments.STRIP];
-        MemorySegment indices = from.indices();
-        MemorySegment values = from.values();
-        MemorySegment newValues = to.values();
-        for (long first = 0; first < shape.entries(); first += columns.length) {
-            int some = (int) Math.min(columns.length, shape.entries() - first);
-            MemorySegment.copy(indices, JAVA_INT_UNALIGNED, Integer.BYTES * first, columns, 0, some);
-            scaleLoop(buffer.load(values, first, some), columns, some);
-            buffer.store(newValues, first, some);
-        }
+        MemorySegment.copy(from.body(), 0, to.body(), 0, from.shape().valuesAt());
+        features.rewrite(from, to.values(), this::scaleLoop);
     }
 
-    private void scaleLoop(double[] values, int[] columns, int count) {
+    private void scaleLoop(double[] values, int[] of, int count) {
         for (int i = 0; i < count; i++) {
-            values[i] = standard.scaled(columns[i], values[i]);
+            values[i] = standard.scaled(of[i], values[i]);
         }
     }
 
