@@ -3,7 +3,6 @@ package dsvd.solver;
 import dsvd.compute.Collectives;
 import dsvd.compute.Communicator;
 import dsvd.compute.Device;
-import dsvd.compute.Footprint;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.regression.Regression;
@@ -12,14 +11,9 @@ import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.tile.MatrixShape;
-import dsvd.matrix.tile.Statistics;
-import dsvd.matrix.tile.TileShape;
-import dsvd.matrix.tile.TileSource;
-import dsvd.matrix.transform.ColumnWeights;
 import dsvd.solver.checkpoint.CheckpointState;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.distributed.Algebra;
-import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.distributed.Transfer;
 import dsvd.solver.distributed.Windows;
 import dsvd.solver.distributed.Workspace;
@@ -30,33 +24,22 @@ import dsvd.solver.method.RemainderSearch;
 import dsvd.solver.method.SvdMethod;
 import dsvd.solver.method.Triplets;
 import dsvd.solver.operator.Operators;
-import dsvd.solver.plan.CostModel;
-import dsvd.solver.plan.Machine;
 import dsvd.solver.plan.Method;
-import dsvd.solver.plan.MethodSizes;
 import dsvd.solver.plan.Plan;
 import dsvd.solver.plan.PlanText;
-import dsvd.solver.plan.Rates;
 import dsvd.solver.plan.Request;
-import dsvd.solver.planner.DistributedPlanner;
-import dsvd.solver.stream.BatchSpec;
 import dsvd.solver.stream.BatchStreamInputs;
-import dsvd.solver.stream.ColumnRanges;
-import dsvd.solver.stream.ColumnSlices;
 import dsvd.solver.stream.PassCounter;
 import dsvd.solver.stream.Readers;
 import dsvd.solver.stream.TileScan;
-import dsvd.solver.transform.CompactTiles;
 import dsvd.solver.transform.Rescaling;
+import dsvd.solver.transform.RunningFit;
 import dsvd.solver.transform.TransformedMatrix;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -103,6 +86,9 @@ public final class Solver {
     /** That of the stage under way. */
     private Request request;
 
+    /** Whether an attempt has shown that the column steps need a pass of their own. */
+    private boolean fitsFirst;
+
     public Solver(
             MatrixSource source,
             Request request,
@@ -141,14 +127,20 @@ public final class Solver {
         return outcome.get();
     }
 
-    /** Empty if another attempt has to follow: with a rescaling, or for more triplets. */
+    /** Empty if another attempt has to follow: with a rescaling, with the column steps fitted first, or for more triplets. */
     private Optional<Outcome> attempt(@Nullable Path folder, boolean search) {
         try (Workspace workspace = new Workspace(resources.device(), shape.precision(), resources.scratch());
-                Readers readers = new Readers(
-                        resources.threads(), !resources.device().footprint().sharesHostMemory())) {
+                Readers readers = new Readers(resources.threads(), !onCpu())) {
             CheckpointState saved = stages.checkpoints().load(warnings::add);
-            Loaded loaded =
-                    load(plan(workspace, readers, saved == null ? null : Monitor.takeSizes(saved)), workspace, readers);
+            RunningFit.Saved fit = saved == null ? null : RunningFit.Saved.take(saved);
+            // A GPU keeps its tiles, so it cannot go on with a pass whose tiles will change.
+            if (fit != null && (fitsFirst || !(onCpu() || fit.covers(shape.rows())))) {
+                saved = null;
+                fit = null;
+            }
+            LayoutPlanner.Settled settled =
+                    new LayoutPlanner.Settled(saved == null ? null : Monitor.takeSizes(saved), fit, fitsFirst);
+            Loaded loaded = load(plan(workspace, readers, settled), workspace, readers);
             SvdMethod.Solution solution = iterate(loaded, saved);
             int needed = needed(solution.triplets(), loaded.matrix);
             if (needed > request.k() && solution.converged() && !stages.isLast()) {
@@ -156,7 +148,8 @@ public final class Solver {
                 return Optional.empty();
             }
             return Optional.of(finish(loaded, solution, needed, folder, search));
-        } catch (ExtremeMagnitude _) {
+        } catch (ExtremeMagnitude | RunningFit.Misjudged _) {
+            fitsFirst = true;
             return Optional.empty();
         } catch (RuntimeException e) {
             // A file that is written to under the run may show as any fault.
@@ -169,27 +162,23 @@ public final class Solver {
 
     /** The least memory for the first stage, beyond that of the source's reader. One rank may ask this alone. */
     public long leastMemory() {
-        request = stages.request();
-        Footprint footprint = resources.device().footprint();
-        Machine own = new Machine(
-                footprint,
-                resources.memory(),
-                resources.deviceMemory(),
-                Rates.cpu(resources.threads()),
-                resources.threads());
-        DistributedPlanner planner =
-                new DistributedPlanner(shape, source.storedBits(), request, own, collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + preludeBytes(), false);
-        TileSource largest = IntStream.range(0, collectives.size())
-                .mapToObj(rank -> source.share(rank, collectives.size()))
-                .max(Comparator.comparingLong(TileSource::bytes))
-                .orElseThrow();
-        return planner.leastMemory(units(largest.tiles()), largest.tiles());
+        return new LayoutPlanner(source, stages.request(), prelude, resources, collectives).leastMemory();
     }
 
-    private long preludeBytes() {
-        return (request.transform().has(ColumnWeights.class) ? Double.BYTES * shape.cols() : 0)
-                + (prelude.fit == null ? 0 : prelude.fit.cost().heldBytes());
+    private LayoutPlanner.Layout plan(Workspace workspace, Readers readers, LayoutPlanner.Settled settled) {
+        counter.watch(share -> progress.update("pass " + (counter.passes() + 1) + " (the columns)", share));
+        LayoutPlanner.Layout layout = new LayoutPlanner(source, request, prelude, resources, collectives)
+                .plan(
+                        counter.counting(share, source.storedBits()),
+                        tiles -> new TileScan(tiles, readers, workspace, counter),
+                        () -> survey().statistics().norm(),
+                        settled);
+        progress.note(PlanText.line(layout.model().plan()));
+        return layout;
+    }
+
+    private boolean onCpu() {
+        return resources.device().footprint().sharesHostMemory();
     }
 
     /** To be called once the result is in its place. */
@@ -214,59 +203,30 @@ public final class Solver {
         });
     }
 
-    /** The matrix after its column steps, and how this rank's tiles of it are to be held. */
-    private record Layout(TransformedMatrix matrix, RowDistribution rows, TileSource tiles, CostModel model) {}
-
-    /** Fits the column steps, which may take passes, and plans for the tiles that they leave. */
-    private Layout plan(Workspace workspace, Readers readers, @Nullable MethodSizes pinned) {
-        counter.watch(share -> progress.update("pass " + (counter.passes() + 1) + " (the columns)", share));
-        TileSource stored = counter.counting(share, source.storedBits());
-        Function<TileSource, TileScan> scanOf = tiles -> new TileScan(tiles, readers, workspace, counter);
-        RowDistribution rows = RowDistribution.of(
-                stored.tiles().stream().mapToLong(TileShape::rows).sum(), collectives);
-        Statistics known = source.survey().map(MatrixSource.Survey::statistics).orElse(Statistics.NONE);
-        double rescaling = Rescaling.factorFor(known.norm(), shape.precision());
-        DistributedPlanner planner = new DistributedPlanner(
-                shape, source.storedBits(), request, machine(), collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + preludeBytes() + source.readerBytes(), rescaling != 1);
-        if (request.standardises() || request.orthogonal()) {
-            // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
-            var _ = planner.plan(units(stored.tiles()), stored.tiles(), pinned);
-        }
-        TransformedMatrix matrix = !request.standardises()
-                ? TransformedMatrix.plain(
-                        shape, stored, () -> survey().statistics().norm(), rescaling, () -> scanOf.apply(stored))
-                : TransformedMatrix.fit(
-                        shape,
-                        request.transform(),
-                        new TransformedMatrix.Given(prelude.weights, prelude.fit, known.maxAbs()),
-                        scanOf.apply(stored),
-                        rows,
-                        collectives);
-        Planned planned = matrix.compact()
-                .flatMap(smaller -> planCompact(planner, smaller, stored, pinned))
-                .orElseGet(() -> planPlain(planner, matrix.tiles(), scanOf, pinned));
-        progress.note(PlanText.line(planned.plan));
-        return new Layout(matrix, rows, planned.tiles, new CostModel(request, planner.machine(), planned.plan));
-    }
-
     /** All that a method runs on. */
     private record Loaded(
             TransformedMatrix matrix, BatchStreamInputs inputs, Transfer transfer, Monitor monitor, Problem problem) {}
 
     /** Takes the memory of the plan, and loads the resident tiles. */
-    private Loaded load(Layout layout, Workspace workspace, Readers readers) {
-        Plan plan = layout.model.plan();
-        TransformedMatrix matrix = layout.matrix;
-        BatchStreamInputs inputs = new BatchStreamInputs(
-                layout.tiles, groups(layout.tiles, plan), plan, workspace, readers, counter, progress);
+    private Loaded load(LayoutPlanner.Layout layout, Workspace workspace, Readers readers) {
+        Plan plan = layout.model().plan();
+        TransformedMatrix matrix = layout.matrix();
+        BatchStreamInputs inputs =
+                new BatchStreamInputs(layout.tiles(), layout.groups(), plan, workspace, readers, counter, progress);
         Windows windows = Windows.allocate(workspace, plan.buffers().windowBytes());
         Algebra algebra = new Algebra(windows, collectives);
         Transfer transfer = new Transfer(windows, collectives);
-        Monitor monitor = new Monitor(request, plan.sizes(), counter, progress, stages.checkpoints(), transfer);
-        Operators operators = new Operators(request, inputs, algebra, layout.rows, matrix);
+        Monitor monitor = new Monitor(
+                request,
+                plan.sizes(),
+                counter,
+                progress,
+                stages.checkpoints(),
+                transfer,
+                state -> matrix.runningFit().ifPresent(fit -> fit.save(state)));
+        Operators operators = new Operators(request, inputs, algebra, layout.rows(), matrix);
         Problem problem = new Problem(
-                layout.model, operators, algebra, layout.rows, monitor, () -> matrix.norm() * matrix.rescaling());
+                layout.model(), operators, algebra, layout.rows(), monitor, () -> matrix.norm() * matrix.rescaling());
         return new Loaded(matrix, inputs, transfer, monitor, problem);
     }
 
@@ -363,31 +323,6 @@ public final class Solver {
         return List.of(SearchRecord.FILE, SearchRecord.PROBE_FILE);
     }
 
-    private record Planned(TileSource tiles, Plan plan) {}
-
-    /** Empty where they would save under 3/8 of the bytes, or the plan needs the plain ones: those of columns, and of a Gram sum on the CPU. */
-    private Optional<Planned> planCompact(
-            DistributedPlanner planner, CompactTiles compact, TileSource plain, @Nullable MethodSizes pinned) {
-        long plainBytes = plain.bytes();
-        if (request.orthogonal() || collectives.sum(8 * compact.bytes() - 5 * plainBytes) > 0) {
-            return Optional.empty();
-        }
-        return planner.planCompact(units(compact.shapes()), plain.tiles(), compact.scanBytes(), pinned)
-                .filter(plan ->
-                        plan.sizes().gramGrid() == 0 || !planner.machine().sharesMemory())
-                .map(plan -> new Planned(compact.source().get(), plan));
-    }
-
-    private Planned planPlain(
-            DistributedPlanner planner,
-            TileSource whole,
-            Function<TileSource, TileScan> scanOf,
-            @Nullable MethodSizes pinned) {
-        TileSource tiles =
-                request.orthogonal() ? ColumnSlices.of(scanOf.apply(whole), shape.storage(), ranges()) : whole;
-        return new Planned(tiles, planner.plan(units(tiles.tiles()), whole.tiles(), pinned));
-    }
-
     /** The triplets that the answer has, which for a share of the variance may be more than were found. */
     private int needed(Triplets found, TransformedMatrix matrix) {
         Double share = request.growth().variance();
@@ -410,15 +345,6 @@ public final class Solver {
                 .writeRight("stage-" + request.k() + ".npy", found);
         progress.note(request.k() + " triplets explain too little; extending them");
         stages.advance(vectors);
-    }
-
-    private Machine machine() {
-        return DistributedPlanner.smallest(
-                resources.device().footprint(),
-                resources.memory(),
-                resources.deviceMemory(),
-                resources.threads(),
-                collectives);
     }
 
     private Summary.Verdict verdict(SvdMethod.Solution solution, Summary.Values found, Plan plan, Monitor monitor) {
@@ -470,26 +396,6 @@ public final class Solver {
                 monitor.resumedFromPass(),
                 seconds,
                 peak);
-    }
-
-    private ColumnRanges ranges() {
-        return new ColumnRanges(
-                shape.shortSide(), Objects.requireNonNull(request.queue().batches()));
-    }
-
-    /** The batches that the user asked for, or else single tiles. */
-    private List<BatchSpec> units(List<TileShape> tiles) {
-        int asked = Objects.requireNonNullElse(request.queue().batches(), tiles.size());
-        return BatchSpec.evenly(tiles, request.orthogonal() ? ranges().count() : Math.min(tiles.size(), asked));
-    }
-
-    private List<BatchSpec> groups(TileSource from, Plan plan) {
-        return request.queue().batches() != null
-                ? units(from.tiles())
-                : BatchSpec.within(
-                        from.tiles(),
-                        plan.buffers().batchBytes(),
-                        plan.buffers().batchRows());
     }
 
     private static double[] rescaledBack(double[] values, TransformedMatrix matrix) {

@@ -20,7 +20,9 @@ import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -165,6 +167,54 @@ class CheckpointTest {
                 .isEqualTo(whole.outcome().verdict().warnings());
         assertThat(notes).anyMatch(note -> note.startsWith("resuming from the checkpoint"));
         resumed.assertSameAs(whole, 1e-7);
+    }
+
+    /** It has too little memory to keep the tiles, and its columns have large means that drift. */
+    private Job streamedPca(int cols, Precision precision, Consumer<double[][]> change) {
+        double[][] a = Matrices.decaying(3 * cols + 3_000_000 / cols, cols, 1, 1);
+        for (int row = 0; row < a.length; row++) {
+            for (int col = 0; col < cols; col++) {
+                a[row][col] = precision.round(a[row][col] + 10 * (col % 3) + (col % 5) * 0.1 * row / a.length);
+            }
+        }
+        change.accept(a);
+        Job job = new Job(Sample.of(folder, a, Storage.DENSE, precision), 3).with(same -> {
+            same.method = Method.GRAM;
+            same.center = true;
+            same.scale = precision == Precision.FLOAT64;
+            same.memory = ByteSize.MB;
+        });
+        job.memory = job.leastMemory() + 2 * ByteSize.MB;
+        return job;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"40, FLOAT32", "40, FLOAT64", "514, FLOAT32", "514, FLOAT64"})
+    void meansThatAreFittedInTheGramPassResumeToTheSameBitsOrElsewhere(int cols, Precision precision)
+            throws IOException {
+        Job job = streamedPca(cols, precision, _ -> {});
+        Result whole = job.run().assertConverged();
+        assertThat(whole.outcome().cost().passes()).isEqualTo(2);
+        assertThat(whole.outcome().plan().sizes().leanGram()).isEqualTo(cols > 512);
+
+        stopAfter(saving(job), 3);
+        job.run().assertSameAs(whole, 0);
+
+        Files.delete(onlyCheckpoint());
+        stopAfter(job, 2);
+        job.memory = ByteSize.GB;
+        stopAfter(job.with(same -> same.ranks = 3), 1);
+        job.with(same -> same.ranks = 2).run().assertSameAs(whole, 1e-3);
+    }
+
+    @Test
+    void aSampleThatMisleadsTheGramPassIsFollowedByAPassForTheColumns() {
+        Job job = streamedPca(
+                40,
+                Precision.FLOAT64,
+                a -> IntStream.range(0, a.length).forEach(row -> a[row][0] = row == 1 ? 1 : 1e-12 * (row % 7)));
+
+        assertThat(job.run().assertConverged().outcome().cost().passes()).isEqualTo(4);
     }
 
     /** A run in the middle of its filter, or of the pass of the lean Gram method, for which alone it has the memory. */

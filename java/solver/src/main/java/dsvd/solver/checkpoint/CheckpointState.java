@@ -46,6 +46,13 @@ public final class CheckpointState {
         return values[next++];
     }
 
+    /** Takes the next number only if it is this one. */
+    public boolean skips(double mark) {
+        boolean found = values[next] == mark;
+        next += found ? 1 : 0;
+        return found;
+    }
+
     public int takeInt() {
         return (int) take();
     }

@@ -24,19 +24,23 @@ public final class Monitor {
     private final Progress progress;
     private final Checkpoints checkpoints;
     private final Transfer transfer;
+    private final Consumer<CheckpointState> preamble;
     private final TimeLeft timeLeft;
     private final List<Summary.HistoryPoint> history = new ArrayList<>();
     private final long startNanos = System.nanoTime();
     private double earlierSeconds;
     private long resumedFromPass;
 
+    /** {@code preamble} puts what a checkpoint holds before all else. */
     public Monitor(
             Request request,
             MethodSizes sizes,
             PassCounter counter,
             Progress progress,
             Checkpoints checkpoints,
-            Transfer transfer) {
+            Transfer transfer,
+            Consumer<CheckpointState> preamble) {
+        this.preamble = preamble;
         this.sizes = sizes;
         this.counter = counter;
         this.progress = progress;
@@ -46,7 +50,7 @@ public final class Monitor {
         counter.watch(share -> timeLeft.show(passes(), share));
     }
 
-    /** The first thing in a checkpoint, as the plan depends on it. */
+    /** The first thing after the preamble, as the plan depends on it. */
     @SuppressWarnings("EnumOrdinal")
     public static MethodSizes takeSizes(CheckpointState saved) {
         return new MethodSizes(
@@ -91,8 +95,9 @@ public final class Monitor {
         if (!checkpoints.due()) {
             return;
         }
-        CheckpointState state =
-                new CheckpointState().put(sizes.method().ordinal()).put(sizes.block());
+        CheckpointState state = new CheckpointState();
+        preamble.accept(state);
+        state.put(sizes.method().ordinal()).put(sizes.block());
         state.put(sizes.basisColumns()).put(sizes.extractionColumns()).put(sizes.gramGrid());
         state.put((double) passes()).put(seconds()).put(history.size());
         for (Summary.HistoryPoint step : history) {

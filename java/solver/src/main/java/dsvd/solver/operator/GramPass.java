@@ -7,6 +7,7 @@ import dsvd.compute.HostMatrix;
 import dsvd.matrix.tile.TileShape;
 import dsvd.solver.distributed.RowDistribution;
 import dsvd.solver.stream.BatchSpec;
+import dsvd.solver.transform.RunningFit;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -33,6 +34,7 @@ public final class GramPass {
     private final List<BatchSpec> groups;
     private final Collectives collectives;
     private final RowDistribution rows;
+    private final @Nullable RunningFit fit;
     private double[] earlier = {};
     private long endRow;
     private int batchesDone;
@@ -44,7 +46,9 @@ public final class GramPass {
             Collectives collectives,
             CollinearSweep sweep,
             List<BatchSpec> groups,
-            RowDistribution rows) {
+            RowDistribution rows,
+            @Nullable RunningFit fit) {
+        this.fit = fit;
         this.sum = sum;
         this.device = device;
         this.sweep = sweep;
@@ -82,6 +86,9 @@ public final class GramPass {
         device.allowReducedPrecision(false);
 
         HostMatrix total = partial().sum();
+        if (fit != null) {
+            sum.correct(total, fit.settle());
+        }
         Centring centring = sweep.centring();
         if (centring != null) {
             centring.complete(total);
@@ -92,6 +99,9 @@ public final class GramPass {
     private void addWhatIsLeft(Batch batch) {
         List<Batch.Placed> left =
                 batch.tiles().stream().filter(tile -> isLeft(tile.shape())).toList();
+        if (fit != null) {
+            left.forEach(tile -> fit.add(tile.shape()));
+        }
         if (left.size() == batch.tiles().size()) {
             sum.add(batch);
         } else {

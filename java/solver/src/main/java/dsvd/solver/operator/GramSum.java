@@ -7,6 +7,7 @@ import dsvd.compute.SparseGram;
 import dsvd.solver.distributed.Algebra;
 import dsvd.solver.distributed.Workspace;
 import dsvd.solver.plan.Plan;
+import dsvd.solver.transform.RunningFit;
 
 /** The running sum {@code Σ AᵢᵀAᵢ} over one rank's batches. Only its lower triangle counts. */
 interface GramSum {
@@ -43,4 +44,11 @@ interface GramSum {
     void add(Batch batch);
 
     HostMatrix value();
+
+    /** Corrects the whole sum, wherever it is: in {@code total}, which is the value over all ranks, or on the device. */
+    default void correct(HostMatrix total, RunningFit.Correction correction) {
+        for (int col = 0; col < total.cols(); col++) {
+            correction.apply(total.values(), col * total.rows() + col, total.rows() - col, col, col, true);
+        }
+    }
 }

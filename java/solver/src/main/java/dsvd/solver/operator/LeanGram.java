@@ -12,6 +12,7 @@ import dsvd.solver.distributed.Windows;
 import dsvd.solver.distributed.Workspace;
 import dsvd.solver.plan.Plan;
 import dsvd.solver.stream.ColumnRanges;
+import dsvd.solver.transform.RunningFit;
 import java.lang.foreign.MemorySegment;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -59,7 +60,7 @@ public final class LeanGram implements GramSum, Sweep {
     /** Shows rank 0 the sum over all ranks, each column from the diagonal down. */
     public void save(Consumer<MemorySegment> sink) {
         Windows windows = algebra.windows();
-        inPieces(piece -> {
+        inPieces((piece, _, _) -> {
             Panel sum = windows.output().reshape(piece.rows(), 1);
             device.copy(piece, sum);
             algebra.collectives().reduce(sum, 0);
@@ -74,7 +75,7 @@ public final class LeanGram implements GramSum, Sweep {
     /** Rank 0 alone takes what was saved. */
     public void restore(Consumer<MemorySegment> source) {
         if (algebra.collectives().isRoot()) {
-            inPieces(piece -> {
+            inPieces((piece, _, _) -> {
                 Panel host = algebra.windows().host().reshape(piece.rows(), 1);
                 source.accept(host.segment());
                 device.copy(host, piece);
@@ -84,22 +85,43 @@ public final class LeanGram implements GramSum, Sweep {
 
     /** Rank 0 alone takes a sum over all ranks. */
     void load(HostMatrix lower) {
-        ValueBuffer buffer = new ValueBuffer(square.precision(), lower.rows());
-        int[] next = {0};
-        restore(piece -> {
-            int count = (int) (piece.byteSize() / square.precision().bytes());
-            System.arraycopy(lower.values(), next[0], buffer.values, 0, count);
-            buffer.store(piece, 0, count);
-            next[0] += count;
-            next[0] += next[0] % lower.rows() == 0 ? next[0] / lower.rows() : 0;
+        if (algebra.collectives().isRoot()) {
+            rewrite((values, count, row, col) ->
+                    System.arraycopy(lower.values(), col * lower.rows() + row, values, 0, count));
+        }
+    }
+
+    @Override
+    public void correct(HostMatrix total, RunningFit.Correction correction) {
+        boolean root = algebra.collectives().isRoot();
+        rewrite((values, count, row, col) -> correction.apply(values, 0, count, row, col, root));
+    }
+
+    private interface Rewrite {
+        void apply(double[] values, int count, int row, int col);
+    }
+
+    private void rewrite(Rewrite rewrite) {
+        ValueBuffer buffer = new ValueBuffer(square.precision(), square.cols());
+        inPieces((piece, row, col) -> {
+            Panel host = algebra.windows().host().reshape(piece.rows(), 1);
+            int count = (int) piece.rows();
+            device.copy(piece, host);
+            rewrite.apply(buffer.load(host.segment(), 0, count), count, row, col);
+            buffer.store(host.segment(), 0, count);
+            device.copy(host, piece);
         });
     }
 
-    private void inPieces(Consumer<Panel> action) {
-        long most = algebra.windows().host().rows();
+    private interface PieceAction {
+        void run(Panel piece, int row, int col);
+    }
+
+    private void inPieces(PieceAction action) {
+        int most = (int) Math.min(square.rows(), algebra.windows().host().rows());
         for (int col = 0; col < square.cols(); col++) {
-            for (long row = col; row < square.rows(); row += most) {
-                action.accept(square.columns(col, 1).rows(row, Math.min(most, square.rows() - row)));
+            for (int row = col; row < square.rows(); row += most) {
+                action.run(square.columns(col, 1).rows(row, Math.min(most, square.rows() - row)), row, col);
             }
         }
     }

@@ -11,6 +11,7 @@ import dsvd.solver.plan.Request;
 import dsvd.solver.stream.BatchStream;
 import dsvd.solver.stream.BatchStreamInputs;
 import dsvd.solver.stream.ColumnRanges;
+import dsvd.solver.transform.RunningFit;
 import dsvd.solver.transform.TransformedMatrix;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -26,6 +27,7 @@ public final class Operators {
     private final RowDistribution longRows;
     private final Exchange exchange;
     private final BatchStream batches;
+    private final @Nullable RunningFit fit;
     private final Sweep sweep;
     private final Operator operator;
 
@@ -43,7 +45,8 @@ public final class Operators {
         this.algebra = algebra;
         this.longRows = longRows;
         this.exchange = new Exchange(plan, workspace, algebra.collectives());
-        this.batches = inputs.open();
+        this.fit = matrix.runningFit().orElse(null);
+        this.batches = inputs.open(fit == null || !fit.provisional());
         this.sweep = sweep(
                 request.transform().centers() && plan.work().sparse()
                         ? new Centring(plan, workspace, algebra, longRows, matrix)
@@ -90,7 +93,7 @@ public final class Operators {
 
     private GramPass gramPass(GramSum sum) {
         return new GramPass(
-                sum, workspace.device(), algebra.collectives(), (CollinearSweep) sweep, inputs.groups(), longRows);
+                sum, workspace.device(), algebra.collectives(), (CollinearSweep) sweep, inputs.groups(), longRows, fit);
     }
 
     /** Forms AᵀA in tiles over the ranks, and gives the product with it. */

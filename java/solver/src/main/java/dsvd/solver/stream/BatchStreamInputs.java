@@ -17,9 +17,11 @@ public record BatchStreamInputs(
         Readers readers,
         PassCounter counter,
         Progress progress) {
-    /** Loads what stays resident, and returns the stream. */
-    public BatchStream open() {
-        return workspace.device().footprint().sharesHostMemory() ? new HostBatches(this) : new DeviceBatches(this);
+    /** Loads what stays resident, and returns the stream. On the CPU, tiles that are not {@code lasting} are read in every pass. */
+    public BatchStream open(boolean lasting) {
+        return workspace.device().footprint().sharesHostMemory()
+                ? new HostBatches(this, lasting)
+                : new DeviceBatches(this);
     }
 
     /**

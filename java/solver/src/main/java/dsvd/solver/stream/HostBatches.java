@@ -15,7 +15,7 @@ final class HostBatches extends BatchStream {
 
     private final HostRing ring;
 
-    HostBatches(BatchStreamInputs inputs) {
+    HostBatches(BatchStreamInputs inputs, boolean lasting) {
         super(inputs);
         boolean streams = inputs.plan().movedBytes() > 0;
         boolean maps = !streams && inputs.source().mappable();
@@ -28,8 +28,8 @@ final class HostBatches extends BatchStream {
                 && inputs.source().plain()
                 && plan.work().bytes()
                         > LEAST_BATCHES_TO_REREAD * plan.buffers().batchBytes();
-        this.ring = inputs.ring(streams ? plan.buffers().streams() : rereads ? 2 : 0);
-        if (!rereads) {
+        this.ring = inputs.ring(streams ? plan.buffers().streams() : rereads ? 2 : lasting ? 0 : 1);
+        if (!rereads && lasting) {
             // Mapped pages are page cache, which the reads of a streaming run would push out. That run keeps copies.
             inputs.counter().waitFor(maps ? this::mapAll : this::readResident);
         }

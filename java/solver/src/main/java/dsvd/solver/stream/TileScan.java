@@ -11,6 +11,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** Looks at the tiles of a source on the host, with one buffer for each reader. */
 public final class TileScan {
@@ -93,6 +94,15 @@ public final class TileScan {
             }
         });
         counter.ended(1);
+    }
+
+    /** Shows at most {@code most} tiles in order, spread evenly over all. That counts as no pass. */
+    public void sample(int most, Consumer<Tile> visitor) {
+        int count = Math.min(most, tiles().size());
+        readers.run(
+                1,
+                _ -> IntStream.range(0, count)
+                        .forEach(at -> visit((int) ((2L * at + 1) * tiles().size() / (2L * count)), visitor)));
     }
 
     /** Reads one tile. Only the readers' threads call this. */

@@ -6,13 +6,14 @@ import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.ValueBuffer;
 import dsvd.matrix.tile.ValueLoops;
+import dsvd.solver.checkpoint.CheckpointState;
 import java.lang.foreign.MemorySegment;
 
 /**
  * The sums behind the mean and the spread of each feature, a column of the user's matrix. They are taken about one of the
  * feature's own values, so that a large mean costs no digits and a constant feature sums to exactly zero.
  */
-final class ColumnMoments {
+public final class ColumnMoments {
     static final long BYTES_PER_FEATURE = 4 * Double.BYTES;
 
     /** The values that are worked on at once, within the first cache level. */
@@ -24,10 +25,22 @@ final class ColumnMoments {
     private final double[] squares;
 
     ColumnMoments(int features) {
-        this.count = new double[features];
-        this.origin = new double[features];
-        this.sum = new double[features];
-        this.squares = new double[features];
+        this(new double[features], new double[features], new double[features], new double[features]);
+    }
+
+    private ColumnMoments(double[] count, double[] origin, double[] sum, double[] squares) {
+        this.count = count;
+        this.origin = origin;
+        this.sum = sum;
+        this.squares = squares;
+    }
+
+    static ColumnMoments take(CheckpointState saved) {
+        return new ColumnMoments(saved.takeArray(), saved.takeArray(), saved.takeArray(), saved.takeArray());
+    }
+
+    void save(CheckpointState state) {
+        state.put(count).put(origin).put(sum).put(squares);
     }
 
     /** Those of columns with the mean 0 and these sums of squares, each value being times {@code unit}. */

@@ -59,17 +59,20 @@ final class Standardisation {
     private final double norm;
     private final double factor;
 
+    /** With {@code known} moments it makes no pass for them. */
     Standardisation(
             MatrixShape shape,
             Transform transform,
             TransformedMatrix.Given given,
             TileScan scan,
             RowDistribution rows,
-            Collectives collectives) {
+            Collectives collectives,
+            Features features,
+            @Nullable ColumnMoments known) {
         this.steps = transform.only(ColumnStep.class);
         this.weights = given.weights();
         this.fit = given.fit();
-        this.features = Features.of(shape, rows);
+        this.features = features;
         this.rows = rows;
         this.precision = shape.precision();
         this.collectives = collectives;
@@ -77,7 +80,9 @@ final class Standardisation {
         this.means = new double[features.count()];
         this.parameters = new double[steps.size()][features.count()];
         this.gains = new double[features.count()];
-        ColumnMoments moments = fit == null ? sweep(scan) : ColumnMoments.ofResiduals(fit.squares(), features, unit);
+        ColumnMoments moments = known != null
+                ? known
+                : fit == null ? sweep(scan) : ColumnMoments.ofResiduals(fit.squares(), features, unit);
         fit(0, moments);
         if (transform.has(Clip.class)) {
             this.bounded = scan.through(new Bounds(features, this::map)::apply);
@@ -223,6 +228,14 @@ final class Standardisation {
      */
     BitSet centredInPlace() {
         return mostlyStored;
+    }
+
+    double shift(int feature) {
+        return means[feature];
+    }
+
+    double gain(int feature) {
+        return gains[feature];
     }
 
     double centred(int feature, double value) {

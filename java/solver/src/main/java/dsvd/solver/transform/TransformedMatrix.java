@@ -10,10 +10,10 @@ import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.distributed.RowDistribution;
+import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
 public final class TransformedMatrix {
     private final TileSource tiles;
     private final DoubleSupplier norm;
-    private final double rescaling;
-    private final @Nullable Standardisation standard;
+    private final DoubleSupplier rescaling;
+    private final Supplier<Optional<Standardisation>> standard;
+    private final @Nullable RunningFit running;
     private final @Nullable CompactTiles compact;
 
     private TransformedMatrix(
@@ -36,8 +37,18 @@ public final class TransformedMatrix {
         this.compact = compact;
         this.tiles = tiles;
         this.norm = norm;
-        this.rescaling = rescaling;
-        this.standard = standard;
+        this.rescaling = () -> rescaling;
+        this.standard = () -> Optional.ofNullable(standard);
+        this.running = null;
+    }
+
+    private TransformedMatrix(RunningFit running, TileScan stored) {
+        this.compact = null;
+        this.tiles = new RewrittenTiles(stored, stored.tiles(), (_, from, to) -> running.centre(from, to));
+        this.norm = () -> running.current().norm();
+        this.rescaling = () -> running.current().factor();
+        this.standard = () -> Optional.of(running.current());
+        this.running = running;
     }
 
     /** The host memory that fitting and applying a transform takes on a rank with so many rows. */
@@ -80,7 +91,8 @@ public final class TransformedMatrix {
             TileScan stored,
             RowDistribution rows,
             Collectives collectives) {
-        Standardisation standard = new Standardisation(shape, transform, given, stored, rows, collectives);
+        Standardisation standard =
+                new Standardisation(shape, transform, given, stored, rows, collectives, Features.of(shape, rows), null);
         TileScan scan = standard.bounded();
         StandardTiles rewrite = new StandardTiles(standard);
         boolean fills = collectives.any(!standard.centredInPlace().isEmpty());
@@ -97,6 +109,30 @@ public final class TransformedMatrix {
                 standard.factor(),
                 standard,
                 narrows ? CompactTiles.narrowed(shape, stored.source(), () -> stored, standard) : null);
+    }
+
+    /** Leaves the means and scales of a tall dense matrix of ordinary values to the Gram pass, or to what a checkpoint has of that. */
+    public static TransformedMatrix fitInGramPass(
+            MatrixShape shape,
+            Transform transform,
+            TileScan stored,
+            RowDistribution rows,
+            Collectives collectives,
+            RunningFit.@Nullable Saved saved) {
+        Given given = new Given(new double[0], null, 0);
+        return new TransformedMatrix(
+                new RunningFit(
+                        (features, moments) -> new Standardisation(
+                                shape, transform, given, stored, rows, collectives, features, moments),
+                        Features.of(shape, rows),
+                        stored,
+                        collectives,
+                        saved),
+                stored);
+    }
+
+    public Optional<RunningFit> runningFit() {
+        return Optional.ofNullable(running);
     }
 
     /** The tiles times {@link #rescaling}. Sparse ones still hold the means of {@link #meanLeft}. */
@@ -116,31 +152,31 @@ public final class TransformedMatrix {
 
     /** The power of two by which the tiles are multiplied, and so the singular values that a method finds. */
     public double rescaling() {
-        return rescaling;
+        return rescaling.getAsDouble();
     }
 
     /** The mean that sparse tiles still hold, in one of the user's columns that this rank meets. */
     public double meanLeft(int column) {
-        return Objects.requireNonNull(standard).meanLeft(column);
+        return standard.get().orElseThrow().meanLeft(column);
     }
 
     /** The fit of the covariates, which sparse tiles still hold in place of means. */
     public @Nullable Regression fitLeft() {
-        return standard == null ? null : standard.fit();
+        return standard.get().map(Standardisation::fit).orElse(null);
     }
 
     /** What the tiles hold for a stored value, in one of the user's columns that this rank meets. */
     public double scaled(int column, double value) {
-        return Objects.requireNonNull(standard).scaled(column, value);
+        return standard.get().orElseThrow().scaled(column, value);
     }
 
     /** The columns that were constant, and so were not scaled. */
     public long constantColumns() {
-        return standard == null ? 0 : standard.constantColumns();
+        return standard.get().map(Standardisation::constantColumns).orElse(0L);
     }
 
     /** Writes the fitted parameters to the folder that rank 0 gives, and returns the names of the files. */
     public List<String> write(@Nullable Path folder) {
-        return standard == null ? List.of() : standard.write(folder);
+        return standard.get().map(fitted -> fitted.write(folder)).orElse(List.of());
     }
 }
