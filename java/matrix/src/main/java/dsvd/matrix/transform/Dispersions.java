@@ -3,12 +3,6 @@ package dsvd.matrix.transform;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
-import java.util.DoubleSummaryStatistics;
-import java.util.List;
-import java.util.function.IntUnaryOperator;
-import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 
 /**
  * Ranks genes as Seurat does (Satija et al. 2015): log(variance / mean), standardised among the genes in each of 20 equal bins of
@@ -79,45 +73,54 @@ public final class Dispersions {
             own[0][gene] = StrictMath.log1p(mean == 0 ? LEAST_MEAN : mean);
             own[1][gene] = dispersion > 0 ? StrictMath.log(dispersion) : Double.NaN;
         }
-        DoubleSummaryStatistics range =
-                IntStream.of(genes).mapToDouble(gene -> own[0][gene]).summaryStatistics();
-        double step = (range.getMax() - range.getMin()) / BINS;
-        IntUnaryOperator binOf = gene -> {
-            int bin = 0;
-            while (bin < BINS - 1 && own[0][gene] > (bin + 1) * step + range.getMin()) {
-                bin++;
-            }
-            return bin;
-        };
-        IntStream.of(genes)
-                .boxed()
-                .collect(Collectors.groupingBy(binOf::applyAsInt))
-                .values()
-                .forEach(bin -> standardise(bin, own[1], own[2]));
-        double[] ranked = IntStream.of(genes)
-                .mapToDouble(gene -> own[2][gene])
-                .filter(value -> !Double.isNaN(value))
-                .sorted()
-                .toArray();
+        double least = Double.POSITIVE_INFINITY;
+        double most = Double.NEGATIVE_INFINITY;
         for (int gene : genes) {
-            own[3][gene] = ranked.length > 0 && own[2][gene] >= ranked[Math.max(0, ranked.length - count)] ? 1 : 0;
+            least = Math.min(least, own[0][gene]);
+            most = Math.max(most, own[0][gene]);
+        }
+        int[] bins = new int[width];
+        for (int gene : genes) {
+            while (bins[gene] < BINS - 1 && own[0][gene] > (bins[gene] + 1) * ((most - least) / BINS) + least) {
+                bins[gene]++;
+            }
+        }
+        standardise(genes, bins, own[1], own[2]);
+        double[] ranked = new double[genes.length];
+        int known = 0;
+        for (int gene : genes) {
+            ranked[known] = own[2][gene];
+            known += Double.isNaN(own[2][gene]) ? 0 : 1;
+        }
+        Arrays.sort(ranked, 0, known);
+        for (int gene : genes) {
+            own[3][gene] = known > 0 && own[2][gene] >= ranked[Math.max(0, known - count)] ? 1 : 0;
         }
         return own;
     }
 
     /** A gene that is alone in its bin gets 1. */
-    private static void standardise(List<Integer> bin, double[] dispersions, double[] normalised) {
-        double[] known = bin.stream()
-                .mapToDouble(gene -> dispersions[gene])
-                .filter(value -> !Double.isNaN(value))
-                .toArray();
-        double mean = DoubleStream.of(known).reduce(0, Double::sum) / known.length;
-        double deviation = Math.sqrt(DoubleStream.of(known)
-                        .map(value -> (value - mean) * (value - mean))
-                        .reduce(0, Double::sum)
-                / (known.length - 1));
-        bin.forEach(gene -> normalised[gene] =
-                known.length < 2 ? dispersions[gene] / mean : (dispersions[gene] - mean) / deviation);
+    private static void standardise(int[] genes, int[] bins, double[] dispersions, double[] normalised) {
+        int[] known = new int[BINS];
+        double[] sums = new double[BINS];
+        double[] squares = new double[BINS];
+        for (int gene : genes) {
+            if (!Double.isNaN(dispersions[gene])) {
+                known[bins[gene]]++;
+                sums[bins[gene]] += dispersions[gene];
+            }
+        }
+        for (int gene : genes) {
+            double distance = dispersions[gene] - sums[bins[gene]] / known[bins[gene]];
+            squares[bins[gene]] += Double.isNaN(dispersions[gene]) ? 0 : distance * distance;
+        }
+        for (int gene : genes) {
+            int bin = bins[gene];
+            double mean = sums[bin] / known[bin];
+            normalised[gene] = known[bin] < 2
+                    ? dispersions[gene] / mean
+                    : (dispersions[gene] - mean) / Math.sqrt(squares[bin] / (known[bin] - 1));
+        }
     }
 
     /** For each gene: the means over the batches of log(1 + mean), of the log dispersion and of its normalised value; and its votes. */
