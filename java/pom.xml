@@ -16,6 +16,7 @@
     <module>cuda</module>
     <module>solver</module>
     <module>validate</module>
+    <module>report</module>
     <module>job</module>
     <module>api</module>
     <module>steps/cli</module>
@@ -83,6 +84,11 @@
       <dependency>
         <groupId>dsvd</groupId>
         <artifactId>dsvd-validator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dsvd</groupId>
+        <artifactId>dsvd-pages</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -18,6 +18,10 @@
       <groupId>dsvd</groupId>
       <artifactId>dsvd-validator</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-pages</artifactId>
+    </dependency>
     <!-- For a program that Maven puts together, which has no folder of unpacked libraries. -->
     <dependency>
       <groupId>org.bytedeco</groupId>

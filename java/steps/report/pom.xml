@@ -19,17 +19,9 @@
       <groupId>dsvd</groupId>
       <artifactId>dsvd-cli</artifactId>
     </dependency>
-    <!-- Page names this version in the path of the script that it embeds. -->
     <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>echarts</artifactId>
-      <version>5.3.1</version>
-      <exclusions>
-        <exclusion>
-          <groupId>*</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-      </exclusions>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-pages</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.parquet</groupId>
@@ -63,11 +55,6 @@
           <artifactId>*</artifactId>
         </exclusion>
       </exclusions>
-    </dependency>
-    <dependency>
-      <groupId>org.owasp.encoder</groupId>
-      <artifactId>encoder</artifactId>
-      <version>1.3.1</version>
     </dependency>
     <dependency>
       <groupId>dsvd</groupId>

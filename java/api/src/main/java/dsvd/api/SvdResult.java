@@ -17,12 +17,14 @@ import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
+import dsvd.report.ResultReport;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -202,16 +204,37 @@ public final class SvdResult implements AutoCloseable {
     public void writeTo(Path folder) {
         var _ = SvdException.translating(() -> {
             try (StagedFolder staged = Summary.stage(folder)) {
-                Path out = staged.sparing(setting.inputs).path();
-                unpack(out, _ -> true, setting.outputs);
-                Validation checked = validation;
-                if (checked != null) {
-                    Json.write(out.resolve(Summary.VALIDATION_FILE), checked.of(Validation.checksumOf(out)));
-                }
+                unpackWithValidation(staged.sparing(setting.inputs).path(), setting.outputs);
                 staged.commit();
                 return folder;
             }
         });
+    }
+
+    /**
+     * Writes the page that {@code dsvd report} writes, with the verdict of {@link #validate} if that has run.
+     *
+     * @param page an HTML file, which may replace only an earlier report
+     * @throws SvdException if it cannot be written
+     */
+    public void writeReport(Path page) {
+        var _ = SvdException.translating(() -> {
+            try (Scratch copy = Scratch.beside(setting.scratch)) {
+                Path folder = Failure.onFile(
+                        copy.path(), () -> Files.createDirectory(copy.path().resolve("result")));
+                unpackWithValidation(folder, Outputs.NUMPY);
+                ResultReport.write(folder, page);
+                return page;
+            }
+        });
+    }
+
+    private void unpackWithValidation(Path folder, Outputs tables) {
+        unpack(folder, _ -> true, tables);
+        Validation checked = validation;
+        if (checked != null) {
+            Json.write(folder.resolve(Summary.VALIDATION_FILE), checked.of(Validation.checksumOf(folder)));
+        }
     }
 
     /**

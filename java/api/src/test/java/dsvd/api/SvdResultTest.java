@@ -55,6 +55,23 @@ class SvdResultTest {
     }
 
     @Test
+    void theReportHasTheLabelsAndTheVerdictAndSparesOtherFiles() throws IOException {
+        Path input = table("a.csv", "id,height,width,depth/p,1,9,2/q,2,8,7/r,6,5,3/s,4,4,4/");
+        Path page = folder.resolve("report.html");
+        try (SvdResult result = Svd.of(input).center().k(2).solve()) {
+            result.writeReport(page);
+            assertThat(page).content().contains("a.csv", "height").doesNotContain("Every triplet is within its bound");
+
+            assertThat(result.validate().passed()).isTrue();
+            result.writeReport(page);
+            assertThat(page).content().contains("Every triplet is within its bound");
+
+            assertThatThrownBy(() -> result.writeReport(input)).isInstanceOf(SvdException.class);
+            assertThat(input).content().startsWith("id,height");
+        }
+    }
+
+    @Test
     void theOptionsOfTheCommandReachTheSolverAndTheFiles() {
         try (SvdResult result = Svd.of(DATA.resolve("cohort.bed"))
                 .transform("genotypes", "true")

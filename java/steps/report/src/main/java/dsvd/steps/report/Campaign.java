@@ -3,6 +3,7 @@ package dsvd.steps.report;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
+import dsvd.report.Result;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -1,12 +1,12 @@
 package dsvd.steps.report;
 
 import dsvd.matrix.runtime.ByteSize;
+import dsvd.report.page.Chart;
+import dsvd.report.page.Chart.Axis;
+import dsvd.report.page.Chart.Mark;
+import dsvd.report.page.Chart.Point;
+import dsvd.report.page.Chart.Scale;
 import dsvd.steps.report.Grid.Curve;
-import dsvd.steps.report.page.Chart;
-import dsvd.steps.report.page.Chart.Axis;
-import dsvd.steps.report.page.Chart.Mark;
-import dsvd.steps.report.page.Chart.Point;
-import dsvd.steps.report.page.Chart.Scale;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

@@ -2,11 +2,12 @@ package dsvd.steps.report;
 
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Figures;
-import dsvd.steps.report.page.Chart;
-import dsvd.steps.report.page.Page;
-import dsvd.steps.report.page.Page.Cell;
-import dsvd.steps.report.page.Page.KeyFigure;
-import dsvd.steps.report.page.Page.Tone;
+import dsvd.report.Wording;
+import dsvd.report.page.Chart;
+import dsvd.report.page.Page;
+import dsvd.report.page.Page.Cell;
+import dsvd.report.page.Page.KeyFigure;
+import dsvd.report.page.Page.Tone;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -1,5 +1,6 @@
 package dsvd.steps.report;
 
+import dsvd.report.Wording;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;

@@ -1,12 +1,8 @@
 package dsvd.steps.report;
 
-import dsvd.matrix.file.OwnFile;
-import dsvd.matrix.result.Summary;
-import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
+import dsvd.report.ResultReport;
 import dsvd.steps.cli.ResourceOptions;
-import dsvd.steps.report.page.Page;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,8 +15,6 @@ import picocli.CommandLine.Parameters;
 /** {@code dsvd report}. */
 @Command(description = "Write one self-contained HTML page about one or more results.")
 public final class ReportCommand implements Callable<Integer> {
-
-    private static final long BYTES_A_RESULT = ByteSize.MB;
 
     @Parameters(arity = "1..*", paramLabel = "RESULT", description = "Folders that dsvd svd wrote.")
     List<Path> folders;
@@ -43,21 +37,7 @@ public final class ReportCommand implements Callable<Integer> {
             throw Failure.badInput("There are " + folders.size() + " results and " + validations.size()
                     + " of --validation. Give one for each result, or none.");
         }
-        OwnFile.REPORT.requireRoom(out);
-        Page.requireMemory(resources.memory(), BYTES_A_RESULT * folders.size());
-        List<Result> results = new ArrayList<>();
-        for (Path folder : folders) {
-            Path validation =
-                    validations.isEmpty() ? folder.resolve(Summary.VALIDATION_FILE) : validations.get(results.size());
-            Result result = Result.read(folder, validations.isEmpty() && !Files.exists(validation) ? null : validation);
-            results.add(result);
-        }
-        long masks = results.stream()
-                .mapToLong(result -> Factor.maskBytes(result.summary()))
-                .max()
-                .orElse(0);
-        Page.requireMemory(resources.memory(), BYTES_A_RESULT * folders.size() + masks);
-        ResultPage.of(results).write(out);
+        ResultReport.write(folders, validations, resources.memory(), out);
         resources.progress().note("wrote " + out);
         return 0;
     }

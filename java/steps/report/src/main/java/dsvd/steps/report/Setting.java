@@ -1,6 +1,7 @@
 package dsvd.steps.report;
 
-import dsvd.steps.report.page.Chart.Point;
+import dsvd.report.Wording;
+import dsvd.report.page.Chart.Point;
 import java.util.List;
 import java.util.Map;
 

@@ -14,6 +14,8 @@ import dsvd.matrix.result.Summary.Seconds;
 import dsvd.matrix.result.Validation.Measured;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
+import dsvd.report.Result;
+import dsvd.report.Wording;
 import dsvd.steps.report.Campaign.Fault;
 import dsvd.steps.report.Trial.Field;
 import java.util.Collections;

@@ -1,4 +1,4 @@
-/** HTML reports of results. Uses {@code dsvd.matrix} and {@code dsvd.steps.cli}. */
+/** The commands for reports, and the tables and pages of campaigns. Uses {@code dsvd.report}, {@code dsvd.matrix} and {@code dsvd.steps.cli}. */
 @NullMarked
 package dsvd.steps.report;
 

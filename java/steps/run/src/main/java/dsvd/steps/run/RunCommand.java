@@ -8,8 +8,8 @@ import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.transform.Transform;
+import dsvd.report.ResultReport;
 import dsvd.solver.plan.Request;
-import dsvd.steps.report.Report;
 import dsvd.steps.svd.SvdCommand;
 import dsvd.steps.validate.ValidateCommand;
 import dsvd.validate.Validator;
@@ -52,7 +52,7 @@ final class RunCommand extends SvdCommand {
         LongUnaryOperator validating =
                 Validator.needs(source, transform, k, job.resources().threads());
         long reserved = job.resources().memory() - job.setting().memory();
-        long report = Report.leastMemory(source.shape());
+        long report = ResultReport.leastMemory(source.shape());
         List<TileShape> tiles = source.allTiles();
         // The solver's preparation is still held.
         return memory -> Math.max(
@@ -73,7 +73,7 @@ final class RunCommand extends SvdCommand {
                 setting.progress());
         if (setting.ranks().rank() == 0) {
             Host.returnFreeMemory();
-            Report.write(out, out.resolve(Summary.REPORT_FILE));
+            ResultReport.write(out, out.resolve(Summary.REPORT_FILE));
             setting.progress().note("wrote " + out.resolve(Summary.REPORT_FILE));
         }
         // No rank may end before the files are in place: the launcher takes an exit 3 for the end of the job.

@@ -1,4 +1,4 @@
-package dsvd.steps.report.page;
+package dsvd.report.page;
 
 import java.util.List;
 

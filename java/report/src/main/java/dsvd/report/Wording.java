@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.runtime.Figures;
 import java.util.List;
@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Durations, shares, labels, options and commands as a page shows them. */
-final class Wording {
+public final class Wording {
     private static final int LONGEST_LABEL = 100;
     private static final Pattern NUMBER = Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
 
@@ -23,7 +23,7 @@ final class Wording {
         return NUMBER.matcher(label).matches();
     }
 
-    static String duration(double seconds) {
+    public static String duration(double seconds) {
         if (seconds < 120) {
             return Figures.of(seconds, seconds < 1 ? 2 : 3) + " s";
         }
@@ -39,7 +39,7 @@ final class Wording {
     }
 
     /** Options as {@code name=value}, in the map's order, without those in {@code leftOut}. */
-    static String options(Map<String, ?> options, List<String> leftOut) {
+    public static String options(Map<String, ?> options, List<String> leftOut) {
         return options.entrySet().stream()
                 .filter(option -> !leftOut.contains(option.getKey()))
                 .map(option -> option.getKey() + "=" + option.getValue())

@@ -1,13 +1,13 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.transform.Genotypes;
 import dsvd.matrix.transform.Transform;
-import dsvd.steps.report.page.Chart;
-import dsvd.steps.report.page.Chart.Axis;
-import dsvd.steps.report.page.Chart.Mark;
-import dsvd.steps.report.page.Chart.Point;
-import dsvd.steps.report.page.Chart.Scale;
+import dsvd.report.page.Chart;
+import dsvd.report.page.Chart.Axis;
+import dsvd.report.page.Chart.Mark;
+import dsvd.report.page.Chart.Point;
+import dsvd.report.page.Chart.Scale;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

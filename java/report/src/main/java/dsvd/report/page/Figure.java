@@ -1,4 +1,4 @@
-package dsvd.steps.report.page;
+package dsvd.report.page;
 
 /** Something that the page's scripts draw, from its JSON. */
 public sealed interface Figure permits Chart, Scatter, FieldMap {

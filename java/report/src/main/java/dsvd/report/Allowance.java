@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 /** How much of the page each of {@code results} may fill. It keeps the page small whatever the matrix and k. */
 record Allowance(int results) {

@@ -1,6 +1,6 @@
-package dsvd.steps.report;
+package dsvd.report;
 
-import dsvd.steps.report.page.Scatter;
+import dsvd.report.page.Scatter;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Npy;
 import dsvd.matrix.tile.ValueBuffer;

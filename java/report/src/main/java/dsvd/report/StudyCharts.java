@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels;
@@ -7,7 +7,7 @@ import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.TopVariable;
-import dsvd.steps.report.page.Chart;
+import dsvd.report.page.Chart;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;

@@ -1,10 +1,10 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Origin;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Failure;
-import dsvd.steps.report.page.Page.Tone;
+import dsvd.report.page.Page.Tone;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param stale whether a validation was found but is that of another result, and so was set aside
  */
-record Result(Path folder, Summary summary, @Nullable Validation validation, boolean stale) {
-    record Verdict(Tone tone, String headline, String reason) {}
+public record Result(Path folder, Summary summary, @Nullable Validation validation, boolean stale) {
+    public record Verdict(Tone tone, String headline, String reason) {}
 
-    static Result read(Path folder, @Nullable Path validationFile) {
+    public static Result read(Path folder, @Nullable Path validationFile) {
         Summary summary = Summary.read(folder);
         Validation validation = validationFile == null ? null : Validation.read(validationFile);
         boolean stale = validation != null && !validation.summaryChecksum().equals(Validation.checksumOf(folder));
@@ -47,16 +47,16 @@ record Result(Path folder, Summary summary, @Nullable Validation validation, boo
                 + (summary.transform().scales() ? ", scaled" : "");
     }
 
-    Optional<Validation.Measured> measured() {
+    public Optional<Validation.Measured> measured() {
         return Optional.ofNullable(validation).map(Validation::measured);
     }
 
-    List<Double> values() {
+    public List<Double> values() {
         return summary.values().singularValues();
     }
 
     /** The residuals that validation measured, or else those of the run. */
-    List<Double> residuals() {
+    public List<Double> residuals() {
         return measured()
                 .map(found -> found.triplets().residuals())
                 .orElse(summary.values().residuals());
@@ -68,7 +68,7 @@ record Result(Path folder, Summary summary, @Nullable Validation validation, boo
     }
 
     /** On the scale of the tolerance: a value at rounding level is measured against the floor, and not against itself. */
-    double worstRelativeResidual() {
+    public double worstRelativeResidual() {
         double tol =
                 Math.max(summary.settings().tol(), 100 * summary.precision().epsilon());
         List<Double> residuals = residuals();
@@ -89,11 +89,11 @@ record Result(Path folder, Summary summary, @Nullable Validation validation, boo
     }
 
     /** Whether it neither converged nor stopped by a rule of its own. */
-    boolean gaveUp() {
+    public boolean gaveUp() {
         return !summary.verdict().converged() && !summary.verdict().ownStoppingRule();
     }
 
-    Verdict verdict() {
+    public Verdict verdict() {
         String unchecked = stale
                 ? " The validation that was found is of another result. Run dsvd validate again."
                 : " Run dsvd validate for an independent check.";

@@ -3,6 +3,6 @@
  * markup. Uses {@code dsvd.matrix}, and embeds Apache ECharts.
  */
 @NullMarked
-package dsvd.steps.report.page;
+package dsvd.report.page;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;

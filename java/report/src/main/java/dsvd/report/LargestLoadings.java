@@ -1,6 +1,6 @@
-package dsvd.steps.report;
+package dsvd.report;
 
-import dsvd.steps.report.page.Page.Ranking;
+import dsvd.report.page.Page.Ranking;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

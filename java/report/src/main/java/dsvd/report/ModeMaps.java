@@ -1,12 +1,12 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
 import dsvd.matrix.result.Region;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
-import dsvd.steps.report.page.Decimals;
-import dsvd.steps.report.page.FieldMap;
+import dsvd.report.page.Decimals;
+import dsvd.report.page.FieldMap;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,13 +9,10 @@ import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.testing.TestResult;
 import dsvd.matrix.tile.Precision;
-import dsvd.steps.cli.Step;
-import dsvd.steps.report.page.Chart;
-import dsvd.steps.report.page.FieldMap;
-import dsvd.steps.report.page.Scatter;
+import dsvd.report.page.Chart;
+import dsvd.report.page.FieldMap;
+import dsvd.report.page.Scatter;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.Writer;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -41,15 +38,9 @@ class ReportTest {
         return new TestResult(u, new double[] {4, 3}, new double[][] {{1, 0}, {0, 1}}, 5);
     }
 
-    private static int run(Object... arguments) {
-        return Step.run(
-                Step.of("report", new ReportCommand()).setErr(new PrintWriter(Writer.nullWriter())),
-                Stream.of(arguments).map(Object::toString).toArray(String[]::new));
-    }
-
     /** The page without its scripts. */
     private String report(Path folder) throws IOException {
-        assertThat(run(folder, "--out", temp.resolve("report.html"))).isZero();
+        ResultReport.write(folder, temp.resolve("report.html"));
         String page = Files.readString(temp.resolve("report.html"));
         return page.substring(page.indexOf("<main>"), page.indexOf("</main>"));
     }
@@ -213,17 +204,5 @@ class ReportTest {
                 .doesNotHaveDuplicates()
                 .startsWith(points.getFirst())
                 .endsWith(points.getLast());
-    }
-
-    @Test
-    void refusesWhatItCannotDo() {
-        Path folder = result(5).write(temp.resolve("result"));
-        Path out = temp.resolve("report.html");
-        assertThat(run(temp, "--out", out)).isEqualTo(2);
-        assertThat(run(folder, "--out", folder.resolve("U.npy"))).isEqualTo(2);
-        assertThat(run(folder, "--validation", temp.resolve("absent.json"), "--out", out))
-                .isEqualTo(2);
-        assertThat(run(folder, "--memory", "64MB", "--out", out)).isEqualTo(4);
-        assertThat(out).doesNotExist();
     }
 }

@@ -1,4 +1,4 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.Origin;
@@ -8,12 +8,12 @@ import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.TransformStep;
-import dsvd.steps.report.page.Chart;
-import dsvd.steps.report.page.Page;
-import dsvd.steps.report.page.Page.Cell;
-import dsvd.steps.report.page.Page.KeyFigure;
-import dsvd.steps.report.page.Page.Tone;
-import dsvd.steps.report.page.Scatter;
+import dsvd.report.page.Chart;
+import dsvd.report.page.Page;
+import dsvd.report.page.Page.Cell;
+import dsvd.report.page.Page.KeyFigure;
+import dsvd.report.page.Page.Tone;
+import dsvd.report.page.Scatter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

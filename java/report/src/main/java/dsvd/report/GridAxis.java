@@ -1,7 +1,7 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.runtime.Figures;
-import dsvd.steps.report.page.FieldMap;
+import dsvd.report.page.FieldMap;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;

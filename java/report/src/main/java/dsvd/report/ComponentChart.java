@@ -1,11 +1,11 @@
-package dsvd.steps.report;
+package dsvd.report;
 
 import dsvd.matrix.Npy;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Figures;
-import dsvd.steps.report.page.Decimals;
-import dsvd.steps.report.page.Scatter;
+import dsvd.report.page.Decimals;
+import dsvd.report.page.Scatter;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;

@@ -1,0 +1,5 @@
+/** HTML reports of results. Uses {@code dsvd.matrix}. */
+@NullMarked
+package dsvd.report;
+
+import org.jspecify.annotations.NullMarked;
