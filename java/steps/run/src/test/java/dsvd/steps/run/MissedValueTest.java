@@ -135,7 +135,8 @@ class MissedValueTest extends CheckFixture {
                             method,
                             0,
                             steps,
-                            new Request.Stopping(method == Method.RANDOMIZED ? 60 : null, null, 1000),
+                            // A vector that has only just converged still holds enough of the hidden one to fail other checks too.
+ new Request.Stopping(method == Method.GRAM ? null : 60, null, 1000),
                             new Request.BatchQueue(2, null, Batching.COLLINEAR)),
                     true);
             Path written = staged.path().resolve("S.npy");
