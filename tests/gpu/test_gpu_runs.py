@@ -1,5 +1,6 @@
 """Whole runs, on real GPUs where there are some."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -92,3 +93,15 @@ def test_the_ptx_is_that_of_its_source(root, tmp_path):
         pytest.skip("clang-14 is not installed: see tests/gpu/apt.txt")
     subprocess.run([root / "java/cuda/src/main/c/build", tmp_path / "ptx"], check=True)
     assert (tmp_path / "ptx").read_text() == (root / "java/cuda/src/main/resources/dsvd/cuda/widen.ptx").read_text()
+
+
+def test_a_wide_sparse_gram_sum_is_solved_by_lanczos_on_the_device(dsvd, gpus, tmp_path):
+    planted = ["--kind", "planted", "--spectrum", "geometric:0.8", "--rows", 1500, "--cols", 1100, "--density", 0.01]
+    dsvd("generate", *planted, "--out", "a", cwd=tmp_path)
+    options = ["--k", 4, "--method", "gram", "--device", "gpu", "--out", "result"]
+    done = dsvd("run", "a", *options, cwd=tmp_path, env=gpus.env)
+    summary = json.loads((tmp_path / "result/summary.json").read_text())
+    assert "violation" not in done.stderr
+    assert summary["singular_values"] == pytest.approx([1, 0.8, 0.64, 0.512], rel=1e-8)
+    # The sum, the identity, and the square that Lanczos multiplies by.
+    assert 3 * 8 * 1100**2 < summary["peak_memory_bytes"]["device"] <= summary["plan"]["device_bytes"]
