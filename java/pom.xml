@@ -20,7 +20,6 @@
     <module>job</module>
     <module>api</module>
     <module>steps/cli</module>
-    <module>steps/ingest</module>
     <module>steps/prepare</module>
     <module>steps/svd</module>
     <module>steps/validate</module>
@@ -99,11 +98,6 @@
       <dependency>
         <groupId>dsvd</groupId>
         <artifactId>dsvd-cli</artifactId>
-        <version>${project.version}</version>
-      </dependency>
-      <dependency>
-        <groupId>dsvd</groupId>
-        <artifactId>dsvd-ingest</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

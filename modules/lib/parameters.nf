@@ -15,7 +15,7 @@ def helpText() {
             def value = rule.type == 'boolean' ? '' : rule.placeholder
             def choices = rule.get('enum') ? " One of: ${rule.get('enum').join(', ')}." : ''
             def fallback = rule.get('default') ? " Default: ${rule.get('default')}." : ''
-            def words = (rule.description + choices + fallback).findAll('\\S.{0,85}(?=\\s|$)')
+            def words = (rule.description + choices + fallback + (rule.note ? ' ' + rule.note : '')).findAll('\\S.{0,85}(?=\\s|$)')
             "  --${name} ${value}".padRight(30) + words.join('\n' + ' ' * 30)
         }
         "${group.title}\n${lines.join('\n')}"

@@ -7,7 +7,6 @@ from typing import Literal, TypeAlias, TypedDict
 from numpy.typing import ArrayLike
 
 PathLike: TypeAlias = str | os.PathLike[str]
-_Columns: TypeAlias = str | int | Sequence[str | int]
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -21,15 +20,16 @@ class ResourceOptions(TypedDict, total=False):
 class ReadOptions(ResourceOptions, total=False):
     """How a matrix is read."""
 
+    # Written by tests/option_files.py.
     layout: Literal["table", "triplets", "edges"] | None
     transpose: bool
     precision: Literal["float32", "float64"] | None
     missing: Literal["error", "zero", "mean", "drop-columns", "drop-rows"] | None
-    label_columns: _Columns | None
-    columns: _Columns | None
+    label_columns: str | int | Sequence[str | int] | None
+    columns: str | int | Sequence[str | int] | None
     header: bool | Literal["yes", "no"] | None
     decimal: Literal["point", "comma"] | None
-    separator: Literal["comma", "semicolon", "tab", "space", "pipe", "colons"] | None
+    separator: Literal["tab", "semicolon", "pipe", "colons", "comma", "space"] | None
     encoding: str | None
     dataset: str | None
     rows: str | Sequence[str] | None
@@ -42,9 +42,9 @@ class ReadOptions(ResourceOptions, total=False):
 
 class _SharedOptions(ReadOptions, total=False):
     out: PathLike | None
+    # Written by tests/option_files.py.
     formats: str | Sequence[str] | None
     typed_labels: bool
-
     keep_rows: PathLike | ArrayLike | None
     min_genes: int | None
     max_genes: int | None
@@ -57,25 +57,36 @@ class _SharedOptions(ReadOptions, total=False):
 class ProjectOptions(_SharedOptions, total=False):
     """The options of `dsvd project`."""
 
-    all_rows: bool
-    result_columns: bool
+    # Written by tests/option_files.py.
     whiten: bool
     split: bool
+    all_rows: bool
+    result_columns: bool
 
 
 class Options(_SharedOptions, total=False):
     """The options of `dsvd svd` besides k. None stands for the default."""
 
+    # Written by tests/option_files.py.
     variance: float | None
     tol: float | None
     method: Literal["auto", "lanczos", "gram", "randomized", "power"] | None
-    iterations: int | None
-    epsilon: float | None
     max_passes: int | None
     seed: int | None
+    iterations: int | None
+    epsilon: float | None
+    batches: int | None
+    streams: int | None
+    batching: Literal["collinear", "orthogonal"] | None
     start: PathLike | None
     search: bool
-
+    checkpoint: PathLike | None
+    checkpoint_every: float | None
+    device: Literal["auto", "cpu", "gpu"] | None
+    device_memory: str | int | None
+    tf32: bool
+    ranks: int | None
+    timeout: float | None
     feature_type: str | None
     select: str | Mapping[str, object] | None
     min_cells: int | None
@@ -95,17 +106,6 @@ class Options(_SharedOptions, total=False):
     scale: bool
     clip: float | None
     column_weights: PathLike | ArrayLike | None
-
-    checkpoint: PathLike | None
-    checkpoint_every: float | None
-    device: Literal["auto", "cpu", "gpu"] | None
-    device_memory: str | int | None
-    tf32: bool
-    ranks: int | None
-    timeout: int | None
-    batches: int | None
-    streams: int | None
-    batching: Literal["collinear", "orthogonal"] | None
 
 
 class EstimatorOptions(Options, total=False):

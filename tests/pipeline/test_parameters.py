@@ -1,13 +1,15 @@
-"""The schema against the help, the manual, the configuration and the steps; and the refusal of bad parameters."""
+"""The schema against the help and the steps; and the refusal of bad parameters."""
 
+import json
 import re
 import subprocess
 import zipfile
 
 import pytest
 from nextflow import DATA, Nextflow
-from parameters_page import PAGE, RULES, page
+from option_files import SCHEMA, rules_of
 
+RULES = rules_of(json.loads(SCHEMA.read_text()))
 # The pipeline sets these itself.
 WIRING = {"search", "help", "version", "quiet", "out", "shard", "memory", "threads", "ranks", "checkpoint"}
 
@@ -15,16 +17,6 @@ WIRING = {"search", "help", "version", "quiet", "out", "shard", "memory", "threa
 def flags_of(dsvd, command):
     listed = re.findall(r"^ {2,6}(?:-\w, )?--([a-z0-9-]+)", dsvd(command, "--help").stdout, re.MULTILINE)
     return {flag.replace("-", "_") for flag in listed}
-
-
-def test_the_manual_lists_the_schema():
-    assert PAGE.read_text() == page(), "run tests/pipeline/parameters_page.py"
-
-
-def test_the_configuration_declares_each_parameter_with_the_default_of_the_schema(root):
-    block = re.search(r"^params \{$(.*?)^\}", (root / "nextflow.config").read_text(), re.MULTILINE | re.DOTALL)[1]
-    declared = {name: value.strip("'") for name, value in re.findall(r"(\w+) = (.*)", block)}
-    assert declared == {name: str(rule.get("default", "null")).lower() for name, rule in RULES.items()}
 
 
 @pytest.mark.parametrize("command", ["partition", "generate", "svd", "project"])

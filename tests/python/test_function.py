@@ -104,7 +104,7 @@ def test_only_a_map_of_a_whole_file_is_solved_in_place(A, tmp_path):
 def test_failures_are_exceptions_with_the_message_of_the_step(A, temporary):
     with pytest.raises(ValueError, match=r"^the matrix.*row \d+.*missing=\"zero\""):
         dsvd.svd(np.ma.masked_greater(A, 12), 2)
-    with pytest.raises(ValueError, match="^Invalid value for option 'method'.*best.*$"):
+    with pytest.raises(ValueError, match=r'^method is "best"\. It must be one of auto, '):
         dsvd.svd(A, 2, method="best")
     with pytest.raises(ValueError, match="Column 'name' holds"):
         dsvd.svd(pd.DataFrame({"name": ["a", "b"], "x": [1, 2]}), 1)

@@ -12,7 +12,6 @@ from contextlib import suppress
 import numpy as np
 import pytest
 import xarray
-from commands_page import PAGE, page
 from test_partition import MB, PRINT_PEAK
 
 
@@ -40,13 +39,6 @@ def test_quiet_commands_print_nothing(dsvd, root, tmp_path):
         done = dsvd(*command, "--quiet", cwd=tmp_path)
         assert done.stdout + done.stderr == ""
     assert "SLF4J" not in dsvd("collate", root / "tests/campaign/records-v1", "--out", tmp_path / "table").stderr
-
-
-@pytest.mark.long
-def test_the_reference_is_the_help_of_the_commands():
-    assert PAGE.read_text() == page(), "run tests/steps/commands_page.py"
-    headings = re.findall(r"^(\w+):$", page().partition("## run")[2].partition("\n## ")[0], re.MULTILINE)
-    assert headings == ["Examples", "Result", "Reading", "Transforms", "Resources", "Experiments"]
 
 
 def test_bash_completes_commands_options_and_choices(dsvd):

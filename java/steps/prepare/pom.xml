@@ -17,7 +17,11 @@
   <dependencies>
     <dependency>
       <groupId>dsvd</groupId>
-      <artifactId>dsvd-ingest</artifactId>
+      <artifactId>dsvd-cli</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dsvd</groupId>
+      <artifactId>dsvd-formats</artifactId>
     </dependency>
     <dependency>
       <groupId>com.github.wendykierp</groupId>

@@ -13,7 +13,7 @@
   <dependencies>
     <dependency>
       <groupId>dsvd</groupId>
-      <artifactId>dsvd-ingest</artifactId>
+      <artifactId>dsvd-cli</artifactId>
     </dependency>
     <dependency>
       <groupId>dsvd</groupId>

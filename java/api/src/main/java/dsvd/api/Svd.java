@@ -3,16 +3,21 @@ package dsvd.api;
 import dsvd.cloud.Location;
 import dsvd.compute.Launch;
 import dsvd.formats.Inputs;
+import dsvd.formats.ReadFlags;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.result.Outputs;
-import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
 import dsvd.job.DeviceOptions;
 import dsvd.job.Hardware;
+import dsvd.job.JobFlags;
+import dsvd.job.JobOptions;
 import dsvd.job.SvdJob;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.file.Scratch;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Flags;
+import dsvd.matrix.option.Rule;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
@@ -21,18 +26,12 @@ import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
-import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
-import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformFlags;
-import dsvd.solver.checkpoint.Checkpoints;
-import dsvd.solver.plan.Batching;
-import dsvd.solver.plan.Method;
-import dsvd.solver.plan.Request;
+import dsvd.solver.plan.RequestFlags;
 import dsvd.validate.Validator;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +39,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -65,29 +63,10 @@ public final class Svd {
 
     private final Opener opener;
     private final Map<String, String> reading = new LinkedHashMap<>();
-    private int k;
-    private @Nullable Double tolerance;
-    private Method method = Method.AUTO;
-    private long seed;
-    private boolean search = true;
-    private long maxPasses = Request.DEFAULT_MAX_PASSES;
-    private @Nullable Integer iterations;
-    private @Nullable Double epsilon;
-    private @Nullable Integer batches;
-    private @Nullable Integer streams;
-    private Batching batching = Batching.COLLINEAR;
-    private @Nullable Long deviceMemory;
-    private boolean tf32;
-    private List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
-    private TransformFlags transform = new TransformFlags(Map.of());
-    private @Nullable Double variance;
-    private @Nullable Path earlier;
+    private Flags flags = Flags.NONE.with(JobFlags.SEARCH, true);
     private long memory = Host.defaultMemory();
     private int threads = Host.cores();
-    private DeviceOptions.DeviceKind device = DeviceOptions.DeviceKind.AUTO;
-    private Checkpoints.Settings saving = Checkpoints.Settings.NONE;
     private Path scratch = Path.of(System.getProperty("java.io.tmpdir"));
-    private boolean typedLabels;
     private ProgressListener listener = _ -> {};
 
     private Svd(List<Path> given, Opener opener) {
@@ -161,11 +140,12 @@ public final class Svd {
 
     private static Svd ofArrays(Precision stored, Function<Precision, HeapMatrix> matrix) {
         return new Svd(List.of(), (options, _, _) -> {
-            if (!Set.of("precision", "missing").containsAll(options.flags().keySet())
+            if (!Set.of("precision", "missing")
+                            .containsAll(options.flags().byName().keySet())
                     || options.missing() == MissingRule.ZERO) {
                 throw Failure.badInput(
                         "Arrays take no option for reading but precision and missing (mean, drop-columns or drop-rows), and got "
-                                + options.flags().keySet() + ".");
+                                + options.flags().byName().keySet() + ".");
             }
             return matrix.apply(Objects.requireNonNullElse(options.precision(), stored))
                     .readWith(options.recorded());
@@ -178,8 +158,7 @@ public final class Svd {
      * @param k from 1 to the shorter side
      */
     public Svd k(int k) {
-        this.k = k;
-        return this;
+        return with(RequestFlags.K, k == 0 ? null : k);
     }
 
     /** {@return this, subtracting each column's mean, as PCA does} Sparse matrices stay sparse. */
@@ -199,8 +178,7 @@ public final class Svd {
      * @param value as it would be typed, and {@code true} for a flag that takes none
      */
     public Svd transform(String flag, String value) {
-        transform = SvdException.translating(() -> transform.with(flag, value));
-        return this;
+        return with(SvdException.translating(() -> Flag.named(flag, TransformFlags.ALL, "a transform")), value);
     }
 
     /**
@@ -209,8 +187,7 @@ public final class Svd {
      * @param share above 0 and at most 1
      */
     public Svd variance(double share) {
-        variance = share;
-        return this;
+        return with(RequestFlags.VARIANCE, share);
     }
 
     /**
@@ -219,8 +196,7 @@ public final class Svd {
      * @param result a folder that {@code dsvd svd} or {@link SvdResult#writeTo} wrote, of a matrix with the same columns
      */
     public Svd start(Path result) {
-        earlier = result;
-        return this;
+        return with(JobFlags.START, result);
     }
 
     /**
@@ -229,8 +205,7 @@ public final class Svd {
      * @param tol the residual of each triplet, relative to its singular value
      */
     public Svd tol(double tol) {
-        tolerance = tol;
-        return this;
+        return with(RequestFlags.TOL, tol);
     }
 
     /**
@@ -239,8 +214,7 @@ public final class Svd {
      * @param name {@code auto}, {@code lanczos}, {@code gram}, {@code randomized} or {@code power}
      */
     public Svd method(String name) {
-        method = choice("--method", name, Method.values());
-        return this;
+        return with(RequestFlags.METHOD, name);
     }
 
     /**
@@ -249,8 +223,7 @@ public final class Svd {
      * @param seed 0 by default
      */
     public Svd seed(long seed) {
-        this.seed = seed;
-        return this;
+        return with(RequestFlags.SEED, seed);
     }
 
     /**
@@ -260,8 +233,7 @@ public final class Svd {
      * @param wanted true by default
      */
     public Svd search(boolean wanted) {
-        search = wanted;
-        return this;
+        return with(JobFlags.SEARCH, wanted);
     }
 
     /**
@@ -270,73 +242,24 @@ public final class Svd {
      * @param passes 100,000 by default
      */
     public Svd maxPasses(long passes) {
-        maxPasses = passes;
-        return this;
+        return with(RequestFlags.MAX_PASSES, passes);
     }
 
     /**
-     * {@return this, taking a fixed number of steps in place of the stopping test}
+     * {@return this, with any option of {@code dsvd svd} but for {@code out}, {@code memory}, {@code threads} and {@code quiet}}
      *
-     * @param steps for the power method, those of each triplet
+     * @param flag without its dashes, such as {@code iterations}, {@code batches} or {@code device-memory}
+     * @param value as it would be typed, and {@code true} for a flag that takes none
      */
-    public Svd iterations(int steps) {
-        iterations = steps;
-        return this;
+    public Svd option(String flag, String value) {
+        Flag<?> named = SvdException.translating(() -> Flag.named(flag, JobFlags.SVD, "an option"));
+        return ReadFlags.ALL.contains(named)
+                ? readOption(flag, value)
+                : with(named, named.rule() instanceof Rule.Folder ? location(value) : value);
     }
 
-    /**
-     * {@return this, with the paper's stopping test for the power method}
-     *
-     * @param epsilon a triplet ends when two iterates have an inner product of 1 − epsilon
-     */
-    public Svd epsilon(double epsilon) {
-        this.epsilon = epsilon;
-        return this;
-    }
-
-    /**
-     * {@return this, cutting the matrix into batches, of which none stays in memory}
-     *
-     * @param count the planner's choice by default
-     */
-    public Svd batches(int count) {
-        batches = count;
-        return this;
-    }
-
-    /**
-     * {@return this, with so many batches on their way or in use at once}
-     *
-     * @param count the planner's choice by default
-     */
-    public Svd streams(int count) {
-        streams = count;
-        return this;
-    }
-
-    /**
-     * {@return this, with batches along the long side or across it}
-     *
-     * @param kind {@code collinear}, the default, or {@code orthogonal}
-     */
-    public Svd batching(String kind) {
-        batching = choice("--batching", kind, Batching.values());
-        return this;
-    }
-
-    /**
-     * {@return this, with a bound on a GPU's memory}
-     *
-     * @param size such as {@code 8GB}; by default what is free
-     */
-    public Svd deviceMemory(String size) {
-        deviceMemory = bytes(size);
-        return this;
-    }
-
-    /** {@return this, iterating on the tensor cores of a GPU} The residual pass still measures at full precision. */
-    public Svd tf32() {
-        tf32 = true;
+    private Svd with(Flag<?> flag, @Nullable Object value) {
+        flags = SvdException.translating(() -> flags.with(flag, value));
         return this;
     }
 
@@ -346,14 +269,12 @@ public final class Svd {
      * @param names any of {@code npy}, {@code parquet}, {@code csv}, {@code netcdf} and, for genotypes, {@code plink}; by default the first two
      */
     public Svd formats(String... names) {
-        formats = formatsOf(names);
-        return this;
+        return with(JobFlags.FORMATS, List.of(names));
     }
 
     /** {@return this, with labels that are integers, numbers or dates kept as such in Parquet} */
     public Svd typedLabels() {
-        typedLabels = true;
-        return this;
+        return with(JobFlags.TYPED_LABELS, true);
     }
 
     /**
@@ -382,8 +303,7 @@ public final class Svd {
      * @param kind {@code auto}, which takes a GPU if there is a usable one, {@code cpu} or {@code gpu}
      */
     public Svd device(String kind) {
-        device = choice("--device", kind, DeviceOptions.DeviceKind.values());
-        return this;
+        return with(JobFlags.DEVICE, kind);
     }
 
     /**
@@ -404,8 +324,7 @@ public final class Svd {
      * @param folder where the state is kept until the solve has ended
      */
     public Svd checkpoint(Path folder) {
-        saving = new Checkpoints.Settings(folder, null);
-        return this;
+        return with(JobFlags.CHECKPOINT, folder).with(JobFlags.CHECKPOINT_EVERY, null);
     }
 
     /**
@@ -415,8 +334,10 @@ public final class Svd {
      * @param every the work between two checkpoints
      */
     public Svd checkpoint(Path folder, Duration every) {
-        saving = SvdException.translating(() -> new Checkpoints.Settings(folder, every.toMillis() / 1e3));
-        return this;
+        return with(
+                        JobFlags.CHECKPOINT_EVERY,
+                        SvdException.translating(() -> JobFlags.CHECKPOINT_EVERY.read(every.toMillis() / 1e3)))
+                .with(JobFlags.CHECKPOINT, folder);
     }
 
     /**
@@ -447,43 +368,33 @@ public final class Svd {
      * @throws CancellationException if the thread is interrupted, which it then remains
      */
     public SvdResult solve() {
-
         return SvdException.translating(() -> {
             long start = System.nanoTime();
             Progress progress = new ListenerProgress(listener);
-            ReadOptions options = readOptions(reading, memory, threads).serving(transform.transform(MissingRule.ERROR));
-            Outputs outputs = new Outputs(formats, typedLabels);
+            JobOptions asked = new JobOptions(withReading(flags, reading));
+            ReadOptions options = asked.reading(memory, threads);
+            Launch launch = Launch.ALONE.expecting(flags.count(JobFlags.RANKS));
             Path place = scratch.resolve("dsvd");
-            DeviceOptions wanted = new DeviceOptions(device, deviceMemory, tf32, Duration.ZERO);
-            outputs.requireFit(transform.transform(MissingRule.ERROR));
             try (Scratch folder = Scratch.beside(place);
-                    Hardware hardware = Hardware.open(wanted, Launch.ALONE, threads, memory, place, progress);
+                    Hardware hardware =
+                            Hardware.open(DeviceOptions.of(flags), launch, threads, memory, place, progress);
                     MatrixSource source = opener.open(options, folder::path, progress)) {
                 Path out = folder.path().resolve("result");
-                List<String> command = new ArrayList<>(
-                        given.isEmpty()
-                                ? List.of("ARRAYS")
-                                : given.stream().map(Path::toString).toList());
-                command.addFirst("svd");
-                command.addAll(List.of("--out", "RESULT"));
-                command.addAll(options.arguments());
-                SvdJob job = new SvdJob(
+                SvdJob job = asked.job(
                         hardware.resources(threads, memory, folder::path),
-                        saving,
                         Outputs.NUMPY,
-                        tf32 ? Map.of("tf32", true) : Map.of(),
-                        command,
+                        given.isEmpty() ? List.of(Path.of("ARRAYS")) : given,
+                        Path.of("RESULT"),
                         start,
                         progress);
-                Summary summary = job.run(source, new SvdJob.Order(transform, earlier, this::request, search), out)
-                        .summary();
+                Summary summary = job.run(source, asked.order(), out).summary();
                 return new SvdResult(
                         Objects.requireNonNull(summary),
                         out,
                         new SvdResult.Setting(
                                 place,
                                 given.isEmpty() ? given : Inputs.of(given).files(),
-                                outputs,
+                                JobOptions.outputs(flags),
                                 memory,
                                 threads,
                                 progress),
@@ -503,18 +414,15 @@ public final class Svd {
         }
     }
 
-    static ReadOptions readOptions(Map<String, String> flags, long memory, int threads) {
-        ReadOptions options = ReadOptions.defaults(memory, threads);
-        for (Map.Entry<String, String> option : flags.entrySet()) {
-            options = options.with(option.getKey(), option.getValue());
+    /** Options for reading are refused only when the matrix is read. */
+    static Flags withReading(Flags flags, Map<String, String> reading) {
+        Flags all = flags;
+        for (Map.Entry<String, String> option : reading.entrySet()) {
+            all = all.with(
+                    Flag.named(option.getKey(), ReadFlags.ALL, "an option for reading"),
+                    option.getValue().isEmpty() ? null : option.getValue());
         }
-        return options;
-    }
-
-    static List<ResultFormat> formatsOf(String... names) {
-        return Stream.of(names)
-                .map(name -> choice("--formats", name, ResultFormat.values()))
-                .toList();
+        return all;
     }
 
     private static long bytes(String size) {
@@ -525,24 +433,6 @@ public final class Svd {
                 throw Failure.badInput(String.valueOf(e.getMessage()));
             }
         });
-    }
-
-    private Request request(MatrixShape shape, Transform steps) {
-        double tol = Objects.requireNonNullElse(tolerance, shape.precision().defaultTolerance());
-        return new Request(
-                        k == 0 && variance != null ? Math.min(shape.triplets(), Request.MAX_K) : k,
-                        tol,
-                        method,
-                        seed,
-                        steps,
-                        new Request.Stopping(iterations, epsilon, maxPasses),
-                        new Request.BatchQueue(batches, streams, batching),
-                        new Request.Growth(variance, 0))
-                .checked(shape);
-    }
-
-    private static <E extends Enum<E>> E choice(String flag, String word, E[] values) {
-        return SvdException.translating(() -> ReadOptions.choice(flag, word, values));
     }
 
     /**

@@ -1,20 +1,18 @@
 package dsvd.api;
 
 import dsvd.formats.Inputs;
-import dsvd.formats.result.Outputs;
-import dsvd.formats.result.ResultFormat;
+import dsvd.job.JobFlags;
 import dsvd.job.project.ProjectJob;
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.Scratch;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.transform.TransformFlags;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
 
 /**
  * The scores of new rows: X·V, after the transforms of a result. Set the options, and call {@link #scores} or {@link #writeTo}.
@@ -25,8 +23,7 @@ public final class SvdProjection {
     private final List<Path> input;
     private final SvdResult.Setting setting;
     private final Map<String, String> reading = new LinkedHashMap<>();
-    private final Set<ProjectJob.Switch> switches = EnumSet.noneOf(ProjectJob.Switch.class);
-    private TransformFlags rows = new TransformFlags(Map.of());
+    private Flags flags = Flags.NONE;
 
     SvdProjection(SvdResult result, List<Path> input, SvdResult.Setting setting) {
         this.result = result;
@@ -47,25 +44,25 @@ public final class SvdProjection {
 
     /** {@return this, projecting the rows of the result's own input that it left out too} */
     public SvdProjection allRows() {
-        switches.add(ProjectJob.Switch.ALL_ROWS);
+        flags = flags.with(JobFlags.ALL_ROWS, true);
         return this;
     }
 
     /** {@return this, normalising each row over the columns that the result's input had, and no others} */
     public SvdProjection resultColumns() {
-        switches.add(ProjectJob.Switch.RESULT_COLUMNS);
+        flags = flags.with(JobFlags.RESULT_COLUMNS, true);
         return this;
     }
 
     /** {@return this, scaling each component so that the scores of the result's own rows have unit variance} */
     public SvdProjection whiten() {
-        switches.add(ProjectJob.Switch.WHITEN);
+        flags = flags.with(JobFlags.WHITEN, true);
         return this;
     }
 
     /** {@return this, with which {@link #writeTo} writes the scores of each input file under its own name} */
     public SvdProjection split() {
-        switches.add(ProjectJob.Switch.SPLIT);
+        flags = flags.with(JobFlags.SPLIT, true);
         return this;
     }
 
@@ -76,10 +73,8 @@ public final class SvdProjection {
      * @param value as it would be typed
      */
     public SvdProjection rowOption(String flag, String value) {
-        if (!flag.matches("keep-rows|m(in|ax)-(genes|counts)|max-share|covariates")) {
-            throw new IllegalArgumentException(flag + " is not an option about rows");
-        }
-        rows = SvdException.translating(() -> rows.with(flag, value));
+        flags = SvdException.translating(
+                () -> flags.with(Flag.named(flag, TransformFlags.OF_ROWS, "an option about rows"), value));
         return this;
     }
 
@@ -93,12 +88,7 @@ public final class SvdProjection {
         return SvdException.translating(() -> {
             try (Scratch scratch = Scratch.beside(setting.scratch())) {
                 Path out = scratch.path().resolve("projection");
-                write(
-                        out,
-                        Outputs.NUMPY,
-                        switches.stream()
-                                .filter(one -> one != ProjectJob.Switch.SPLIT)
-                                .collect(Collectors.toSet()));
+                write(out, flags.with(JobFlags.SPLIT, false), "npy");
                 try (Npy npy = Npy.open(out.resolve(ProjectJob.SCORES + ".npy"))) {
                     double[][] scores = new double[Math.toIntExact(npy.rows())][npy.cols()];
                     npy.forEachRow((row, block, first) -> Arrays.setAll(
@@ -117,14 +107,16 @@ public final class SvdProjection {
      * @throws SvdException if the rows cannot be read or do not fit the result, or the folder cannot be written
      */
     public void writeTo(Path folder, String... formats) {
-        List<ResultFormat> tables = formats.length == 0 ? Svd.formatsOf("npy", "parquet") : Svd.formatsOf(formats);
-        write(folder, new Outputs(tables, setting.outputs().typedLabels()), switches);
+        write(folder, flags, formats);
     }
 
-    private void write(Path folder, Outputs outputs, Set<ProjectJob.Switch> chosen) {
+    private void write(Path folder, Flags chosen, String... formats) {
         var _ = result.unpacked(name -> !name.equals("U.npy"), stored -> {
-            new ProjectJob(stored, Inputs.of(input), outputs, rows, chosen, setting.progress())
-                    .run(Svd.readOptions(reading, setting.memory(), setting.threads()), folder);
+            Flags all = Svd.withReading(chosen, reading)
+                    .with(JobFlags.FORMATS, List.of(formats))
+                    .with(JobFlags.TYPED_LABELS, setting.outputs().typedLabels());
+            new ProjectJob(stored, Inputs.of(input), all.only(JobFlags.PROJECT), setting.progress())
+                    .run(setting.memory(), setting.threads(), folder);
             return folder;
         });
     }

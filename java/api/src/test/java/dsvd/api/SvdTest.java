@@ -120,7 +120,7 @@ class SvdTest {
     @Test
     void faultsAreUncheckedAndNameTheirPlace() {
         SvdException.Reason bad = SvdException.Reason.BAD_INPUT;
-        assertRefused(() -> Svd.of(a), bad, "--k is 0");
+        assertRefused(() -> Svd.of(a), bad, "--k is required");
         assertRefused(() -> Svd.of(a).k(81), bad, "from 1 to 80");
         assertRefused(() -> Svd.of(a).k(1).method("qr"), bad, "lanczos");
         assertRefused(() -> Svd.of(a).k(1).memory("much"), bad, "not a size");

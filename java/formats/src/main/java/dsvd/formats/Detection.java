@@ -67,7 +67,7 @@ public final class Detection {
             flag = "--label-columns";
         } else if (!table && hinted(options.text())) {
             flag = "--header, --decimal or --separator";
-        } else if (options.flags().containsKey("encoding") && !ENCODED.contains(format)) {
+        } else if (options.flags().has(ReadFlags.ENCODING) && !ENCODED.contains(format)) {
             flag = "--encoding";
         } else if (options.dataset() != null && !format.hasDatasets()) {
             flag = "--dataset";

@@ -1,54 +1,33 @@
 package dsvd.formats;
 
 import dsvd.matrix.MissingRule;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.shard.ShardFormat;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.transform.Transform;
 import java.nio.charset.Charset;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the user said about a file and its shards. Null or empty means that it is left to us.
  *
- * @param flags the options that were given, by flag name without dashes, as they are typed
+ * @param flags those of {@link ReadFlags} that were given
  * @param memory the budget of the whole process; a reader's share is {@link MatrixSink#readerMemory()}
  * @param attributes the columns of AnnData's obs that a transform may ask for, which join the annotations if they exist
  */
-public record ReadOptions(Map<String, String> flags, long memory, int threads, List<String> attributes) {
+public record ReadOptions(Flags flags, long memory, int threads, List<String> attributes) {
     /** Values of {@code --encoding}, for messages. */
     public static final String USUAL_ENCODINGS =
             "cp1252 (Western), cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese) and cp949 (Korean)";
 
     /** The value of {@code --rows} that makes a whole field one row. */
     public static final String NO_ROWS = "none";
-
-    /** The flags that decide which matrix is read, and that its manifest therefore records. */
-    private static final List<String> READING = List.of(
-            "layout",
-            "transpose",
-            "precision",
-            "missing",
-            "label-columns",
-            "columns",
-            "header",
-            "decimal",
-            "separator",
-            "encoding",
-            "dataset",
-            "rows",
-            "obs-labels",
-            "var-labels",
-            "join");
-
-    private static final List<String> SHARDING = List.of("shards", "shard-format");
 
     /** How the records of a table stand for a matrix: the values of {@code --layout}. */
     public enum Arrangement {
@@ -74,7 +53,16 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads, L
 
     /** The options of a command line with no flag but the budgets. */
     public static ReadOptions defaults(long memory, int threads) {
-        return new ReadOptions(Map.of(), memory, threads, List.of());
+        return new ReadOptions(Flags.NONE, memory, threads, List.of());
+    }
+
+    /** The options for reading among those of a command. */
+    public static ReadOptions of(Flags given, long memory, int threads) {
+        ReadOptions options = defaults(memory, threads);
+        for (Map.Entry<String, Object> flag : given.only(ReadFlags.ALL).byName().entrySet()) {
+            options = options.with(flag.getKey(), flag.getValue());
+        }
+        return options;
     }
 
     /** These options, for a matrix that will get this transform. */
@@ -82,52 +70,31 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads, L
         return new ReadOptions(flags, memory, threads, transform.rowAttributes());
     }
 
-    /** These options and one more. A value that is null, false or an empty list leaves the flag out. */
-    public ReadOptions with(String flag, @Nullable Object value) {
-        if (!READING.contains(flag) && !SHARDING.contains(flag)) {
-            throw Failure.badInput("\"" + flag + "\" is not an option for reading. They are " + READING + ".");
-        }
-        String text = value instanceof List<?> items
-                ? String.join(",", items.stream().map(String::valueOf).toList())
-                : Objects.toString(value, "");
-        Map<String, String> more = new LinkedHashMap<>(flags);
-        more.put(flag, text);
-        if (text.isEmpty() || (flag.equals("transpose") && text.equals("false"))) {
-            more.remove(flag);
-        }
-        ReadOptions options = new ReadOptions(more, memory, threads, attributes);
-        var _ = options.missing();
-        return options;
-    }
-
-    /** The flags as the words of a command that would give them again. */
-    public List<String> arguments() {
-        List<String> words = new ArrayList<>();
-        flags.forEach((flag, value) ->
-                words.addAll(flag.equals("transpose") ? List.of("--transpose") : List.of("--" + flag, value)));
-        return words;
+    /** These options and one more. A value that is null, false or empty leaves the flag out. */
+    public ReadOptions with(String name, @Nullable Object value) {
+        Flag<?> flag = Flag.named(name, ReadFlags.ALL, "an option for reading");
+        return new ReadOptions(flags.with(flag, "".equals(value) ? null : value), memory, threads, attributes);
     }
 
     /** The flags as a manifest records them. */
     public Map<String, Object> recorded() {
-        Map<String, Object> recorded = new LinkedHashMap<>(flags);
-        recorded.keySet().retainAll(READING);
-        recorded.replace("transpose", true);
-        recorded.remove("missing", MissingRule.ERROR.toString());
+        Map<String, Object> recorded =
+                new LinkedHashMap<>(flags.only(ReadFlags.RECORDED).byName());
+        recorded.remove(ReadFlags.MISSING.name(), MissingRule.ERROR.toString());
         return recorded;
     }
 
     public @Nullable Arrangement layout() {
-        return choice("layout", Arrangement.class);
+        return flags.get(ReadFlags.LAYOUT);
     }
 
     public @Nullable Join join() {
-        return choice("join", Join.class);
+        return flags.get(ReadFlags.JOIN);
     }
 
     /** Applied by the sink: a reader reports the file as it stands. */
     public boolean transpose() {
-        return flags.containsKey("transpose");
+        return flags.has(ReadFlags.TRANSPOSE);
     }
 
     /** Whether a record is one entry of the matrix, and not a row. */
@@ -142,11 +109,11 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads, L
 
     /** The type to compute in, which the sink converts to. */
     public @Nullable Precision precision() {
-        return choice("precision", Precision.class);
+        return flags.get(ReadFlags.PRECISION);
     }
 
     public MissingRule missing() {
-        return MissingRule.of(flags.get("missing"));
+        return flags.get(ReadFlags.MISSING, MissingRule.ERROR);
     }
 
     /** Whether a reader passes a missing value on, as NaN. */
@@ -156,37 +123,34 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads, L
 
     /** The columns of AnnData's {@code obs} or {@code var} that label the result beside its index. */
     public List<String> frameLabels(String frame) {
-        return items(frame + "-labels");
+        return flags.get(frame.equals("obs") ? ReadFlags.OBS_LABELS : ReadFlags.VAR_LABELS, List.of());
     }
 
     public List<String> labelColumns() {
-        return items("label-columns");
+        return flags.get(ReadFlags.LABEL_COLUMNS, List.of());
     }
 
     public List<String> columns() {
-        return items("columns");
+        return flags.get(ReadFlags.COLUMNS, List.of());
     }
 
     /** The array to take from a file that holds several. */
     public @Nullable String dataset() {
-        return flags.get("dataset");
+        return flags.get(ReadFlags.DATASET);
     }
 
     /** The dimensions of a field that are its rows. */
     public List<String> rows() {
-        return items("rows");
+        return flags.get(ReadFlags.ROWS, List.of());
     }
 
     public TextHints text() {
-        return new TextHints(
-                choice("header", TextHints.Header.class),
-                choice("decimal", TextHints.Decimal.class),
-                choice("separator", TextHints.Separator.class));
+        return new TextHints(flags.get(ReadFlags.HEADER), flags.get(ReadFlags.DECIMAL), flags.get(ReadFlags.SEPARATOR));
     }
 
     /** The encoding of text that does not tell its own, by its name in Java, Python, R or iconv. */
     public Charset encoding() {
-        String given = flags.getOrDefault("encoding", "utf-8");
+        String given = flags.get(ReadFlags.ENCODING, "utf-8");
         // To Java these numbers are IBM's code pages, and to all others Microsoft's.
         String name = given.replaceFirst("(?i)^cp(874|932|949|950)$", "ms$1").replaceFirst("(?i)[-_](sig|bom)$", "");
         for (String spelling : List.of(name, name.replace('_', '-'), name.replaceAll("[-_]", ""))) {
@@ -200,34 +164,14 @@ public record ReadOptions(Map<String, String> flags, long memory, int threads, L
     }
 
     public boolean asksForShards() {
-        return SHARDING.stream().anyMatch(flags::containsKey);
+        return flags.hasAny(ReadFlags.SHARDING);
     }
 
     public @Nullable Integer shards() {
-        String count = flags.get("shards");
-        return count == null ? null : Integer.valueOf(count);
+        return flags.count(ReadFlags.SHARDS);
     }
 
     public ShardFormat shardFormat() {
-        return Objects.requireNonNullElse(choice("shard-format", ShardFormat.class), ShardFormat.ARROW);
-    }
-
-    private List<String> items(String flag) {
-        String list = flags.get(flag);
-        return list == null ? List.of() : List.of(list.split(",", -1));
-    }
-
-    private <E extends Enum<E>> @Nullable E choice(String flag, Class<E> type) {
-        String word = flags.get(flag);
-        return word == null ? null : choice("--" + flag, word, type.getEnumConstants());
-    }
-
-    /** The one of {@code values} that {@code word} names, in any case. */
-    public static <E extends Enum<E>> E choice(String flag, String word, E[] values) {
-        return Arrays.stream(values)
-                .filter(value -> value.name().equalsIgnoreCase(word))
-                .findFirst()
-                .orElseThrow(() -> Failure.badInput(
-                        flag + " is \"" + word + "\". It must be one of " + Arrays.toString(values) + "."));
+        return flags.get(ReadFlags.SHARD_FORMAT, ShardFormat.ARROW);
     }
 }

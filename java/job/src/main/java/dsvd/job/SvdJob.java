@@ -8,6 +8,7 @@ import dsvd.formats.result.Outputs;
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
@@ -20,7 +21,7 @@ import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.TransformFlags;
+import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.Outcome;
 import dsvd.solver.Resources;
 import dsvd.solver.Solver;
@@ -61,7 +62,7 @@ public record SvdJob(
      * @param search whether to look for a missed value too, so that validating takes one pass
      */
     public record Order(
-            TransformFlags transform,
+            TransformOptions transform,
             @Nullable Path start,
             BiFunction<MatrixShape, Transform, Request> request,
             boolean search) {}
@@ -252,8 +253,7 @@ public record SvdJob(
         flags.put("threads", resources.threads());
         flags.put("memory", ByteSize.atLeast(resources.memory()));
         List<String> words = new ArrayList<>(command);
-        flags.forEach((name, value) ->
-                words.addAll(value instanceof Boolean ? List.of("--" + name) : List.of("--" + name, value.toString())));
+        words.addAll(new Flags(flags).arguments());
         Transform transform = request.transform();
         return new Summary.Settings(
                 k,

@@ -17,7 +17,6 @@ import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.shard.Shards;
 import dsvd.matrix.tile.MatrixShape;
-import dsvd.matrix.tile.Tiling;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -65,10 +64,6 @@ public final class Partition {
     public static Manifest run(Reading reading, String format, MatrixReader reader, Path out, HeldShards held) {
         Input input = reading.input();
         ReadOptions options = reading.options();
-        Integer shards = options.shards();
-        if (shards != null && (shards < 1 || shards > Tiling.MAX_SHARDS)) {
-            throw Failure.badInput("--shards is " + shards + ". It must be from 1 to " + Tiling.MAX_SHARDS + ".");
-        }
         PartitionBudget budget = new PartitionBudget(options.memory());
         try (StagedFolder folder = Manifest.stage(out).sparing(input.path())) {
             PartitionContext context = new PartitionContext(reading, budget, folder.path(), folder.scratch(), held);

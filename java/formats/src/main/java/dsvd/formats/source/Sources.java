@@ -120,9 +120,9 @@ public final class Sources {
     public static MatrixSource open(
             Path input, ReadOptions options, Supplier<Path> scratch, @Nullable Together ranks, Progress progress) {
         if (holdsShards(input)) {
-            if (!options.flags().isEmpty()) {
+            if (!options.flags().byName().isEmpty()) {
                 throw Failure.badInput(input + " holds shards, so --"
-                        + options.flags().keySet().iterator().next()
+                        + options.flags().byName().keySet().iterator().next()
                         + " has nothing to act on. Give it to dsvd partition or dsvd generate.");
             }
             return Shards.open(input);

@@ -4,6 +4,7 @@ import dsvd.formats.Detection;
 import dsvd.formats.Format;
 import dsvd.formats.Input;
 import dsvd.formats.Inputs;
+import dsvd.formats.ReadFlags;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.Outputs;
@@ -11,11 +12,14 @@ import dsvd.formats.result.PlinkTables;
 import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
 import dsvd.job.FittedParameters;
+import dsvd.job.JobFlags;
+import dsvd.job.JobOptions;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
@@ -28,36 +32,25 @@ import dsvd.matrix.transform.Filter;
 import dsvd.matrix.transform.Genotypes;
 import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.TransformFlags;
+import dsvd.matrix.transform.TransformOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
  * Maps the rows of {@code inputs} with a stored result.
  *
- * @param own the rows to keep, and the table of their covariates
+ * @param flags those of {@link JobFlags#PROJECT}
  */
-public record ProjectJob(
-        Path result, Inputs inputs, Outputs outputs, TransformFlags own, Set<Switch> switches, Progress progress) {
-    /** The options of {@code dsvd project} that take no value. */
-    public enum Switch {
-        /** The result's own input keeps the rows that its transform left out. */
-        ALL_ROWS,
-        /** Rows are normalised over the result's columns alone. */
-        RESULT_COLUMNS,
-        WHITEN,
-        SPLIT
-    }
-
+public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progress) {
     public static final String SCORES = "scores";
 
     /** Writes the scores to {@code out}, whole or not at all. */
-    public void run(ReadOptions options, Path out) {
+    public void run(long memory, int threads, Path out) {
+        ReadOptions options = ReadOptions.of(flags, memory, threads);
         Summary summary = Summary.read(result);
         requireMeaning(summary);
         try (Loadings loadings = new Loadings(result, summary);
@@ -67,7 +60,7 @@ public record ProjectJob(
                         Sources.open(inputs, forReading(options, summary), folder::scratch, null, progress);
                 Preparation matrix =
                         new Preparation(Select.view(source, summary.transform()), setting(options, folder))) {
-            own.files().forEach(folder::sparing);
+            own().files().forEach(folder::sparing);
             MemoryBudget budget = new MemoryBudget(options.memory());
             budget.hold(source.readerBytes());
             ProjectionNeeds needs = new ProjectionNeeds(result, summary, source, budget, options.threads());
@@ -87,12 +80,12 @@ public record ProjectJob(
                 steps.prepare(
                         withInput,
                         isTraining(summary, source),
-                        switches.contains(Switch.RESULT_COLUMNS),
-                        own.rowSteps(),
+                        flags.has(JobFlags.RESULT_COLUMNS),
+                        own().rowSteps(),
                         new FittedParameters(matrix, setting, null, List.of()));
                 StoredFit fit = summary.transform().regression().isEmpty()
                         ? null
-                        : new StoredFit(result, summary, matrix, own.table(), loadings, setting);
+                        : new StoredFit(result, summary, matrix, own().table(), loadings, setting);
                 ColumnMatch match = steps.bound(loadings, fit);
                 MatrixSource prepared = matrix.result();
                 budget.take("Transforming these rows", matrix.cost().heldBytes());
@@ -102,8 +95,8 @@ public record ProjectJob(
                             .write(budget, options.threads());
                 }
                 List<String> files = new ArrayList<>(
-                        switches.contains(Switch.SPLIT)
-                                ? new SplitScores(folder.path(), folder.scratch(), outputs)
+                        flags.has(JobFlags.SPLIT)
+                                ? new SplitScores(folder.path(), folder.scratch(), outputs())
                                         .write(inputs, prepared.labelFolder(), prepared.rowLabels())
                                 : writeTables(folder.path(), prepared, summary));
                 BitSet keptRows = matrix.mask(Side.ROWS);
@@ -130,21 +123,20 @@ public record ProjectJob(
     private void requireMeaning(Summary summary) {
         Transform transform = summary.transform();
         boolean genotypes = transform.has(Genotypes.class);
-        outputs.requireFit(transform);
-        if (outputs.has(ResultFormat.NETCDF)) {
+        outputs().requireFit(transform);
+        if (outputs().has(ResultFormat.NETCDF)) {
             throw Failure.badInput("--formats netcdf is for dsvd svd. Scores come as npy, parquet, csv and plink.");
         }
-        if (own.table() != null && transform.regression().isEmpty()) {
+        if (own().table() != null && transform.regression().isEmpty()) {
             throw Failure.badInput("--covariates has no use: the result was made without --regress-out.");
         }
-        if (genotypes
-                && (switches.contains(Switch.SPLIT) || own.rowSteps().stream().anyMatch(Filter.class::isInstance))) {
+        if (genotypes && (flags.has(JobFlags.SPLIT) || own().rowSteps().stream().anyMatch(Filter.class::isInstance))) {
             throw Failure.badInput("--split and the filters of counts do not go with genotypes. Use --keep-rows.");
         }
-        if (switches.contains(Switch.WHITEN) && !genotypes && !transform.centers()) {
+        if (flags.has(JobFlags.WHITEN) && !genotypes && !transform.centers()) {
             throw Failure.badInput("--whiten gives unit variance, so it needs a result that was made with --center.");
         }
-        if (switches.contains(Switch.SPLIT)) {
+        if (flags.has(JobFlags.SPLIT)) {
             var _ = SplitScores.stems(inputs);
         }
     }
@@ -152,7 +144,7 @@ public record ProjectJob(
     /** What each component's scores are multiplied by. One without variance is whitened to 0. */
     private double[] factors(Summary summary) {
         return IntStream.range(0, summary.k())
-                .mapToDouble(component -> switches.contains(Switch.WHITEN)
+                .mapToDouble(component -> flags.has(JobFlags.WHITEN)
                         ? Math.sqrt(summary.rows() - 1.0) * overValue(summary, component)
                         : 1)
                 .toArray();
@@ -177,9 +169,8 @@ public record ProjectJob(
             // With shards, --missing zero can still say what an absent column is.
             return options.with("missing", null);
         }
-        ReadOptions given = stored.leavesGaps() && !options.flags().containsKey("missing")
-                ? options.with("missing", stored)
-                : options;
+        ReadOptions given =
+                stored.leavesGaps() && !flags.has(ReadFlags.MISSING) ? options.with("missing", stored) : options;
         // The result's own input is known by its fingerprint, which depends on the precision.
         return summary.transform().choosesRows() && given.precision() == null
                 ? given.with("precision", summary.precision())
@@ -187,7 +178,7 @@ public record ProjectJob(
     }
 
     private boolean isTraining(Summary summary, MatrixSource source) {
-        if (switches.contains(Switch.ALL_ROWS)
+        if (flags.has(JobFlags.ALL_ROWS)
                 || !summary.transform().choosesRows()
                 || source.rows() != summary.input().rows()
                 || source.cols() != summary.input().cols()) {
@@ -211,8 +202,8 @@ public record ProjectJob(
         if (labels != null) {
             files.add(labels.copy(source.labelFolder(), staged));
         }
-        files.addAll(FactorTables.writeTwins(staged, SCORES, outputs, labels));
-        if (outputs.has(ResultFormat.PLINK)) {
+        files.addAll(FactorTables.writeTwins(staged, SCORES, outputs(), labels));
+        if (outputs().has(ResultFormat.PLINK)) {
             double[] factors = factors(summary);
             files.add(PlinkTables.writeVectors(
                     staged,
@@ -222,5 +213,14 @@ public record ProjectJob(
                     progress));
         }
         return files;
+    }
+
+    /** The rows to keep, and the table of their covariates. */
+    private TransformOptions own() {
+        return new TransformOptions(flags);
+    }
+
+    private Outputs outputs() {
+        return JobOptions.outputs(flags);
     }
 }

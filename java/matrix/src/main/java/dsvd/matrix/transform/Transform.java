@@ -3,6 +3,7 @@ package dsvd.matrix.transform;
 import dsvd.matrix.Assay;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.PreparationSize;
@@ -11,7 +12,6 @@ import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.runtime.Failure;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
@@ -24,9 +24,8 @@ import java.util.stream.Stream;
  */
 public record Transform(List<TransformStep> steps) {
     public static Transform of(boolean center, boolean scale) {
-        return new TransformFlags(Map.of())
-                .with("center", center)
-                .with("scale", scale)
+        return new TransformOptions(
+                        Flags.NONE.with(TransformFlags.CENTER, center).with(TransformFlags.SCALE, scale))
                 .transform(MissingRule.ERROR);
     }
 

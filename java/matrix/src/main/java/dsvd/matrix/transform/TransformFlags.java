@@ -1,291 +1,115 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.MissingRule;
+import static dsvd.matrix.option.Topic.TRANSFORMS;
+
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Rule;
 import dsvd.matrix.prepare.Chromosomes;
-import dsvd.matrix.regression.Covariate;
-import dsvd.matrix.runtime.Failure;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.function.BiConsumer;
-import java.util.function.DoublePredicate;
-import java.util.function.Function;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** The transforms that the user has asked for, by flag name without dashes and as they are typed. */
-public record TransformFlags(Map<String, String> flags) {
-    private static final List<String> SWITCHES = List.of("genotypes", "log1p", "tfidf", "detrend", "center", "scale");
-    private static final List<String> FILTERS = List.of(
-            Filter.MIN_GENES,
-            Filter.MAX_GENES,
-            Filter.MIN_COUNTS,
-            Filter.MAX_COUNTS,
+/** The options that ask for transforms. {@link TransformOptions} makes steps of them. */
+public final class TransformFlags {
+    static final Flag<String> FEATURE_TYPE = TRANSFORMS.flag(
+            "feature-type",
+            "NAME",
+            Rule.Text.ANY,
+            "Keep only the features of this type in a 10x or AnnData file, such as \"Gene Expression\".");
+    static final Flag<String> SELECT = TRANSFORMS.flag(
+            "select",
+            "RANGES",
+            Rule.Text.ANY,
+            "Keep only these ranges of coordinates, such as lat=-30:60,lon=120:290,time=1980:2009. Longitudes wrap.");
+    static final Flag<String> KEEP_ROWS = TRANSFORMS.flag(
+            "keep-rows",
+            "X",
+            Rule.Text.ANY,
+            "Keep only these rows. X is a boolean column of AnnData's obs or of the labels, a text file of labels, or a .npy file of booleans.");
+    static final Flag<Long> MIN_GENES = TRANSFORMS.flag(
+            Filter.MIN_GENES, "N", Rule.Whole.from(0), "Leave out rows with fewer than N values above 0.");
+    static final Flag<Long> MAX_GENES = TRANSFORMS.flag(
+            Filter.MAX_GENES, "N", Rule.Whole.from(0), "Leave out rows with more than N values above 0.");
+    static final Flag<Double> MIN_COUNTS =
+            TRANSFORMS.flag(Filter.MIN_COUNTS, "T", Rule.Real.from(0), "Leave out rows whose total is under T.");
+    static final Flag<Double> MAX_COUNTS =
+            TRANSFORMS.flag(Filter.MAX_COUNTS, "T", Rule.Real.from(0), "Leave out rows whose total is above T.");
+    static final Flag<List<String>> MAX_SHARE = TRANSFORMS.flag(
             Filter.MAX_SHARE,
-            Filter.MIN_CELLS);
-    private static final List<String> REGRESSIONS = List.of("regress-out", "anomalies", "detrend");
-    private static final List<String> OTHERS = Stream.concat(
-                    FILTERS.stream(),
-                    Stream.of(
-                            "feature-type",
-                            "keep-rows",
-                            "select",
-                            "maf",
-                            "autosomes",
-                            "normalize",
-                            "keep-columns",
-                            "top-variable",
-                            "batch",
-                            "regress-out",
-                            "covariates",
-                            "anomalies",
-                            "clip",
-                            "column-weights"))
-            .toList();
+            "PATTERN=F",
+            Rule.Items.ANY,
+            "Leave out rows with more than the share F of their total in the columns whose labels match, such as 'MT-*=0.15'.");
+    static final Flag<String> COVARIATES = TRANSFORMS.flag(
+            "covariates",
+            "FILE",
+            Rule.Text.ANY,
+            "A text table with a header and a column of labels, whose other columns may be covariates or batches.");
+    static final Flag<Long> MIN_CELLS = TRANSFORMS.flag(
+            Filter.MIN_CELLS,
+            "N",
+            Rule.Whole.from(0),
+            "Leave out columns with fewer than N values above 0 in the rows that are kept.");
+    static final Flag<Boolean> GENOTYPES =
+            TRANSFORMS.flag("genotypes", "Standardise the genotypes of a PLINK .bed file, as plink2 --pca does.");
+    static final Flag<Double> MAF = TRANSFORMS.flag(
+            "maf", "F", Rule.Real.from(0).upTo(0.5), "Leave out variants whose minor allele frequency is under F.");
+    static final Flag<Long> AUTOSOMES = TRANSFORMS.flag(
+            "autosomes",
+            "N",
+            new Rule.Whole(1, Chromosomes.MOST_AUTOSOMES),
+            "The autosomes of the species, as for plink2 --chr-set: 29 for cattle. Default: the 22 of humans.");
+    static final Flag<String> NORMALIZE = TRANSFORMS.flag(
+            "normalize",
+            "NORM",
+            new Rule.Text("l2|total(=[+]?[0-9.]+([eE][+-]?[0-9]+)?)?", "total, total=T or l2"),
+            "Scale each row: total=T to the sum T, total to the median of the sums, l2 to unit length.");
+    static final Flag<Boolean> LOG1P = TRANSFORMS.flag("log1p", "Take log(1 + x) of each value.");
+    static final Flag<Boolean> TFIDF = TRANSFORMS.flag(
+            "tfidf", "Weigh columns by their smoothed inverse document frequency, and scale rows to unit length.");
+    static final Flag<String> KEEP_COLUMNS = TRANSFORMS.flag(
+            "keep-columns",
+            "X",
+            Rule.Text.ANY,
+            "Keep only these columns: a boolean column of var, such as highly_variable, or as for --keep-rows.");
+    static final Flag<Long> TOP_VARIABLE = TRANSFORMS.flag(
+            "top-variable",
+            "N",
+            Rule.Whole.from(1),
+            "Keep the N most variable genes, as scanpy's highly_variable_genes does.");
+    static final Flag<String> BATCH = TRANSFORMS.flag(
+            "batch",
+            "LABEL",
+            Rule.Text.ANY,
+            "Choose them within each level of this label or column of obs, such as file.");
+    static final Flag<List<String>> REGRESS_OUT = TRANSFORMS.flag(
+            "regress-out",
+            "NAME",
+            Rule.Items.ANY,
+            "Remove these covariates by least squares: labels, columns of obs or of --covariates, or total_counts. Text, and factor(NAME), is categorical.");
+    static final Flag<String> ANOMALIES = TRANSFORMS.flag(
+            "anomalies",
+            "PERIOD",
+            new Rule.Choice<>(List.of("month", "day")),
+            "Remove the mean of each month or day of the year.");
+    static final Flag<Boolean> DETREND = TRANSFORMS.flag("detrend", "Remove each column's linear trend in time.");
+    static final Flag<Boolean> CENTER =
+            TRANSFORMS.flag("center", "Subtract each column's mean, as PCA does. Sparse stays sparse.");
+    static final Flag<Boolean> SCALE = TRANSFORMS.flag("scale", "Divide each column by its sample standard deviation.");
+    static final Flag<Double> CLIP = TRANSFORMS.flag(
+            "clip", "C", Rule.Real.above(0), "Clip the standardised values to -C and C, and centre them again.");
+    static final Flag<String> COLUMN_WEIGHTS = TRANSFORMS.flag(
+            "column-weights",
+            "X",
+            Rule.Text.ANY,
+            "Multiply each column by a weight: a file of them, or latitude for the square root of its cosine.");
 
-    /** These and one more. A value that is null, or false for a switch, leaves the flag out. */
-    public TransformFlags with(String flag, @Nullable Object value) {
-        if (!SWITCHES.contains(flag) && !OTHERS.contains(flag)) {
-            throw Failure.badInput(
-                    "\"" + flag + "\" is not a transform. They are " + SWITCHES + " and " + OTHERS + ".");
-        }
-        String text = value == null ? null : value.toString();
-        if (text != null && SWITCHES.contains(flag) && !text.matches("true|false")) {
-            throw Failure.badInput("--" + flag + " is \"" + text + "\". It must be true or false.");
-        }
-        Map<String, String> more = new HashMap<>(flags);
-        more.compute(flag, (_, _) -> SWITCHES.contains(flag) && "false".equals(text) ? null : text);
-        return new TransformFlags(more);
-    }
+    /** Those that {@code project} takes too. */
+    public static final List<Flag<?>> OF_ROWS =
+            List.of(KEEP_ROWS, MIN_GENES, MAX_GENES, MIN_COUNTS, MAX_COUNTS, MAX_SHARE, COVARIATES);
 
-    /** The steps in their order, for a matrix that was read with this rule. Refuses a combination that has no meaning. */
-    public Transform transform(MissingRule missing) {
-        requireMeaning();
-        List<TransformStep> steps = new ArrayList<>();
-        BiConsumer<String, Function<String, TransformStep>> add = (flag, step) -> {
-            String value = flags.get(flag);
-            if (value != null) {
-                steps.add(step.apply(value));
-            }
-        };
-        add.accept("feature-type", type -> new FeatureType(type, false, 0, ""));
-        add.accept("keep-rows", by -> new KeepRows(by, 0, ""));
-        add.accept("select", ranges -> new Select(ranges, null, null, ""));
-        if (missing.leavesGaps()) {
-            steps.add(new Missing(missing, 0));
-        }
-        if (hasAny(FILTERS)) {
-            steps.add(filter());
-        }
-        if (list("regress-out").contains(Covariate.TOTAL_COUNTS)) {
-            steps.add(new RowTotals());
-        }
-        add.accept("genotypes", _ -> genotypes());
-        add.accept("normalize", TransformFlags::normalize);
-        if (flags.containsKey("top-variable")) {
-            // Dispersions are those of the counts, so the logarithm waits, and is taken of the chosen columns alone.
-            add.accept("keep-columns", by -> new KeepColumns(by, 0, ""));
-            steps.add(new TopVariable(
-                    (int) count("top-variable", 1),
-                    flags.get("batch"),
-                    table(),
-                    !flags.containsKey("log1p"),
-                    0,
-                    0,
-                    ""));
-            add.accept("log1p", _ -> new Log1p());
-        } else {
-            add.accept("log1p", _ -> new Log1p());
-            add.accept("tfidf", _ -> new Tfidf());
-            add.accept("keep-columns", by -> new KeepColumns(by, 0, ""));
-        }
-        if (hasAny(REGRESSIONS)) {
-            steps.add(regression());
-        }
-        if (centers()) {
-            steps.add(new Center());
-        }
-        add.accept("scale", _ -> new Scale());
-        add.accept("clip", limit -> new Clip(number("clip", limit, value -> value > 0, "above 0")));
-        add.accept("column-weights", by -> new ColumnWeights(by, ""));
-        return new Transform(List.copyOf(steps));
-    }
+    public static final List<Flag<?>> ALL = Flag.joined(
+            List.of(FEATURE_TYPE, SELECT),
+            OF_ROWS,
+            List.of(MIN_CELLS, GENOTYPES, MAF, AUTOSOMES, NORMALIZE, LOG1P, TFIDF, KEEP_COLUMNS, TOP_VARIABLE, BATCH),
+            List.of(REGRESS_OUT, ANOMALIES, DETREND, CENTER, SCALE, CLIP, COLUMN_WEIGHTS));
 
-    /** Those with which {@code project} chooses among new rows. */
-    public List<TransformStep> rowSteps() {
-        return with("covariates", null).transform(MissingRule.ERROR).steps();
-    }
-
-    private boolean hasAny(List<String> some) {
-        return some.stream().anyMatch(flags::containsKey);
-    }
-
-    /** The intercept of a regression centres. */
-    private boolean centers() {
-        return flags.containsKey("center") || hasAny(REGRESSIONS);
-    }
-
-    private List<String> list(String flag) {
-        List<String> items = flags.containsKey(flag)
-                ? Stream.of(flags.get(flag).split(",", -1)).map(String::strip).toList()
-                : List.of();
-        if (items.contains("")) {
-            throw Failure.badInput("--" + flag + " is \"" + flags.get(flag) + "\", which has an empty item.");
-        }
-        return items;
-    }
-
-    private double count(String flag, int least) {
-        return number(
-                flag,
-                flags.getOrDefault(flag, ""),
-                count -> count >= least && count <= Integer.MAX_VALUE && count == Math.rint(count),
-                "from " + least + ", without a fraction");
-    }
-
-    private Filter filter() {
-        List<Filter.Limit> limits = new ArrayList<>();
-        for (String flag : FILTERS.stream().filter(flags::containsKey).toList()) {
-            if (flag.equals(Filter.MAX_SHARE)) {
-                list(flag).forEach(item -> limits.add(share(item)));
-            } else {
-                limits.add(new Filter.Limit(
-                        flag,
-                        null,
-                        flag.endsWith("counts")
-                                ? number(flag, flags.getOrDefault(flag, ""), total -> total >= 0, "from 0")
-                                : count(flag, 0),
-                        0));
-            }
-        }
-        return new Filter(limits, "");
-    }
-
-    private static Filter.Limit share(String item) {
-        int sign = item.lastIndexOf('=');
-        if (sign < 1) {
-            throw Failure.badInput(
-                    "--max-share is \"" + item + "\". It must be a pattern and a share, such as 'MT-*=0.15'.");
-        }
-        String pattern = item.substring(0, sign);
-        return new Filter.Limit(
-                Filter.MAX_SHARE,
-                pattern,
-                number(
-                        Filter.MAX_SHARE + " " + pattern,
-                        item.substring(sign + 1),
-                        share -> share >= 0 && share <= 1,
-                        "from 0 to 1, and not a percentage"),
-                0);
-    }
-
-    private RegressOut regression() {
-        List<Covariate> covariates = new ArrayList<>();
-        list("regress-out").stream()
-                .distinct()
-                .forEach(name -> covariates.add(new Covariate(name, Covariate.Source.LABEL)));
-        String period = flags.get("anomalies");
-        if (period != null) {
-            if (!period.matches("month|day")) {
-                throw Failure.badInput("--anomalies is \"" + period + "\". It must be month or day.");
-            }
-            covariates.add(new Covariate(period, period.equals("day") ? Covariate.Source.DAY : Covariate.Source.MONTH));
-        }
-        if (flags.containsKey("detrend")) {
-            covariates.add(new Covariate("time", Covariate.Source.TIME));
-        }
-        return new RegressOut(covariates, table(), false, "");
-    }
-
-    private Genotypes genotypes() {
-        double maf =
-                number("maf", flags.getOrDefault("maf", "0"), share -> share >= 0 && share <= 0.5, "from 0 to 0.5");
-        String autosomes = flags.get("autosomes");
-        return autosomes == null
-                ? new Genotypes(maf)
-                : new Genotypes(
-                        maf,
-                        (int) number(
-                                "autosomes",
-                                autosomes,
-                                count -> count >= 1 && count <= Chromosomes.MOST_AUTOSOMES && count == Math.rint(count),
-                                "from 1 to " + Chromosomes.MOST_AUTOSOMES + ", without a fraction"),
-                        null);
-    }
-
-    /** The file of {@code --covariates}. */
-    public @Nullable String table() {
-        return flags.get("covariates");
-    }
-
-    /** The values that may name a file. */
-    public List<Path> files() {
-        return Stream.of("keep-rows", "keep-columns", "column-weights", "covariates")
-                .filter(flags::containsKey)
-                .map(flag -> Path.of(flags.get(flag)))
-                .toList();
-    }
-
-    private void requireMeaning() {
-        if (flags.containsKey("clip") && !(centers() && flags.containsKey("scale"))) {
-            throw Failure.badInput("--clip bounds standardised values, so it needs --center and --scale.");
-        }
-        if (flags.containsKey("maf") && !flags.containsKey("genotypes")) {
-            throw Failure.badInput("--maf filters variants, so it needs --genotypes.");
-        }
-        if (flags.containsKey("autosomes") && !flags.containsKey("genotypes")) {
-            throw Failure.badInput("--autosomes tells the chromosomes of variants apart, so it needs --genotypes.");
-        }
-        if (flags.containsKey("batch") && !flags.containsKey("top-variable")) {
-            throw Failure.badInput(
-                    "--batch lets each batch choose variable columns, so it needs --top-variable. To remove batches, use --regress-out.");
-        }
-        if (flags.containsKey("covariates") && !hasAny(List.of("regress-out", "batch"))) {
-            throw Failure.badInput(
-                    "--covariates has no use unless --regress-out or --batch names some of its columns.");
-        }
-        if (flags.containsKey("top-variable") && flags.containsKey("tfidf")) {
-            throw Failure.badInput("--top-variable ranks counts or their logarithms, so it does not go with --tfidf.");
-        }
-        for (String flag : Stream.of(FILTERS, REGRESSIONS, List.of("top-variable"))
-                .flatMap(List::stream)
-                .toList()) {
-            if (flags.containsKey("genotypes") && flags.containsKey(flag)) {
-                throw Failure.badInput("--" + flag + " does not go with --genotypes.");
-            }
-        }
-        for (String flag : List.of("normalize", "log1p", "tfidf", "center", "scale")) {
-            if (flags.containsKey("genotypes") && flags.containsKey(flag)) {
-                throw Failure.badInput("--" + flag
-                        + " has no meaning with --genotypes, which centres and scales each variant itself.");
-            }
-        }
-    }
-
-    private static Normalize normalize(String how) {
-        String word = how.toLowerCase(Locale.ROOT);
-        if (word.startsWith("total=")) {
-            return new Normalize(
-                    "total",
-                    number("normalize total", word.substring("total=".length()), total -> total > 0, "above 0"),
-                    false);
-        }
-        return switch (word) {
-            case "total" -> new Normalize(word, 0, true);
-            case "l2" -> Normalize.L2;
-            default -> throw Failure.badInput("--normalize is \"" + how + "\". It must be total, total=T or l2.");
-        };
-    }
-
-    private static double number(String flag, String text, DoublePredicate allowed, String range) {
-        double value =
-                text.matches("[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?") ? Double.parseDouble(text) : Double.NaN;
-        if (!Double.isFinite(value) || !allowed.test(value)) {
-            throw Failure.badInput("--" + flag + " is \"" + text + "\". It must be a number " + range + ".");
-        }
-        return value;
-    }
+    private TransformFlags() {}
 }

@@ -34,12 +34,6 @@ public final class Checkpoints {
         public Settings(@Nullable Path folder, @Nullable Double everySeconds) {
             this(folder, everySeconds, new StopRequest());
         }
-
-        public Settings {
-            if (everySeconds != null && (everySeconds.isNaN() || everySeconds < 0)) {
-                throw Failure.badInput("--checkpoint-every is " + everySeconds + ". It must be at least 0.");
-            }
-        }
     }
 
     /** The large part of a state. All ranks go through it together, and rank 0 hands each piece to the file. */
@@ -84,11 +78,7 @@ public final class Checkpoints {
 
     /** The file is named after what decides the answer. Ranks, threads, memory and batches may change between the runs. */
     private CheckpointFile file() {
-        String key = Sha256.of(fingerprint.get() + " " + request.k() + " " + request.tol() + " " + request.method()
-                + " " + request.stopping().iterations() + " "
-                + request.stopping().epsilon() + " " + request.seed() + " "
-                + request.transform().key() + " " + request.queue().batching()
-                + (request.growth().equals(Request.Growth.NONE) ? "" : " " + request.growth()));
+        String key = Sha256.of(fingerprint.get() + " " + request.key());
         return new CheckpointFile(Objects.requireNonNull(folder).resolve(key.substring(0, 32) + SUFFIX), key);
     }
 

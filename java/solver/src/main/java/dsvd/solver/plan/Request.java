@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** What the user asks of the solver. */
+/** What the user asks of the solver. {@link RequestFlags} has the range of each value. */
 public record Request(
         int k,
         double tol,
@@ -24,10 +24,8 @@ public record Request(
 
     public static final long DEFAULT_MAX_PASSES = 100_000;
 
-    private static final int MAX_BATCHES = 1 << 20;
     private static final int MAX_ORTHOGONAL_BATCHES = 1024;
     private static final int DEFAULT_ORTHOGONAL_BATCHES = 4;
-    private static final int MAX_STREAMS = 64;
 
     /**
      * When to stop, apart from convergence.
@@ -36,13 +34,7 @@ public record Request(
      * @param epsilon the paper's stopping test for the power method
      */
     public record Stopping(
-            @Nullable Integer iterations, @Nullable Double epsilon, long maxPasses) {
-        public Stopping {
-            require(iterations == null || iterations >= 1, "--iterations", iterations, "at least 1");
-            require(epsilon == null || (epsilon >= 0 && epsilon < 1), "--epsilon", epsilon, "at least 0 and under 1");
-            require(maxPasses >= 1, "--max-passes", maxPasses, "at least 1");
-        }
-    }
+            @Nullable Integer iterations, @Nullable Double epsilon, long maxPasses) {}
 
     /**
      * How a run goes beyond a fixed k from random vectors.
@@ -52,14 +44,6 @@ public record Request(
      */
     public record Growth(@Nullable Double variance, int startColumns) {
         public static final Growth NONE = new Growth(null, 0);
-
-        public Growth {
-            require(
-                    variance == null || (variance > 0 && variance <= 1),
-                    "--variance",
-                    variance,
-                    "above 0 and at most 1");
-        }
     }
 
     /**
@@ -73,12 +57,10 @@ public record Request(
 
         public BatchQueue {
             require(
-                    streams == null || (streams >= 1 && streams <= MAX_STREAMS),
-                    "--streams",
-                    streams,
-                    upTo(MAX_STREAMS));
-            int most = batching == Batching.ORTHOGONAL ? MAX_ORTHOGONAL_BATCHES : MAX_BATCHES;
-            require(batches == null || (batches >= 1 && batches <= most), "--batches", batches, upTo(most));
+                    batches == null || batching != Batching.ORTHOGONAL || batches <= MAX_ORTHOGONAL_BATCHES,
+                    "--batches",
+                    batches,
+                    upTo(MAX_ORTHOGONAL_BATCHES) + " with --batching orthogonal");
             if (batches == null && batching == Batching.ORTHOGONAL) {
                 batches = DEFAULT_ORTHOGONAL_BATCHES;
             }
@@ -86,7 +68,6 @@ public record Request(
     }
 
     public Request {
-        require(tol >= 0 && tol < 1, "--tol", tol, "at least 0 and under 1");
         if (growth.variance != null && (!method.testsConvergence() || stopping.iterations != null)) {
             throw Failure.badInput("--variance needs a run that converges: lanczos or gram, without --iterations.");
         }
@@ -136,6 +117,12 @@ public record Request(
 
     public boolean orthogonal() {
         return queue.batching == Batching.ORTHOGONAL;
+    }
+
+    /** What decides the answer, as checkpoints hash it. A later option joins it only where it is given, so that older ones resume. */
+    public String key() {
+        return k + " " + tol + " " + method + " " + stopping.iterations + " " + stopping.epsilon + " " + seed + " "
+                + transform.key() + " " + queue.batching + (growth.equals(Growth.NONE) ? "" : " " + growth);
     }
 
     /** The options by flag name, without those that are off or left to the planner. */

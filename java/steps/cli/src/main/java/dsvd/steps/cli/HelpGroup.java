@@ -1,5 +1,6 @@
 package dsvd.steps.cli;
 
+import dsvd.matrix.option.Topic;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
@@ -9,13 +10,5 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target({ElementType.FIELD, ElementType.TYPE})
 public @interface HelpGroup {
-    Title value();
-
-    enum Title {
-        RESULT,
-        READING,
-        TRANSFORMS,
-        RESOURCES,
-        EXPERIMENTS
-    }
+    Topic value();
 }

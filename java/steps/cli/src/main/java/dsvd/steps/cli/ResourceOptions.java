@@ -1,6 +1,7 @@
 package dsvd.steps.cli;
 
 import dsvd.cloud.Location;
+import dsvd.matrix.option.Topic;
 import dsvd.matrix.runtime.CoreShare;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
@@ -10,7 +11,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** The options that every command takes, as a picocli mixin. */
-@HelpGroup(HelpGroup.Title.RESOURCES)
+@HelpGroup(Topic.RESOURCES)
 public final class ResourceOptions {
 
     @Spec(Spec.Target.MIXEE)

@@ -2,6 +2,8 @@ package dsvd.steps.cli;
 
 import dsvd.cloud.Location;
 import dsvd.cloud.RemotePath;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Topic;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import java.io.PrintWriter;
@@ -35,6 +37,9 @@ public final class Step {
      */
     public static CommandLine of(String name, Object command) {
         CommandLine line = new CommandLine(command);
+        if (command instanceof FlagCommand declared) {
+            declared.flags().forEach(flag -> line.getCommandSpec().addOption(FlagCommand.option(flag)));
+        }
         line.getCommandSpec()
                 .name("dsvd " + name)
                 .mixinStandardHelpOptions(true)
@@ -70,10 +75,10 @@ public final class Step {
     }
 
     private static String optionsInGroups(CommandLine.Help help) {
-        Map<HelpGroup.Title, List<OptionSpec>> groups = new EnumMap<>(HelpGroup.Title.class);
-        help.commandSpec()
-                .options()
-                .forEach(option -> groups.computeIfAbsent(titleOf(option), _ -> new ArrayList<>())
+        Map<Topic, List<OptionSpec>> groups = new EnumMap<>(Topic.class);
+        help.commandSpec().options().stream()
+                .filter(option -> !option.hidden())
+                .forEach(option -> groups.computeIfAbsent(topicOf(option), _ -> new ArrayList<>())
                         .add(option));
         StringBuilder text = new StringBuilder();
         groups.forEach((title, options) -> text.append("\n" + title.name().charAt(0)
@@ -83,9 +88,12 @@ public final class Step {
         return text.toString();
     }
 
-    private static HelpGroup.Title titleOf(OptionSpec option) {
+    private static Topic topicOf(OptionSpec option) {
+        if (option.userObject() instanceof Flag<?> flag) {
+            return flag.topic();
+        }
         if (option.usageHelp() || option.versionHelp() || !(option.userObject() instanceof Field field)) {
-            return HelpGroup.Title.RESOURCES;
+            return Topic.RESOURCES;
         }
         return Stream.of(
                         field.getAnnotation(HelpGroup.class),
@@ -93,7 +101,7 @@ public final class Step {
                 .filter(Objects::nonNull)
                 .map(HelpGroup::value)
                 .findFirst()
-                .orElse(HelpGroup.Title.RESULT);
+                .orElse(Topic.RESULT);
     }
 
     /** Runs the command and returns its exit code. */

@@ -1,12 +1,14 @@
 package dsvd.steps.prepare;
 
 import dsvd.formats.Inputs;
+import dsvd.formats.ReadFlags;
+import dsvd.formats.ReadOptions;
 import dsvd.formats.source.Sources;
+import dsvd.matrix.option.Flag;
+import dsvd.steps.cli.FlagCommand;
 import dsvd.steps.cli.ResourceOptions;
-import dsvd.steps.ingest.PartitionOptions;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -22,26 +24,31 @@ import picocli.CommandLine.Parameters;
             "",
             "Example: dsvd partition counts.mtx.gz --transpose --memory 2GB --out shards"
         })
-final class PartitionCommand implements Callable<Integer> {
+final class PartitionCommand extends FlagCommand {
     @Parameters(
             paramLabel = "FILE",
             arity = "1..*",
             description = "The matrix: a file, a folder of parts, or several array files.")
-    List<Path> given = List.of();
+    List<Path> inputs = List.of();
 
     @Option(names = "--out", required = true, paramLabel = "SHARDS", description = "The folder to write.")
     Path out;
 
     @Mixin
-    PartitionOptions options;
-
-    @Mixin
     ResourceOptions resources;
+
+    @Override
+    public List<Flag<?>> flags() {
+        return ReadFlags.ALL;
+    }
 
     @Override
     public Integer call() {
         Sources.partition(
-                Inputs.of(given), out, options.options(resources.memory(), resources.threads()), resources.progress());
+                Inputs.of(inputs),
+                out,
+                ReadOptions.of(given(), resources.memory(), resources.threads()),
+                resources.progress());
         return 0;
     }
 }

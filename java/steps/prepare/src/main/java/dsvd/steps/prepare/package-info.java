@@ -1,4 +1,4 @@
-/** The commands that make shards. Uses {@code dsvd.steps.ingest} and {@code dsvd.steps.cli}. */
+/** The commands that make shards. Uses {@code dsvd.formats} and {@code dsvd.steps.cli}. */
 @NullMarked
 package dsvd.steps.prepare;
 

@@ -1,7 +1,9 @@
 package dsvd.steps.run;
 
+import dsvd.job.JobFlags;
 import dsvd.job.SvdJob;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.PreparationSize;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
@@ -33,9 +35,8 @@ final class RunCommand extends SvdCommand {
     private static final int USUAL_TRIPLETS = 64;
 
     @Override
-    public Integer call() {
-        search = true;
-        return super.call();
+    protected Flags given() {
+        return super.given().with(JobFlags.SEARCH, true);
     }
 
     @Override

@@ -11,6 +11,7 @@ import dsvd.job.SvdJob;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.result.SearchRecord;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.ByteSize;
@@ -21,7 +22,7 @@ import dsvd.matrix.testing.TestShards;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
-import dsvd.matrix.transform.TransformFlags;
+import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
@@ -127,7 +128,7 @@ class MissedValueTest extends CheckFixture {
                     0,
                     Progress.SILENT);
             SvdJob.Order order = new SvdJob.Order(
-                    new TransformFlags(Map.of()),
+                    new TransformOptions(Flags.NONE),
                     null,
                     (shape, steps) -> new Request(
                             K,
@@ -135,8 +136,9 @@ class MissedValueTest extends CheckFixture {
                             method,
                             0,
                             steps,
-                            // A vector that has only just converged still holds enough of the hidden one to fail other checks too.
- new Request.Stopping(method == Method.GRAM ? null : 60, null, 1000),
+                            // A vector that has only just converged still holds enough of the hidden one to fail other
+                            // checks too.
+                            new Request.Stopping(method == Method.GRAM ? null : 60, null, 1000),
                             new Request.BatchQueue(2, null, Batching.COLLINEAR)),
                     true);
             Path written = staged.path().resolve("S.npy");

@@ -7,34 +7,35 @@ import dsvd.cuda.CudaFootprint;
 import dsvd.cuda.NcclCommunicator;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.file.Json;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import dsvd.matrix.transform.TransformFlags;
+import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Machine;
 import dsvd.solver.plan.Rates;
 import dsvd.solver.plan.Request;
+import dsvd.solver.plan.RequestFlags;
 import dsvd.solver.plan.Workload;
 import dsvd.solver.planner.Forecast;
 import dsvd.solver.planner.Planner;
+import dsvd.steps.cli.FlagCommand;
 import dsvd.steps.cli.ResourceOptions;
 import dsvd.steps.cli.SizeConverter;
 import java.io.PrintWriter;
-import java.util.concurrent.Callable;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 
 @Command(description = "Shows the memory plan for a shape and a cluster, and the time of a pass. It needs no data.")
-final class PlanCommand implements Callable<Integer> {
+final class PlanCommand extends FlagCommand {
     private static final int MAX_RANKS = 1 << 20;
-
-    @Spec
-    CommandSpec command;
 
     @Option(names = "--rows", required = true, paramLabel = "M", description = "The rows of the matrix.")
     long rows;
@@ -64,16 +65,15 @@ final class PlanCommand implements Callable<Integer> {
     boolean json;
 
     @Mixin
-    MethodOptions method;
-
-    @Mixin
-    TransformOptions transform;
-
-    @Mixin
     ResourceOptions resources;
 
     @Mixin
     RateOptions rates;
+
+    @Override
+    public List<Flag<?>> flags() {
+        return Flag.joined(RequestFlags.ALL, TransformFlags.ALL);
+    }
 
     @Override
     public Integer call() {
@@ -84,7 +84,8 @@ final class PlanCommand implements Callable<Integer> {
             throw Failure.badInput("--ranks is " + ranks + ". It must be from 1 to " + MAX_RANKS + ".");
         }
         MatrixShape shape = new MatrixShape(rows, cols, density == null ? Storage.DENSE : Storage.SPARSE, precision);
-        Request request = method.request(shape, transform.flags().transform(MissingRule.ERROR));
+        Flags flags = given();
+        Request request = RequestFlags.request(flags, shape, new TransformOptions(flags).transform(MissingRule.ERROR));
         int threads = resources.threads();
         long reserved =
                 ranks == 1 ? 0 : deviceMemory == null ? MpiCommunicator.HOST_BYTES : NcclCommunicator.HOST_BYTES;

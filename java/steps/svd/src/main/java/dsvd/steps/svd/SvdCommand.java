@@ -5,30 +5,27 @@ import dsvd.compute.Launch;
 import dsvd.compute.cpu.CpuDevice;
 import dsvd.formats.Inputs;
 import dsvd.formats.ReadOptions;
-import dsvd.formats.result.Outputs;
-import dsvd.formats.result.ResultFormat;
 import dsvd.formats.source.Sources;
+import dsvd.job.DeviceOptions;
 import dsvd.job.Hardware;
+import dsvd.job.JobFlags;
+import dsvd.job.JobOptions;
 import dsvd.job.SvdJob;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.MissingRule;
 import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
-import dsvd.solver.checkpoint.Checkpoints;
-import dsvd.steps.cli.HelpGroup;
+import dsvd.steps.cli.FlagCommand;
 import dsvd.steps.cli.ResourceOptions;
-import dsvd.steps.ingest.PartitionOptions;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.concurrent.Callable;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -46,73 +43,19 @@ import picocli.CommandLine.Parameters;
             "  mpirun -n 4 dsvd svd shards --center --variance 0.8 --checkpoint saved --out result",
             ""
         })
-public class SvdCommand implements Callable<Integer> {
+public class SvdCommand extends FlagCommand {
     @Parameters(
             paramLabel = "SHARDS|FILE",
             arity = "1..*",
             description =
                     "A folder of shards, or any input of dsvd partition. Several array files, their folder or a pattern are one matrix.")
-    List<Path> given = List.of();
+    List<Path> paths = List.of();
 
     @Option(names = "--out", required = true, paramLabel = "RESULT", description = "The folder of the result.")
     protected Path out;
 
     @Mixin
-    MethodOptions method;
-
-    @Option(
-            names = "--start",
-            paramLabel = "RESULT",
-            description = "Begin from an earlier result: for a larger k, a tighter tolerance or added rows.")
-    @Nullable
-    Path start;
-
-    @Option(
-            names = "--search",
-            description =
-                    "Look for a missed value as well, on the tiles that are loaded, so that validate takes one pass. dsvd run always does.")
-    protected boolean search;
-
-    @Mixin
-    TransformOptions transform;
-
-    @Option(
-            names = "--formats",
-            paramLabel = "FORMAT",
-            split = ",",
-            description =
-                    "Any of npy, parquet, csv, netcdf and, for genotypes, plink. The npy files are always written. Default: npy,parquet.")
-    List<ResultFormat> formats = List.of(ResultFormat.NPY, ResultFormat.PARQUET);
-
-    @Option(
-            names = "--typed-labels",
-            description = "In Parquet, keep labels that are integers, numbers or dates as such, and not as text.")
-    boolean typedLabels;
-
-    @HelpGroup(HelpGroup.Title.RESOURCES)
-    @Option(
-            names = "--checkpoint",
-            paramLabel = "DIR",
-            description = "Save the state here now and then. The same command then resumes where it was stopped.")
-    @Nullable
-    Path checkpoint;
-
-    @HelpGroup(HelpGroup.Title.RESOURCES)
-    @Option(
-            names = "--checkpoint-every",
-            paramLabel = "SECONDS",
-            description = "The work between checkpoints. Default: 60, or 20 times what saving takes if that is more.")
-    @Nullable
-    Double checkpointEvery;
-
-    @Mixin
-    HardwareOptions hardwareOptions;
-
-    @Mixin
     protected ResourceOptions resources;
-
-    @Mixin
-    PartitionOptions partition;
 
     /** The libraries load on another core while the command line is still being parsed. */
     public SvdCommand() {
@@ -120,21 +63,24 @@ public class SvdCommand implements Callable<Integer> {
     }
 
     @Override
+    public List<Flag<?>> flags() {
+        return JobFlags.SVD;
+    }
+
+    @Override
     public Integer call() {
-        method.check();
-        SvdJob.Order order = new SvdJob.Order(transform.flags(), start, method::request, search);
-        new Outputs(formats, typedLabels).requireFit(order.transform().transform(MissingRule.ERROR));
-        Checkpoints.Settings saving = new Checkpoints.Settings(checkpoint, checkpointEvery);
-        Launch launch = Launch.of(System.getenv()).expecting(hardwareOptions.ranks);
+        Flags flags = given();
+        JobOptions options = new JobOptions(flags);
+        Launch launch = Launch.of(System.getenv()).expecting(flags.count(JobFlags.RANKS));
         Progress progress = launch.rank() == 0 ? resources.progress() : Progress.SILENT;
-        Inputs inputs = Inputs.of(given);
-        CtrlC interrupt = new CtrlC(saving.stop(), progress);
+        Inputs inputs = Inputs.of(paths);
+        CtrlC interrupt = new CtrlC(options.saving().stop(), progress);
         try (StagedFolder staged = launch.rank() == 0 ? Summary.stage(out) : null) {
             if (staged != null) {
                 staged.sparing(inputs.files(), "U.npy", "S.npy", "V.npy").requireRoomFor(laterFiles());
-                order.transform().files().forEach(staged::sparing);
+                options.order().transform().files().forEach(staged::sparing);
             }
-            return solve(inputs, order, saving, launch, staged, progress);
+            return solve(inputs, flags, options, launch, staged, progress);
         } catch (RuntimeException e) {
             throw interrupt.explain(e);
         }
@@ -152,34 +98,24 @@ public class SvdCommand implements Callable<Integer> {
 
     private int solve(
             Inputs inputs,
-            SvdJob.Order order,
-            Checkpoints.Settings saving,
+            Flags flags,
+            JobOptions options,
             Launch launch,
             @Nullable StagedFolder staged,
             Progress progress) {
         int threads = resources.threads(launch.localRanks());
         long memory = resources.memory(launch.localRanks());
-        try (Hardware hardware = Hardware.open(hardwareOptions.options(), launch, threads, memory, out, progress);
+        try (Hardware hardware = Hardware.open(DeviceOptions.of(flags), launch, threads, memory, out, progress);
                 LazyScratch scratch = new LazyScratch(out)) {
-            ReadOptions reading = partition
-                    .options(memory - hardware.hostBytes(), threads)
-                    .serving(order.transform().transform(MissingRule.ERROR));
-            List<String> command = new ArrayList<>(List.of("svd"));
-            given.forEach(path -> command.add(path.toString()));
-            command.addAll(List.of("--out", out.toString()));
-            command.addAll(reading.arguments());
-            if (start != null) {
-                command.addAll(List.of("--start", start.toString()));
-            }
+            ReadOptions reading = options.reading(memory - hardware.hostBytes(), threads);
+            SvdJob.Order order = options.order();
             long began =
                     System.nanoTime() - ManagementFactory.getRuntimeMXBean().getUptime() * 1_000_000;
-            Map<String, Object> flags = hardwareOptions.tf32 ? Map.of("tf32", true) : Map.of();
-            SvdJob job = new SvdJob(
+            SvdJob job = options.job(
                     hardware.resources(threads, memory, scratch::path),
-                    saving,
-                    new Outputs(formats, typedLabels),
-                    flags,
-                    command,
+                    JobOptions.outputs(flags),
+                    paths,
+                    out,
                     began,
                     progress);
             Collectives ranks = new Collectives(hardware.communicator());

@@ -12,6 +12,7 @@ import dsvd.matrix.file.Json;
 import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.file.OwnFile;
 import dsvd.matrix.file.Remote;
+import dsvd.matrix.option.Topic;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
@@ -59,7 +60,7 @@ public final class ValidateCommand implements Callable<Integer> {
     @Nullable
     Integer probePasses;
 
-    @HelpGroup(HelpGroup.Title.RESOURCES)
+    @HelpGroup(Topic.RESOURCES)
     @Option(
             names = "--ranks",
             paramLabel = "N",
@@ -67,7 +68,7 @@ public final class ValidateCommand implements Callable<Integer> {
     @Nullable
     Integer ranks;
 
-    @HelpGroup(HelpGroup.Title.RESOURCES)
+    @HelpGroup(Topic.RESOURCES)
     @Option(
             names = "--timeout",
             paramLabel = "SECONDS",

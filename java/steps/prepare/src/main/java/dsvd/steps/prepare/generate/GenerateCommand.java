@@ -1,7 +1,13 @@
 package dsvd.steps.prepare.generate;
 
+import static dsvd.matrix.option.Topic.RESULT;
+
+import dsvd.formats.ReadFlags;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flag;
+import dsvd.matrix.option.Flags;
+import dsvd.matrix.option.Rule;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
@@ -10,10 +16,11 @@ import dsvd.matrix.shard.Shard;
 import dsvd.matrix.shard.ShardFormat;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
+import dsvd.steps.cli.FlagCommand;
 import dsvd.steps.cli.ResourceOptions;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.Callable;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -23,56 +30,38 @@ import picocli.CommandLine.Option;
 @Command(
         description = "Make the shards of a test matrix. It depends on the seed, and not on --shards or --threads.",
         footer = "%nExample:%n  dsvd generate --kind planted --rows 100000 --cols 2000 --out shards")
-public final class GenerateCommand implements Callable<Integer> {
-    private static final int MAX_SHARDS = 65_536;
+public final class GenerateCommand extends FlagCommand {
     private static final int MOST_DEFAULT_SHARDS = 256;
     private static final long DEFAULT_SHARD_BYTES = 32 * ByteSize.MB;
 
-    @Option(
-            names = "--kind",
-            required = true,
-            paramLabel = "KIND",
-            description = "dense or sparse: values uniform in (0, 1). planted: known singular values. zipf: counts with"
-                    + " popular rows and columns.")
-    Recipe.Kind kind;
-
-    @Option(names = "--rows", required = true, paramLabel = "M", description = "The number of rows.")
-    long rows;
-
-    @Option(names = "--cols", required = true, paramLabel = "N", description = "The number of columns.")
-    long cols;
-
-    @Option(
-            names = "--density",
-            paramLabel = "D",
-            description = "The share of entries that are not zero. sparse needs it, and it makes planted sparse. For"
-                    + " zipf it is draws / (M x N); default: 24 draws for each row or column of the longer side.")
-    @Nullable
-    Double density;
-
-    @Option(
-            names = "--spectrum",
-            paramLabel = "VALUES",
-            description = "The singular values of planted: power:P for i^-P, geometric:R for R^(i-1), or a list like"
-                    + " 5,3,3,1, after which they are 0. Default: " + Spectrum.DEFAULT + ".")
-    @Nullable
-    String spectrum;
-
-    @Option(names = "--seed", paramLabel = "S", description = "Default: 0.")
-    long seed;
-
-    @Option(names = "--precision", paramLabel = "TYPE", description = "float32 or float64. Default: float64.")
-    Precision precision = Precision.FLOAT64;
-
-    @Option(names = "--shard-format", paramLabel = "FORMAT", description = "arrow or parquet. Default: arrow.")
-    ShardFormat format = ShardFormat.ARROW;
-
-    @Option(
-            names = "--shards",
-            paramLabel = "N",
-            description = "The number of shards, each written by one thread. Default: by size.")
-    @Nullable
-    Integer shards;
+    private static final Rule.Whole SIDE = new Rule.Whole(1, Long.MAX_VALUE);
+    private static final Flag<Recipe.Kind> KIND = RESULT.flag(
+            "kind",
+            "KIND",
+            Rule.Choice.of(Recipe.Kind.values()),
+            "The kind of test matrix: values uniform in (0, 1), planted singular values, or counts with popular rows and columns.");
+    private static final Flag<Long> ROWS = RESULT.flag("rows", "M", SIDE, "The number of rows.");
+    private static final Flag<Long> COLS = RESULT.flag("cols", "N", SIDE, "The number of columns.");
+    private static final Flag<Double> DENSITY = RESULT.flag(
+            "density",
+            "D",
+            Rule.Real.above(0).upTo(1),
+            "The share of entries that are not zero. sparse needs it, and it makes planted sparse. For zipf it is draws / (M x N); default: 24 draws for each row or column of the longer side.");
+    private static final Flag<String> SPECTRUM = RESULT.flag(
+            "spectrum",
+            "VALUES",
+            Rule.Text.ANY,
+            "The singular values of planted: power:P for i^-P, geometric:R for R^(i-1), or a list like 5,3,3,1, after which they are 0. Default: "
+                    + Spectrum.DEFAULT + ".");
+    private static final Flag<Long> SEED =
+            RESULT.flag("seed", "S", Rule.Whole.ANY, "The seed of the matrix. Default: 0.");
+    private static final Flag<Precision> PRECISION = RESULT.flag(
+            "precision", "TYPE", Rule.Choice.of(Precision.values()), "The type of the entries. Default: float64.");
+    private static final Flag<Long> SHARDS = RESULT.flag(
+            "shards",
+            "N",
+            new Rule.Whole(1, 65_536),
+            "The number of shards, each written by one thread. Default: by size.");
 
     @Option(
             names = "--shard",
@@ -88,15 +77,26 @@ public final class GenerateCommand implements Callable<Integer> {
     ResourceOptions resources;
 
     @Override
+    public List<Flag<?>> flags() {
+        return List.of(KIND, ROWS, COLS, DENSITY, SPECTRUM, SEED, PRECISION, SHARDS, ReadFlags.SHARD_FORMAT);
+    }
+
+    @Override
     public Integer call() {
-        Recipe recipe = Recipe.of(kind, rows, cols, density, spectrum, precision, seed);
+        Flags flags = given();
+        Recipe recipe = Recipe.of(
+                flags.require(KIND),
+                flags.require(ROWS),
+                flags.require(COLS),
+                flags.get(DENSITY),
+                flags.get(SPECTRUM),
+                flags.get(PRECISION, Precision.FLOAT64),
+                flags.get(SEED, 0L));
         MatrixShape layout = recipe.layout();
-        int count = shards != null
-                ? shards
-                : Math.clamp((long) Math.ceil(recipe.bytes() / DEFAULT_SHARD_BYTES), 1, MOST_DEFAULT_SHARDS);
-        if (count < 1 || count > MAX_SHARDS) {
-            throw Failure.badInput("--shards is " + count + ". It must be from 1 to " + MAX_SHARDS + ".");
-        }
+        ShardFormat format = flags.get(ReadFlags.SHARD_FORMAT, ShardFormat.ARROW);
+        int count = Objects.requireNonNullElse(
+                flags.count(SHARDS),
+                Math.clamp((long) Math.ceil(recipe.bytes() / DEFAULT_SHARD_BYTES), 1, MOST_DEFAULT_SHARDS));
         if (shard != null && (shard < 0 || shard >= count)) {
             throw Failure.badInput(
                     "--shard is " + shard + ". With --shards " + count + " it must be from 0 to " + (count - 1) + ".");
@@ -123,8 +123,8 @@ public final class GenerateCommand implements Callable<Integer> {
             staged.commit();
             long nnz =
                     written.stream().mapToLong(each -> each.statistics().nnz()).sum();
-            progress.note(kind + ", " + rows + " x " + cols + ", " + precision + ": " + nnz + " non-zeros in "
-                    + written.size() + " of " + count + " shards, in " + out);
+            progress.note(recipe.kind() + ", " + layout.rows() + " x " + layout.cols() + ", " + layout.precision()
+                    + ": " + nnz + " non-zeros in " + written.size() + " of " + count + " shards, in " + out);
         }
         return 0;
     }

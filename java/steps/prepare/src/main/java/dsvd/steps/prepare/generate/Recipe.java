@@ -43,9 +43,6 @@ record Recipe(Kind kind, MatrixShape layout, double density, Spectrum spectrum, 
             @Nullable String spectrum,
             Precision precision,
             long seed) {
-        if (density != null && !(density > 0 && density <= 1)) {
-            throw Failure.badInput("--density is " + density + ". It must be above 0 and at most 1.");
-        }
         if (kind == Kind.SPARSE && density == null) {
             throw Failure.badInput("--kind sparse needs --density, such as 0.001.");
         }

@@ -178,7 +178,7 @@ class GenerateTest {
     @CsvSource(delimiter = '|', textBlock = """
             --kind sparse --rows 9 --cols 9                         | 2 | needs --density
             --kind sparse --rows 9 --cols 9 --density NaN           | 2 | at most 1
-            --kind dense --rows 0 --cols 9                          | 2 | is empty
+            --kind dense --rows 0 --cols 9                          | 2 | --rows is 0
             --kind dense --rows 9 --cols 9 --spectrum 1             | 2 | --kind planted
             --kind planted --rows 9 --cols 9 --spectrum geometric:2 | 2 | R from 0 to 1
             --kind planted --rows 9 --cols 2 --spectrum 3,2,1       | 2 | lists 3 values

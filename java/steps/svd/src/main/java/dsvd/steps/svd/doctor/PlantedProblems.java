@@ -5,6 +5,7 @@ import dsvd.formats.result.Outputs;
 import dsvd.job.SvdJob;
 import dsvd.matrix.Origin;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
@@ -20,7 +21,7 @@ import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.TransformFlags;
+import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.Resources;
 import dsvd.solver.checkpoint.Checkpoints;
 import dsvd.solver.plan.Batching;
@@ -68,7 +69,7 @@ final class PlantedProblems {
                     Summary summary = job.run(
                                     matrix,
                                     new SvdJob.Order(
-                                            new TransformFlags(Map.of()),
+                                            new TransformOptions(Flags.NONE),
                                             null,
                                             (_, _) -> request(shape, streamed),
                                             true),
