@@ -19,13 +19,18 @@ public final class ChunkCodecs {
     private ChunkCodecs() {}
 
     public static void zlib(ChunkBytes in, ChunkBytes out) throws IOException {
+        if (Libdeflate.inflate(false, in, out)) {
+            return;
+        }
         try (Inflater inflater = new Inflater()) {
             out.readAll(new InflaterInputStream(in.stream(), inflater, STREAM_BYTES));
         }
     }
 
     public static void gzip(ChunkBytes in, ChunkBytes out) throws IOException {
-        out.readAll(new GZIPInputStream(in.stream(), STREAM_BYTES));
+        if (!Libdeflate.inflate(true, in, out)) {
+            out.readAll(new GZIPInputStream(in.stream(), STREAM_BYTES));
+        }
     }
 
     public static void bzip2(ChunkBytes in, ChunkBytes out) throws IOException {
