@@ -4,13 +4,14 @@ import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.tile.Precision;
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.List;
 
 /**
- * Where a reader puts the matrix, as it stands in the file. It calls one of {@link #rows}, {@link #columns} and
- * {@link #triplets}, once; the matrix ends when the reader returns. Calls come from one thread at a time.
+ * Where a reader puts the matrix, as it stands in the file. It calls one of {@link #rows}, {@link #columns},
+ * {@link #triplets} and {@link #compressed}, once; the matrix ends when the reader returns. Calls come from one thread at a time.
  *
  * <p>The sink applies {@code --transpose} and {@code --precision}, and copies what it is given. It refuses NaN and
  * infinity by row and column or counts them and stores what {@code --missing} asks for. So a reader passes a missing
@@ -33,6 +34,11 @@ public interface MatrixSink {
 
     /** Starts a sparse matrix whose entries come in any order. Duplicates are summed, and zeros are dropped. */
     Coordinates triplets(Precision precision);
+
+    /** Reads the whole of a CSR or CSC matrix, under the same rules. */
+    default void compressed(CompressedMatrix matrix) throws IOException {
+        matrix.readInto(triplets(matrix.precision()), 1);
+    }
 
     /** Starts the labels of the rows, at any time. Each row gets one label for each of {@code names}. */
     LabelList rowLabels(List<String> names);

@@ -1,7 +1,6 @@
 package dsvd.formats.array;
 
-import dsvd.formats.CompressedLines;
-import dsvd.formats.Entries;
+import dsvd.formats.CompressedMatrix;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixReader;
 import dsvd.formats.MatrixSink;
@@ -11,6 +10,8 @@ import dsvd.formats.array.StoredMatrix.SparseArrays;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.tile.Precision;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Reads one matrix of a tree of arrays, with its labels. */
 public record TreeReader(Opener opener) implements MatrixReader {
@@ -37,7 +38,15 @@ public record TreeReader(Opener opener) implements MatrixReader {
             try {
                 switch (view.matrix()) {
                     case DenseArray dense -> readDense(input, dense, options.threads(), sink);
-                    case SparseArrays sparse -> readSparse(input, view.title(), sparse, options.threads(), sink);
+                    case SparseArrays sparse ->
+                        sink.compressed(new CompressedMatrix(
+                                input,
+                                sparse.rows(),
+                                sparse.cols(),
+                                sparse.byRow(),
+                                sparse.values().size(),
+                                sparse.values().type().precision(),
+                                () -> new SlabCursor(input, view.title(), sparse, options.threads(), sink)));
                 }
             } finally {
                 // An input that is written to meanwhile may show as any fault.
@@ -57,39 +66,55 @@ public record TreeReader(Opener opener) implements MatrixReader {
         }
     }
 
-    private static void readSparse(Input input, String title, SparseArrays matrix, int threads, MatrixSink sink)
-            throws IOException {
-        boolean byRow = matrix.byRow();
-        long count = matrix.values().size();
-        long across = byRow ? matrix.cols() : matrix.rows();
-        try (Slabs values = new Slabs(input, matrix.values(), sink, threads, 3);
-                Slabs indices = new Slabs(input, matrix.indices(), sink, threads, 3);
-                Slabs pointers = new Slabs(input, matrix.pointers(), sink, 1, 3)) {
-            MatrixSink.Coordinates triplets =
-                    sink.triplets(matrix.values().type().precision());
-            triplets.shape(matrix.rows(), matrix.cols());
-            CompressedLines lines = new CompressedLines(
-                    input,
-                    pointers::nextInteger,
-                    byRow ? "row" : "column",
-                    matrix.pointers().size() - 1,
-                    count,
-                    0);
-            Entries entries = new Entries();
-            for (long entry = 0; entry < count; entry++) {
-                long line = lines.next();
-                long index = indices.nextInteger();
-                if (index < 0 || index >= across) {
-                    throw input.bad("entry " + (entry + 1) + " of " + title + " has the index " + index
-                            + ", outside 0 to " + (across - 1) + ".");
-                }
-                entries.add(byRow ? line : index, byRow ? index : line, values.nextReal());
-                if (entries.size() == Entries.BATCH || entry == count - 1) {
-                    triplets.add(entries);
-                    entries.clear();
-                }
+    /** The arrays of a sparse matrix, each of which several threads read. */
+    private static final class SlabCursor implements CompressedMatrix.Cursor {
+        private final Input input;
+        private final String title;
+        private final long across;
+        private final List<Slabs> arrays = new ArrayList<>();
+        private final Slabs values;
+        private final Slabs indices;
+        private final Slabs pointers;
+        private long entry;
+
+        SlabCursor(Input input, String title, SparseArrays matrix, int threads, MatrixSink sink) {
+            this.input = input;
+            this.title = title;
+            this.across = matrix.byRow() ? matrix.cols() : matrix.rows();
+            try {
+                arrays.add(this.values = new Slabs(input, matrix.values(), sink, threads, 3));
+                arrays.add(this.indices = new Slabs(input, matrix.indices(), sink, threads, 3));
+                arrays.add(this.pointers = new Slabs(input, matrix.pointers(), sink, 1, 3));
+            } catch (RuntimeException e) {
+                close();
+                throw e;
             }
-            lines.finish();
+        }
+
+        @Override
+        public long nextPointer() {
+            return pointers.nextInteger();
+        }
+
+        @Override
+        public long nextIndex() {
+            long index = indices.nextInteger();
+            entry++;
+            if (index < 0 || index >= across) {
+                throw input.bad("entry " + entry + " of " + title + " has the index " + index + ", outside 0 to "
+                        + (across - 1) + ".");
+            }
+            return index;
+        }
+
+        @Override
+        public double nextValue() {
+            return values.nextReal();
+        }
+
+        @Override
+        public void close() {
+            arrays.forEach(Slabs::close);
         }
     }
 }

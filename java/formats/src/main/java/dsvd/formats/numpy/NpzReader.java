@@ -1,6 +1,6 @@
 package dsvd.formats.numpy;
 
-import dsvd.formats.CompressedLines;
+import dsvd.formats.CompressedMatrix;
 import dsvd.formats.Entries;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixReader;
@@ -62,55 +62,45 @@ public final class NpzReader implements MatrixReader {
         return matrices.getFirst();
     }
 
-    /** The next row or column index. */
-    @FunctionalInterface
-    private interface Indices {
-        long next() throws IOException;
-    }
-
-    private static final class Sparse {
-        private final Input input;
-        private final Archive archive;
-        private final List<NpyArray> opened = new ArrayList<>();
-
-        Sparse(Input input, Archive archive) {
-            this.input = input;
-            this.archive = archive;
-        }
-
+    private record Sparse(Input input, Archive archive) {
         void read(MatrixSink sink) throws IOException {
-            NpyArray shape = integers("shape", 2);
+            NpyArray shape = archive.open("shape").requireIntegers(2);
             long rows = shape.nextInteger();
             long cols = shape.nextInteger();
+            shape.finish();
             String format = format(rows, cols);
             if (!List.of("csr", "csc", "coo").contains(format)) {
                 throw input.bad("the sparse format " + Text.quoted(format)
                         + " is not read. Convert the matrix with tocsr() before save_npz.");
             }
-            NpyArray data = open("data").requireReal();
-            long count = data.size;
-            MatrixSink.Coordinates triplets = sink.triplets(data.type.precision());
-            triplets.shape(rows, cols);
+            NpyArray data = archive.open("data").requireReal();
             if (format.equals("coo")) {
-                copy(integers("row", count)::nextInteger, integers("col", count)::nextInteger, data, triplets);
+                MatrixSink.Coordinates triplets = sink.triplets(data.type.precision());
+                triplets.shape(rows, cols);
+                copy(new Members(integers("row", data.size), integers("col", data.size), data), triplets);
             } else {
                 boolean byRow = format.equals("csr");
-                long length = byRow ? rows : cols;
-                CompressedLines lines = new CompressedLines(
-                        input, integers("indptr", length + 1)::nextInteger, byRow ? "row" : "column", length, count, 0);
-                Indices indices = integers("indices", count)::nextInteger;
-                copy(byRow ? lines::next : indices, byRow ? indices : lines::next, data, triplets);
-                lines.finish();
-            }
-            for (NpyArray array : opened) {
-                array.finish();
+                sink.compressed(new CompressedMatrix(
+                        input,
+                        rows,
+                        cols,
+                        byRow,
+                        data.size,
+                        data.type.precision(),
+                        () -> new Members(
+                                integers("indptr", (byRow ? rows : cols) + 1),
+                                integers("indices", data.size),
+                                archive.open("data"))));
             }
         }
 
         /** Arrays that were saved one by one with savez name no format, but the pointers fit only one side. */
         private String format(long rows, long cols) throws IOException {
             if (archive.names.contains("format")) {
-                return open("format").text();
+                NpyArray format = archive.open("format");
+                String name = format.text();
+                format.finish();
+                return name;
             }
             if (rows == cols) {
                 throw input.bad("it does not say whether the square matrix is CSR or CSC. Save it with save_npz.");
@@ -119,23 +109,43 @@ public final class NpzReader implements MatrixReader {
         }
 
         private NpyArray integers(String name, long count) throws IOException {
-            return open(name).requireIntegers(count);
+            return archive.open(name).requireIntegers(count);
         }
 
-        private NpyArray open(String name) throws IOException {
-            opened.add(archive.open(name));
-            return opened.getLast();
-        }
-
-        private static void copy(Indices rowIndices, Indices colIndices, NpyArray data, MatrixSink.Coordinates triplets)
-                throws IOException {
+        private static void copy(Members coo, MatrixSink.Coordinates triplets) throws IOException {
             Entries entries = new Entries();
-            for (long left = data.size; left > 0; left -= entries.size()) {
+            for (long left = coo.data.size; left > 0; left -= entries.size()) {
                 entries.clear();
                 for (int count = (int) Math.min(left, Entries.BATCH); count > 0; count--) {
-                    entries.add(rowIndices.next(), colIndices.next(), data.nextReal());
+                    entries.add(coo.lines.nextInteger(), coo.nextIndex(), coo.nextValue());
                 }
                 triplets.add(entries);
+            }
+            coo.finish();
+        }
+    }
+
+    /** {@code lines} holds the pointers, or for COO the row of each entry. */
+    private record Members(NpyArray lines, NpyArray indices, NpyArray data) implements CompressedMatrix.Cursor {
+        @Override
+        public long nextPointer() throws IOException {
+            return lines.nextInteger();
+        }
+
+        @Override
+        public long nextIndex() throws IOException {
+            return indices.nextInteger();
+        }
+
+        @Override
+        public double nextValue() throws IOException {
+            return data.nextReal();
+        }
+
+        @Override
+        public void finish() throws IOException {
+            for (NpyArray array : List.of(data, lines, indices)) {
+                array.finish();
             }
         }
     }

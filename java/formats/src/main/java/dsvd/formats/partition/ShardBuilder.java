@@ -5,7 +5,7 @@ import dsvd.matrix.tile.MatrixShape;
 import java.util.List;
 
 /** Takes a matrix from a reader and makes its shards. Closing it gives back all its memory and temporary files. */
-sealed interface ShardBuilder extends AutoCloseable permits DenseShardBuilder, SparseShardBuilder {
+sealed interface ShardBuilder extends AutoCloseable permits DenseShardBuilder, OrderedShardBuilder, SparseShardBuilder {
     /**
      * The shards that were written.
      *

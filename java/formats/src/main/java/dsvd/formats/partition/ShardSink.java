@@ -1,5 +1,6 @@
 package dsvd.formats.partition;
 
+import dsvd.formats.CompressedMatrix;
 import dsvd.formats.Entries;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
@@ -11,6 +12,7 @@ import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
@@ -61,6 +63,22 @@ final class ShardSink implements MatrixSink, AutoCloseable {
                 ((SparseShardBuilder) Objects.requireNonNull(builder, "the shape comes first")).add(entries);
             }
         };
+    }
+
+    @Override
+    public void compressed(CompressedMatrix matrix) throws IOException {
+        Reading reading = context.reading();
+        MatrixShape layout =
+                reading.layout(matrix.rows(), matrix.cols(), Storage.SPARSE, reading.precision(matrix.precision()));
+        if (matrix.byRow() != reading.turns(layout)
+                && matrix.entries() > 0
+                && !SparseShardBuilder.isTooEmpty(layout, matrix.entries())) {
+            if (start(new OrderedShardBuilder(context, layout, matrix)).read()) {
+                return;
+            }
+            builder = null;
+        }
+        matrix.readInto(triplets(matrix.precision()), context.options().threads());
     }
 
     private <T extends ShardBuilder> T start(T started) {

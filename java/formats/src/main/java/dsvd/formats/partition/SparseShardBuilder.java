@@ -56,6 +56,10 @@ final class SparseShardBuilder implements ShardBuilder {
         this.distributor = new Distributor(buckets, context.options().threads() > 1);
     }
 
+    static boolean isTooEmpty(MatrixShape layout, long entries) {
+        return layout.longSide() > ANY_LENGTH && layout.longSide() / MOST_ROWS_PER_ENTRY > entries;
+    }
+
     private static int bitsFor(long count) {
         return Long.SIZE - Long.numberOfLeadingZeros(count - 1);
     }
@@ -84,7 +88,7 @@ final class SparseShardBuilder implements ShardBuilder {
 
     @Override
     public Written finish() {
-        if (layout.longSide() > ANY_LENGTH && layout.longSide() / MOST_ROWS_PER_ENTRY > received) {
+        if (isTooEmpty(layout, received)) {
             throw context.input()
                     .bad("a matrix of " + layout.rows() + " x " + layout.cols() + " with " + received
                             + " entries is past the limit: a side of over " + ANY_LENGTH + " needs an entry for every "

@@ -42,7 +42,7 @@ final class SparseShards {
     }
 
     List<Shard> write() {
-        long bytes = entries() * (Integer.BYTES + layout.precision().bytes()) + layout.longSide() * Integer.BYTES;
+        long bytes = Tiling.sparseBytes(layout, entries());
         int count = context.shards(bytes);
         long[] cuts = new long[count + 1];
         long[] pairs = new long[2 * store.capacity];

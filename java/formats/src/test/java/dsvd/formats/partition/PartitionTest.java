@@ -4,12 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dsvd.formats.CompressedMatrix;
 import dsvd.formats.Entries;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixReader;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.Reading;
 import dsvd.formats.Trial;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
@@ -18,8 +20,13 @@ import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.shard.Shard;
 import dsvd.matrix.testing.TestShards;
 import dsvd.matrix.tile.Precision;
+import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -76,6 +83,72 @@ class PartitionTest {
         }
         assertThat(run(PartitionBudget.LEAST + 64 * ByteSize.MB, 3, reader)).isEqualTo(spilled);
         assertThat(run(4 * ByteSize.GB, 5, reader)).isEqualTo(spilled);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "none, 1, 1",
+        "none, 7, 1",
+        "none, 400, 1",
+        "unsorted, 7, 1",
+        "zero, 7, 2",
+        "repeat, 7, 2",
+        "underflow, 7, 2",
+        "gap, 400, 2"
+    })
+    void compressedRowsGiveTheShardsOfTheirTriplets(String oddity, int shards, int reads) throws IOException {
+        int rows = 3000;
+        int cols = 2000;
+        SplittableRandom random = new SplittableRandom(shards);
+        long[] pointers = new long[rows + 1];
+        List<Integer> indices = new ArrayList<>();
+        for (int row = 0; row < rows; row++) {
+            // Runs of empty rows at both ends, and full rows that hold several cuts.
+            double density = row < 5 || row > rows - 9 || row % 11 < 3 ? 0 : row % 97 == 3 ? 1 : 0.03;
+            IntStream.range(0, cols).filter(_ -> random.nextDouble() < density).forEach(indices::add);
+            pointers[row + 1] = indices.size();
+        }
+        double[] values = random.doubles(indices.size(), 1, 2).toArray();
+        int late = indices.size() - 2;
+        switch (oddity) {
+            case "unsorted" -> Collections.swap(indices, late, late - 1);
+            case "repeat" -> indices.set(late, indices.get(late - 2));
+            case "zero" -> values[late] = 0;
+            case "underflow" -> values[late] = 1e-60;
+            case "gap" -> values[late] = Double.NaN;
+            default -> {}
+        }
+        int[] opened = {0};
+        CompressedMatrix matrix = new CompressedMatrix(
+                new Input(trial.path("in")), rows, cols, true, values.length, Precision.FLOAT32, () -> {
+                    opened[0]++;
+                    return new CompressedMatrix.Cursor() {
+                        int pointer, index, value;
+
+                        @Override
+                        public long nextPointer() {
+                            return pointers[pointer++];
+                        }
+
+                        @Override
+                        public long nextIndex() {
+                            return indices.get(index++);
+                        }
+
+                        @Override
+                        public double nextValue() {
+                            return values[value++];
+                        }
+                    };
+                });
+        trial.shards = shards;
+        trial.missing = MissingRule.ZERO;
+        Manifest direct = run(PartitionBudget.LEAST, 2, (_, _, sink) -> sink.compressed(matrix));
+        assertThat(opened[0]).isEqualTo(reads);
+        double[][] held = TestShards.read(trial.out());
+        assertThat(run(PartitionBudget.LEAST, 1, (_, _, sink) -> matrix.readInto(sink.triplets(Precision.FLOAT32), 1)))
+                .isEqualTo(direct);
+        assertHolds(held);
     }
 
     @ParameterizedTest

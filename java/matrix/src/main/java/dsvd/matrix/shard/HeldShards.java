@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Shard files that stay in memory, for the one run that reads them. Threads may each write their own. */
 public final class HeldShards implements AutoCloseable {
     private final long mostBytes;
-    private final Arena arena = Arena.ofShared();
+    private Arena arena = Arena.ofShared();
     private final Map<String, Held> files = new ConcurrentHashMap<>();
 
     /** A matrix of over {@code mostBytes} goes to disk after all. */
@@ -27,6 +27,13 @@ public final class HeldShards implements AutoCloseable {
 
     public boolean isEmpty() {
         return files.isEmpty();
+    }
+
+    /** Drops all that has been written. */
+    public void clear() {
+        files.clear();
+        arena.close();
+        arena = Arena.ofShared();
     }
 
     ShardFile.Writer create(String name) {

@@ -55,24 +55,33 @@ public final class Tiling {
         return shards;
     }
 
-    /** The same for a sparse one. {@code rowStart} gives the entries before a row of the tall form, and is asked in order. */
+    public static long sparseBytes(MatrixShape shape, long entries) {
+        return entries * (Integer.BYTES + shape.precision().bytes()) + shape.longSide() * Integer.BYTES;
+    }
+
+    /** Whether the row of the entries from start to end is in this shard or before. A shard ends at the row start nearest to its share. */
+    public static boolean endsIn(int shard, int shards, long total, long start, long end) {
+        long cut = (long) ((double) total * (shard + 1) / shards);
+        return end <= cut || cut - start > end - cut;
+    }
+
+    /** The tiles of each shard of a sparse matrix. {@code rowStart} gives the entries before a row of the tall form, and is asked in order. */
     public static List<List<TileShape>> sparse(MatrixShape shape, long total, LongUnaryOperator rowStart) {
         long length = shape.longSide();
-        long bytes = total * (Integer.BYTES + shape.precision().bytes()) + length * Integer.BYTES;
+        long bytes = sparseBytes(shape, total);
         long tileEntries = tileEntries(shape, tileBytesFor((double) bytes));
         List<List<TileShape>> shards = new ArrayList<>();
         long row = 0;
         long start = rowStart.applyAsLong(0);
         long end = rowStart.applyAsLong(1);
         for (int shard = 1, count = shardsFor(bytes); shard <= count; shard++) {
-            long cut = (long) ((double) total * shard / count);
+
             long last = total == 0 ? length * shard / count : length;
             List<TileShape> tiles = new ArrayList<>();
             long longest = tileEntries;
             int rows = 0;
             long entries = 0;
-            // A shard ends at the row whose start is nearest to its share of the entries.
-            for (; row < last && (shard == count || total == 0 || end <= cut || cut - start > end - cut); row++) {
+            for (; row < last && (shard == count || total == 0 || endsIn(shard - 1, count, total, start, end)); row++) {
                 long next = Math.min(end - start, shape.shortSide());
                 if (rows > 0 && (endsBefore(rows, entries, next, tileEntries) || next > longest)) {
                     tiles.add(shape.tile(row - rows, rows, entries));
