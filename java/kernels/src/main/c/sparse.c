@@ -1,5 +1,5 @@
 // Passes over CSR rows. X and Z are kept as lines: the LINE_BYTES that one column of the matrix has in each, so that an
-// entry finds all that it needs in one place. This source is compiled for each size of a line.
+// entry finds all that it needs in one place. This source is compiled for each size of a line and of an index.
 //
 // Lines are `step` values apart. Where a column's X and Z lie side by side, the gather brings in what the scatter
 // needs.
@@ -7,6 +7,14 @@
 
 #define SIZED_(name, bytes) KERNEL(name##bytes)
 #define SIZED(name, bytes) SIZED_(name, bytes)
+
+#if INDEX_BYTES == 2
+typedef uint16_t column_index;
+#define ROWS SIZED(short_rows, LINE_BYTES)
+#else
+typedef int32_t column_index;
+#define ROWS SIZED(rows, LINE_BYTES)
+#endif
 
 enum {
     LINE = LINE_BYTES / REAL_BYTES,
@@ -28,7 +36,7 @@ INLINE void fetch(const real *lines, int64_t step, int32_t column, const int byt
 }
 
 // The product of one row with X. It fetches `fetched` bytes for the entry `ahead` places on, across the ends of rows.
-INLINE Line gather(int64_t first, int64_t end, const int32_t *indices, const stored *values, const real *x,
+INLINE Line gather(int64_t first, int64_t end, const column_index *indices, const stored *values, const real *x,
                    int64_t step, int64_t ahead, const int fetched) {
     Line even;
     Line odd;
@@ -55,7 +63,7 @@ INLINE Line gather(int64_t first, int64_t end, const int32_t *indices, const sto
     return even;
 }
 
-INLINE void scatter(int64_t first, int64_t end, const int32_t *indices, const stored *values, Line y, real *z,
+INLINE void scatter(int64_t first, int64_t end, const column_index *indices, const stored *values, Line y, real *z,
                     int64_t step, int64_t ahead, const int fetched) {
     for (int64_t entry = first; entry < end; entry++) {
         fetch(z, step, indices[entry + ahead], fetched);
@@ -68,7 +76,7 @@ INLINE void scatter(int64_t first, int64_t end, const int32_t *indices, const st
 }
 
 // The first entry of a row that is not left of `column`.
-INLINE int64_t entry_at(int64_t first, int64_t end, const int32_t *indices, int64_t column) {
+INLINE int64_t entry_at(int64_t first, int64_t end, const column_index *indices, int64_t column) {
     for (int64_t count = end - first; count > 0;) {
         const int64_t half = count / 2;
         const int before = indices[first + half] < column;
@@ -87,8 +95,8 @@ INLINE int is_sampled(int64_t row) {
 
 // Moves lines of Z to `totals`. With `slots`, those are lines in the order of their first use, so that few pages are
 // touched: slots[0] counts them, and slots[1 + column] is a column's, from 1. Without, they are a matrix like Z.
-static void drain(int64_t count, const int32_t *columns, int64_t cols, real *z, int64_t step, real *totals, int64_t ldt,
-                  int32_t *slots) {
+static void drain(int64_t count, const column_index *columns, int64_t cols, real *z, int64_t step, real *totals,
+                  int64_t ldt, int32_t *slots) {
     for (int64_t entry = 0; entry < count; entry++) {
         const int64_t column = columns[entry];
         real *line = z + column * step;
@@ -108,10 +116,9 @@ static void drain(int64_t count, const int32_t *columns, int64_t cols, real *z, 
 // written to y if there is one; without, it is read from y. With z, it is added to the lines from `left` up to `right`,
 // or to all if `right` is negative. `distance` is how many entries ahead lines are fetched, among the `entries` of the
 // tile; 0 for never.
-void SIZED(rows, LINE_BYTES)(int64_t rows, int64_t first_row, const int32_t *starts, const int32_t *indices,
-                             const stored *values, int64_t entries, int64_t distance, int64_t cols, const real *x,
-                             real *y, int64_t ldy, real *z, int64_t step, int64_t left, int64_t right, real *totals,
-                             int64_t ldt, int32_t *slots) {
+void ROWS(int64_t rows, int64_t first_row, const int32_t *starts, const column_index *indices, const stored *values,
+          int64_t entries, int64_t distance, int64_t cols, const real *x, real *y, int64_t ldy, real *z, int64_t step,
+          int64_t left, int64_t right, real *totals, int64_t ldt, int32_t *slots) {
     for (int64_t row = 0; row < rows; row++) {
         int64_t first = starts[row];
         int64_t end = starts[row + 1];
@@ -154,6 +161,7 @@ void SIZED(rows, LINE_BYTES)(int64_t rows, int64_t first_row, const int32_t *sta
     }
 }
 
+#if INDEX_BYTES == 4
 // Starts `count` pairs of lines: those of X from the rows of `from` if there is one, and those of Z as zeros.
 void SIZED(pack, LINE_BYTES)(int64_t count, int64_t cols, const real *from, int64_t ld, real *x, real *z,
                              int64_t step) {
@@ -190,3 +198,4 @@ void SIZED(unpack, LINE_BYTES)(int64_t count, int64_t cols, real *z, int64_t ste
         }
     }
 }
+#endif

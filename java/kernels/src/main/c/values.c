@@ -145,19 +145,19 @@ void KERNEL(sparse_moments)(const int32_t *indices, const real *values, double *
     }
 }
 
-// to = (from · unit − mean) · gain, with a mean and a gain for each column, or for each row.
-void KERNEL(standardise)(const real *restrict from, real *restrict to, const double *means, const double *gains,
-                         int64_t rows, int64_t cols, int64_t by_row, int64_t unit_bits) {
+// value = (value · unit − mean) · gain, with a mean and a gain for each column, or for each row.
+void KERNEL(standardise)(real *restrict values, const double *means, const double *gains, int64_t rows, int64_t cols,
+                         int64_t by_row, int64_t unit_bits) {
     double unit = 0;
     memcpy(&unit, &unit_bits, sizeof unit);
-    for (int64_t row = 0; row < rows; row++, from += cols, to += cols) {
+    for (int64_t row = 0; row < rows; row++, values += cols) {
         if (by_row) {
             for (int64_t j = 0; j < cols; j++) {
-                to[j] = (real)((from[j] * unit - means[row]) * gains[row]);
+                values[j] = (real)((values[j] * unit - means[row]) * gains[row]);
             }
         } else {
             for (int64_t j = 0; j < cols; j++) {
-                to[j] = (real)((from[j] * unit - means[j]) * gains[j]);
+                values[j] = (real)((values[j] * unit - means[j]) * gains[j]);
             }
         }
     }

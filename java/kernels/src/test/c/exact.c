@@ -20,13 +20,14 @@ Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(stat
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
     KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), KERNEL(calls_inner32), KERNEL(calls_inner64),
     KERNEL(calls_combine32), KERNEL(calls_combine64), CHECK(spread), CHECK(gather), CHECK(scatter), CHECK(dense),
-    KERNEL(sparse_moments), KERNEL(fill_gaps), KERNEL(widen), KERNEL(narrow);
+    KERNEL(sparse_moments), KERNEL(fill_gaps), KERNEL(widen), KERNEL(narrow), KERNEL(short_rows16),
+    KERNEL(short_rows32), KERNEL(short_rows64), KERNEL(short_rows128);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
 #else
 #define SINGLE(name) KERNEL(name##8)
 #endif
-Kernel SINGLE(rows), SINGLE(pack), SINGLE(unpack);
+Kernel SINGLE(rows), SINGLE(short_rows), SINGLE(pack), SINGLE(unpack);
 
 static int64_t call(Kernel *kernel, const int64_t w[WORDS]) {
     return kernel(w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8], w[9], w[10], w[11], w[12], w[13], w[14], w[15],
@@ -126,8 +127,15 @@ static Csr csr(int64_t rows, int64_t width) {
     return a;
 }
 
-static void sparse(Kernel *const kernels[3], int64_t line, int64_t cols, int64_t distance) {
+// The kernels are rows, pack, unpack and short_rows.
+static void sparse(Kernel *const kernels[4], int64_t line, int64_t cols, int64_t distance, int short_indices) {
     const Csr a = csr(600, 71);
+    uint16_t *shorts = zeros(a.entries, 2);
+    for (int64_t entry = 0; entry < a.entries; entry++) {
+        shorts[entry] = (uint16_t)a.indices[entry];
+    }
+    const int64_t indices = short_indices ? AT(shorts) : AT(a.indices);
+    Kernel *rows = kernels[short_indices ? 3 : 0];
     const int64_t n = a.width;
     const real *x = reals(n * cols);
     const real *y = product(a.rows, n, cols, a.full, n, 1, x);
@@ -138,8 +146,8 @@ static void sparse(Kernel *const kernels[3], int64_t line, int64_t cols, int64_t
     real *own_y = reals(a.rows * cols);
     real *own_z = zeros(n * cols, REAL_BYTES);
     CALL(kernels[1], n, cols, AT(x), n, AT(lines), AT(lines + line), 2 * line);
-    CALL(kernels[0], a.rows, 0, AT(a.starts), AT(a.indices), AT(a.values), a.entries, distance, cols, AT(lines),
-         AT(own_y), a.rows, AT(lines + line), 2 * line, 0, -1, AT(totals), 0, AT(slots));
+    CALL(rows, a.rows, 0, AT(a.starts), indices, AT(a.values), a.entries, distance, cols, AT(lines), AT(own_y), a.rows,
+         AT(lines + line), 2 * line, 0, -1, AT(totals), 0, AT(slots));
     CALL(kernels[2], n, cols, AT(lines + line), 2 * line, AT(totals), AT(slots + 1), AT(own_z), n);
     expect(slots[0] > 0, 1, "the sample of rows");
     expect_all(own_y, y, a.rows * cols, 1, "Y of rows");
@@ -147,8 +155,8 @@ static void sparse(Kernel *const kernels[3], int64_t line, int64_t cols, int64_t
 
     CALL(kernels[1], n, cols, 0, 0, AT(lines), AT(lines + n * line), line);
     for (int64_t left = 0; left < n; left += 32) {
-        CALL(kernels[0], a.rows, 0, AT(a.starts), AT(a.indices), AT(a.values), a.entries, distance, cols, 0, AT(y),
-             a.rows, AT(lines + n * line), line, left, least(n, left + 32), AT(own_z), n, 0);
+        CALL(rows, a.rows, 0, AT(a.starts), indices, AT(a.values), a.entries, distance, cols, 0, AT(y), a.rows,
+             AT(lines + n * line), line, left, least(n, left + 32), AT(own_z), n, 0);
     }
     CALL(kernels[2], n, cols, AT(lines + n * line), line, 0, 0, AT(own_z), n);
     expect_all(own_z, z, n * cols, 2, "Z of rows, by columns");
@@ -202,7 +210,8 @@ static void values(int64_t rows, int64_t cols) {
     CALL(KERNEL(statistics), AT(found), AT(a), count);
     CALL(KERNEL(moments), AT(a), AT(means), AT(sums), AT(zeros(cols, 8)), rows, cols, unit_bits);
     CALL(KERNEL(transpose), AT(a), AT(b), rows, cols, rows);
-    CALL(KERNEL(standardise), AT(a), AT(c), AT(means), AT(means), rows, cols, 0, unit_bits);
+    memcpy(c, a, (size_t)count * REAL_BYTES);
+    CALL(KERNEL(standardise), AT(c), AT(means), AT(means), rows, cols, 0, unit_bits);
     CALL(KERNEL(drain), rows, cols, AT(b), rows, AT(wide), rows);
     CALL(KERNEL(round), rows, cols, AT(wide), rows, AT(b), rows);
     CALL(KERNEL(add), rows, cols, AT(b), rows, AT(sum), rows);
@@ -362,15 +371,17 @@ int main(void) {
         calls(KERNEL(calls_inner64), KERNEL(calls_combine64), 1 + 5 * i, lengths[i], 64 / REAL_BYTES - i % 3);
         sparse_checker(lengths[i] % 100, 4 + 8 * i);
     }
-    Kernel *const sized[][3] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack)},
-                                {KERNEL(rows16), KERNEL(pack16), KERNEL(unpack16)},
-                                {KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32)},
-                                {KERNEL(rows64), KERNEL(pack64), KERNEL(unpack64)},
-                                {KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128)}};
+    Kernel *const sized[][4] = {{SINGLE(rows), SINGLE(pack), SINGLE(unpack), SINGLE(short_rows)},
+                                {KERNEL(rows16), KERNEL(pack16), KERNEL(unpack16), KERNEL(short_rows16)},
+                                {KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(short_rows32)},
+                                {KERNEL(rows64), KERNEL(pack64), KERNEL(unpack64), KERNEL(short_rows64)},
+                                {KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), KERNEL(short_rows128)}};
     for (int i = 0; i < COUNT(sized); i++) {
         const int64_t line = i ? (8 << i) / REAL_BYTES : 1;
-        sparse(sized[i], line, line, 128);
-        sparse(sized[i], line, line / 2 + 1, 0);
+        for (int short_indices = 0; short_indices < 2; short_indices++) {
+            sparse(sized[i], line, line, 128, short_indices);
+            sparse(sized[i], line, line / 2 + 1, 0, short_indices);
+        }
     }
     printf("%lld values agree\n", (long long)compared);
     return 0;

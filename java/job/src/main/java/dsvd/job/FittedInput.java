@@ -22,12 +22,14 @@ import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.TileSource;
 import dsvd.matrix.tile.TileStore;
 import dsvd.matrix.transform.Clip;
+import dsvd.matrix.transform.ColumnStep;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.RegressOut;
 import dsvd.matrix.transform.RowTotals;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformStep;
 import dsvd.solver.Solver;
+import dsvd.solver.transform.EarlyMoments;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -55,6 +57,7 @@ final class FittedInput implements AutoCloseable {
     private final FittedParameters parameters;
 
     private double[] weights = {};
+    private @Nullable EarlyMoments moments;
     private @Nullable HostAllocation room;
     private @Nullable MatrixSource held;
     private @Nullable Regression regression;
@@ -86,6 +89,13 @@ final class FittedInput implements AutoCloseable {
             if (kept != null) {
                 var _ = parameters.mask(side.keptFile(), side, () -> kept);
             }
+        }
+        if (asked.has(ColumnStep.class)
+                && !asked.has(RegressOut.class)
+                && !input.shape().transposed()
+                && preparation.kept(Side.COLUMNS) <= EarlyMoments.MOST_COLUMNS) {
+            moments = new EarlyMoments();
+            preparation.show(moments);
         }
         hold(spare, rereads);
         steps.replaceAll(step -> step instanceof RegressOut given ? regress(given, tolerance) : step);
@@ -175,6 +185,7 @@ final class FittedInput implements AutoCloseable {
                 weights,
                 start,
                 residuals == null ? regression : null,
+                moments,
                 costs.stream().mapToLong(SourcePasses::passes).sum(),
                 costs.stream().mapToLong(SourcePasses::bytesRead).sum());
     }

@@ -43,6 +43,9 @@ import org.jspecify.annotations.Nullable;
 /** Decides how one rank's tiles are transformed and held in one attempt. Every rank makes the same calls. */
 record LayoutPlanner(
         MatrixSource source, Request request, Solver.Prelude prelude, Resources resources, Collectives collectives) {
+    /** Tiles that stay on disk are copied once more in every pass to shorten their indices, so enough must leave it. */
+    private static final double MOST_LEFT_ON_DISK = 0.75;
+
     /** The matrix after its column steps, and how this rank's tiles of it are to be held. */
     record Layout(
             TransformedMatrix matrix,
@@ -61,7 +64,7 @@ record LayoutPlanner(
                 resources.threads());
         DistributedPlanner planner =
                 new DistributedPlanner(shape(), source.storedBits(), request, own, collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + preludeBytes(), false);
+        planner.reserve(resources.reservedBytes() + preludeBytes());
         TileSource largest = IntStream.range(0, collectives.size())
                 .mapToObj(rank -> source.share(rank, collectives.size()))
                 .max(Comparator.comparingLong(TileSource::bytes))
@@ -87,7 +90,7 @@ record LayoutPlanner(
         double rescaling = Rescaling.factorFor(known.norm(), shape().precision());
         DistributedPlanner planner = new DistributedPlanner(
                 shape(), source.storedBits(), request, machine(), collectives, resources.threads());
-        planner.reserve(resources.reservedBytes() + preludeBytes() + source.readerBytes(), rescaling != 1);
+        planner.reserve(resources.reservedBytes() + preludeBytes() + source.readerBytes());
         boolean fitsLater = from.fit != null;
         if (request.standardises() || request.orthogonal()) {
             // These read the matrix before the tiles' final sizes are known. A hopeless budget is refused first.
@@ -102,7 +105,8 @@ record LayoutPlanner(
                         : TransformedMatrix.fit(
                                 shape(),
                                 request.transform(),
-                                new TransformedMatrix.Given(prelude.weights(), prelude.fit(), known.maxAbs()),
+                                new TransformedMatrix.Given(
+                                        prelude.weights(), prelude.fit(), prelude.moments(), known.maxAbs()),
                                 scanOf.apply(stored),
                                 rows,
                                 collectives);
@@ -154,7 +158,29 @@ record LayoutPlanner(
             @Nullable MethodSizes pinned) {
         TileSource tiles =
                 request.orthogonal() ? ColumnSlices.of(scanOf.apply(whole), shape().storage(), ranges()) : whole;
-        return new Planned(tiles, planner.plan(units(tiles.tiles()), whole.tiles(), pinned));
+        Plan plan = planner.plan(units(tiles.tiles()), whole.tiles(), pinned);
+        if (!mayShorten(plan)) {
+            return new Planned(tiles, plan);
+        }
+        CompactTiles shorter = CompactTiles.shortened(shape(), whole, () -> scanOf.apply(whole));
+        return planner.planCompact(units(shorter.shapes()), whole.tiles(), shorter.scanBytes(), plan.sizes())
+                .filter(other -> shareOnDisk(other) <= MOST_LEFT_ON_DISK * shareOnDisk(plan))
+                .map(other -> new Planned(shorter.source().get(), other))
+                .orElse(new Planned(tiles, plan));
+    }
+
+    /** Indices of 16 bits are for the CPU's passes, and pay only by keeping more of the matrix off the disk. */
+    private boolean mayShorten(Plan plan) {
+        return shape().storage() == Storage.SPARSE
+                && shape().shortSide() <= Encoding.SHORT_COLUMNS
+                && resources.device().footprint().sharesHostMemory()
+                && !request.orthogonal()
+                && plan.sizes().gramGrid() == 0
+                && plan.diskBytes() > 0;
+    }
+
+    private static double shareOnDisk(Plan plan) {
+        return (double) plan.diskBytes() / (double) plan.work().bytes();
     }
 
     private long preludeBytes() {

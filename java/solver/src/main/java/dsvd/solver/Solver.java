@@ -32,6 +32,7 @@ import dsvd.solver.stream.BatchStreamInputs;
 import dsvd.solver.stream.PassCounter;
 import dsvd.solver.stream.Readers;
 import dsvd.solver.stream.TileScan;
+import dsvd.solver.transform.EarlyMoments;
 import dsvd.solver.transform.Rescaling;
 import dsvd.solver.transform.RunningFit;
 import dsvd.solver.transform.TransformedMatrix;
@@ -66,9 +67,10 @@ public final class Solver {
             double[] weights,
             @Nullable Path start,
             @Nullable Regression fit,
+            @Nullable EarlyMoments moments,
             long passes,
             long bytesRead) {
-        public static final Prelude NONE = new Prelude(new double[0], null, null, 0, 0);
+        public static final Prelude NONE = new Prelude(new double[0], null, null, null, 0, 0);
     }
 
     private final MatrixSource source;

@@ -140,6 +140,30 @@ class StreamingTest {
                 .isBetween(0.9, 1.0);
     }
 
+    @ParameterizedTest
+    @CsvSource({"1, false", "2, true"})
+    void indicesAreShortenedWhereThatKeepsTheMatrixOffTheDisk(int ranks, boolean standardised) {
+        Job job = new Job(
+                        Sample.of(folder, Matrices.decaying(20_000, 150, 0.3, 1), Storage.SPARSE, Precision.FLOAT32), 3)
+                .with(same -> same.method = Method.LANCZOS);
+        job.ranks = ranks;
+        job.center = job.scale = standardised;
+        Result roomy = job.run();
+        long plain = roomy.outcome().plan().work().bytes();
+        long least = job.with(same -> same.memory = ByteSize.MB).leastMemory();
+        job.memory = least;
+        Result tight = job.run();
+        while (tight.outcome().plan().work().bytes() == plain
+                && tight.outcome().plan().diskBytes() > 0) {
+            job.memory += plain / 8;
+            tight = job.run();
+        }
+        assertThat((double) tight.outcome().plan().work().bytes() / (double) plain)
+                .isBetween(0.75, 0.77);
+        tight.assertHonest();
+        tight.assertSameAs(roomy, 1e-2);
+    }
+
     @Test
     void whatFitsStaysResident() {
         Job job = new Job(sample(Storage.DENSE, 3000, 400), 4).with(same -> same.method = Method.LANCZOS);

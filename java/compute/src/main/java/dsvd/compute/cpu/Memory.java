@@ -1,5 +1,6 @@
 package dsvd.compute.cpu;
 
+import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
@@ -22,6 +23,10 @@ final class Memory {
     private static final long LEAST_FOR_MEMSET = 2048;
 
     private Memory() {}
+
+    static char getChar(long address) {
+        return ALL.get(JAVA_CHAR_UNALIGNED, address & IN_RANGE);
+    }
 
     static int getInt(long address) {
         return ALL.get(JAVA_INT_UNALIGNED, address & IN_RANGE);

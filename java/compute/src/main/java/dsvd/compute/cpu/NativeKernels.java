@@ -27,7 +27,7 @@ final class NativeKernels extends Kernels {
 
     private static final int DISTANCE = 128;
 
-    private record Sparse(NativeFunction rows, NativeFunction pack, NativeFunction unpack) {}
+    private record Sparse(NativeFunction rows, NativeFunction shortRows, NativeFunction pack, NativeFunction unpack) {}
 
     private final NativeFunction inner;
     private final NativeFunction combine;
@@ -69,6 +69,7 @@ final class NativeKernels extends Kernels {
                     line,
                     new Sparse(
                             tier.function("rows" + line, size),
+                            tier.function("short_rows" + line, size),
                             tier.function("pack" + line, size),
                             tier.function("unpack" + line, size)));
         }
@@ -186,8 +187,7 @@ final class NativeKernels extends Kernels {
     private void rows(
             CsrRows a, Lines lines, long x, @Nullable Panel y, @Nullable SecondLevel level, long left, long right) {
         SecondLevel totals = level == null ? SecondLevel.NONE : level;
-        of(lines)
-                .rows
+        (a.shortIndices() ? of(lines).shortRows : of(lines).rows)
                 .call(
                         a.count(),
                         a.firstRow(),
@@ -215,6 +215,9 @@ final class NativeKernels extends Kernels {
 
     @Override
     void addGram(CsrRows a, GramStrips.Part part) {
+        if (a.shortIndices()) {
+            throw new IllegalArgumentException("the Gram sum takes plain tiles");
+        }
         gram.call(
                 a.count(),
                 a.starts(),

@@ -11,6 +11,7 @@ import dsvd.compute.Products;
 import dsvd.compute.SparseGram;
 import dsvd.compute.testing.Operands;
 import dsvd.kernels.Tier;
+import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import java.util.List;
@@ -58,24 +59,33 @@ class KernelsTest {
     @ParameterizedTest
     @MethodSource("tiers")
     void densePasses(Tier tier, Precision precision) {
-        passes(tier, precision, Storage.DENSE, 515, 149, 1, 1, 5, 8, 19);
-        passes(tier, precision, Storage.DENSE, 29, 4111, 1, 3, 40);
+        passes(tier, precision, Storage.DENSE, Encoding.PLAIN, 515, 149, 1, 1, 5, 8, 19);
+        passes(tier, precision, Storage.DENSE, Encoding.PLAIN, 29, 4111, 1, 3, 40);
     }
 
     /** Every size of a line, with X in the cache and fetched ahead. */
     @ParameterizedTest
     @MethodSource("tiers")
     void sparsePasses(Tier tier, Precision precision) {
-        passes(tier, precision, Storage.SPARSE, 1100, 75, 0.1, 1, 2, 3, 7, 13, 32, 33, 50);
-        passes(tier, precision, Storage.SPARSE, 11, 17_000, 0.004, 4, 9);
+        for (Encoding encoding : List.of(Encoding.PLAIN, Encoding.SHORT_INDICES)) {
+            passes(tier, precision, Storage.SPARSE, encoding, 1100, 75, 0.1, 1, 2, 3, 7, 13, 32, 33, 50);
+            passes(tier, precision, Storage.SPARSE, encoding, 11, Encoding.SHORT_COLUMNS, 0.001, 4, 9);
+        }
     }
 
     private static void passes(
-            Tier tier, Precision precision, Storage storage, int rows, int width, double density, int... columns) {
+            Tier tier,
+            Precision precision,
+            Storage storage,
+            Encoding encoding,
+            int rows,
+            int width,
+            double density,
+            int... columns) {
         try (Device device = new CpuDevice(2, tier);
                 Operands on = new Operands(device, precision)) {
             HostMatrix a = on.random(rows, width, density);
-            Batch batch = on.batch(a, storage, 0, rows, rows - 7);
+            Batch batch = on.batch(a, storage, encoding, 0, rows, rows - 7);
             for (int cols : columns) {
                 HostMatrix x = on.random(width, cols);
                 HostMatrix product = Operands.product(a, x);

@@ -8,6 +8,8 @@ import dsvd.compute.Batch;
 import dsvd.compute.Device;
 import dsvd.compute.HostMatrix;
 import dsvd.compute.Panel;
+import dsvd.kernels.Tier;
+import dsvd.matrix.tile.CodeLoops;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
@@ -83,6 +85,10 @@ public final class Operands implements AutoCloseable {
 
     /** The rows {@code first} to {@code end} of A, in tiles of {@code tileRows}. */
     public Batch batch(HostMatrix a, Storage storage, int first, int end, int tileRows) {
+        return batch(a, storage, Encoding.PLAIN, first, end, tileRows);
+    }
+
+    public Batch batch(HostMatrix a, Storage storage, Encoding encoding, int first, int end, int tileRows) {
         List<Batch.Placed> tiles = new ArrayList<>();
         for (int top = first; top < end; top += tileRows) {
             HostMatrix rows =
@@ -95,7 +101,12 @@ public final class Operands implements AutoCloseable {
             try (Arena arena = Arena.ofConfined()) {
                 Tile tile = new Tile(shape, arena.allocate(shape.bytes(), 64));
                 fill(tile, rows);
-                tiles.add(new Batch.Placed(shape, place(tile.body()).address()));
+                if (!encoding.equals(Encoding.PLAIN)) {
+                    Tile plain = tile;
+                    tile = new Tile(shape.in(encoding), arena.allocate(shape.bytes(), 64));
+                    new CodeLoops(Tier.chosen(), precision).narrow(plain, tile);
+                }
+                tiles.add(new Batch.Placed(tile.shape(), place(tile.body()).address()));
             }
         }
         return new Batch(tiles);

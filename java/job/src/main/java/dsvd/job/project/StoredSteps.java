@@ -9,6 +9,7 @@ import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.prepare.Preparation;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.result.Summary;
+import dsvd.matrix.transform.Bounds;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.FeatureType;
@@ -31,7 +32,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -157,7 +157,10 @@ final class StoredSteps implements StepParameters {
                 }
             });
         } else if (transform.has(Clip.class)) {
-            bound(used, column -> loadings.map(target.applyAsInt(column)));
+            matrix.cost().hold(Bounds.BYTES_PER_COLUMN * source.cols());
+            matrix.rewrite(new Bounds(
+                    Side.COLUMNS.length(source),
+                    column -> used.get(column) ? loadings.map(target.applyAsInt(column)) : ColumnMap.IDENTITY)::apply);
         }
         int[] targets = used.stream().map(target).toArray();
         BitSet present = new BitSet();
@@ -179,21 +182,6 @@ final class StoredSteps implements StepParameters {
                     .warn("rows are normalised without " + fewer
                             + " columns that counted in the totals of the result.");
         }
-    }
-
-    private void bound(BitSet used, IntFunction<ColumnMap> maps) {
-        double[] lows = matrix.vector(Side.COLUMNS);
-        double[] highs = matrix.vector(Side.COLUMNS);
-        used.stream().forEach(column -> {
-            lows[column] = maps.apply(column).low();
-            highs[column] = maps.apply(column).high();
-        });
-        matrix.rewrite(line -> {
-            for (int i = 0; i < line.count; i++) {
-                line.values[i] =
-                        ColumnMap.bounded(line.values[i], lows[(int) line.column(i)], highs[(int) line.column(i)]);
-            }
-        });
     }
 
     @Override

@@ -32,6 +32,12 @@ public final class Preparation implements AutoCloseable {
         double value(int variant, int code);
     }
 
+    /** Sees the prepared tiles in the pass that measures them, if there is one. Each worker takes its own in a fixed order. */
+    @FunctionalInterface
+    public interface Onlooker {
+        void see(int worker, Tile tile);
+    }
+
     final SourcePasses passes;
     final Map<Side, BitSet> masks = new EnumMap<>(Side.class);
 
@@ -40,6 +46,8 @@ public final class Preparation implements AutoCloseable {
 
     /** For the prepared tiles. */
     MemorySegment room = MemorySegment.NULL;
+
+    Onlooker onlooker = (_, _) -> {};
 
     private final MatrixSource source;
     private final List<Line.Rewrite> stages = new ArrayList<>();
@@ -297,6 +305,10 @@ public final class Preparation implements AutoCloseable {
                 }
             }
         }
+    }
+
+    public void show(Onlooker given) {
+        onlooker = given;
     }
 
     /** {@link #result()}, whose tiles may stay in {@code spare} memory. Only the part that they fill is counted. */

@@ -118,6 +118,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                 if (index >= 0) {
                     Tile tile = make(worker, index, buffers.get(worker.number()));
                     tiles.set(index, tile.shape());
+                    preparation.onlooker.see(worker.number(), tile);
                     long before = passes.share.tiles().get(origin).bytes();
                     store.keep(
                             index,

@@ -2,6 +2,7 @@ package dsvd.matrix.tile;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT_UNALIGNED;
 
 import dsvd.kernels.NativeFunction;
@@ -103,8 +104,14 @@ public final class CodeLoops {
         };
     }
 
-    /** Writes the codes of a plain dense tile, whose values are all finite numbers of the compact one's type. */
+    /** Writes a plain tile in another encoding. The values of a dense one are all finite numbers of the compact one's type. */
     public void narrow(Tile plain, Tile compact) {
+        if (plain.shape().storage() == Storage.SPARSE) {
+            compact.offsets().copyFrom(plain.offsets());
+            compact.values().copyFrom(plain.values());
+            shortenLoop(plain.indices(), compact.indices(), (int) plain.shape().entries());
+            return;
+        }
         Codes type = compact.shape().encoding().codes();
         long count = compact.shape().entries();
         MemorySegment values = plain.values().asSlice(0, count * precision.bytes());
@@ -123,6 +130,12 @@ public final class CodeLoops {
                         at,
                         type == Codes.FLOAT16 ? Float.floatToFloat16((float) value) : (short) (int) value);
             }
+        }
+    }
+
+    private static void shortenLoop(MemorySegment indices, MemorySegment to, int count) {
+        for (int at = 0; at < count; at++) {
+            to.setAtIndex(JAVA_CHAR_UNALIGNED, at, (char) indices.getAtIndex(JAVA_INT_UNALIGNED, at));
         }
     }
 

@@ -1,16 +1,25 @@
 package dsvd.matrix.tile;
 
 /**
- * How a dense tile holds its values, apart from the {@link Precision} that they are computed in. A compact one has its codes row by
+ * How a tile holds its values, apart from the {@link Precision} that they are computed in, and its indices. A compact dense one has its codes row by
  * row, each row from a new byte on, and then the parameters that give them their values, in that precision.
  *
  * <p>An encoding changes neither the cuts of a matrix nor its fingerprint: both are those of its {@link #PLAIN} tiles.
  */
-public record Encoding(Codes codes, Centring centring) {
+public record Encoding(Codes codes, Centring centring, int indexBytes) {
     public static final Encoding PLAIN = new Encoding(Codes.REAL, Centring.NONE);
 
     /** Its parameters are the four values of each row. */
     public static final Encoding TWO_BITS = new Encoding(Codes.TWO_BITS, Centring.NONE);
+
+    /** For a sparse tile of up to {@link #SHORT_COLUMNS}, whose indices are unsigned numbers of 16 bits. */
+    public static final Encoding SHORT_INDICES = new Encoding(Codes.REAL, Centring.NONE, Character.BYTES);
+
+    public static final int SHORT_COLUMNS = 1 << Character.SIZE;
+
+    public Encoding(Codes codes, Centring centring) {
+        this(codes, centring, Integer.BYTES);
+    }
 
     /** The type of a code, with its number in {@code encodings.c} and {@code widen.c}. Numbers are in this machine's byte order. */
     public enum Codes {
@@ -57,6 +66,7 @@ public record Encoding(Codes codes, Centring centring) {
         }
     }
 
+    /** Whether it has codes in place of values. */
     public boolean isCompact() {
         return codes != Codes.REAL;
     }

@@ -19,7 +19,7 @@ public record Tile(TileShape shape, MemorySegment body) {
 
     /** The column indices of a sparse tile. */
     public MemorySegment indices() {
-        return body.asSlice(shape.indicesAt(), 4 * shape.entries());
+        return body.asSlice(shape.indicesAt(), shape.encoding().indexBytes() * shape.entries());
     }
 
     public MemorySegment values() {
@@ -40,7 +40,7 @@ public record Tile(TileShape shape, MemorySegment body) {
     public void clearGaps() {
         if (shape.storage() == Storage.SPARSE) {
             clear(4L * (shape.rows() + 1), shape.indicesAt());
-            clear(shape.indicesAt() + 4 * shape.entries(), shape.valuesAt());
+            clear(shape.indicesAt() + indices().byteSize(), shape.valuesAt());
         }
         clear(shape.valuesAt() + values().byteSize(), shape.bytes());
     }
@@ -65,7 +65,7 @@ public record Tile(TileShape shape, MemorySegment body) {
         return (int) crc.getValue();
     }
 
-    /** Whether every offset and index is in range. Kernels and cuSPARSE rely on that without checking. */
+    /** Whether every offset and index of a plain tile is in range. Kernels and cuSPARSE rely on that without checking. */
     public boolean inRange() {
         if (shape.storage() == Storage.DENSE) {
             return true;

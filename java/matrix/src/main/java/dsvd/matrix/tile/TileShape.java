@@ -4,7 +4,7 @@ package dsvd.matrix.tile;
  * Where a tile lies in the tall form, and where its arrays lie in its body.
  *
  * <p>A body is one run of bytes, the same on disk, in memory and on a device. A dense one is {@code rows × cols} values,
- * row by row, unless its {@link Encoding} is compact. A sparse one is CSR: {@code rows + 1} int32 offsets from 0, then int32 column indices that rise within
+ * row by row, unless its {@link Encoding} is compact. A sparse one is CSR: {@code rows + 1} int32 offsets from 0, then column indices, int32 in a plain tile, that rise within
  * each row, then the values. Each array starts at a multiple of {@link #ALIGNMENT}, and the gaps are zero.
  *
  * @param entries the stored values: {@code rows × cols} in a dense tile
@@ -17,7 +17,10 @@ public record TileShape(
 
     public TileShape {
         if (encoding.isCompact() && storage != Storage.DENSE) {
-            throw new IllegalArgumentException("only dense tiles are compact");
+            throw new IllegalArgumentException("only dense tiles have codes");
+        }
+        if (encoding.indexBytes() < Integer.BYTES && cols > Encoding.SHORT_COLUMNS) {
+            throw new IllegalArgumentException(cols + " columns need indices of 32 bits");
         }
     }
 
@@ -49,7 +52,7 @@ public record TileShape(
 
     /** The byte offset of the values. */
     public long valuesAt() {
-        return storage == Storage.DENSE ? 0 : indicesAt() + align(4 * entries);
+        return storage == Storage.DENSE ? 0 : indicesAt() + align(encoding.indexBytes() * entries);
     }
 
     /** The size of the values, or of a compact tile's codes. */

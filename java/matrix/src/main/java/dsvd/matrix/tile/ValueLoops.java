@@ -160,24 +160,22 @@ public record ValueLoops(Tier tier, Precision precision) {
     }
 
     /**
-     * {@code to = (from · unit − mean) · gain}, for two dense tiles of one shape that do not overlap.
+     * {@code value = (value · unit − mean) · gain}, in a dense tile.
      *
      * @param firstRow where the means and gains of the tile's rows start; negative if they are those of its columns
      */
-    public void standardise(Tile from, Tile to, double unit, double[] means, double[] gains, int firstRow) {
-        int rows = from.shape().rows();
-        int cols = from.shape().cols();
+    public void standardise(Tile tile, double unit, double[] means, double[] gains, int firstRow) {
+        int rows = tile.shape().rows();
+        int cols = tile.shape().cols();
         boolean byRow = firstRow >= 0;
-        MemorySegment source = from.values();
-        MemorySegment target = to.values().asSlice(0, source.byteSize());
+        MemorySegment values = tile.values();
         long skipped = (long) Double.BYTES * Math.max(0, firstRow);
         long bytes = (long) Double.BYTES * (byRow ? rows : cols);
         if (tier.isNative()) {
             function("standardise")
                     .call(
                             List.of(
-                                    source,
-                                    target,
+                                    values,
                                     ofArray(means).asSlice(skipped, bytes),
                                     ofArray(gains).asSlice(skipped, bytes)),
                             rows,
@@ -190,7 +188,7 @@ public record ValueLoops(Tier tier, Precision precision) {
             for (int col = 0; col < cols; col++) {
                 int feature = byRow ? firstRow + row : col;
                 long at = (long) row * cols + col;
-                precision.set(target, at, (precision.get(source, at) * unit - means[feature]) * gains[feature]);
+                precision.set(values, at, (precision.get(values, at) * unit - means[feature]) * gains[feature]);
             }
         }
     }

@@ -44,7 +44,8 @@ class ValueLoopsTest {
                 Arrays.toString(loops.statistics(tile.values())), Arrays.toString(sums), Arrays.toString(squares)));
         Tile out = dense(loops.precision(), rows, cols, onHeap);
         for (int firstRow : new int[] {-1, 1}) {
-            loops.standardise(tile, out, 2, some, sums, firstRow);
+            out.values().copyFrom(tile.values());
+            loops.standardise(out, 2, some, sums, firstRow);
             all.add(Arrays.toString(out.values().toArray(JAVA_INT_UNALIGNED)));
         }
         loops.transpose(dense(loops.precision(), rows + 3, cols, onHeap).values(), rows + 3, out);

@@ -31,7 +31,6 @@ public final class DistributedPlanner {
     private final Collectives collectives;
     private final int threads;
     private long reservedBytes;
-    private boolean rescaled;
 
     public DistributedPlanner(
             MatrixShape shape, int storedBits, Request request, Machine machine, Collectives collectives, int threads) {
@@ -52,10 +51,9 @@ public final class DistributedPlanner {
         return new Machine(footprint, collectives.min(memory), collectives.min(deviceMemory), rates, fewest);
     }
 
-    /** Sets aside the memory of the communicator and the reader, and buffers for tiles that are rescaled as they are read. */
-    public void reserve(long bytes, boolean forRescaling) {
+    /** Sets aside the memory of the communicator and the reader. */
+    public void reserve(long bytes) {
         reservedBytes = bytes;
-        rescaled = forRescaling;
     }
 
     /** The host memory that describing and transforming a rank's tiles takes. */
@@ -103,7 +101,7 @@ public final class DistributedPlanner {
         long rows = whole.stream().mapToLong(TileShape::rows).sum();
         long tileBytes = whole.stream().mapToLong(TileShape::bytes).max().orElse(0);
         long tiles = units.stream().mapToLong(unit -> unit.shapes().size()).sum();
-        long scan = (rescaled && !request.standardises() ? tileBytes : scanBytes) * Readers.threadsFor(threads);
+        long scan = scanBytes * Readers.threadsFor(threads);
         return new Workload(
                 shape,
                 collectives.size(),

@@ -43,26 +43,7 @@ public final class TileScan {
 
     /** The same tiles, each changed in place as it is read. The two scans share their buffers. */
     public TileScan through(Consumer<Tile> change) {
-        return new TileScan(
-                new TileSource() {
-                    @Override
-                    public List<TileShape> tiles() {
-                        return source.tiles();
-                    }
-
-                    @Override
-                    public Tile read(int index, MemorySegment buffer) {
-                        Tile tile = source.read(index, buffer);
-                        change.accept(tile);
-                        return tile;
-                    }
-
-                    @Override
-                    public boolean plain() {
-                        return source.plain();
-                    }
-                },
-                this);
+        return new TileScan(new ChangedTiles(source, change), this);
     }
 
     public List<TileShape> tiles() {

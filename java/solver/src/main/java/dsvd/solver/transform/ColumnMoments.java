@@ -132,6 +132,15 @@ public final class ColumnMoments {
         collectives.sum(squares);
     }
 
+    /** As if each value had been times this power of two. */
+    void scale(double unit) {
+        for (int feature = 0; feature < count.length; feature++) {
+            origin[feature] *= unit;
+            sum[feature] *= unit;
+            squares[feature] *= unit * unit;
+        }
+    }
+
     private void moveOrigin(int feature, double to) {
         double step = origin[feature] - to;
         squares[feature] += step * (2 * sum[feature] + count[feature] * step);

@@ -29,7 +29,20 @@ public record CompactTiles(List<TileShape> shapes, long scanBytes, Supplier<Tile
             MatrixShape shape, TileSource plain, Supplier<TileScan> scan, @Nullable Standardisation standard) {
         Centring centring =
                 standard == null ? Centring.NONE : shape.transposed() ? Centring.BY_ROW : Centring.BY_COLUMN;
-        Encoding encoding = new Encoding(plain.exactCodes(), centring);
+        return in(new Encoding(plain.exactCodes(), centring), shape, plain, scan, standard);
+    }
+
+    /** Sparse tiles with indices of 16 bits. */
+    public static CompactTiles shortened(MatrixShape shape, TileSource plain, Supplier<TileScan> scan) {
+        return in(Encoding.SHORT_INDICES, shape, plain, scan, null);
+    }
+
+    private static CompactTiles in(
+            Encoding encoding,
+            MatrixShape shape,
+            TileSource plain,
+            Supplier<TileScan> scan,
+            @Nullable Standardisation standard) {
         List<TileShape> shapes =
                 plain.tiles().stream().map(tile -> tile.in(encoding)).toList();
         CodeLoops loops = new CodeLoops(Tier.chosen(), shape.precision());

@@ -31,8 +31,8 @@ record Features(boolean areRows, long firstRow, int count, long observations) {
         void apply(double[] values, int[] of, int count);
     }
 
-    /** Rewrites the stored values of a tile into {@code to}, which may be their own place. */
-    void rewrite(Tile tile, MemorySegment to, Rewrite rewrite) {
+    /** Rewrites the stored values of a tile. */
+    void rewrite(Tile tile, Rewrite rewrite) {
         TileShape shape = tile.shape();
         ValueBuffer buffer = new ValueBuffer(shape.precision(), ColumnMoments.STRIP);
         MemorySegment values = tile.values();
@@ -51,7 +51,7 @@ record Features(boolean areRows, long firstRow, int count, long observations) {
                     number(shape.firstRow() + row, (int) (entry - start), of, some);
                 }
                 rewrite.apply(buffer.load(values, entry, some), of, some);
-                buffer.store(to, entry, some);
+                buffer.store(values, entry, some);
             }
         }
     }

@@ -3,8 +3,7 @@ package dsvd.solver.transform;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileSource;
-import dsvd.solver.stream.RewrittenTiles;
-import dsvd.solver.stream.TileScan;
+import dsvd.solver.stream.ChangedTiles;
 import java.lang.foreign.MemorySegment;
 
 /** Multiplication by a power of two, and so exact, that keeps the squares of a matrix's values within range. */
@@ -24,17 +23,15 @@ public final class Rescaling {
         return ordinary ? 1 : unitOf(norm);
     }
 
-    static TileSource times(TileScan scan, double factor) {
-        return new RewrittenTiles(scan, scan.tiles(), (_, from, to) -> multiply(from, factor, to));
+    static TileSource times(TileSource tiles, double factor) {
+        return new ChangedTiles(tiles, tile -> multiply(tile, factor));
     }
 
-    private static void multiply(Tile from, double factor, Tile to) {
-        MemorySegment.copy(from.body(), 0, to.body(), 0, from.shape().valuesAt());
-        Precision precision = from.shape().precision();
-        MemorySegment source = from.values();
-        MemorySegment target = to.values();
-        for (long entry = 0; entry < from.shape().entries(); entry++) {
-            precision.set(target, entry, precision.get(source, entry) * factor);
+    private static void multiply(Tile tile, double factor) {
+        Precision precision = tile.shape().precision();
+        MemorySegment values = tile.values();
+        for (long entry = 0; entry < tile.shape().entries(); entry++) {
+            precision.set(values, entry, precision.get(values, entry) * factor);
         }
     }
 }

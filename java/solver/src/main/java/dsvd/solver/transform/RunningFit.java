@@ -96,13 +96,13 @@ public final class RunningFit {
         return exact == null;
     }
 
-    void centre(Tile from, Tile to) {
+    void apply(Tile tile) {
         if (provisional()) {
             ColumnMoments moments = new ColumnMoments(features.count());
-            moments.add(from, features, 1);
-            waiting.put(from.shape().firstRow(), moments);
+            moments.add(tile, features, 1);
+            waiting.put(tile.shape().firstRow(), moments);
         }
-        current().centre(from, to);
+        current().apply(tile);
     }
 
     /** Counts a tile that has gone into the sum. */

@@ -7,8 +7,10 @@ import dsvd.matrix.Npy;
 import dsvd.matrix.regression.Regression;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.ValueLoops;
+import dsvd.matrix.transform.Bounds;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.ColumnStep;
@@ -24,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,13 +40,13 @@ final class Standardisation {
 
     private static final int FEATURES_AT_ONCE = 1 << 14;
 
-    /** Means that are left in sparse tiles may be so many times the norm, in all, and a column's deviation, each. */
+    /** A mean μⱼ may stay in sparse tiles if ‖1·μᵀ‖ ≤ 1.75·‖A − 1·μᵀ‖ after scaling, and |μⱼ| is at most 16 deviations. */
     private static final double MEANS_OVER_NORM = 1.75;
 
     private static final double MEAN_OVER_DEVIATION = 16;
 
     private final List<ColumnStep> steps;
-    private final TileScan bounded;
+    private final @Nullable Bounds bounds;
     private final double[] weights;
     private final @Nullable Regression fit;
     private final Precision precision;
@@ -82,14 +85,16 @@ final class Standardisation {
         this.gains = new double[features.count()];
         ColumnMoments moments = known != null
                 ? known
-                : fit == null ? sweep(scan) : ColumnMoments.ofResiduals(fit.squares(), features, unit);
+                : fit == null
+                        ? measure(given.moments(), scan)
+                        : ColumnMoments.ofResiduals(fit.squares(), features, unit);
         fit(0, moments);
         if (transform.has(Clip.class)) {
-            this.bounded = scan.through(new Bounds(features, this::map)::apply);
-            moments = sweep(bounded);
+            this.bounds = new Bounds(features.count(), this::map);
+            moments = sweep(scan.through(this::bound));
             fit(steps.indexOf(transform.only(Clip.class).getFirst()), moments);
         } else {
-            this.bounded = scan;
+            this.bounds = null;
         }
         this.norm = derive(transform.centers(), moments);
         if (transform.has(ColumnWeights.class)) {
@@ -114,6 +119,14 @@ final class Standardisation {
         return featuresAreRows || count > MOST_FEATURES_FOR_EACH_READER ? 1 : readers;
     }
 
+    /** Early moments were summed without the unit, which only values of ordinary size can do without. */
+    private ColumnMoments measure(@Nullable EarlyMoments early, TileScan scan) {
+        ColumnMoments own = early == null || Rescaling.factorFor(1 / unit, precision) != 1
+                ? null
+                : early.sum(features.count(), unit);
+        return early == null || collectives.any(own == null) ? sweep(scan) : ofAllRanks(Objects.requireNonNull(own));
+    }
+
     private ColumnMoments sweep(TileScan scan) {
         List<ColumnMoments> parts = new ArrayList<>();
         while (parts.size() < sums(features.areRows(), features.count(), scan.threads())) {
@@ -124,6 +137,10 @@ final class Standardisation {
                 (run, _, tile) -> parts.get(run % parts.size()).add(tile, features, unit));
         ColumnMoments moments = parts.getFirst();
         parts.subList(1, parts.size()).forEach(moments::merge);
+        return ofAllRanks(moments);
+    }
+
+    private ColumnMoments ofAllRanks(ColumnMoments moments) {
         if (!features.areRows() && collectives.size() > 1) {
             moments.merge(collectives);
         }
@@ -195,11 +212,6 @@ final class Standardisation {
         return largest == 0 ? 0 : largest * Math.sqrt(collectives.sum((own / largest) * (own / largest))[0]);
     }
 
-    /** The tiles that the means and gains apply to. */
-    TileScan bounded() {
-        return bounded;
-    }
-
     @Nullable
     Regression fit() {
         return fit;
@@ -242,10 +254,31 @@ final class Standardisation {
         return (value * unit - means[feature]) * gains[feature];
     }
 
-    /** Centres and scales a dense tile. */
-    void centre(Tile from, Tile to) {
-        int firstRow = features.areRows() ? features.at(from.shape().firstRow(), 0) : -1;
-        ValueLoops.of(precision).standardise(from, to, unit, means, gains, firstRow);
+    /** All steps at once. A sparse tile keeps its means, and so must have no feature that is centred in place. */
+    void apply(Tile tile) {
+        if (tile.shape().storage() == Storage.SPARSE) {
+            features.rewrite(tile, this::sparseLoop);
+        } else {
+            bound(tile);
+            int firstRow = features.areRows() ? features.at(tile.shape().firstRow(), 0) : -1;
+            ValueLoops.of(precision).standardise(tile, unit, means, gains, firstRow);
+        }
+    }
+
+    private void sparseLoop(double[] values, int[] of, int count) {
+        if (bounds != null) {
+            bounds.apply(values, of, count);
+        }
+        for (int i = 0; i < count; i++) {
+            values[i] = scaled(of[i], values[i]);
+        }
+    }
+
+    /** Gives a tile the values that the means and gains apply to. */
+    void bound(Tile tile) {
+        if (bounds != null) {
+            features.rewrite(tile, bounds::apply);
+        }
     }
 
     /** Gives a compact tile the parameters by which it is centred and scaled as it is widened. */
@@ -261,10 +294,10 @@ final class Standardisation {
         }
     }
 
-    /** Whether {@link #attach} can say what {@link #centre} does. */
+    /** Whether {@link #attach} can say what {@link #apply} does. */
     boolean fitsCompactTiles() {
         return factor == 1
-                && steps.stream().noneMatch(Clip.class::isInstance)
+                && bounds == null
                 && Arrays.stream(gains).allMatch(gain -> Double.isFinite(precision.round(gain * unit)));
     }
 

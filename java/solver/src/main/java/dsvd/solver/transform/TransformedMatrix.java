@@ -6,11 +6,11 @@ import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.TileSource;
+import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.ColumnStep;
-import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.Transform;
 import dsvd.solver.distributed.RowDistribution;
-import dsvd.solver.stream.RewrittenTiles;
+import dsvd.solver.stream.ChangedTiles;
 import dsvd.solver.stream.TileScan;
 import java.nio.file.Path;
 import java.util.List;
@@ -44,7 +44,7 @@ public final class TransformedMatrix {
 
     private TransformedMatrix(RunningFit running, TileScan stored) {
         this.compact = null;
-        this.tiles = new RewrittenTiles(stored, stored.tiles(), (_, from, to) -> running.centre(from, to));
+        this.tiles = new ChangedTiles(stored.source(), running::apply);
         this.norm = () -> running.current().norm();
         this.rescaling = () -> running.current().factor();
         this.standard = () -> Optional.of(running.current());
@@ -66,7 +66,7 @@ public final class TransformedMatrix {
     public static TransformedMatrix plain(
             MatrixShape shape, TileSource stored, DoubleSupplier norm, double rescaling, Supplier<TileScan> scan) {
         if (rescaling != 1) {
-            return new TransformedMatrix(Rescaling.times(scan.get(), rescaling), norm, rescaling, null, null);
+            return new TransformedMatrix(Rescaling.times(stored, rescaling), norm, rescaling, null, null);
         }
         CompactTiles compact = stored.exactCodes() != Encoding.Codes.REAL
                 ? CompactTiles.narrowed(shape, stored, scan, null)
@@ -81,7 +81,11 @@ public final class TransformedMatrix {
      * @param magnitude about the size of the values, or 0 for any ordinary one
      */
     @SuppressWarnings("ArrayRecordComponent")
-    public record Given(double[] weights, @Nullable Regression fit, double magnitude) {}
+    public record Given(
+            double[] weights,
+            @Nullable Regression fit,
+            @Nullable EarlyMoments moments,
+            double magnitude) {}
 
     /** Fits a transform, in up to three passes. */
     public static TransformedMatrix fit(
@@ -93,14 +97,13 @@ public final class TransformedMatrix {
             Collectives collectives) {
         Standardisation standard =
                 new Standardisation(shape, transform, given, stored, rows, collectives, Features.of(shape, rows), null);
-        TileScan scan = standard.bounded();
-        StandardTiles rewrite = new StandardTiles(standard);
+
         boolean fills = collectives.any(!standard.centredInPlace().isEmpty());
-        TileSource tiles = shape.storage() == Storage.DENSE
-                ? rewrite.dense(scan)
-                : fills || transform.scales() || transform.has(ColumnWeights.class) || standard.factor() != 1
-                        ? rewrite.sparse(scan, fills)
-                        : scan.source();
+        boolean sparse = shape.storage() == Storage.SPARSE;
+        boolean onlyMeans = transform.only(ColumnStep.class).equals(List.of(new Center())) && standard.factor() == 1;
+        TileSource tiles = sparse && fills
+                ? new FilledTiles(standard).of(stored)
+                : sparse && onlyMeans ? stored.source() : new ChangedTiles(stored.source(), standard::apply);
         boolean narrows =
                 stored.source().exactCodes() != Encoding.Codes.REAL && !collectives.any(!standard.fitsCompactTiles());
         return new TransformedMatrix(
@@ -119,7 +122,7 @@ public final class TransformedMatrix {
             RowDistribution rows,
             Collectives collectives,
             RunningFit.@Nullable Saved saved) {
-        Given given = new Given(new double[0], null, 0);
+        Given given = new Given(new double[0], null, null, 0);
         return new TransformedMatrix(
                 new RunningFit(
                         (features, moments) -> new Standardisation(

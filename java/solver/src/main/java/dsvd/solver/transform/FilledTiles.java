@@ -10,58 +10,39 @@ import dsvd.matrix.tile.TileSource;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.lang.foreign.MemorySegment;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 
 /**
- * Rewrites tiles to their standardised values. A sparse tile gains the zeros of the features that are centred in place,
- * which at most doubles the entries of the matrix.
+ * Standardises sparse tiles that gain the zeros of the features which are centred in place. That at most doubles the entries of
+ * the matrix.
  */
-final class StandardTiles {
+final class FilledTiles {
     private final Standardisation standard;
     private final Features features;
     private final BitSet inPlace;
 
-    StandardTiles(Standardisation standard) {
+    FilledTiles(Standardisation standard) {
         this.standard = standard;
         this.features = standard.features();
         this.inPlace = standard.centredInPlace();
     }
 
-    TileSource dense(TileScan scan) {
-        return new RewrittenTiles(scan, scan.tiles(), (_, from, to) -> standard.centre(from, to));
-    }
-
-    /** With features to centre in place, this sweeps the tiles once to find their new sizes. */
-    TileSource sparse(TileScan scan, boolean anyRankFills) {
-        List<TileShape> shapes = new ArrayList<>(scan.tiles());
-        long[] gained = new long[shapes.size()];
-        if (anyRankFills) {
-            scan.pass(scan.threads(), (_, index, tile) -> gained[index] = zerosToFill(tile));
-        }
-        for (int i = 0; i < gained.length; i++) {
-            TileShape old = shapes.get(i);
-            long entries = old.entries() + gained[i];
-            shapes.set(
-                    i, new TileShape(Storage.SPARSE, old.precision(), old.firstRow(), old.rows(), old.cols(), entries));
-        }
+    /** Sweeps the tiles once to find their new sizes. */
+    TileSource of(TileScan stored) {
+        TileShape[] shapes = stored.tiles().toArray(TileShape[]::new);
+        stored.pass(stored.threads(), (_, index, tile) -> {
+            TileShape old = tile.shape();
+            shapes[index] = new TileShape(
+                    Storage.SPARSE,
+                    old.precision(),
+                    old.firstRow(),
+                    old.rows(),
+                    old.cols(),
+                    old.entries() + zerosToFill(tile));
+        });
         return new RewrittenTiles(
-                scan,
-                shapes,
-                inPlace.isEmpty() ? (_, from, to) -> scaleSparse(from, to) : (_, from, to) -> rewriteSparse(from, to));
-    }
-
-    /** The usual case, in which a tile keeps its entries. */
-    private void scaleSparse(Tile from, Tile to) {
-        MemorySegment.copy(from.body(), 0, to.body(), 0, from.shape().valuesAt());
-        features.rewrite(from, to.values(), this::scaleLoop);
-    }
-
-    private void scaleLoop(double[] values, int[] of, int count) {
-        for (int i = 0; i < count; i++) {
-            values[i] = standard.scaled(of[i], values[i]);
-        }
+                stored.through(standard::bound), List.of(shapes), (_, from, to) -> rewriteSparse(from, to));
     }
 
     private long zerosToFill(Tile tile) {
