@@ -13,11 +13,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What a result says about each column of its matrix, read from disk as it is asked for. One thread uses it. */
+/** What a result says about each column of its matrix, read from disk as it is asked for. One thread uses it at a time. */
 final class Loadings implements AutoCloseable {
     private static final long WINDOW_BYTES = 1 << 13;
 
-    private final Arena arena = Arena.ofConfined();
+    private final Arena arena = Arena.ofShared();
     private final List<Npy> opened = new ArrayList<>();
     private final long columns;
     private final RowCache vectors;

@@ -91,7 +91,7 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
                 budget.take("Transforming these rows", matrix.cost().heldBytes());
                 try (Npy scores = Npy.create(
                         folder.path().resolve(SCORES + ".npy"), summary.precision(), prepared.rows(), summary.k())) {
-                    new Scores(prepared, match, loadings, new Scores.Finish(fit, factors(summary)), scores, progress)
+                    Scores.of(prepared, new Scores.Mapping(match, loadings, fit, factors(summary)), scores, progress)
                             .write(budget, options.threads());
                 }
                 List<String> files = new ArrayList<>(

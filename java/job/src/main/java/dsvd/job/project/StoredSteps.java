@@ -14,7 +14,7 @@ import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnMap;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Filter;
-import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.Keep.KeepRows;
 import dsvd.matrix.transform.Missing;
 import dsvd.matrix.transform.Normalize;
 import dsvd.matrix.transform.Select;
