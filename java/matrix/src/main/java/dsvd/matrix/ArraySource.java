@@ -11,11 +11,11 @@ import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Statistics;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileFindings;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileSource;
 import dsvd.matrix.tile.TileTable;
 import dsvd.matrix.tile.Tiling;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,7 +23,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -35,14 +34,11 @@ public abstract class ArraySource implements MatrixSource {
     /** For each tile: its non-zeros, the bits of its largest magnitude and of its norm, and its checksum. */
     private static final int FIELDS = 4;
 
-    /** Set beside a checksum, to tell it from a tile that has not been read. */
-    private static final long SEEN = 1L << 32;
-
     private final MatrixShape shape;
 
     private final List<List<TileShape>> shards;
     private final List<TileShape> tiles;
-    private final AtomicLongArray table;
+    private final TileFindings table;
     private volatile @Nullable Survey survey;
     private final Set<Integer> mapped = ConcurrentHashMap.newKeySet();
     private boolean triedMap;
@@ -54,7 +50,7 @@ public abstract class ArraySource implements MatrixSource {
 
         this.shards = shards;
         this.tiles = shards.stream().flatMap(List::stream).toList();
-        this.table = new AtomicLongArray(FIELDS * tiles.size());
+        this.table = new TileFindings(tiles.size(), FIELDS);
     }
 
     /** Writes the arrays of a tile, with 0 for what is not selected. Many threads call this at once. */
@@ -147,25 +143,26 @@ public abstract class ArraySource implements MatrixSource {
     }
 
     private Tile checked(int index, Tile tile) {
-        long checksum = SEEN | Integer.toUnsignedLong(tile.checksumAsCleared());
-        long earlier = table.get(FIELDS * index + 3);
-        if (earlier == 0) {
-            Statistics statistics = origin().missing().leavesGaps() ? Statistics.withGaps(tile) : Statistics.of(tile);
-            if (!Double.isFinite(statistics.maxAbs())) {
-                long entry = 0;
-                while (isAllowed(precision().get(tile.values(), entry))) {
-                    entry++;
-                }
-                throw notFinite(tile, entry);
-            }
-            table.set(FIELDS * index, statistics.nnz());
-            table.set(FIELDS * index + 1, Double.doubleToRawLongBits(statistics.maxAbs()));
-            table.set(FIELDS * index + 2, Double.doubleToRawLongBits(statistics.norm()));
-            table.set(FIELDS * index + 3, checksum);
-        } else if (earlier != checksum) {
+        if (!table.confirm(index, tile.checksumAsCleared(), () -> measure(tile))) {
             throw changed();
         }
         return tile;
+    }
+
+    private long[] measure(Tile tile) {
+        Statistics statistics = origin().missing().leavesGaps() ? Statistics.withGaps(tile) : Statistics.of(tile);
+        if (!Double.isFinite(statistics.maxAbs())) {
+            long entry = 0;
+            while (isAllowed(precision().get(tile.values(), entry))) {
+                entry++;
+            }
+            throw notFinite(tile, entry);
+        }
+        return new long[] {
+            statistics.nnz(),
+            Double.doubleToRawLongBits(statistics.maxAbs()),
+            Double.doubleToRawLongBits(statistics.norm())
+        };
     }
 
     private boolean isAllowed(double value) {
@@ -258,24 +255,14 @@ public abstract class ArraySource implements MatrixSource {
 
         @Override
         public boolean surveyed(int index) {
-            return table.get(FIELDS * (first + index) + 3) != 0;
+            return table.has(first + index);
         }
 
         @Override
         public Survey survey(UnaryOperator<long[]> sumOverRanks) {
-            long[] all = new long[table.length()];
-            for (int index = 0; index < own.size(); index++) {
-                if (!surveyed(index)) {
-                    try (Arena arena = Arena.ofConfined()) {
-                        read(index, arena.allocate(own.get(index).bytes(), TileShape.ALIGNMENT));
-                    }
-                }
-                for (int at = FIELDS * (first + index); at < FIELDS * (first + index + 1); at++) {
-                    all[at] = table.get(at);
-                }
-            }
+            completeSurvey();
             afterFirstPass(rank, ranks, sumOverRanks);
-            Survey whole = summed(sumOverRanks.apply(all));
+            Survey whole = summed(table.ofAllRanks(first, own.size(), sumOverRanks));
             survey = whole;
             return whole;
         }

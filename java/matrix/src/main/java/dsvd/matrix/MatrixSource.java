@@ -3,6 +3,7 @@ package dsvd.matrix;
 import dsvd.matrix.tile.Statistics;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileSource;
+import java.lang.foreign.Arena;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -21,6 +22,17 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
     interface Share extends TileSource {
         /** Whether this tile is accounted for in the survey, as it is once it has been read. */
         boolean surveyed(int tile);
+
+        /** Reads the tiles that are not surveyed yet. */
+        default void completeSurvey() {
+            for (int index = 0; index < tiles().size(); index++) {
+                if (!surveyed(index)) {
+                    try (Arena arena = Arena.ofConfined()) {
+                        read(index, arena.allocate(tiles().get(index).bytes(), TileShape.ALIGNMENT));
+                    }
+                }
+            }
+        }
 
         /** The survey of the whole matrix. All ranks call this together, and it reads any tile that is not surveyed yet. */
         Survey survey(UnaryOperator<long[]> sumOverRanks);

@@ -20,8 +20,7 @@ import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Filter;
-import dsvd.matrix.transform.KeepColumns;
-import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.Keep;
 import dsvd.matrix.transform.RegressOut;
 import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.TopVariable;
@@ -116,12 +115,9 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
         Choices choices = new Choices(input, setting);
         FeatureTypes types = new FeatureTypes(input);
         switch (step) {
-            case KeepRows keep ->
-                choices.ofColumn(Side.ROWS, keep.by())
-                        .ifPresent(mask -> tests.add(() -> compare(mask, step, Side.ROWS)));
-            case KeepColumns keep ->
-                choices.ofColumn(Side.COLUMNS, keep.by())
-                        .ifPresent(mask -> tests.add(() -> compare(mask, step, Side.COLUMNS)));
+            case Keep keep ->
+                choices.ofColumn(keep.side(), keep.by())
+                        .ifPresent(mask -> tests.add(() -> compare(mask, step, keep.side())));
             case FeatureType type
             when types.areOn(type.side()) ->
                 tests.add(() -> compare(types.mask(type.side(), type.type()), step, type.side()));

@@ -15,8 +15,7 @@ import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Filter;
 import dsvd.matrix.transform.Genotypes;
-import dsvd.matrix.transform.KeepColumns;
-import dsvd.matrix.transform.KeepRows;
+import dsvd.matrix.transform.Keep;
 import dsvd.matrix.transform.Log1p;
 import dsvd.matrix.transform.Missing;
 import dsvd.matrix.transform.Normalize;
@@ -126,8 +125,7 @@ final class StepCheck {
     private void apply(EntryStep step) {
         switch (step) {
             case FeatureType chosen -> keepChosen(chosen.side(), FeatureType.FILE, chosen.checksum());
-            case KeepRows chosen -> keepChosen(Side.ROWS, KeepRows.FILE, chosen.checksum());
-            case KeepColumns chosen -> keepChosen(Side.COLUMNS, KeepColumns.FILE, chosen.checksum());
+            case Keep chosen -> keepChosen(chosen.side(), chosen.file(), chosen.checksum());
             case Missing missing when missing.rule() == MissingRule.MEAN -> impute(missing.file());
             case Missing missing -> {
                 if (missing.empty() != null) {

@@ -23,6 +23,7 @@ import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Statistics;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.TileFindings;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.Tiling;
 import java.lang.foreign.Arena;
@@ -41,7 +42,6 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -57,10 +57,9 @@ final class PlinkSource implements GenotypeCalls {
     private static final int MAGIC_BYTES = 3;
     /** For each tile: the calls with one copy and with two, and the checksum. */
     private static final int FIELDS = 3;
-    /** Set beside a checksum, to tell it from a tile that has not been read. */
-    private static final long SEEN = 1L << 32;
 
     private final Reading reading;
+
     private final Supplier<Path> scratch;
     private final PlinkList samples;
     private final Origin origin;
@@ -77,7 +76,7 @@ final class PlinkSource implements GenotypeCalls {
     private final long lineBytes;
 
     private final List<TileShape> tiles;
-    private final AtomicLongArray table;
+    private final TileFindings table;
 
     private @Nullable Metadata metadata;
     private volatile @Nullable Survey survey;
@@ -108,7 +107,7 @@ final class PlinkSource implements GenotypeCalls {
         this.shape = reading.layout(rows, cols, Storage.DENSE, reading.precision(Precision.FLOAT32))
                 .held(true);
         this.tiles = Tiling.dense(shape).stream().flatMap(List::stream).toList();
-        this.table = new AtomicLongArray(FIELDS * tiles.size());
+        this.table = new TileFindings(tiles.size(), FIELDS);
         reading.describe(
                 Format.PLINK
                         + (inputs.files().size() > 1
@@ -165,25 +164,24 @@ final class PlinkSource implements GenotypeCalls {
         }
         CRC32C crc = new CRC32C();
         crc.update(calls.asByteBuffer());
-        int at = FIELDS * Collections.binarySearch(tiles, tile, Comparator.comparingLong(TileShape::firstRow));
-        if (table.get(at + 2) == 0) {
-            CallLine line = new CallLine(shape.shortSide(), null);
-            long once = 0;
-            long twice = 0;
-            ByteBuffer bytes = calls.asByteBuffer();
-            for (int variant = 0; variant < tile.rows(); variant++) {
-                line.load(bytes, variant);
-                int[] counts = line.countLoop();
-                once += counts[2];
-                twice += counts[0];
-            }
-            table.set(at, once);
-            table.set(at + 1, twice);
-            table.set(at + 2, SEEN | crc.getValue());
-        } else if (table.get(at + 2) != (SEEN | crc.getValue())) {
+        int index = Collections.binarySearch(tiles, tile, Comparator.comparingLong(TileShape::firstRow));
+        if (!table.confirm(index, (int) crc.getValue(), () -> count(calls.asByteBuffer(), tile.rows()))) {
             requireUnchanged();
             throw bedOf(tile.firstRow()).getValue().stamp.changed();
         }
+    }
+
+    private long[] count(ByteBuffer calls, int variants) {
+        CallLine line = new CallLine(shape.shortSide(), null);
+        long once = 0;
+        long twice = 0;
+        for (int variant = 0; variant < variants; variant++) {
+            line.load(calls, variant);
+            int[] counts = line.countLoop();
+            once += counts[2];
+            twice += counts[0];
+        }
+        return new long[] {once, twice};
     }
 
     @Override
@@ -214,32 +212,26 @@ final class PlinkSource implements GenotypeCalls {
 
             @Override
             public boolean surveyed(int index) {
-                return table.get(FIELDS * (first + index) + 2) != 0;
+                return table.has(first + index);
             }
 
             @Override
             public Survey survey(UnaryOperator<long[]> sumOverRanks) {
-                long[] all = new long[table.length()];
+
                 for (int index = 0; index < own.size(); index++) {
                     if (!surveyed(index)) {
                         try (Arena arena = Arena.ofConfined()) {
-                            var _ = calls(own.get(index), arena);
+                            readCalls(
+                                    own.get(index),
+                                    arena.allocate(own.get(index).rows() * lineBytes));
                         }
                     }
-                    IntStream.range(FIELDS * (first + index), FIELDS * (first + index + 1))
-                            .forEach(at -> all[at] = table.get(at));
                 }
-                Survey whole = summed(sumOverRanks.apply(all));
+                Survey whole = summed(table.ofAllRanks(first, own.size(), sumOverRanks));
                 survey = whole;
                 return whole;
             }
         };
-    }
-
-    private MemorySegment calls(TileShape tile, Arena arena) {
-        MemorySegment calls = arena.allocate(tile.rows() * lineBytes);
-        readCalls(tile, calls);
-        return calls;
     }
 
     private Survey summed(long[] all) {

@@ -267,12 +267,8 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     @Override
     public MatrixSource.Survey survey(UnaryOperator<long[]> sumOverRanks) {
         Statistics own = Statistics.NONE;
+        completeSurvey();
         for (int index = 0; index < tiles.size(); index++) {
-            if (!surveyed(index)) {
-                try (Arena arena = Arena.ofConfined()) {
-                    read(index, arena.allocate(tiles.get(index).bytes(), TileShape.ALIGNMENT));
-                }
-            }
             own = own.plus(Objects.requireNonNull(statistics.get(index)));
         }
         String fingerprint = passes.source

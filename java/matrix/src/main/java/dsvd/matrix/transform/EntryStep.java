@@ -4,18 +4,8 @@ import dsvd.matrix.prepare.Preparation;
 
 /** A step that leaves out rows or columns, or changes stored values and keeps zeros. These come first. */
 public sealed interface EntryStep extends TransformStep
-        permits FeatureType,
-                KeepRows,
-                Select,
-                Missing,
-                Filter,
-                RowTotals,
-                Genotypes,
-                Normalize,
-                Log1p,
-                Tfidf,
-                KeepColumns,
-                TopVariable {
+        permits FeatureType, Keep, Select, Missing, Filter, RowTotals, Genotypes, Normalize, Log1p, Tfidf, TopVariable {
+
     /** Adds its change to the matrix, and returns itself as fitted. */
     EntryStep prepare(Preparation matrix, StepParameters parameters);
 }

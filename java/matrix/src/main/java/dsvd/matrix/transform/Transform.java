@@ -60,7 +60,7 @@ public record Transform(List<TransformStep> steps) {
 
     /** Whether it leaves out rows of its own input that it would not leave out of new ones. */
     public boolean choosesRows() {
-        return has(KeepRows.class)
+        return has(Keep.KeepRows.class)
                 || only(Select.class).stream().anyMatch(step -> step.rows() != null)
                 || only(Filter.class).stream()
                         .anyMatch(step -> !step.on(Side.ROWS).isEmpty());
@@ -116,8 +116,7 @@ public record Transform(List<TransformStep> steps) {
     public long preparationBytes(PreparationSize size) {
         long steps = only(EntryStep.class).stream()
                 .mapToLong(step -> switch (step) {
-                    case KeepRows _ -> size.mask(Side.ROWS);
-                    case KeepColumns _ -> size.mask(Side.COLUMNS);
+                    case Keep keep -> size.mask(keep.side());
                     case FeatureType _ -> Math.max(size.mask(Side.ROWS), size.mask(Side.COLUMNS));
                     case Missing missing when missing.rule() == MissingRule.MEAN -> 3 * size.totals(Side.COLUMNS);
                     case Missing missing ->

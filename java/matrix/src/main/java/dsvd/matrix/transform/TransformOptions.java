@@ -58,7 +58,7 @@ public record TransformOptions(Flags flags) {
             }
         };
         add.accept(FEATURE_TYPE, type -> new FeatureType(type, false, 0, ""));
-        add.accept(KEEP_ROWS, by -> new KeepRows(by, 0, ""));
+        add.accept(KEEP_ROWS, by -> new Keep.KeepRows(by, 0, ""));
         add.accept(SELECT, ranges -> new Select(ranges, null, null, ""));
         if (missing.leavesGaps()) {
             steps.add(new Missing(missing, 0));
@@ -76,7 +76,7 @@ public record TransformOptions(Flags flags) {
         Integer top = flags.count(TOP_VARIABLE);
         if (top != null) {
             // Dispersions are those of the counts, so the logarithm waits, and is taken of the chosen columns alone.
-            add.accept(KEEP_COLUMNS, by -> new KeepColumns(by, 0, ""));
+            add.accept(KEEP_COLUMNS, by -> new Keep.KeepColumns(by, 0, ""));
             steps.add(new TopVariable(top, flags.get(BATCH), table(), !flags.has(LOG1P), 0, 0, ""));
         }
         if (flags.has(LOG1P)) {
@@ -86,7 +86,7 @@ public record TransformOptions(Flags flags) {
             steps.add(new Tfidf());
         }
         if (top == null) {
-            add.accept(KEEP_COLUMNS, by -> new KeepColumns(by, 0, ""));
+            add.accept(KEEP_COLUMNS, by -> new Keep.KeepColumns(by, 0, ""));
         }
         if (flags.hasAny(REGRESSIONS)) {
             steps.add(regression());

@@ -10,6 +10,7 @@ import com.google.gson.JsonSerializer;
 import com.google.gson.annotations.JsonAdapter;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One step of a {@link Transform}: a record of its options, and of what it has fitted to the matrix as a whole. */
@@ -57,14 +58,19 @@ public sealed interface TransformStep permits EntryStep, RegressOut, ColumnStep 
         public TransformStep deserialize(
                 JsonElement json, java.lang.reflect.Type type, JsonDeserializationContext context) {
             String name = json.getAsJsonObject().get("name").getAsString();
-            for (Class<?> kind : TransformStep.class.getPermittedSubclasses()) {
-                for (Class<?> step : kind.isSealed() ? kind.getPermittedSubclasses() : new Class<?>[] {kind}) {
-                    if (nameOf(step).equals(name)) {
-                        return context.deserialize(json, step);
-                    }
-                }
-            }
-            throw new JsonParseException("this dsvd does not know the transform \"" + name + "\".");
+            return context.deserialize(
+                    json,
+                    records(TransformStep.class)
+                            .filter(step -> nameOf(step).equals(name))
+                            .findFirst()
+                            .orElseThrow(() ->
+                                    new JsonParseException("this dsvd does not know the transform \"" + name + "\".")));
+        }
+
+        private static Stream<Class<?>> records(Class<?> kind) {
+            return kind.isSealed()
+                    ? Stream.of(kind.getPermittedSubclasses()).flatMap(Tagged::records)
+                    : Stream.of(kind);
         }
     }
 }

@@ -24,7 +24,7 @@ class TransformTest {
     private static List<TransformStep> everyStep() {
         List<TransformStep> steps = List.of(
                 new FeatureType("Peaks", false, 5, "a"),
-                new KeepRows("good", 5, "a"),
+                new Keep.KeepRows("good", 5, "a"),
                 new Select("lat=0:30", null, 5L, "a"),
                 filter("MT-*", 0.1, "a"),
                 new RowTotals(),
@@ -35,7 +35,7 @@ class TransformTest {
                 new Normalize("total", 7, true),
                 new Log1p(),
                 new Tfidf(),
-                new KeepColumns("good", 5, "a"),
+                new Keep.KeepColumns("good", 5, "a"),
                 new Center(),
                 new Scale(),
                 new Clip(10),
@@ -57,8 +57,8 @@ class TransformTest {
             }
         }
         Stream.of(
-                        new KeepRows("good", 5, "b"),
-                        new KeepColumns("good", 5, "b"),
+                        new Keep.KeepRows("good", 5, "b"),
+                        new Keep.KeepColumns("good", 5, "b"),
                         new ColumnWeights("latitude", "b"),
                         new Missing(MissingRule.MEAN, 2),
                         new Genotypes(0),
