@@ -88,6 +88,22 @@ def test_counts_give_the_pca_of_scanpy(dsvd, rows, cols, file):
         assert_spoilt_files_fail(dsvd, file, "kept-rows", "chosen-columns", "scale", "clipped-mean")
 
 
+def test_few_cells_of_many_genes_are_held_by_rows_and_known_again(dsvd):
+    cells = field_samples.cells(150, 330)
+    cells.write_h5ad("cells.h5ad")
+    genes = np.asarray((cells.X > 0).sum(axis=1)).ravel()
+    least = int(np.median(genes))
+    options = ["--min-genes", least, "--log1p", "--keep-columns", "highly_variable", "--center", "--k", 3]
+    truth = np.log1p(cells.X.toarray()[genes >= least][:, cells.var.highly_variable])
+    values = np.linalg.svd(truth - truth.mean(axis=0), compute_uv=False)[:3]
+    for more, by_rows in ((["--checkpoint", "saved"], None), ([], True)):
+        dsvd("svd", "cells.h5ad", *options, *more, "--search", "--out", "result")
+        assert json.loads(Path("result/summary.json").read_text())["input"].get("held_by_rows") == by_rows
+        np.testing.assert_allclose(load("S"), values, rtol=1e-6)
+        assert "fits the 150 x 330 matrix.\n" in dsvd("validate", "cells.h5ad", "result").stderr
+        np.testing.assert_allclose(scores(dsvd, "cells.h5ad"), load("U") * load("S"), atol=1e-4)
+
+
 def test_shards_keep_the_boolean_columns_and_lists_of_labels_choose_the_same(dsvd):
     cells = field_samples.cells(80, 60)
     cells.write_h5ad("cells.h5ad")

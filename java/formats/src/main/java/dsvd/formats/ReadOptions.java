@@ -3,6 +3,7 @@ package dsvd.formats;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Flags;
+import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.shard.ShardFormat;
 import dsvd.matrix.tile.Precision;
@@ -20,8 +21,9 @@ import org.jspecify.annotations.Nullable;
  * @param flags those of {@link ReadFlags} that were given
  * @param memory the budget of the whole process; a reader's share is {@link MatrixSink#readerMemory()}
  * @param attributes the columns of AnnData's obs that a transform may ask for, which join the annotations if they exist
+ * @param narrowed whether most columns will be left out, so that a wide sparse file is best read by the rows that it stores
  */
-public record ReadOptions(Flags flags, long memory, int threads, List<String> attributes) {
+public record ReadOptions(Flags flags, long memory, int threads, List<String> attributes, boolean narrowed) {
     /** Values of {@code --encoding}, for messages. */
     public static final String USUAL_ENCODINGS =
             "cp1252 (Western), cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese) and cp949 (Korean)";
@@ -53,7 +55,7 @@ public record ReadOptions(Flags flags, long memory, int threads, List<String> at
 
     /** The options of a command line with no flag but the budgets. */
     public static ReadOptions defaults(long memory, int threads) {
-        return new ReadOptions(Flags.NONE, memory, threads, List.of());
+        return new ReadOptions(Flags.NONE, memory, threads, List.of(), false);
     }
 
     /** The options for reading among those of a command. */
@@ -66,14 +68,20 @@ public record ReadOptions(Flags flags, long memory, int threads, List<String> at
     }
 
     /** These options, for a matrix that will get this transform. */
-    public ReadOptions serving(Transform transform) {
-        return new ReadOptions(flags, memory, threads, transform.rowAttributes());
+    public ReadOptions serving(Transform transform, boolean fewColumns) {
+        return new ReadOptions(flags, memory, threads, transform.rowAttributes(), fewColumns);
+    }
+
+    /** These options, for reading a matrix as the solve of this result did. */
+    public ReadOptions serving(Summary result) {
+        return serving(result.transform(), result.input().heldByRows() != null);
     }
 
     /** These options and one more. A value that is null, false or empty leaves the flag out. */
     public ReadOptions with(String name, @Nullable Object value) {
         Flag<?> flag = Flag.named(name, ReadFlags.ALL, "an option for reading");
-        return new ReadOptions(flags.with(flag, "".equals(value) ? null : value), memory, threads, attributes);
+        return new ReadOptions(
+                flags.with(flag, "".equals(value) ? null : value), memory, threads, attributes, narrowed);
     }
 
     /** The flags as a manifest records them. */

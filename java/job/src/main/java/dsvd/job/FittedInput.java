@@ -197,7 +197,10 @@ final class FittedInput implements AutoCloseable {
         return !columns && preparation.mask(Side.ROWS) == null
                 ? null
                 : new Summary.Whole(
-                        input.rows(), input.cols(), columns && labels != null ? labels.in(INPUT_LABELS) : labels);
+                        input.rows(),
+                        input.cols(),
+                        columns && labels != null ? labels.in(INPUT_LABELS) : labels,
+                        input.cols() > input.rows() && !input.shape().transposed() ? true : null);
     }
 
     /** Adds the parameters, the labels and any modes to the factors in a folder, and returns the names of the files. */

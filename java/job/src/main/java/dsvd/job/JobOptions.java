@@ -6,6 +6,8 @@ import dsvd.formats.result.ResultFormat;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.option.Flags;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.transform.Keep;
+import dsvd.matrix.transform.TopVariable;
 import dsvd.matrix.transform.Transform;
 import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.Resources;
@@ -40,8 +42,15 @@ public final class JobOptions {
         return saving;
     }
 
+    /**
+     * A fingerprint depends on the orientation. Checkpoints, and the rows of {@code --keep-rows} in a projection, are known by the one
+     * that shards have too, so those runs keep it.
+     */
     public ReadOptions reading(long memory, int threads) {
-        return ReadOptions.of(flags, memory, threads).serving(transform);
+        boolean narrowed = (transform.has(Keep.KeepColumns.class) || transform.has(TopVariable.class))
+                && !transform.has(Keep.KeepRows.class)
+                && saving.folder() == null;
+        return ReadOptions.of(flags, memory, threads).serving(transform, narrowed);
     }
 
     public SvdJob.Order order() {

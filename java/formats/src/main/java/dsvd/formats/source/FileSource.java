@@ -47,6 +47,9 @@ final class FileSource extends ArraySource {
     /** While nothing is read, looking for changes takes one part in so many of the time. */
     private static final int LOOK_SHARE = 20;
 
+    /** Up to here the vectors of a wide matrix that is held by rows are small, even if the masks should keep every column. */
+    private static final int MOST_COLUMNS_BY_ROWS = 1 << 16;
+
     private final Reading reading;
     private final MatrixFile file;
     private final TileReader tiles;
@@ -92,7 +95,10 @@ final class FileSource extends ArraySource {
         ReadOptions options = reading.options();
         ElementType type = matrix.values().type();
         Storage storage = matrix instanceof StoredMatrix.DenseArray ? Storage.DENSE : Storage.SPARSE;
-        MatrixShape shape = reading.layout(matrix.rows(), matrix.cols(), storage, reading.precision(type.precision()));
+        MatrixShape usual = reading.layout(matrix.rows(), matrix.cols(), storage, reading.precision(type.precision()));
+        boolean storesRows = matrix instanceof StoredMatrix.SparseArrays lines && lines.byRow() != options.transpose();
+        MatrixShape shape =
+                storesRows && options.narrowed() && usual.cols() <= MOST_COLUMNS_BY_ROWS ? usual.held(false) : usual;
         // Values that may overflow float32 are narrowed afterwards, so that the refusal can show them.
         Precision read = type.kind() == 'f' && type.bytes() > Float.BYTES ? Precision.FLOAT64 : shape.precision();
         long room = room(options.memory());

@@ -159,7 +159,7 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
 
     /** The result's rule for missing values holds unless the user gives another. */
     private ReadOptions forReading(ReadOptions asked, Summary summary) {
-        ReadOptions options = asked.serving(summary.transform());
+        ReadOptions options = asked.serving(summary);
         MissingRule stored = summary.origin().missing();
         if (options.missing().leavesGaps() && options.missing() != stored) {
             throw Failure.badInput(

@@ -46,8 +46,16 @@ public record Summary(
             Metadata metadata,
             @Nullable Whole input) implements Json.Inline {}
 
-    /** The input with all its rows and columns. */
-    public record Whole(long rows, long cols, @Nullable Labels columnLabels) {}
+    /**
+     * The input with all its rows and columns.
+     *
+     * @param heldByRows true if it was although it is wide, and otherwise absent
+     */
+    public record Whole(
+            long rows,
+            long cols,
+            @Nullable Labels columnLabels,
+            @Nullable Boolean heldByRows) {}
 
     /**
      * What was asked for.
@@ -211,7 +219,7 @@ public record Summary(
     }
 
     public Whole input() {
-        return matrix.input != null ? matrix.input : new Whole(rows(), cols(), columnLabels());
+        return matrix.input != null ? matrix.input : new Whole(rows(), cols(), columnLabels(), null);
     }
 
     public int k() {

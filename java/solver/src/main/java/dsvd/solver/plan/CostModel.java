@@ -18,6 +18,9 @@ public record CostModel(Request request, Machine machine, Plan plan) {
     /** The size of a batch at which starting it costs as much as computing it. */
     private static final double BATCH_OVERHEAD_BYTES = 1 << 18;
 
+    /** Taking fresh memory for a sparse Gram sum, and sorting, centring and copying it, costs as much as so many sweeps over it. */
+    private static final double SWEEPS_TO_FINISH_GRAM = 200;
+
     /** The seconds of a LAPACK eigenproblem of this order, which runs on the host. */
     public static double eigenSeconds(double order) {
         return order * order * (3e-8 + 1.5e-10 * order);
@@ -67,7 +70,8 @@ public record CostModel(Request request, Machine machine, Plan plan) {
         Workload work = plan.work();
         double lineBytes = (double) work.shape().shortSide() * work.valueBytes();
         double meeting = work.entries() * lineBytes / 3 / (2 * CACHE_OVER_MEMORY);
-        return (8.0 * work.bytes() + meeting + work.rows() / 1e3 * work.shape().shortSide() * lineBytes)
+        double sweeps = SWEEPS_TO_FINISH_GRAM + work.rows() / 1e3;
+        return (8.0 * work.bytes() + meeting + sweeps * work.shape().shortSide() * lineBytes)
                 / machine.rates().memory();
     }
 

@@ -163,7 +163,7 @@ public final class ValidateCommand implements Callable<Integer> {
         if (!file.equals(result().resolve(Summary.VALIDATION_FILE))) {
             OwnFile.VALIDATION.requireRoom(file);
         }
-        ReadOptions options = reading.serving(summary.transform());
+        ReadOptions options = reading.serving(summary);
         Validation validation;
         try (LazyScratch scratch = new LazyScratch(file)) {
             if (group.rank() == 0) {
