@@ -1,4 +1,4 @@
-"""The files that follow from the declarations of the options in Java. After a change of one, run this to write them again."""
+"""The files that follow from the options as Java declares them. Run this to write them again."""
 
 import functools
 import json

@@ -16,7 +16,7 @@ from nextflow import DATA, DENSE_VALUES
 
 AARCH64 = 183
 # These hold a library for each of many systems.
-PORTABLE = {"lz4-java.jar", "zstd-jni.jar"}
+PORTABLE = {"jlibdeflate.jar", "lz4-java.jar", "zstd-jni.jar"}
 
 
 @pytest.fixture(scope="module")

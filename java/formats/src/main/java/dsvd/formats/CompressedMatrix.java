@@ -5,6 +5,7 @@ import dsvd.matrix.tile.Precision;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.Objects;
 
 /** A CSR or CSC matrix in a file, whose three arrays can be read from their start, side by side and more than once. */
 public record CompressedMatrix(
@@ -71,7 +72,7 @@ public record CompressedMatrix(
             cursor.finish();
             return true;
         } catch (UncheckedIOException e) {
-            throw e.getCause() instanceof IOException cause ? cause : new IOException(e);
+            throw Objects.requireNonNull(e.getCause());
         }
     }
 

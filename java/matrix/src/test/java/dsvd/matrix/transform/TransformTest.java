@@ -40,11 +40,16 @@ class TransformTest {
                 new Scale(),
                 new Clip(10),
                 new ColumnWeights("latitude", "a"));
-        assertThat(steps)
-                .hasSize(EntryStep.class.getPermittedSubclasses().length
-                        + ColumnStep.class.getPermittedSubclasses().length
-                        + 1);
+        assertThat(steps).hasSize(kinds(TransformStep.class));
         return steps;
+    }
+
+    private static int kinds(Class<?> type) {
+        return type.isSealed()
+                ? Stream.of(type.getPermittedSubclasses())
+                        .mapToInt(TransformTest::kinds)
+                        .sum()
+                : 1;
     }
 
     @Test
