@@ -196,7 +196,7 @@ def isStoredZip(path) {
 def isSolvedInPlace(paths, settings) {
     def suffix = paths.size() == 1 && paths[0].isFile() ? paths[0].extension.toLowerCase() : null
     def zarr = paths.size() == 1 && paths[0].name.toLowerCase() ==~ '.*\\.zarr(\\.zip)?'
-    def wants_shards = settings.shards || settings.shard_format || directiveOf('PARTITION', ['streaming'], 'ext')?.args
+    def wants_shards = settings.shards || settings.shard_format || settings.compact_shards || directiveOf('PARTITION', ['streaming'], 'ext')?.args
     def folder = paths.size() == 1 && paths[0].isDirectory() && !isArray(paths[0]) && entriesOf(paths[0]).any { entry -> isArray(entry) && (entry.isFile() || holdsValues(entry)) }
     return !wants_shards && (zarr || folder || suffix in ['npy', 'h5', 'hdf5', 'h5ad', 'nc', 'nc4'] || (suffix == 'npz' && isStoredZip(paths[0])))
 }

@@ -38,6 +38,7 @@ class ReadOptions(ResourceOptions, total=False):
     join: Literal["inner", "outer"] | None
     shards: int | None
     shard_format: Literal["arrow", "parquet"] | None
+    compact_shards: bool
 
 
 class _SharedOptions(ReadOptions, total=False):

@@ -91,6 +91,29 @@ def test_version_1_shards_open_whole(dsvd, as_documented, sample):
     assert measured["frobenius_norm"] == pytest.approx(np.sqrt(table.size - table.shape[1]))
 
 
+def test_version_3_shards_open_whole_and_are_written_only_on_request(dsvd, as_documented):
+    samples = VERSION_1.parent / "v3"
+    dsvd("partition", samples / "small.npy", "--out", "plain")
+    dsvd("partition", samples / "small.npy", "--compact-shards", "--out", "compact")
+    shutil.copytree(samples / "shards", "shards")
+    plain, compact, kept = (
+        json.loads(Path(name, "manifest.json").read_text()) for name in ("plain", "compact", "shards")
+    )
+    assert compact == kept == plain | {"format_version": 3, "stored_type": "int16"}
+    assert plain["format_version"] == 1
+    small = np.load(samples / "small.npy")
+    np.testing.assert_array_equal(as_documented(OPEN_SHARDS)["A"], small)
+    dsvd("run", "shards", "--k", 2, "--out", "result")
+    np.testing.assert_allclose(np.load("result/S.npy"), np.linalg.svd(small.astype(float))[1][:2])
+
+
+@pytest.mark.parametrize("kind", ["u1", "i1", "u2", "f2"])
+def test_pyarrow_reads_compact_shards_in_the_type_of_the_array(partition, tmp_path, kind):
+    a = np.random.default_rng(1).integers(0, 250, (301, 777)).astype(kind)
+    np.savez_compressed(tmp_path / "a.npz", a)
+    np.testing.assert_array_equal(partition(tmp_path / "a.npz", "--compact-shards"), a, strict=True)
+
+
 def test_a_version_1_result_opens_whole(dsvd, as_documented):
     shutil.copytree(VERSION_1 / "result", "result")
     opened = as_documented(OPEN_RESULT)

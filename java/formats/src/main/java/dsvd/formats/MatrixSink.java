@@ -3,6 +3,7 @@ package dsvd.formats;
 import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.Precision;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -20,6 +21,9 @@ import java.util.List;
 public interface MatrixSink {
     /** A size that only the end of the file tells. */
     long UNKNOWN = -1;
+
+    /** Says, before a dense matrix starts, that each value which is not missing is a number of this type. */
+    default void holdsOnly(Codes numbers) {}
 
     /**
      * Starts a dense matrix that comes row by row.

@@ -90,6 +90,9 @@ public final class ReadFlags {
             Rule.Choice.of(ShardFormat.values()),
             "Arrow is used in place, and Parquet is smaller. Default: arrow.");
 
+    public static final Flag<Boolean> COMPACT_SHARDS = READING.flag(
+            "compact-shards", "In dense Arrow shards, keep numbers of 8 or 16 bits as they are, and not as floats.");
+
     /** Those that decide which matrix is read, and that its manifest therefore records. */
     static final List<Flag<?>> RECORDED = List.of(
             LAYOUT,
@@ -108,7 +111,7 @@ public final class ReadFlags {
             VAR_LABELS,
             JOIN);
 
-    static final List<Flag<?>> SHARDING = List.of(SHARDS, SHARD_FORMAT);
+    static final List<Flag<?>> SHARDING = List.of(SHARDS, SHARD_FORMAT, COMPACT_SHARDS);
     public static final List<Flag<?>> ALL = Flag.joined(RECORDED, SHARDING);
 
     private ReadFlags() {}

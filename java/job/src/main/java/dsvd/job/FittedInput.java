@@ -145,8 +145,7 @@ final class FittedInput implements AutoCloseable {
     }
 
     private void hold(LongSupplier spare, boolean reread) {
-        long given = input.share(ranks.rank(), ranks.size()).bytes();
-        long bytes = given < TileStore.LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given);
+        long bytes = TileStore.roomBytes(input.share(ranks.rank(), ranks.size()), spare);
         room = new HostAllocation(bytes);
         MatrixSource prepared = preparation.result(room.segment());
         TileSource tiles = prepared.share(ranks.rank(), ranks.size());

@@ -117,13 +117,13 @@ public final class Validator {
         }
     }
 
-    /** For the prepared tiles: half of what the rest does not need. */
+    /** For the prepared tiles. */
     private long spareBytes() {
-        long given = input.share(ranks.rank(), ranks.size()).bytes();
+
         long needed = input.readerBytes()
                 + needs(input, summary.transform(), summary.k(), setting.threads())
                         .applyAsLong(setting.memory());
-        return given < TileStore.LEAST_BYTES ? 0 : Math.clamp((setting.memory() - needed) / 2, 0, given);
+        return TileStore.roomBytes(input.share(ranks.rank(), ranks.size()), () -> setting.memory() - needed);
     }
 
     private Validation check(

@@ -59,6 +59,7 @@ public record TreeReader(Opener opener) implements MatrixReader {
     private static void readDense(Input input, DenseArray matrix, int threads, MatrixSink sink) {
         try (Slabs slabs = new Slabs(input, matrix.values(), sink, threads, 1)) {
             Precision precision = matrix.values().type().precision();
+            sink.holdsOnly(matrix.values().exactCodes());
             slabs.drainTo(
                     matrix.byColumn()
                             ? sink.columns(matrix.rows(), matrix.cols(), precision)

@@ -183,6 +183,7 @@ final class NpyArray {
         }
         long rows = shape.getFirst();
         long cols = shape.size() == 1 ? 1 : shape.getLast();
+        sink.holdsOnly(type.codes());
         MatrixSink.Values values =
                 fortranOrder ? sink.columns(rows, cols, type.precision()) : sink.rows(rows, cols, type.precision());
         double[] converted = new double[type.isNative() ? 0 : BUFFER_BYTES / type.bytes()];

@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 
 import dsvd.formats.MatrixSink;
 import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
@@ -25,6 +26,7 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
     private final long lines;
     private final long lineLength;
     private final Precision precision;
+    private final Codes stored;
     private final double[] doubles = new double[BATCH];
     private final float[] floats = new float[BATCH];
     private final Arena arena = Arena.ofShared();
@@ -37,14 +39,21 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
     private long missing;
 
     DenseShardBuilder(
-            PartitionContext context, boolean linesAreRows, long lines, long lineLength, Precision precision) {
+            PartitionContext context,
+            boolean linesAreRows,
+            long lines,
+            long lineLength,
+            Precision precision,
+            Codes stored) {
+        this.stored = stored;
         this.context = context;
         this.linesAreRows = linesAreRows;
         this.lines = lines;
         this.lineLength = lineLength;
         this.precision = precision;
         MatrixShape layout = layout(lines == MatrixSink.UNKNOWN ? 1 : lines);
-        this.direct = lines != MatrixSink.UNKNOWN && linesAreTall(layout) ? new DenseShards(context, layout) : null;
+        this.direct =
+                lines != MatrixSink.UNKNOWN && linesAreTall(layout) ? new DenseShards(context, layout, stored) : null;
         this.stage = arena.allocate(direct == null ? STAGE_BYTES : wholeRows(direct), Long.BYTES);
         this.spool = context.spool("values", context.budget().resident());
     }
@@ -151,7 +160,7 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
         }
         MatrixShape layout = layout(values / lineLength);
         flush();
-        try (DenseShards shards = direct != null ? direct : new DenseShards(context, layout)) {
+        try (DenseShards shards = direct != null ? direct : new DenseShards(context, layout, stored)) {
             if (!linesAreTall(layout)) {
                 new Transposition(spool, layout, context.budget().buffers() / 2).writeTo(shards);
             } else if (direct == null) {

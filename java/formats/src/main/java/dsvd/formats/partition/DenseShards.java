@@ -2,6 +2,7 @@ package dsvd.formats.partition;
 
 import dsvd.matrix.shard.Shard;
 import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -11,6 +12,7 @@ import java.util.List;
 final class DenseShards implements AutoCloseable {
     private final PartitionContext context;
     private final MatrixShape layout;
+    private final Codes type;
     final long rowBytes;
     private final int count;
     private final List<Shard> shards = new ArrayList<>();
@@ -18,13 +20,14 @@ final class DenseShards implements AutoCloseable {
 
     private long row;
 
-    DenseShards(PartitionContext context, MatrixShape layout) {
+    DenseShards(PartitionContext context, MatrixShape layout, Codes type) {
+        this.type = type;
         this.context = context;
         this.layout = layout;
         this.rowBytes = (long) layout.shortSide() * layout.precision().bytes();
         context.budget().requireForBuffers("A row or column of " + layout.shortSide() + " values", 4 * rowBytes);
         this.count = context.shards(rowBytes * layout.longSide());
-        this.writer = context.writer(0, layout, 0, rowBytes * layout.longSide());
+        this.writer = context.writer(0, layout, 0, rowBytes * layout.longSide(), type);
     }
 
     /** Adds whole rows. */
@@ -54,7 +57,7 @@ final class DenseShards implements AutoCloseable {
         shards.add(writer.finish());
         writer.close();
         if (shards.size() < count) {
-            writer = context.writer(shards.size(), layout, row, rowBytes * layout.longSide());
+            writer = context.writer(shards.size(), layout, row, rowBytes * layout.longSide(), type);
         }
     }
 

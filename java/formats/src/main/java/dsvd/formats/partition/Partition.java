@@ -84,11 +84,11 @@ public final class Partition {
                                         .sum() + " non-zeros");
                 Manifest.About about = sink.about(layout, folder.path());
                 reading.noteRepairs(written.missing(), written.merged());
-                Manifest manifest = Manifest.of(layout, options.shardFormat(), written.shards(), about);
+                Manifest manifest = Manifest.of(layout, options.shardFormat(), sink.type, written.shards(), about);
                 manifest.write(folder.path());
                 folder.commit();
                 int count = manifest.shards().size();
-                String size = ByteSize.format((double) manifest.tileBytes()) + " in memory";
+                String size = ByteSize.format((double) manifest.storedBytes()) + " in memory";
                 reading.progress()
                         .note(
                                 held.isEmpty()

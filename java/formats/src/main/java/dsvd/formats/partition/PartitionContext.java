@@ -6,6 +6,7 @@ import dsvd.formats.Reading;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Tiling;
 import java.nio.file.Path;
@@ -35,6 +36,10 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
     }
 
     ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes) {
+        return writer(shard, layout, firstRow, matrixBytes, Codes.REAL);
+    }
+
+    ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes, Codes type) {
         long tileBytes = Tiling.tileBytesFor((double) matrixBytes);
         return new ShardWriter(
                         folder,
@@ -43,7 +48,8 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
                         options().shardFormat(),
                         firstRow,
                         tileBytes,
-                        held.admits(matrixBytes) ? held : null)
+                        type,
+                        held.admits(type.bytes(matrixBytes, layout.precision())) ? held : null)
                 .allowingGaps(options().missing().leavesGaps());
     }
 

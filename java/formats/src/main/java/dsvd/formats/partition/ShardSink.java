@@ -4,11 +4,14 @@ import dsvd.formats.CompressedMatrix;
 import dsvd.formats.Entries;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
+import dsvd.formats.ReadFlags;
 import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.shard.Manifest;
+import dsvd.matrix.shard.ShardFormat;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
@@ -30,6 +33,9 @@ final class ShardSink implements MatrixSink, AutoCloseable {
 
     private @Nullable ShardBuilder builder;
 
+    /** What the shards hold. */
+    Codes type = Codes.REAL;
+
     ShardSink(PartitionContext context, Path readerScratch) {
         this.context = context;
         this.readerScratch = readerScratch;
@@ -37,15 +43,24 @@ final class ShardSink implements MatrixSink, AutoCloseable {
     }
 
     @Override
+    public void holdsOnly(Codes numbers) {
+        if (context.options().flags().has(ReadFlags.COMPACT_SHARDS)
+                && context.options().shardFormat() == ShardFormat.ARROW
+                && context.reading().gap() == 0) {
+            type = numbers;
+        }
+    }
+
+    @Override
     public Values rows(long rowCount, long cols, Precision precision) {
         return start(new DenseShardBuilder(
-                context, true, rowCount, cols, context.reading().precision(precision)));
+                context, true, rowCount, cols, context.reading().precision(precision), type));
     }
 
     @Override
     public Values columns(long rowCount, long cols, Precision precision) {
         return start(new DenseShardBuilder(
-                context, false, cols, rowCount, context.reading().precision(precision)));
+                context, false, cols, rowCount, context.reading().precision(precision), type));
     }
 
     @Override

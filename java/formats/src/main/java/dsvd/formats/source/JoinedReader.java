@@ -37,6 +37,7 @@ record JoinedReader(MatrixSource source) implements MatrixReader {
     }
 
     private Consumer<Tile> dense(MatrixSink sink, boolean turned) {
+        sink.holdsOnly(source.share(0, 1).exactCodes());
         MatrixSink.Values values = turned
                 ? sink.columns(/* rows= */ source.cols(), /* cols= */ source.rows(), source.precision())
                 : sink.rows(source.rows(), source.cols(), source.precision());

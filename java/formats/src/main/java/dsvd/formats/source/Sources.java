@@ -55,7 +55,7 @@ public final class Sources {
         }
         if (options.asksForShards()) {
             throw Failure.badInput(
-                    "--shards and --shard-format do not apply to several files, which are read where they lie. dsvd partition makes shards of them.");
+                    "The options for shards do not apply to several files, which are read where they lie. dsvd partition makes shards of them.");
         }
         List<Format> formats = inputs.files().stream()
                 .map(file -> Detection.of(new Input(file), options))
@@ -92,7 +92,7 @@ public final class Sources {
         try (LazyScratch scratch = new LazyScratch(out);
                 MatrixSource source = open(
                         inputs,
-                        options.with("shards", null).with("shard-format", null),
+                        options.with("shards", null).with("shard-format", null).with("compact-shards", null),
                         scratch::path,
                         null,
                         progress);
@@ -160,7 +160,7 @@ public final class Sources {
                 Failure.onFile(input, () -> arrays(reading, Detection.of(reading.input(), options)));
         boolean array = file.filter(MatrixFile::suitsPasses).isPresent();
         file.ifPresent(MatrixFile::close);
-        long tiles = copy.manifest().tileBytes();
+        long tiles = copy.manifest().storedBytes();
         return memory -> {
             long held = tiles <= Partition.heldBytes(Math.max(memory, Partition.LEAST_MEMORY)) ? tiles : 0;
             return Math.max(source.readerBytes(), array ? FileSource.room(memory) : held) + work.applyAsLong(memory);
@@ -205,7 +205,7 @@ public final class Sources {
             shards = Partition.open(
                     input,
                     scratch.resolve("shards"),
-                    options,
+                    options.with("compact-shards", true),
                     mayHold ? Partition.heldBytes(options.memory()) : 0,
                     progress);
         } catch (Failure e) {

@@ -5,6 +5,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import com.google.flatbuffers.FlatBufferBuilder;
 import dsvd.matrix.file.OpenFile;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
@@ -53,10 +54,12 @@ final class ArrowShardWriter implements ShardFile.Writer {
 
     private final OpenFile file;
     private final MatrixShape layout;
+    private final Codes type;
     private final List<FileBlock> batches = new ArrayList<>();
     private final FlatBufferBuilder out = new FlatBufferBuilder();
 
-    ArrowShardWriter(Path file, MatrixShape layout) {
+    ArrowShardWriter(Path file, MatrixShape layout, Codes type) {
+        this.type = type;
         this.file = OpenFile.of(file, CREATE_NEW, WRITE);
         this.layout = layout;
     }
@@ -97,8 +100,8 @@ final class ArrowShardWriter implements ShardFile.Writer {
         }
     }
 
-    private void appendMessage(byte type, int header, long bodyBytes) {
-        byte[] message = built(Message.createMessage(out, MetadataVersion.V5, type, header, bodyBytes, 0));
+    private void appendMessage(byte kind, int header, long bodyBytes) {
+        byte[] message = built(Message.createMessage(out, MetadataVersion.V5, kind, header, bodyBytes, 0));
         int padded = (int) (TileShape.align(file.cursor() + 8 + message.length) - file.cursor());
         file.append(MemorySegment.ofBuffer(
                 frame(padded).putInt(padded - 8).put(message).clear()));
@@ -117,10 +120,14 @@ final class ArrowShardWriter implements ShardFile.Writer {
     }
 
     private int schema() {
-        short precision = layout.precision() == Precision.FLOAT32
-                ? org.apache.arrow.flatbuf.Precision.SINGLE
-                : org.apache.arrow.flatbuf.Precision.DOUBLE;
-        int value = field("value", Type.FloatingPoint, FloatingPoint.createFloatingPoint(out, precision));
+        short precision = type == Codes.FLOAT16
+                ? org.apache.arrow.flatbuf.Precision.HALF
+                : layout.precision() == Precision.FLOAT32
+                        ? org.apache.arrow.flatbuf.Precision.SINGLE
+                        : org.apache.arrow.flatbuf.Precision.DOUBLE;
+        int value = type == Codes.REAL || type == Codes.FLOAT16
+                ? field("value", Type.FloatingPoint, FloatingPoint.createFloatingPoint(out, precision))
+                : field("value", Type.Int, Int.createInt(out, type.bits(), type == Codes.INT8 || type == Codes.INT16));
         int row;
         if (layout.storage() == Storage.DENSE) {
             row = field(
@@ -135,9 +142,9 @@ final class ArrowShardWriter implements ShardFile.Writer {
         return Schema.createSchema(out, Endianness.Little, Schema.createFieldsVector(out, new int[] {row}), 0, 0);
     }
 
-    private int field(String name, byte typeKind, int type, int... children) {
+    private int field(String name, byte typeKind, int details, int... children) {
         return Field.createField(
-                out, out.createString(name), false, typeKind, type, 0, Field.createChildrenVector(out, children), 0);
+                out, out.createString(name), false, typeKind, details, 0, Field.createChildrenVector(out, children), 0);
     }
 
     /** Flatbuffer vectors are built back to front, so the values come first here. */
@@ -152,7 +159,7 @@ final class ArrowShardWriter implements ShardFile.Writer {
         int nodes = out.endVector();
 
         RecordBatch.startBuffersVector(out, sparse ? 7 : 3);
-        array(tile.valuesAt(), tile.entries() * tile.precision().bytes());
+        array(tile.valuesAt(), tile.valueBytes());
         if (sparse) {
             array(tile.indicesAt(), 4 * tile.entries());
             noNulls(tile.indicesAt());

@@ -5,14 +5,17 @@ import dsvd.matrix.Origin;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Statistics;
+import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.TileTable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code manifest.json} of a folder of shards.
@@ -26,14 +29,17 @@ public record Manifest(
         MatrixShape shape,
         long nnz,
         String partition,
-        ShardFormat shardFormat,
+        Form form,
         String checksum,
         About about,
         List<Shard> shards)
         implements MatrixDescription {
     public static final String FILE = "manifest.json";
-    /** Version 2 is that of shards in which NaN stands for a missing value. All others are written as version 1. */
-    public static final int VERSION = 2;
+    /** Version 3 has a stored type, and in version 2 NaN stands for a missing value. All other shards are written as version 1. */
+    public static final int VERSION = 3;
+
+    /** That of the files. They hold values in the precision unless there is a {@code storedType}. */
+    public record Form(ShardFormat shardFormat, @Nullable Codes storedType) implements Json.Inline {}
 
     /** All that is known of the matrix apart from its values. */
     public record About(Metadata metadata, Annotations annotations) implements Json.Inline {}
@@ -44,16 +50,16 @@ public record Manifest(
     }
 
     public static Manifest of(MatrixShape layout, ShardFormat format, List<Shard> shards, Origin origin) {
-        return of(layout, format, shards, new About(new Metadata(origin, null, null), Annotations.NONE));
+        return of(layout, format, Codes.REAL, shards, new About(new Metadata(origin, null, null), Annotations.NONE));
     }
 
-    public static Manifest of(MatrixShape layout, ShardFormat format, List<Shard> shards, About about) {
+    public static Manifest of(MatrixShape layout, ShardFormat format, Codes type, List<Shard> shards, About about) {
         return new Manifest(
-                about.metadata.origin().missing().leavesGaps() ? VERSION : 1,
+                type != Codes.REAL ? 3 : about.metadata.origin().missing().leavesGaps() ? 2 : 1,
                 layout,
                 shards.stream().mapToLong(shard -> shard.statistics().nnz()).sum(),
                 layout.transposed() ? "columns" : "rows",
-                format,
+                new Form(format, type == Codes.REAL ? null : type),
                 TileTable.fingerprint(
                         layout, shards.stream().map(Shard::checksum).toList()),
                 about,
@@ -71,6 +77,11 @@ public record Manifest(
         Manifest manifest = Json.read(file, Manifest.class, VERSION);
         if (!manifest.covered()) {
             throw Failure.badInput(file + " is damaged: its shards do not cover the matrix.");
+        }
+        if (manifest.type() == Codes.TWO_BITS
+                || (manifest.type() != Codes.REAL
+                        && (manifest.storage() != Storage.DENSE || manifest.shardFormat() != ShardFormat.ARROW))) {
+            throw Failure.badInput(file + " is damaged: such shards cannot hold " + manifest.type() + ".");
         }
         if (!manifest.checksum.equals(TileTable.fingerprint(
                 manifest.shape, manifest.shards.stream().map(Shard::checksum).toList()))) {
@@ -91,7 +102,20 @@ public record Manifest(
         return shards.stream().map(Shard::statistics).reduce(Statistics.NONE, Statistics::plus);
     }
 
-    /** The size of all tiles in memory: what one pass reads. */
+    public ShardFormat shardFormat() {
+        return form.shardFormat;
+    }
+
+    public Codes type() {
+        return Objects.requireNonNullElse(form.storedType, Codes.REAL);
+    }
+
+    /** What one pass reads of Arrow shards. */
+    public long storedBytes() {
+        return type().bytes(tileBytes(), precision());
+    }
+
+    /** The size of all plain tiles. */
     public long tileBytes() {
         return shards.stream().mapToLong(Shard::tileBytes).sum();
     }

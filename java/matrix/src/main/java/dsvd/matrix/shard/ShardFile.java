@@ -2,6 +2,7 @@ package dsvd.matrix.shard;
 
 import dsvd.matrix.file.PageCache;
 import dsvd.matrix.parquet.ParquetFile;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -37,9 +38,9 @@ final class ShardFile {
         }
     }
 
-    static Writer create(Path file, MatrixShape layout, ShardFormat format) throws IOException {
+    static Writer create(Path file, MatrixShape layout, ShardFormat format, Codes type) throws IOException {
         return switch (format) {
-            case ARROW -> new ArrowShardWriter(file, layout);
+            case ARROW -> new ArrowShardWriter(file, layout, type);
             case PARQUET -> new ParquetShardWriter(file, layout);
         };
     }

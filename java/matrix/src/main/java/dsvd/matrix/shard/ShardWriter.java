@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import dsvd.matrix.file.Sha256;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Statistics;
@@ -49,10 +50,10 @@ public final class ShardWriter implements AutoCloseable {
      * @param tileBytes the size to aim at; see {@link Tiling#tileBytesFor}
      */
     public ShardWriter(Path folder, int index, MatrixShape layout, ShardFormat format, long firstRow, long tileBytes) {
-        this(folder, index, layout, format, firstRow, tileBytes, null);
+        this(folder, index, layout, format, firstRow, tileBytes, Codes.REAL, null);
     }
 
-    /** The same, but into {@code held} if that is given. */
+    /** The same for values that are all numbers of a {@code type}, which only Arrow keeps, and into {@code held} if that is given. */
     public ShardWriter(
             Path folder,
             int index,
@@ -60,6 +61,7 @@ public final class ShardWriter implements AutoCloseable {
             ShardFormat format,
             long firstRow,
             long tileBytes,
+            Codes type,
             @Nullable HeldShards held) {
         this.file = folder.resolve(Shard.fileName(index, format));
         this.layout = layout;
@@ -68,9 +70,10 @@ public final class ShardWriter implements AutoCloseable {
         this.sparse = layout.storage() == Storage.SPARSE;
         this.valueBytes = layout.precision().bytes();
         this.tileEntries = Tiling.tileEntries(layout, tileBytes);
-        this.out = held != null
+        ShardFile.Writer stored = held != null
                 ? held.create(Shard.fileName(index, format))
-                : Failure.onFile(file, () -> ShardFile.create(file, layout, format));
+                : Failure.onFile(file, () -> ShardFile.create(file, layout, format, type));
+        this.out = type == Codes.REAL ? stored : new CompactShards.Writer(stored, type);
         reserve(sparse ? tileEntries : Math.max(tileEntries, layout.shortSide()));
     }
 

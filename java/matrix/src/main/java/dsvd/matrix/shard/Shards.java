@@ -6,6 +6,7 @@ import dsvd.matrix.file.Remote;
 import dsvd.matrix.file.Sha256;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -39,7 +40,7 @@ public final class Shards implements MatrixSource {
         this.held = held;
         this.folder = folder;
         this.manifest = manifest;
-        this.cache = PageCache.of(folder, manifest.tileBytes());
+        this.cache = PageCache.of(folder, manifest.storedBytes());
     }
 
     public static Shards open(Path folder) {
@@ -63,7 +64,9 @@ public final class Shards implements MatrixSource {
 
     @Override
     public int storedBits() {
-        return Byte.SIZE * precision().bytes();
+        return manifest.type() == Codes.REAL
+                ? Byte.SIZE * precision().bytes()
+                : manifest.type().bits();
     }
 
     @Override
@@ -74,7 +77,7 @@ public final class Shards implements MatrixSource {
     @Override
     public long readerBytes() {
         return !held.isEmpty()
-                ? manifest.tileBytes()
+                ? manifest.storedBytes()
                 : manifest.shardFormat() == ShardFormat.PARQUET ? PARQUET_READER_BYTES : cache.bytes();
     }
 
@@ -114,7 +117,9 @@ public final class Shards implements MatrixSource {
         Path file = folder.resolve(shard.file());
         try {
             ShardFile.Reader inMemory = held.open(shard.file());
-            ShardFile.Reader reader = inMemory != null ? inMemory : ShardFile.open(file, manifest.shardFormat(), cache);
+            ShardFile.Reader stored = inMemory != null ? inMemory : ShardFile.open(file, manifest.shardFormat(), cache);
+            ShardFile.Reader reader =
+                    manifest.type() == Codes.REAL ? stored : new CompactShards.Reader(stored, manifest.type());
             if (!Sha256.of(reader.tileTable()).equals(shard.checksum())) {
                 throw new IOException("its checksum is not the one in " + Manifest.FILE);
             }
@@ -164,7 +169,17 @@ public final class Shards implements MatrixSource {
         }
 
         @Override
+        public Codes exactCodes() {
+            return shards.manifest.type();
+        }
+
+        @Override
         public boolean mappable() {
+            return plain() && exactCodes() == Codes.REAL;
+        }
+
+        @Override
+        public boolean plain() {
             return shards.manifest.shardFormat() == ShardFormat.ARROW && !(shards.folder instanceof Remote);
         }
 

@@ -1,5 +1,8 @@
 package dsvd.matrix.tile;
 
+import com.google.gson.annotations.SerializedName;
+import java.util.Locale;
+
 /**
  * How a tile holds its values, apart from the {@link Precision} that they are computed in, and its indices. A compact dense one has its codes row by
  * row, each row from a new byte on, and then the parameters that give them their values, in that precision.
@@ -25,10 +28,15 @@ public record Encoding(Codes codes, Centring centring, int indexBytes) {
     public enum Codes {
         /** The values themselves. */
         REAL(0, 0),
+        @SerializedName("uint8")
         UINT8(1, 8),
+        @SerializedName("int8")
         INT8(2, 8),
+        @SerializedName("uint16")
         UINT16(3, 16),
+        @SerializedName("int16")
         INT16(4, 16),
+        @SerializedName("float16")
         FLOAT16(5, 16),
         /** From the lowest bits of a byte on. */
         TWO_BITS(6, 2);
@@ -43,6 +51,20 @@ public record Encoding(Codes codes, Centring centring, int indexBytes) {
 
         public int number() {
             return number;
+        }
+
+        public int bits() {
+            return bits;
+        }
+
+        /** What plain dense tiles of so many bytes take as numbers of this type. */
+        public long bytes(long plainBytes, Precision precision) {
+            return this == REAL ? plainBytes : plainBytes / precision.bytes() * bits / Byte.SIZE;
+        }
+
+        @Override
+        public String toString() {
+            return name().toLowerCase(Locale.ROOT);
         }
     }
 

@@ -7,13 +7,14 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps tiles that are dear to make again: in its room while that lasts, and then in a scratch file. Safe for many threads at once. */
 public final class TileStore implements AutoCloseable {
     /** A matrix under this size is read again in no time. */
-    public static final long LEAST_BYTES = 16 * ByteSize.MB;
+    private static final long LEAST_BYTES = 16 * ByteSize.MB;
 
     private final MemorySegment room;
     private final Supplier<Path> scratch;
@@ -26,6 +27,11 @@ public final class TileStore implements AutoCloseable {
     public TileStore(MemorySegment room, Supplier<Path> scratch) {
         this.room = room;
         this.scratch = scratch;
+    }
+
+    /** The room for tiles that are made from these: half of what is {@code spare}, so that the solver or the check keeps the other half. */
+    public static long roomBytes(TileSource given, LongSupplier spare) {
+        return given.bytes() < LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given.bytes());
     }
 
     /** The part of the room that is in use. */

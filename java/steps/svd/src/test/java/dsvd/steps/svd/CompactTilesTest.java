@@ -3,9 +3,15 @@ package dsvd.steps.svd;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dsvd.formats.ReadOptions;
+import dsvd.formats.partition.Partition;
 import dsvd.matrix.Npy;
 import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.shard.Manifest;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -81,6 +87,28 @@ class CompactTilesTest {
                                 .toList(),
                         truth)
                 .succeeded();
+
+        Path shards = folder.resolve("shards");
+        Path small = folder.resolve("small.npy");
+        Manifest manifest = Partition.run(
+                small,
+                shards,
+                ReadOptions.defaults(ByteSize.GB, 2)
+                        .with("compact-shards", true)
+                        .with("precision", Summary.read(result).precision()),
+                Progress.SILENT);
+        assertThat(manifest.checksum()).isEqualTo(Summary.read(result).matrix().inputChecksum());
+        assertThat(Files.size(shards.resolve("shard-00000.arrow"))).isCloseTo(Files.size(small), withinPercentage(10));
+        Invocation.svd(
+                        shards,
+                        words.stream()
+                                .filter(word -> !word.matches("--precision|float32"))
+                                .toList(),
+                        folder.resolve("again"))
+                .succeeded();
+        assertThat(Invocation.scoresOf(folder.resolve("again"))).containsExactly(Invocation.scoresOf(result));
+        assertThat(Summary.read(folder.resolve("again")).environment().plan().get("matrix_bytes"))
+                .isEqualTo(Summary.read(result).environment().plan().get("matrix_bytes"));
 
         Summary summary = Summary.read(result);
         double largest = summary.values().singularValues().getFirst();
