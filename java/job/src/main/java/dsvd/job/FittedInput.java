@@ -199,7 +199,7 @@ final class FittedInput implements AutoCloseable {
                         input.rows(),
                         input.cols(),
                         columns && labels != null ? labels.in(INPUT_LABELS) : labels,
-                        input.cols() > input.rows() && !input.shape().transposed() ? true : null);
+                        (input.cols() > input.rows() && !input.shape().transposed()) ? true : null);
     }
 
     /** Adds the parameters, the labels and any modes to the factors in a folder, and returns the names of the files. */

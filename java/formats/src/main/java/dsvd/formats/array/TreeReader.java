@@ -83,9 +83,12 @@ public record TreeReader(Opener opener) implements MatrixReader {
             this.title = title;
             this.across = matrix.byRow() ? matrix.cols() : matrix.rows();
             try {
-                arrays.add(this.values = new Slabs(input, matrix.values(), sink, threads, 3));
-                arrays.add(this.indices = new Slabs(input, matrix.indices(), sink, threads, 3));
-                arrays.add(this.pointers = new Slabs(input, matrix.pointers(), sink, 1, 3));
+                this.values = new Slabs(input, matrix.values(), sink, threads, 3);
+                arrays.add(values);
+                this.indices = new Slabs(input, matrix.indices(), sink, threads, 3);
+                arrays.add(indices);
+                this.pointers = new Slabs(input, matrix.pointers(), sink, 1, 3);
+                arrays.add(pointers);
             } catch (RuntimeException e) {
                 close();
                 throw e;
