@@ -52,6 +52,13 @@
         </executions>
       </plugin>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- One test is of the choice that dsvd makes where the machine has made none. -->
+          <excludedEnvironmentVariables>OPENBLAS_CORETYPE</excludedEnvironmentVariables>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
           <execution>
