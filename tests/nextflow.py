@@ -140,7 +140,9 @@ def run_script(script, folder):
 
 
 def read_trace(file):
-    rows = csv.DictReader(file.read_text().splitlines(), delimiter="\t") if file.exists() else []
+    """A run that ends in an error may list a task that has finished once more, without its exit code."""
+    rows = list(csv.DictReader(file.read_text().splitlines(), delimiter="\t")) if file.exists() else []
+    finished = {row["workdir"] for row in rows if row["exit"] != "-"}
     return [
         Task(
             row["process"].rpartition(":")[2],
@@ -151,4 +153,5 @@ def read_trace(file):
             int(row["complete"].replace("-", "0")),
         )
         for row in rows
+        if row["exit"] != "-" or row["workdir"] not in finished
     ]
