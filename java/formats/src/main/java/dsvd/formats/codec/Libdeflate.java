@@ -25,11 +25,14 @@ final class Libdeflate {
         if (!LOADS) {
             return false;
         }
-        byte[] to = out.resize(out.most());
+        // The bound may be far above the content. A chunk that needs more room goes to the JDK, which leaves that room
+        // for the next.
+        int room = (int) Math.min(out.most(), Math.max(out.array().length, 2L * in.length()));
+        byte[] to = out.resize(room);
         try (LibdeflateDecompressor library = new LibdeflateDecompressor()) {
             DecompressionResult done = gzip
-                    ? library.gzipDecompressEx(in.array(), 0, in.length(), to, 0, out.most())
-                    : library.zlibDecompressEx(in.array(), 0, in.length(), to, 0, out.most());
+                    ? library.gzipDecompressEx(in.array(), 0, in.length(), to, 0, room)
+                    : library.zlibDecompressEx(in.array(), 0, in.length(), to, 0, room);
             out.resize(done.outputBytesProduced());
             return done.inputBytesConsumed() == in.length();
         } catch (LibdeflateException _) {
