@@ -41,7 +41,7 @@ public interface MatrixSink {
 
     /** Reads the whole of a CSR or CSC matrix, under the same rules. */
     default void compressed(CompressedMatrix matrix) throws IOException {
-        matrix.readInto(triplets(matrix.precision()), 1);
+        throw new UnsupportedOperationException("this sink takes only tables");
     }
 
     /** Starts the labels of the rows, at any time. Each row gets one label for each of {@code names}. */
