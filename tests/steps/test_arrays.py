@@ -171,6 +171,36 @@ def test_labels_that_cannot_be_read_are_a_warning(dsvd, tmp_path):
     assert "warning: the column labels cannot be read" in done.stderr
 
 
+def with_row_labels(path, names):
+    """Written backwards and in two goes, so that the heap has them out of order, and has holes."""
+    with h5py.File(path, "w") as file:
+        file["matrix"] = np.ones((len(names), 2))
+        index = file.create_dataset("row_attrs/Gene", (len(names),), h5py.string_dtype())
+        index[::3] = np.full(len(names[::3]), "replaced", object)
+        index[5000:], index[:5000] = names[5000:], names[:5000]
+
+
+def test_texts_of_any_length_are_read_from_all_over_the_heap(dsvd, labels, tmp_path):
+    names = [f"gène {i}" * (i % 5) for i in range(9000)] + ["long" * 40_000, "last"]
+    with_row_labels(tmp_path / "a.loom", names)
+    dsvd("partition", tmp_path / "a.loom", "--out", tmp_path / "shards")
+    assert labels("row") == [[name] for name in names]
+
+
+@pytest.mark.parametrize(
+    "at, damage", [(0, b"XXXX"), (8, b"\xff" * 8), (8, b"\0" * 8), (16, b"\0\0"), (24, b"\xff" * 3)]
+)
+def test_labels_that_are_damaged_late_are_all_left_out(dsvd, tmp_path, at, damage):
+    with_row_labels(tmp_path / "a.loom", [f"gene {i}" for i in range(20_000)])
+    data = bytearray((tmp_path / "a.loom").read_bytes())
+    start = data.rindex(b"GCOL", 0, data.index(b"gene 15000")) + at
+    data[start : start + len(damage)] = damage
+    (tmp_path / "a.loom").write_bytes(data)
+    done = dsvd("partition", tmp_path / "a.loom", "--out", tmp_path / "shards")
+    assert "the row labels cannot be read, and are left out: they are damaged" in done.stderr
+    assert not list((tmp_path / "shards").glob("*labels*"))
+
+
 def test_project_follows_labels_from_one_format_to_another(dsvd, tmp_path):
     cells(matrix(), tmp_path / "train.h5ad", index="category")
     with pd.option_context("future.infer_string", False):

@@ -78,12 +78,7 @@ public final class LabelFiles implements AutoCloseable {
 
     private MatrixSink.LabelList start(String straight, String transposed, List<String> names) {
         String file = reading.options().transpose() ? transposed : straight;
-        Started replaced = files.get(file);
-        if (replaced != null) {
-            replaced.writer.close();
-            Path stale = folder.get().resolve(file);
-            Failure.onFile(stale, () -> Files.delete(stale));
-        }
+        remove(file);
         Started started = new Started(
                 new Labels(file, List.copyOf(names)),
                 new Labels.Writer(folder.get().resolve(file)));
@@ -111,7 +106,21 @@ public final class LabelFiles implements AutoCloseable {
             public void axes(List<Labels.Axis> axes) {
                 files.put(file, new Started(new Labels(file, started.labels.names(), axes), started.writer));
             }
+
+            @Override
+            public void discard() {
+                remove(file);
+            }
         };
+    }
+
+    private void remove(String file) {
+        Started started = files.remove(file);
+        if (started != null) {
+            started.writer.close();
+            Path stale = folder.get().resolve(file);
+            Failure.onFile(stale, () -> Files.delete(stale));
+        }
     }
 
     private void addFeatureType(String type) {

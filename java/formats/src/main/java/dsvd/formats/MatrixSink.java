@@ -111,5 +111,8 @@ public interface MatrixSink {
 
         /** States that the labels are the coordinates of a field. */
         default void axes(List<Labels.Axis> axes) {}
+
+        /** Takes back what was added, and leaves this side without labels. */
+        default void discard() {}
     }
 }

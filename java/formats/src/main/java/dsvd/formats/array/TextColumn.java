@@ -224,16 +224,13 @@ public final class TextColumn {
         return slice.get((int) (index - first));
     }
 
-    /** Reads every text, and returns them if they are few. */
-    Optional<List<String>> readThrough() throws IOException {
+    /** All texts, if they are few. */
+    Optional<List<String>> ifFew() throws IOException {
         List<String> all = new ArrayList<>();
         long bytes = HELD_PER_TEXT * size;
-        for (long index = 0; index < size; index++) {
-            String text = get(index);
-            bytes += text.length();
-            if (bytes <= FEW_BYTES) {
-                all.add(text);
-            }
+        for (long index = 0; index < size && bytes <= FEW_BYTES; index++) {
+            all.add(get(index));
+            bytes += all.getLast().length();
         }
         return bytes <= FEW_BYTES ? Optional.of(all) : Optional.empty();
     }

@@ -10,6 +10,7 @@ import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -54,53 +55,60 @@ final class TreeLabels {
         this.coordinates = field == null ? null : new FieldLabels(root, field, rows, this.memory);
     }
 
-    /** Returns whether there were labels for the {@code count} lines. Long ones are read twice, as none can be taken back. */
+    /** Returns whether there were labels for the {@code count} lines. */
     boolean handOn(
             Failure.FileCall<List<LabelPart>> finder,
             long count,
             Function<List<String>, MatrixSink.LabelList> start,
-            Progress progress)
-            throws IOException {
+            Progress progress) {
         String side = rows ? "row" : "column";
-        List<LabelPart> parts;
-        List<List<String>> held = new ArrayList<>();
+        MatrixSink.LabelList labels = _ -> {};
         try {
-            parts = finder.call();
+            List<LabelPart> parts = finder.call();
             for (LabelPart part : parts) {
                 if (part.repeats() == 0 && part.texts().size() != count) {
                     throw new IOException("there are " + part.texts().size() + " for " + count + " " + side + "s");
                 }
-                part.texts().readThrough().ifPresent(held::add);
             }
+            if (!parts.isEmpty()) {
+                labels = start.apply(parts.stream().map(LabelPart::name).toList());
+                write(parts, count, labels);
+            }
+            return !parts.isEmpty();
         } catch (Failure e) {
             throw e;
         } catch (IOException | RuntimeException e) {
+            Failure.ifInterrupted();
+            labels.discard();
             progress.warn("the " + side + " labels cannot be read, and are left out: "
                     + (e instanceof IOException ? e.getMessage() : "they are damaged") + ".");
             return false;
         }
-        if (parts.isEmpty()) {
-            return false;
-        }
-        MatrixSink.LabelList labels =
-                start.apply(parts.stream().map(LabelPart::name).toList());
+    }
+
+    private static void write(List<LabelPart> parts, long count, MatrixSink.LabelList labels) throws IOException {
         if (parts.getFirst().axis() != null) {
             labels.axes(parts.stream().map(LabelPart::axis).toList());
+        }
+        List<List<String>> held = new ArrayList<>();
+        for (LabelPart part : parts) {
+            if (part.repeats() > 0) {
+                part.texts().ifFew().ifPresent(held::add);
+            }
         }
         long[] repeats =
                 parts.stream().mapToLong(part -> Math.max(1, part.repeats())).toArray();
         if (held.size() == parts.size() && labels.addGrid(held, repeats, count)) {
-            return true;
+            return;
         }
         for (long line = 0; line < count; line++) {
-            List<String> label = new ArrayList<>(parts.size());
-            for (LabelPart part : parts) {
-                label.add(part.texts()
-                        .get(line / Math.max(1, part.repeats()) % part.texts().size()));
+            String[] label = new String[repeats.length];
+            for (int part = 0; part < label.length; part++) {
+                TextColumn texts = parts.get(part).texts();
+                label[part] = texts.get(line / repeats[part] % texts.size());
             }
-            labels.add(label);
+            labels.add(Arrays.asList(label));
         }
-        return true;
     }
 
     List<LabelPart> labels(Input input, ReadOptions options) throws IOException {

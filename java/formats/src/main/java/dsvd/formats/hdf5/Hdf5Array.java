@@ -24,6 +24,7 @@ import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -143,6 +144,7 @@ final class Hdf5Array extends Hdf5Node implements StoredArray {
     @Override
     public Reader open(Conversion conversion) throws IOException {
         Reader bytes = openBytes(conversion);
+        GlobalHeap heap = new GlobalHeap(file());
         return new Reader() {
             @Override
             public void read(Block block, MemorySegment to) throws IOException {
@@ -158,6 +160,13 @@ final class Hdf5Array extends Hdf5Node implements StoredArray {
             public List<String> texts(String field, long first, int count) throws IOException {
                 ByteBuffer stored = ByteBuffer.allocate(count * type.bytes()).order(ByteOrder.LITTLE_ENDIAN);
                 read(Block.range(first, count), MemorySegment.ofBuffer(stored));
+                if (data.getDataType() instanceof VariableLength text && text.isVariableLengthString()) {
+                    List<String> texts = new ArrayList<>(count);
+                    while (texts.size() < count) {
+                        texts.add(heap.next(stored.position(texts.size() * type.bytes())));
+                    }
+                    return texts;
+                }
                 Object values = DatasetReader.readDataset(data.getDataType(), stored, count, file());
                 Object list = values instanceof Map<?, ?> fields ? fields.get(field) : values;
                 return IntStream.range(0, count)
