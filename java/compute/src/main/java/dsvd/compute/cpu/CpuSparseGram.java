@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dsvd.compute.Batch;
 import dsvd.compute.HostMatrix;
+import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
 import dsvd.compute.SparseGram;
@@ -144,27 +145,31 @@ final class CpuSparseGram implements SparseGram {
         for (int column = 0; column < width; column++) {
             int place = places[column];
             placed[place] = means[column];
-            halves[place] = -0.5 * (double) rows * means[column];
+            halves[place] = 0.5 * (double) rows * means[column];
             for (int part = 0; part < workers.count(); part++) {
                 long sum = part(part).sums() + (long) Double.BYTES * place;
-                halves[place] += Memory.getDouble(sum);
+                halves[place] -= Memory.getDouble(sum);
                 Memory.setDouble(sum, 0);
             }
         }
-        int count = workers.parts(strips.cells(), SparseRuns.GRAIN);
-        workers.run(count, part -> {
-            for (int strip = part; strip < strips.count(); strip += count) {
-                for (int place = strip * line; place < width; place++) {
-                    centreLine(total(strip * line, place), strip * line, place, placed, halves);
-                }
+        try (HostAllocation factors = new HostAllocation(3L * Double.BYTES * placed.length)) {
+            // Of the columns μ, rows·μ/2 − s and μ, the first two times the last two give what is to be added.
+            Panel three = factors.panel(Precision.FLOAT64, placed.length, 3);
+            for (int col = 0; col < 3; col++) {
+                three.columns(col, 1).segment().copyFrom(MemorySegment.ofArray(col == 1 ? halves : placed));
             }
-        });
-    }
-
-    private void centreLine(long totals, int first, int place, double[] means, double[] halves) {
-        for (int i = 0, line = strips.line(); i < line; i++) {
-            double term = means[first + i] * halves[place] + halves[first + i] * means[place];
-            Memory.setDouble(totals + 8L * i, Memory.getDouble(totals + 8L * i) - term);
+            int count = workers.parts(strips.cells(), SparseRuns.GRAIN);
+            workers.run(count, part -> {
+                for (int first = part * line; first < width; first += count * line) {
+                    OpenBlas.gemm(
+                            three.rows(first, line).columns(0, 2),
+                            false,
+                            three.rows(first, width - first).columns(1, 2),
+                            true,
+                            new Panel(Precision.FLOAT64, true, total(first, first), line, width - first, line),
+                            true);
+                }
+            });
         }
     }
 

@@ -6,6 +6,7 @@ import dsvd.compute.HostMatrix;
 import dsvd.compute.OpenBlas;
 import dsvd.compute.Panel;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.ValueBuffer;
 import java.lang.foreign.MemorySegment;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -127,9 +128,11 @@ final class PanelAlgebra implements AutoCloseable {
         long bytes = (long) c.values().length * precision.bytes();
         try (HostAllocation large = bytes > SQUARE_BYTES ? new HostAllocation(bytes) : null) {
             Panel rounded = (large != null ? large : scratch).panel(precision, c.rows(), c.cols());
-            MemorySegment cells = rounded.segment();
-            for (int at = 0; at < c.values().length; at++) {
-                precision.set(cells, at, c.values()[at]);
+            ValueBuffer buffer = new ValueBuffer(precision, Math.min(RUN, c.values().length));
+            for (int first = 0; first < c.values().length; first += RUN) {
+                int count = Math.min(RUN, c.values().length - first);
+                System.arraycopy(c.values(), first, buffer.values, 0, count);
+                buffer.store(rounded.segment(), first, count);
             }
             body.accept(rounded);
         }
