@@ -55,7 +55,9 @@ train() {
     partition) traced partition "$sample" --out shards ;;
     svd | run)
         traced "$1" "$sample" --k 4 "${solve[@]}" --out first &&
-            traced "$1" first/U.npy --k 2 --center "${solve[@]}" --out second
+            traced "$1" first/U.npy --k 2 --center "${solve[@]}" --out second &&
+            traced "$1" "$home/test-data/cells.h5ad" --normalize total --log1p --top-variable 50 --center --scale --clip 10 --k 2 \
+                "${solve[@]}" --out third
         ;;
     validate) traced validate first/U.npy second ;;
     esac
