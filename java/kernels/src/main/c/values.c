@@ -145,21 +145,52 @@ void KERNEL(sparse_moments)(const int32_t *indices, const real *values, double *
     }
 }
 
-// value = (value · unit − mean) · gain, with a mean and a gain for each column, or for each row.
-void KERNEL(standardise)(real *restrict values, const double *means, const double *gains, int64_t rows, int64_t cols,
-                         int64_t by_row, int64_t unit_bits) {
+INLINE double clamped(double value, double low, double high) {
+    const double raised = value < low ? low : value;
+    return raised > high ? high : raised;
+}
+
+enum change { BOUND, STANDARDISE, SCALE };
+
+INLINE real changed(enum change change, double value, double unit, double first, double second) {
+    return (real)(change == BOUND ? clamped(value, first, second) - clamped(0, first, second)
+                                  : (value * unit - (change == SCALE ? 0 : first)) * second);
+}
+
+// Changes each value by the two parameters of its column, or of its row. Dense rows have no `starts` and `indices`.
+INLINE void change_each(enum change change, real *restrict values, const int32_t *starts, const int32_t *indices,
+                        const double *first, const double *second, int64_t rows, int64_t cols, int64_t by_row,
+                        double unit) {
+    if (starts && !by_row) {
+        for (int64_t entry = 0, end = starts[rows]; entry < end; entry++) {
+            values[entry] = changed(change, values[entry], unit, first[indices[entry]], second[indices[entry]]);
+        }
+        return;
+    }
+    for (int64_t row = 0; row < rows; row++) {
+        const int64_t count = starts ? starts[row + 1] - starts[row] : cols;
+        for (int64_t j = 0; j < count; j++) {
+            values[j] = changed(change, values[j], unit, first[by_row ? row : j], second[by_row ? row : j]);
+        }
+        values += count;
+    }
+}
+
+// value = clamp(value, low, high) − clamp(0, low, high).
+void KERNEL(bound)(real *values, const int32_t *starts, const int32_t *indices, const double *lows, const double *highs,
+                   int64_t rows, int64_t cols, int64_t by_row) {
+    change_each(BOUND, values, starts, indices, lows, highs, rows, cols, by_row, 1);
+}
+
+// value = (value · unit − mean) · gain. Sparse rows keep their means.
+void KERNEL(standardise)(real *values, const int32_t *starts, const int32_t *indices, const double *means,
+                         const double *gains, int64_t rows, int64_t cols, int64_t by_row, int64_t unit_bits) {
     double unit = 0;
     memcpy(&unit, &unit_bits, sizeof unit);
-    for (int64_t row = 0; row < rows; row++, values += cols) {
-        if (by_row) {
-            for (int64_t j = 0; j < cols; j++) {
-                values[j] = (real)((values[j] * unit - means[row]) * gains[row]);
-            }
-        } else {
-            for (int64_t j = 0; j < cols; j++) {
-                values[j] = (real)((values[j] * unit - means[j]) * gains[j]);
-            }
-        }
+    if (starts) {
+        change_each(SCALE, values, starts, indices, means, gains, rows, cols, by_row, unit);
+    } else {
+        change_each(STANDARDISE, values, NULL, NULL, means, gains, rows, cols, by_row, unit);
     }
 }
 

@@ -20,8 +20,8 @@ Kernel KERNEL(inner), KERNEL(combine), KERNEL(normal), KERNEL(gram), KERNEL(stat
     KERNEL(pack16), KERNEL(unpack16), KERNEL(rows32), KERNEL(pack32), KERNEL(unpack32), KERNEL(rows64), KERNEL(pack64),
     KERNEL(unpack64), KERNEL(rows128), KERNEL(pack128), KERNEL(unpack128), KERNEL(calls_inner32), KERNEL(calls_inner64),
     KERNEL(calls_combine32), KERNEL(calls_combine64), CHECK(spread), CHECK(gather), CHECK(scatter), CHECK(dense),
-    KERNEL(sparse_moments), KERNEL(fill_gaps), KERNEL(widen), KERNEL(narrow), KERNEL(short_rows16),
-    KERNEL(short_rows32), KERNEL(short_rows64), KERNEL(short_rows128);
+    KERNEL(bound), KERNEL(counts), KERNEL(sparse_moments), KERNEL(fill_gaps), KERNEL(widen), KERNEL(narrow),
+    KERNEL(short_rows16), KERNEL(short_rows32), KERNEL(short_rows64), KERNEL(short_rows128);
 #if REAL_BYTES == 4
 #define SINGLE(name) KERNEL(name##4)
 #else
@@ -211,7 +211,7 @@ static void values(int64_t rows, int64_t cols) {
     CALL(KERNEL(moments), AT(a), AT(means), AT(sums), AT(zeros(cols, 8)), rows, cols, unit_bits);
     CALL(KERNEL(transpose), AT(a), AT(b), rows, cols, rows);
     memcpy(c, a, (size_t)count * REAL_BYTES);
-    CALL(KERNEL(standardise), AT(c), AT(means), AT(means), rows, cols, 0, unit_bits);
+    CALL(KERNEL(standardise), AT(c), 0, 0, AT(means), AT(means), rows, cols, 0, unit_bits);
     CALL(KERNEL(drain), rows, cols, AT(b), rows, AT(wide), rows);
     CALL(KERNEL(round), rows, cols, AT(wide), rows, AT(b), rows);
     CALL(KERNEL(add), rows, cols, AT(b), rows, AT(sum), rows);
@@ -230,6 +230,45 @@ static void values(int64_t rows, int64_t cols) {
     expect((double)CALL(KERNEL(fill_gaps), AT(c), count, unit_bits, 0), 0, "fill_gaps, of NaN alone");
     expect((double)CALL(KERNEL(fill_gaps), AT(c), count, unit_bits, 1), 1, "fill_gaps");
     expect(c[count - 1], 1, "fill_gaps, the value");
+}
+
+// Every other row and column is kept. The values are then doubled by their columns, and bounded by their rows.
+static void sparse_steps(int64_t width) {
+    const Csr a = csr(9, width);
+    const uint8_t wanted[9] = {1, 0, 1, 0, 1, 0, 1, 0, 1};
+    const double highs[5] = {3, 3, 3, 3, 3};
+    const double lows[5] = {-9, -9, -9, -9, -9};
+    const double settings[5] = {9, 0, 0, 1, 0};
+    int32_t *places = zeros(width, 4);
+    double *twos = zeros(width, 8);
+    for (int64_t col = 0; col < width; col++) {
+        places[col] = col % 2 ? -1 : (int32_t)col / 2;
+        twos[col] = 2;
+    }
+    Csr b = {5, (width + 1) / 2, 0, zeros(6, 4), zeros(a.entries, 4), zeros(a.entries, REAL_BYTES), NULL};
+    b.entries = CALL(KERNEL(counts), AT(a.starts), AT(a.indices), AT(a.values), AT(wanted), AT(places), AT(b.starts),
+                     AT(b.indices), AT(b.values), AT(settings));
+    CALL(KERNEL(standardise), AT(b.values), AT(b.starts), AT(b.indices), AT(twos), AT(twos), b.rows, b.width, 0,
+         0x3FF0000000000000);
+    CALL(KERNEL(bound), AT(b.values), AT(b.starts), AT(b.indices), AT(lows), AT(highs), b.rows, b.width, 1);
+    int64_t entry = 0;
+    for (int64_t at = 0; at < a.rows * width; at++) {
+        if (a.full[at] != 0 && wanted[at / width] && places[at % width] >= 0) {
+            expect(b.indices[entry], places[at % width], "the columns of counts");
+            expect(b.values[entry++], a.full[at] == 2 ? 3 : 2 * a.full[at], "counts, standardise or bound");
+        }
+    }
+    expect((double)b.entries, (double)entry, "the entries of counts");
+
+    // The row (1, 3) gets the total 4·(e − 1), so its first logarithm is 1.
+    const int32_t starts[2] = {0, 2};
+    const int32_t columns[2] = {0, 1};
+    const real counts[2] = {1, 3};
+    const double logarithms[5] = {1, 1, 4 * 1.718281828459045, 1, 1};
+    real logged[1];
+    CALL(KERNEL(counts), AT(starts), AT(columns), AT(counts), AT(wanted), AT(places), AT(b.starts), AT(zeros(1, 4)),
+         AT(logged), AT(logarithms));
+    expect(__builtin_fabs(logged[0] - 1.0) < 1e-15, 1, "the logarithm of counts");
 }
 
 static void sparse_moments(int64_t width) {
@@ -364,6 +403,7 @@ int main(void) {
         gram(lengths[i] % 100);
         values(3 + i, lengths[i]);
         sparse_moments(lengths[i]);
+        sparse_steps(lengths[i]);
         encodings(1 + i, lengths[i]);
         checker(3 + 2 * i, lengths[i], 4 + 4 * i);
         calls(KERNEL(calls_inner32), KERNEL(calls_combine32), i ? 3 + 6 * i : 2055, 2 * lengths[i] + 1,

@@ -132,6 +132,14 @@ public final class Line {
         }
     }
 
+    /** {@code Math.log} is several times as fast as {@code log1p}. The quotient makes up for the rounding of 1 + x (Kahan). */
+    void log1pLoop() {
+        for (int i = 0; i < count; i++) {
+            double more = 1 + values[i];
+            values[i] = more == 1 ? values[i] : Math.log(more) * (values[i] / (more - 1));
+        }
+    }
+
     void scaleLoop(double factor) {
         for (int i = 0; i < count; i++) {
             values[i] *= factor;

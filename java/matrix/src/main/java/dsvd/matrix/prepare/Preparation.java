@@ -1,5 +1,6 @@
 package dsvd.matrix.prepare;
 
+import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -64,6 +66,10 @@ public final class Preparation implements AutoCloseable {
 
     private @Nullable Tally rowTotals;
     private boolean changesValues;
+
+    /** The stages as one value, while they can be. */
+    private @Nullable CountSteps counts = CountSteps.NONE;
+
     private @Nullable PreparedSource prepared;
 
     public Preparation(MatrixSource source, SourcePasses.Setting setting) {
@@ -145,7 +151,7 @@ public final class Preparation implements AutoCloseable {
     public void settle(String purpose) {
         if (!watchers.isEmpty()) {
             int count = stages.lastIndexOf(watchers.getLast()) + 1;
-            passes.run(purpose, (worker, tile) -> forEachLine(worker, tile, count, _ -> {}));
+            passes.run(purpose, (worker, tile) -> forEachLine(worker, passes.read(worker, tile), count, _ -> {}));
             endWatch();
         }
     }
@@ -171,22 +177,53 @@ public final class Preparation implements AutoCloseable {
 
     /** Changes each stored value by itself. A zero must stay zero. */
     public void rewrite(Line.Rewrite stage) {
+        rewrite(stage, _ -> null);
+    }
+
+    private void rewrite(Line.Rewrite stage, Function<CountSteps, @Nullable CountSteps> asValue) {
         stages.add(stage);
         changesValues = true;
+        counts = counts == null ? null : asValue.apply(counts);
+    }
+
+    /** Replaces each value x by log(1 + x). */
+    public void log1p() {
+        require(Math.nextUp(-1.0), "is −1 or less, and --log1p has no logarithm for it.");
+        rewrite(
+                Line::log1pLoop,
+                was -> was.logarithm() ? null : new CountSteps(true, was.total(), was.counted(), true));
+    }
+
+    int leftOut(int place) {
+        return Objects.requireNonNullElse(counts, CountSteps.NONE).leftOut(place);
+    }
+
+    /** Null unless {@code counts.c} can stand in for all stages of the next pass. */
+    @Nullable
+    CountSteps asCounts() {
+        return watchers.isEmpty()
+                        && source.storage() == Storage.SPARSE
+                        && Tier.chosen().isNative()
+                ? counts
+                : null;
     }
 
     /** Refuses the first value that is under {@code least} or NaN, for the {@code cause} that follows it in the message. */
     public void require(double least, String cause) {
-        rewrite(line -> {
-            int entry = firstUnderLoop(line.values, line.count, least);
-            if (entry < line.count) {
-                boolean turned = source.origin().options().containsKey("transpose");
-                long row = turned ? line.column(entry) : line.row(entry);
-                long column = turned ? line.row(entry) : line.column(entry);
-                throw Failure.badInput(name() + "row " + (row + 1) + ", column " + (column + 1) + " (counting from 1): "
-                        + (Double.isNaN(line.values[entry]) ? "NaN" : Figures.of(line.values[entry], 7)) + " " + cause);
-            }
-        });
+        rewrite(
+                line -> {
+                    int entry = firstUnderLoop(line.values, line.count, least);
+                    if (entry < line.count) {
+                        boolean turned = source.origin().options().containsKey("transpose");
+                        long row = turned ? line.column(entry) : line.row(entry);
+                        long column = turned ? line.row(entry) : line.column(entry);
+                        throw Failure.badInput(
+                                name() + "row " + (row + 1) + ", column " + (column + 1) + " (counting from 1): "
+                                        + (Double.isNaN(line.values[entry]) ? "NaN" : Figures.of(line.values[entry], 7))
+                                        + " " + cause);
+                    }
+                },
+                was -> least > 0 ? null : new CountSteps(true, was.total(), was.counted(), was.logarithm()));
     }
 
     private static int firstUnderLoop(double[] values, int count, double least) {
@@ -226,6 +263,16 @@ public final class Preparation implements AutoCloseable {
             double[] factors = totals(Side.ROWS, term)[0];
             Arrays.setAll(factors, row -> factorOfTotal.applyAsDouble(factors[row]));
             scale(Side.ROWS, factors);
+        }
+    }
+
+    /** {@link #scaleRows}, where that gives each row of counts the sum {@code total}. */
+    public void scaleRowsTo(double total, DoubleUnaryOperator factorOfSum) {
+        CountSteps was = counts;
+        scaleRows(value -> value, factorOfSum);
+        if (was != null && was.total() == 0 && !was.logarithm() && Side.ROWS.areLines(source.shape())) {
+            BitSet columns = masks.get(Side.COLUMNS);
+            counts = new CountSteps(true, total, columns == null ? null : (BitSet) columns.clone(), false);
         }
     }
 
@@ -280,13 +327,13 @@ public final class Preparation implements AutoCloseable {
     }
 
     /** Shows the lines of a tile that are kept, as the stages leave them. */
-    void forEachLine(SourcePasses.Worker worker, int index, Line.Rewrite visitor) {
-        forEachLine(worker, index, stages.size(), visitor);
+    void forEachLine(SourcePasses.Worker worker, Tile tile, Line.Rewrite visitor) {
+        forEachLine(worker, tile, stages.size(), visitor);
     }
 
-    private void forEachLine(SourcePasses.Worker worker, int index, int stageCount, Line.Rewrite visitor) {
+    private void forEachLine(SourcePasses.Worker worker, Tile tile, int stageCount, Line.Rewrite visitor) {
         BitSet lines = watchers.isEmpty() ? keptLines() : watchedLines;
-        Tile tile = passes.share.read(index, worker.buffer());
+
         MemorySegment values = tile.values();
         Line line = worker.line();
         Line.Rewrite[] each = stages.toArray(Line.Rewrite[]::new);

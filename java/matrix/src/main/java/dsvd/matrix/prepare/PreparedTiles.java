@@ -44,7 +44,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     private final MatrixShape shape;
     private final boolean sparse;
     private final @Nullable BitSet lines;
-    /** Where each place of a sparse line moves to; empty if none does. */
+    /** Where each place of a sparse line moves to. */
     private final int[] newPlaces;
 
     private final CallLine[] calls;
@@ -68,10 +68,10 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         int workers = passes.start();
         this.calls = new CallLine[preparation.recoding == null ? 0 : workers];
         Arrays.setAll(calls, _ -> new CallLine(whole.shortSide(), places));
-        passes.hold(sparse && places != null ? (long) Integer.BYTES * whole.shortSide() : 0);
-        this.newPlaces = new int[sparse && places != null ? whole.shortSide() : 0];
-        for (int place = 0, kept = 0; places != null && place < newPlaces.length; place++) {
-            newPlaces[place] = places.get(place) ? kept++ : -1;
+        passes.hold(sparse ? (long) Integer.BYTES * whole.shortSide() : 0);
+        this.newPlaces = new int[sparse ? whole.shortSide() : 0];
+        for (int place = 0, kept = 0; place < newPlaces.length; place++) {
+            newPlaces[place] = places == null || places.get(place) ? kept++ : preparation.leftOut(place);
         }
         cut();
         boolean halved =
@@ -153,29 +153,38 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     }
 
     private Tile rewrite(SourcePasses.Worker worker, int origin, Tile room) {
+        Tile from = passes.read(worker, origin);
+        CountSteps counts = preparation.asCounts();
+        long entries = counts == null ? -1 : counts.apply(Tier.chosen(), from, lines, newPlaces, room);
+        entries = entries < 0 ? byLines(worker, from, room) : entries;
+        Tile tile = new Tile(shape.tile(room.shape().firstRow(), room.shape().rows(), entries), room.body());
+        if (tile.shape().valuesAt() < room.shape().valuesAt()) {
+            MemorySegment.copy(room.values(), 0, tile.values(), 0, tile.values().byteSize());
+        }
+        return tile;
+    }
+
+    /** Fills the arrays of {@code room}, and returns the number of entries. */
+    private long byLines(SourcePasses.Worker worker, Tile from, Tile room) {
         MemorySegment values = room.values();
         MemorySegment body = room.body();
         long indicesAt = room.shape().indicesAt();
         int[] ends = new int[room.shape().rows() + 1];
         int[] row = {0};
-        preparation.forEachLine(worker, origin, line -> {
+        preparation.forEachLine(worker, from, line -> {
             int first = ends[row[0]];
             line.store(values, first);
-            if (newPlaces.length > 0) {
-                line.renumberLoop(newPlaces);
-            }
             if (sparse) {
+                line.renumberLoop(newPlaces);
                 MemorySegment.copy(
                         line.places, 0, body, JAVA_INT_UNALIGNED, indicesAt + (long) Integer.BYTES * first, line.count);
             }
             ends[++row[0]] = first + line.count;
         });
-        Tile tile = new Tile(shape.tile(room.shape().firstRow(), row[0], ends[row[0]]), body);
         if (sparse) {
-            tile.offsets().copyFrom(MemorySegment.ofArray(ends));
-            MemorySegment.copy(values, 0, tile.values(), 0, tile.values().byteSize());
+            room.offsets().copyFrom(MemorySegment.ofArray(ends));
         }
-        return tile;
+        return ends[row[0]];
     }
 
     /** The statistics come from the counts of the codes, which costs far less than a look at the values. */

@@ -6,6 +6,7 @@ import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Parallel;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -111,6 +112,10 @@ public final class SourcePasses implements AutoCloseable {
             setting.progress.update(purpose, (index + 1.0) / tiles);
         });
         source.requireUnchanged();
+    }
+
+    Tile read(Worker worker, int tile) {
+        return share.read(tile, worker.buffer());
     }
 
     /** Lends any worker's buffers to the calling thread. */

@@ -160,35 +160,65 @@ public record ValueLoops(Tier tier, Precision precision) {
     }
 
     /**
-     * {@code value = (value · unit − mean) · gain}, in a dense tile.
+     * {@code value = (value · unit − mean) · gain}. A sparse tile keeps its means.
      *
      * @param firstRow where the means and gains of the tile's rows start; negative if they are those of its columns
      */
     public void standardise(Tile tile, double unit, double[] means, double[] gains, int firstRow) {
-        int rows = tile.shape().rows();
-        int cols = tile.shape().cols();
+        boolean dense = tile.shape().storage() == Storage.DENSE;
+        change(
+                "standardise",
+                tile,
+                unit,
+                means,
+                gains,
+                firstRow,
+                (value, at) -> (value * unit - (dense ? means[at] : 0)) * gains[at]);
+    }
+
+    /** Clamps each value, and takes off what that makes of a zero. The bounds go as the means of {@link #standardise} do. */
+    public void bound(Tile tile, double[] lows, double[] highs, int firstRow) {
+        change(
+                "bound",
+                tile,
+                1,
+                lows,
+                highs,
+                firstRow,
+                (value, at) ->
+                        Math.min(highs[at], Math.max(lows[at], value)) - Math.min(highs[at], Math.max(lows[at], 0)));
+    }
+
+    @FunctionalInterface
+    private interface Change {
+        double of(double value, int parameter);
+    }
+
+    private void change(
+            String name, Tile tile, double unit, double[] first, double[] second, int firstRow, Change twin) {
+        TileShape shape = tile.shape();
         boolean byRow = firstRow >= 0;
+        boolean dense = shape.storage() == Storage.DENSE;
         MemorySegment values = tile.values();
+        MemorySegment indices = dense ? MemorySegment.NULL : tile.indices();
         long skipped = (long) Double.BYTES * Math.max(0, firstRow);
-        long bytes = (long) Double.BYTES * (byRow ? rows : cols);
+        long bytes = (long) Double.BYTES * (byRow ? shape.rows() : shape.cols());
         if (tier.isNative()) {
-            function("standardise")
-                    .call(
-                            List.of(
-                                    values,
-                                    ofArray(means).asSlice(skipped, bytes),
-                                    ofArray(gains).asSlice(skipped, bytes)),
-                            rows,
-                            cols,
-                            byRow ? 1 : 0,
-                            Double.doubleToRawLongBits(unit));
+            List<MemorySegment> arrays = List.of(
+                    values,
+                    dense ? MemorySegment.NULL : tile.offsets(),
+                    indices,
+                    ofArray(first).asSlice(skipped, bytes),
+                    ofArray(second).asSlice(skipped, bytes));
+            function(name).call(arrays, shape.rows(), shape.cols(), byRow ? 1 : 0, Double.doubleToRawLongBits(unit));
             return;
         }
-        for (int row = 0; row < rows; row++) {
-            for (int col = 0; col < cols; col++) {
-                int feature = byRow ? firstRow + row : col;
-                long at = (long) row * cols + col;
-                precision.set(values, at, (precision.get(values, at) * unit - means[feature]) * gains[feature]);
+        for (int row = 0; row < shape.rows(); row++) {
+            for (long start = tile.rowStart(row), entry = start, end = tile.rowStart(row + 1); entry < end; entry++) {
+                int at = byRow
+                        ? firstRow + row
+                        : dense ? (int) (entry - start) : indices.getAtIndex(JAVA_INT_UNALIGNED, entry);
+                precision.set(values, entry, twin.of(precision.get(values, entry), at));
             }
         }
     }

@@ -1,6 +1,8 @@
 package dsvd.matrix.transform;
 
 import dsvd.matrix.prepare.Line;
+import dsvd.matrix.tile.Tile;
+import dsvd.matrix.tile.ValueLoops;
 import java.util.function.IntFunction;
 
 /** The bounds of all columns, as {@link ColumnMap#bounded} applies them in a solve and in a projection. */
@@ -20,20 +22,15 @@ public final class Bounds {
         }
     }
 
-    /** Each value has its column at the same place in {@code columns}. */
-    public void apply(double[] values, int[] columns, int count) {
-        for (int i = 0; i < count; i++) {
-            values[i] = bounded(values[i], columns[i]);
-        }
+    /** {@code firstRow} is that of {@link ValueLoops#bound}. */
+    public void apply(Tile tile, int firstRow) {
+        ValueLoops.of(tile.shape().precision()).bound(tile, lows, highs, firstRow);
     }
 
     public void apply(Line line) {
         for (int i = 0; i < line.count; i++) {
-            line.values[i] = bounded(line.values[i], (int) line.column(i));
+            int column = (int) line.column(i);
+            line.values[i] = ColumnMap.bounded(line.values[i], lows[column], highs[column]);
         }
-    }
-
-    private double bounded(double value, int column) {
-        return ColumnMap.bounded(value, lows[column], highs[column]);
     }
 }

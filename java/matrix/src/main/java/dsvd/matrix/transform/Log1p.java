@@ -17,16 +17,7 @@ public record Log1p() implements EntryStep {
 
     @Override
     public EntryStep prepare(Preparation matrix, StepParameters parameters) {
-        matrix.require(Math.nextUp(-1.0), "is −1 or less, and --log1p has no logarithm for it.");
-        matrix.rewrite(line -> logLoop(line.values, line.count));
+        matrix.log1p();
         return this;
-    }
-
-    /** {@code Math.log} is several times as fast as {@code log1p}. The quotient makes up for the rounding of 1 + x (Kahan). */
-    private static void logLoop(double[] values, int count) {
-        for (int i = 0; i < count; i++) {
-            double more = 1 + values[i];
-            values[i] = more == 1 ? values[i] : Math.log(more) * (values[i] / (more - 1));
-        }
     }
 }

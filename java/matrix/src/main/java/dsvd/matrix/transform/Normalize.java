@@ -64,7 +64,7 @@ public record Normalize(String norm, double target, boolean median) implements E
         }
         matrix.require(0, "is negative, and --normalize total is for counts. Is the matrix normalised already?");
         double total = target > 0 ? target : medianOfPositive(matrix.totals(Side.ROWS, value -> value)[0]);
-        matrix.scaleRows(value -> value, sum -> sum == 0 ? 0 : total / inRange(sum, Double.MIN_NORMAL));
+        matrix.scaleRowsTo(total, sum -> sum == 0 ? 0 : total / inRange(sum, Double.MIN_NORMAL));
         return new Normalize(norm, total, median);
     }
 

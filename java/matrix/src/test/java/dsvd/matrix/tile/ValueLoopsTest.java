@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
@@ -45,6 +46,7 @@ class ValueLoopsTest {
         Tile out = dense(loops.precision(), rows, cols, onHeap);
         for (int firstRow : new int[] {-1, 1}) {
             out.values().copyFrom(tile.values());
+            loops.bound(out, some, DoubleStream.of(some).map(low -> low + 4).toArray(), firstRow);
             loops.standardise(out, 2, some, sums, firstRow);
             all.add(Arrays.toString(out.values().toArray(JAVA_INT_UNALIGNED)));
         }
@@ -110,6 +112,25 @@ class ValueLoopsTest {
             assertThat(new ValueLoops(tier, Precision.FLOAT32).rising(tile)).isEqualTo(expected);
             if (expected) {
                 assertMoments(new ValueLoops(tier, Precision.FLOAT32), tile, columns);
+                assertBoundsAndGains(new ValueLoops(tier, Precision.FLOAT32), tile, columns, seed % 2 == 0);
+            }
+        }
+    }
+
+    /** Entry i has the value i. Parameter j has the bounds j − 5 and 2j, and the gain j; its mean does not apply. */
+    private static void assertBoundsAndGains(ValueLoops loops, Tile tile, List<Integer> columns, boolean byRow) {
+        double[] numbers = IntStream.range(0, 40).asDoubleStream().toArray();
+        loops.bound(
+                tile,
+                DoubleStream.of(numbers).map(j -> j - 5).toArray(),
+                DoubleStream.of(numbers).map(j -> 2 * j).toArray(),
+                byRow ? 3 : -1);
+        loops.standardise(tile, 0.5, numbers, numbers, byRow ? 3 : -1);
+        for (int row = 0; row < tile.shape().rows(); row++) {
+            for (int entry = (int) tile.rowStart(row); entry < tile.rowStart(row + 1); entry++) {
+                int j = byRow ? row + 3 : columns.get(entry);
+                assertThat(loops.precision().get(tile.values(), entry))
+                        .isEqualTo((Math.clamp(entry, j - 5, 2 * j) - Math.max(0, j - 5)) * 0.5 * j);
             }
         }
     }

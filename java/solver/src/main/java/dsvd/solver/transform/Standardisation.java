@@ -7,7 +7,6 @@ import dsvd.matrix.Npy;
 import dsvd.matrix.regression.Regression;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
-import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.ValueLoops;
 import dsvd.matrix.transform.Bounds;
@@ -256,28 +255,14 @@ final class Standardisation {
 
     /** All steps at once. A sparse tile keeps its means, and so must have no feature that is centred in place. */
     void apply(Tile tile) {
-        if (tile.shape().storage() == Storage.SPARSE) {
-            features.rewrite(tile, this::sparseLoop);
-        } else {
-            bound(tile);
-            int firstRow = features.areRows() ? features.at(tile.shape().firstRow(), 0) : -1;
-            ValueLoops.of(precision).standardise(tile, unit, means, gains, firstRow);
-        }
-    }
-
-    private void sparseLoop(double[] values, int[] of, int count) {
-        if (bounds != null) {
-            bounds.apply(values, of, count);
-        }
-        for (int i = 0; i < count; i++) {
-            values[i] = scaled(of[i], values[i]);
-        }
+        bound(tile);
+        ValueLoops.of(precision).standardise(tile, unit, means, gains, features.firstOf(tile));
     }
 
     /** Gives a tile the values that the means and gains apply to. */
     void bound(Tile tile) {
         if (bounds != null) {
-            features.rewrite(tile, bounds::apply);
+            bounds.apply(tile, features.firstOf(tile));
         }
     }
 
