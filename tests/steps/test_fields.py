@@ -88,6 +88,18 @@ def test_counts_give_the_pca_of_scanpy(dsvd, rows, cols, file):
         assert_spoilt_files_fail(dsvd, file, "kept-rows", "chosen-columns", "scale", "clipped-mean")
 
 
+def test_variable_genes_of_few_cells_are_held_by_rows_with_a_checkpoint_too(dsvd):
+    field_samples.cells(150, 330).write_h5ad("cells.h5ad")
+    options = "cells.h5ad --normalize total --log1p --top-variable 300 --center --k 3 --method lanczos".split()
+    dsvd("svd", *options, "--out", "whole")
+    saving = ["--checkpoint", "saved", "--checkpoint-every", 0, "--out", "result"]
+    dsvd("svd", *options, *saving, "--max-passes", 7, expect=3)
+    dsvd("svd", *options, *saving)
+    summary = json.loads(Path("result/summary.json").read_text())
+    assert summary["input"]["held_by_rows"] and summary["resumed_from_pass"] > 0
+    np.testing.assert_array_equal(load("S"), np.load("whole/S.npy"))
+
+
 def test_few_cells_of_many_genes_are_held_by_rows_and_known_again(dsvd):
     cells = field_samples.cells(150, 330)
     cells.write_h5ad("cells.h5ad")

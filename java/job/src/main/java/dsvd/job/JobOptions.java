@@ -43,13 +43,13 @@ public final class JobOptions {
     }
 
     /**
-     * A fingerprint depends on the orientation. Checkpoints, and the rows of {@code --keep-rows} in a projection, are known by the one
-     * that shards have too, so those runs keep it.
+     * A fingerprint depends on the orientation. The rows of {@code --keep-rows} in a projection are known by the one that shards have too,
+     * and so are version 1 checkpoints of {@code --keep-columns}. Those runs keep it.
      */
     public ReadOptions reading(long memory, int threads) {
-        boolean narrowed = (transform.has(Keep.KeepColumns.class) || transform.has(TopVariable.class))
-                && !transform.has(Keep.KeepRows.class)
-                && saving.folder() == null;
+        boolean narrowed = !transform.has(Keep.KeepRows.class)
+                && (transform.has(TopVariable.class)
+                        || (transform.has(Keep.KeepColumns.class) && saving.folder() == null));
         return ReadOptions.of(flags, memory, threads).serving(transform, narrowed);
     }
 
