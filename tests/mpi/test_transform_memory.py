@@ -87,3 +87,11 @@ def test_compact_tiles_stay_where_they_fit(root, folder, words, megabytes, resid
     plan = watched(root, folder, f"{words} --k 1", megabytes)[0]["plan"]
     assert plan["matrix_bytes"] < 1.1 * (folder / words.split()[0]).stat().st_size
     assert (plan["resident_bytes"] == plan["matrix_bytes"]) == resident
+
+
+def test_sparse_counts_that_would_stream_stay_in_three_bytes_each(root, folder):
+    words = "counts.npz --center --method lanczos --precision float64 --k 1"
+    tight, ample = (watched(root, folder, words, megabytes)[0] for megabytes in (290, 900))
+    assert tight["plan"]["resident_bytes"] == tight["plan"]["matrix_bytes"] < 3.1 * tight["nnz"]
+    assert ample["plan"]["matrix_bytes"] > 12 * ample["nnz"]
+    np.testing.assert_allclose(tight["singular_values"], ample["singular_values"], rtol=1e-9)

@@ -17,9 +17,8 @@ import dsvd.matrix.regression.Regression;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Ranks;
-import dsvd.matrix.tile.Encoding;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Storage;
-import dsvd.matrix.tile.TileSource;
 import dsvd.matrix.tile.TileStore;
 import dsvd.matrix.transform.Clip;
 import dsvd.matrix.transform.ColumnStep;
@@ -145,18 +144,12 @@ final class FittedInput implements AutoCloseable {
     }
 
     private void hold(LongSupplier spare, boolean reread) {
-        long bytes = TileStore.roomBytes(input.share(ranks.rank(), ranks.size()), spare);
+        long bytes = Residency.preparedBytes(input.share(ranks), spare);
         room = new HostAllocation(bytes);
         MatrixSource prepared = preparation.result(room.segment());
-        TileSource tiles = prepared.share(ranks.rank(), ranks.size());
-        // The solver keeps compact tiles its own way, and makes its own copy of dense ones that it centres.
-        boolean gains = !tiles.mappable()
-                && tiles.exactCodes() == Encoding.Codes.REAL
-                && tiles.compact().isEmpty()
-                && (prepared.storage() == Storage.SPARSE || !tiles.plain());
         // A preparation that has put tiles into the room, and is not mappable, has found it too small for them.
-        held = reread && gains && tiles.bytes() <= bytes
-                ? new HeldSource(prepared, ranks, new TileStore(room.segment(), setting.scratch()))
+        held = reread && Residency.shares(prepared.share(ranks), prepared.storage(), bytes)
+                ? new HeldSource(prepared, ranks, new TileStore(room.segment()))
                 : prepared;
     }
 

@@ -17,7 +17,7 @@ public final class HeldSource extends ForwardingSource {
     /** The store has room for all of this rank's tiles. */
     public HeldSource(MatrixSource source, Ranks ranks, TileStore store) {
         super(source);
-        this.given = source.share(ranks.rank(), ranks.size());
+        this.given = source.share(ranks);
         this.store = store;
         this.bytes = given.bytes();
     }
@@ -44,7 +44,7 @@ public final class HeldSource extends ForwardingSource {
 
             @Override
             public Tile map(int index) {
-                return store.held(index, given);
+                return store.read(index, given, MemorySegment.NULL);
             }
 
             @Override

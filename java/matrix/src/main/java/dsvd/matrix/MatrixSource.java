@@ -1,5 +1,6 @@
 package dsvd.matrix;
 
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Statistics;
 import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileSource;
@@ -44,8 +45,17 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
     /** Ranks divide the bytes evenly and in row order, a tile going to the rank that has its middle. */
     Share share(int rank, int ranks);
 
+    default Share share(Ranks ranks) {
+        return share(ranks.rank(), ranks.size());
+    }
+
     /** The survey, if it is known without reading any more. */
     Optional<Survey> survey();
+
+    /** The same, for which all ranks together read what they still must. */
+    default Survey survey(Ranks ranks) {
+        return survey().orElseGet(() -> share(ranks).survey(ranks.sumOfLongs()));
+    }
 
     /** The memory that reading takes on each rank, apart from the tiles. */
     long readerBytes();

@@ -4,6 +4,7 @@ import dsvd.compute.Collectives;
 import dsvd.compute.Footprint;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.regression.Regression;
+import dsvd.matrix.tile.CodeLoops;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Statistics;
@@ -31,6 +32,8 @@ import dsvd.solver.transform.CompactTiles;
 import dsvd.solver.transform.Rescaling;
 import dsvd.solver.transform.RunningFit;
 import dsvd.solver.transform.TransformedMatrix;
+import java.lang.foreign.Arena;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -159,17 +162,45 @@ record LayoutPlanner(
         TileSource tiles =
                 request.orthogonal() ? ColumnSlices.of(scanOf.apply(whole), shape().storage(), ranges()) : whole;
         Plan plan = planner.plan(units(tiles.tiles()), whole.tiles(), pinned);
-        if (!mayShorten(plan)) {
-            return new Planned(tiles, plan);
-        }
-        CompactTiles shorter = CompactTiles.shortened(shape(), whole, () -> scanOf.apply(whole));
-        return planner.planCompact(units(shorter.shapes()), whole.tiles(), shorter.scanBytes(), plan.sizes())
-                .filter(other -> shareOnDisk(other) <= MOST_LEFT_ON_DISK * shareOnDisk(plan))
-                .map(other -> new Planned(shorter.source().get(), other))
+        return (mayShorten(plan) ? planShortened(planner, whole, scanOf, plan) : Optional.<Planned>empty())
                 .orElse(new Planned(tiles, plan));
     }
 
-    /** Indices of 16 bits are for the CPU's passes, and pay only by keeping more of the matrix off the disk. */
+    /** Empty unless it keeps enough off the disk. If the first tile holds small whole numbers, a pass finds the narrowest type for each. */
+    private Optional<Planned> planShortened(
+            DistributedPlanner planner, TileSource whole, Function<TileSource, TileScan> scanOf, Plan plain) {
+        Encoding.Codes[] types = new Encoding.Codes[whole.tiles().size()];
+        Function<CompactTiles, Optional<Plan>> planOf =
+                tiles -> planner.planCompact(units(tiles.shapes()), whole.tiles(), tiles.scanBytes(), plain.sizes());
+        Function<Encoding.Codes, CompactTiles> allIn =
+                type -> CompactTiles.shortened(shape(), whole, () -> scanOf.apply(whole), _ -> type);
+        // No type takes more room than the values do, so whatever the pass finds will have a plan.
+        if (planOf.apply(allIn.apply(Encoding.Codes.REAL)).isEmpty()) {
+            return Optional.empty();
+        }
+        Encoding.Codes first = typeOfFirst(whole);
+        if (shareOnDisk(planOf.apply(allIn.apply(first)).orElseThrow()) > MOST_LEFT_ON_DISK * shareOnDisk(plain)) {
+            return Optional.empty();
+        }
+        TileScan scan = scanOf.apply(whole);
+        Arrays.fill(types, Encoding.Codes.REAL);
+        if (collectives.any(first != Encoding.Codes.REAL)) {
+            scan.pass(scan.threads(), (_, index, tile) -> types[index] = CodeLoops.narrowest(tile));
+        }
+        CompactTiles shorter = CompactTiles.shortened(shape(), whole, () -> scan, index -> types[index]);
+        return Optional.of(
+                new Planned(shorter.source().get(), planOf.apply(shorter).orElseThrow()));
+    }
+
+    private static Encoding.Codes typeOfFirst(TileSource tiles) {
+        try (Arena arena = Arena.ofConfined()) {
+            return tiles.tiles().isEmpty()
+                    ? Encoding.Codes.REAL
+                    : CodeLoops.narrowest(tiles.read(0, arena.allocate(tiles.largestBytes(), TileShape.ALIGNMENT)));
+        }
+    }
+
+    /** Compact sparse tiles are for the CPU's passes, and pay only by keeping more of the matrix off the disk. */
     private boolean mayShorten(Plan plan) {
         return shape().storage() == Storage.SPARSE
                 && shape().shortSide() <= Encoding.SHORT_COLUMNS

@@ -18,6 +18,9 @@ import dsvd.solver.testing.Sample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -160,6 +163,40 @@ class StreamingTest {
         }
         assertThat((double) tight.outcome().plan().work().bytes() / (double) plain)
                 .isBetween(0.75, 0.77);
+        tight.assertHonest();
+        tight.assertSameAs(roomy, 1e-2);
+    }
+
+    /** An entry has 12 bytes, and then 3. The tiles with a large number or a fraction, late in the matrix, have 4 and 10. */
+    @ParameterizedTest
+    @CsvSource({"1, false", "2, true"})
+    void sparseCountsTakeTheNarrowestTypeOfEachTile(int ranks, boolean centred) {
+        double[][] a = Matrices.decaying(20_000, 150, 0.3, 1);
+        double largest = Stream.of(a)
+                .flatMapToDouble(DoubleStream::of)
+                .map(Math::abs)
+                .max()
+                .orElseThrow();
+        Stream.of(a)
+                .forEach(row ->
+                        Arrays.setAll(row, at -> Math.signum(row[at]) * Math.ceil(100 * Math.abs(row[at]) / largest)));
+        a[15_000][3] = 300;
+        a[19_000][4] = 90.5;
+        Job job = new Job(Sample.of(folder, a, Storage.SPARSE, Precision.FLOAT64), 3)
+                .with(same -> same.method = Method.LANCZOS);
+        job.ranks = ranks;
+        job.center = centred;
+        Result roomy = job.run();
+        long plain = roomy.outcome().plan().work().bytes();
+        job.memory = job.with(same -> same.memory = ByteSize.MB).leastMemory();
+        Result tight = job.run();
+        while (tight.outcome().plan().diskBytes() > 0) {
+            job.memory += plain / 8;
+            tight = job.run();
+        }
+
+        assertThat((double) tight.outcome().plan().work().bytes() / (double) plain)
+                .isBetween(0.25, 0.29);
         tight.assertHonest();
         tight.assertSameAs(roomy, 1e-2);
     }

@@ -68,14 +68,11 @@ final class Measurement implements AutoCloseable {
     void takeResiduals() {
         Optional<SearchRecord> record = searches() ? RecordCheck.read(result, ranks, progress) : Optional.empty();
         StripPasses sweep = new StripPasses(source.shape(), tiles, plan.workers(), buffers, progress);
-        // One pass gains nothing from a copy, but it does from a map.
-        boolean maps = tiles.mappable() && tiles.bytes() <= plan.residentBytes();
-        if (maps
-                || (searches() && record.isEmpty())
-                || plan.capacity() < result.k() + (searches() ? 1 : 0)
-                || !plan.columnsRide()) {
-            sweep.keepTiles(plan.residentBytes());
-        }
+        sweep.expect(
+                (searches() && record.isEmpty())
+                        || plan.capacity() < result.k() + (searches() ? 1 : 0)
+                        || !plan.columnsRide(),
+                plan.residentBytes());
         StoredColumns stored = new StoredColumns(result, plan.workers(), buffers);
         releases.push(stored::close);
         StoredTransform transform = new StoredTransform(result, stored, source.storage(), fit);
@@ -172,7 +169,7 @@ final class Measurement implements AutoCloseable {
                 ? record.conclude(threshold, sameMatrix, asked ? mostSteps : 0, progress)
                 : Optional.empty();
         return recorded.orElseGet(() -> {
-            all.sweep.keepTiles(plan.residentBytes());
+            all.sweep.expect(true, plan.residentBytes());
             MissedValueSearch own = all.rider instanceof MissedValueSearch begun
                     ? begun
                     : new MissedValueSearch(result, all.products, all.q, plan.block(), buffers, ranks);

@@ -3,13 +3,12 @@ package dsvd.validate;
 import dsvd.matrix.runtime.Parallel;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Tile;
-import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileSource;
+import dsvd.matrix.tile.TileStore;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Passes over one rank's tiles. Each worker reads its own, and hands them on strip by strip. */
 final class StripPasses {
@@ -24,12 +23,8 @@ final class StripPasses {
     private final MemorySegment[] buffers;
     private final Strip[] strips;
 
-    /** Where each tile that is kept starts in {@link #store}, and then the end. */
-    private final long[] places;
-
-    private @Nullable Tile[] resident = {};
-    private boolean mapped;
-    private MemorySegment store = MemorySegment.NULL;
+    private Residency.Way way = Residency.Way.READ_AGAIN;
+    private TileStore store = new TileStore(MemorySegment.NULL);
     private int passes;
 
     StripPasses(MatrixShape shape, TileSource source, int workers, NativeBuffers memory, Progress progress) {
@@ -38,27 +33,18 @@ final class StripPasses {
         this.progress = progress;
         this.buffers = new MemorySegment[workers];
         this.strips = new Strip[workers];
-        List<TileShape> tiles = source.tiles();
-        long largest = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0);
+        long largest = source.largestBytes();
         Arrays.setAll(buffers, _ -> memory.allocate(largest));
-        Arrays.setAll(strips, _ -> new Strip(shape, tiles, memory));
-        this.places = new long[tiles.size() + 1];
+        Arrays.setAll(strips, _ -> new Strip(shape, source.tiles(), memory));
     }
 
-    /** From the next pass on, the tiles that fit into so many bytes stay. Only the first call counts. */
-    void keepTiles(long bytes) {
-        if (resident.length > 0) {
-            return;
+    /** Tells whether {@code several} passes are to come, with so many bytes for tiles. Those that stay then do so for good. */
+    void expect(boolean several, long bytes) {
+        if (way == Residency.Way.READ_AGAIN) {
+            way = Residency.of(source, bytes, several ? Integer.MAX_VALUE : 1);
+            store = new TileStore(
+                    memory.allocate(way == Residency.Way.COPIED ? Math.clamp(bytes, 0, source.bytes()) : 0));
         }
-        List<TileShape> tiles = source.tiles();
-        int kept = 0;
-        for (; kept < tiles.size() && places[kept] + tiles.get(kept).bytes() <= bytes; kept++) {
-            places[kept + 1] = places[kept] + tiles.get(kept).bytes();
-        }
-        resident = new Tile[kept];
-        // Mapped pages are page cache, which the reads of the other tiles would push out.
-        mapped = kept == tiles.size() && source.mappable();
-        store = memory.allocate(mapped ? 0 : places[kept]);
     }
 
     /** Strips have at most {@code mostRows}. */
@@ -66,7 +52,9 @@ final class StripPasses {
         int pass = ++passes;
         int tiles = source.tiles().size();
         Parallel.run(workers, tiles, (worker, index) -> {
-            Tile tile = tile((int) index, worker);
+            Tile tile = way == Residency.Way.MAPPED
+                    ? store.map((int) index, source)
+                    : store.read((int) index, source, buffers[worker]);
             Strip strip = strips[worker];
             for (int row = 0; row < tile.shape().rows(); row += strip.rows) {
                 strip.load(tile, row, mostRows);
@@ -74,18 +62,6 @@ final class StripPasses {
             }
             progress.update("pass " + pass + " (" + purpose + ")", (index + 1.0) / tiles);
         });
-    }
-
-    private Tile tile(int index, int worker) {
-        if (index >= resident.length) {
-            return source.read(index, buffers[worker]);
-        }
-        Tile tile = resident[index];
-        if (tile == null) {
-            tile = mapped ? source.map(index) : source.read(index, store.asSlice(places[index]));
-            resident[index] = tile;
-        }
-        return tile;
     }
 
     int passes() {

@@ -63,7 +63,7 @@ record ValidationPlan(
             long sums =
                     (shape.precision() == Precision.FLOAT64 ? 2 : 1) * (vector + (long) Double.BYTES * Strip.MAX_ROWS)
                             + (dense ? Double.BYTES * StripKernel.Gemm.COLUMNS : 0);
-            long perWorker = tiles.stream().mapToLong(TileShape::bytes).max().orElse(0)
+            long perWorker = TileShape.largestBytes(tiles)
                     + Strip.bytes(shape, tiles)
                     + 4 * FactorReader.bytes(k)
                     + FactorProducts.bytes(k)

@@ -10,8 +10,8 @@ import dsvd.matrix.result.Validation;
 import dsvd.matrix.result.Validation.Check;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Ranks;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.TileShape;
-import dsvd.matrix.tile.TileStore;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.Select;
 import dsvd.matrix.transform.Transform;
@@ -123,7 +123,7 @@ public final class Validator {
         long needed = input.readerBytes()
                 + needs(input, summary.transform(), summary.k(), setting.threads())
                         .applyAsLong(setting.memory());
-        return TileStore.roomBytes(input.share(ranks.rank(), ranks.size()), () -> setting.memory() - needed);
+        return Residency.preparedBytes(input.share(ranks), () -> setting.memory() - needed);
     }
 
     private Validation check(
@@ -131,17 +131,17 @@ public final class Validator {
             long memory,
             Function<StoredResult, @Nullable ImplicitFit> fit,
             @Nullable Integer probePasses) {
-        MatrixSource.Share tiles = source.share(ranks.rank(), ranks.size());
+        MatrixSource.Share tiles = source.share(ranks);
         StoredResult result = StoredResult.read(
                 folder,
                 summary,
                 source.shape().transposed(),
-                () -> survey(source, tiles).statistics().maxAbs());
+                () -> source.survey(ranks).statistics().maxAbs());
         ValidationPlan plan = ValidationPlan.of(source, tiles.tiles(), result, memory, setting.threads(), ranks);
         Optional<Check> tables = new TableCheck(summary, folder, ranks, plan.workers()).run();
         try (Measurement measured = new Measurement(source, tiles, result, plan, fit.apply(result), setting)) {
             measured.takeResiduals();
-            double storedNorm = survey(source, tiles).statistics().norm() * result.unit();
+            double storedNorm = source.survey(ranks).statistics().norm() * result.unit();
             Findings findings = new Findings(
                     result,
                     source,
@@ -183,13 +183,7 @@ public final class Validator {
     }
 
     private String fingerprint() {
-        return input.survey()
-                .orElseGet(() -> survey(input, input.share(ranks.rank(), ranks.size())))
-                .fingerprint();
-    }
-
-    private MatrixSource.Survey survey(MatrixSource source, MatrixSource.Share tiles) {
-        return source.survey().orElseGet(() -> tiles.survey(ranks.sumOfLongs()));
+        return input.survey(ranks).fingerprint();
     }
 
     private boolean sameShape() {

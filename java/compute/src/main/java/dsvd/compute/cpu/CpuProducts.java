@@ -3,15 +3,21 @@ package dsvd.compute.cpu;
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
 import dsvd.compute.Products;
+import dsvd.kernels.Tier;
+import dsvd.matrix.tile.CodeLoops;
 import dsvd.matrix.tile.TileShape;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The state of a pass, and the checks that stand between a wrong call and kernels that check nothing. */
 abstract class CpuProducts implements Products {
+    /** Their values stay in the second cache level. */
+    private static final int WIDENED_ENTRIES = 1 << 15;
+
     final Size size;
     final Workers workers;
     final Kernels kernels;
+    final CodeLoops codes;
     final PanelAlgebra algebra;
 
     final HostAllocation workspace;
@@ -32,6 +38,7 @@ abstract class CpuProducts implements Products {
 
         this.algebra = algebra;
         kernels = algebra.kernels(size.precision());
+        codes = new CodeLoops(Tier.chosen(), size.precision());
         workspace = algebra.allocator.allocate(workspaceBytes);
     }
 
@@ -99,6 +106,21 @@ abstract class CpuProducts implements Products {
     @Override
     public void close() {
         workspace.close();
+    }
+
+    /** Gives {@code visitor} sparse rows with their values. Codes are widened a piece at a time, into the scratch of this part, which holds any row. */
+    final SparseRuns.CsrVisitor widening(int part, SparseRuns.CsrVisitor visitor) {
+        return (rows, row) -> {
+            if (!rows.encoding().isCompact()) {
+                visitor.on(rows, row);
+                return;
+            }
+            for (int done = 0; done < rows.count(); ) {
+                CsrRows piece = rows.part(done, rows.count() - done).leading(WIDENED_ENTRIES);
+                visitor.on(piece.widened(codes, size.precision().bytes(), algebra.scratch(part)), row + done);
+                done += piece.count();
+            }
+        };
     }
 
     static @Nullable Panel rowsOf(@Nullable Panel y, long first, long count) {

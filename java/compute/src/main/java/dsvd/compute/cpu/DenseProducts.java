@@ -2,9 +2,7 @@ package dsvd.compute.cpu;
 
 import dsvd.compute.Batch;
 import dsvd.compute.Panel;
-import dsvd.kernels.Tier;
 import dsvd.matrix.runtime.ByteSize;
-import dsvd.matrix.tile.CodeLoops;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -38,7 +36,7 @@ final class DenseProducts extends CpuProducts {
     private static final long GRAIN = 1 << 16;
 
     private final long[] rowsSinceDrain;
-    private final CodeLoops codes;
+
     private final Kernels onWidened;
     private boolean byRows;
     private int partsUsed;
@@ -46,7 +44,7 @@ final class DenseProducts extends CpuProducts {
     DenseProducts(Size size, Workers workers, PanelAlgebra algebra) {
         super(size, workers, algebra, bytes(size, workers.count()));
         rowsSinceDrain = new long[workers.count()];
-        codes = new CodeLoops(Tier.chosen(), size.precision());
+
         onWidened = kernels.forCached();
     }
 

@@ -82,8 +82,10 @@ final class LeanSparseProducts extends CpuProducts {
                         batch,
                         first,
                         end,
-                        (rows, row) ->
-                                kernels.multiply(rows, lines, lines.in(slab).rows(row - top, rows.count()), null));
+                        widening(
+                                part,
+                                (rows, row) -> kernels.multiply(
+                                        rows, lines, lines.in(slab).rows(row - top, rows.count()), null)));
             }
         });
     }
@@ -98,8 +100,15 @@ final class LeanSparseProducts extends CpuProducts {
                         batch,
                         top,
                         top + slab.rows(),
-                        (rows, row) -> kernels.addTransposed(
-                                rows, lines.in(slab).rows(row - top, rows.count()), lines, level, left, right));
+                        widening(
+                                part,
+                                (rows, row) -> kernels.addTransposed(
+                                        rows,
+                                        lines.in(slab).rows(row - top, rows.count()),
+                                        lines,
+                                        level,
+                                        left,
+                                        right)));
             }
         });
     }

@@ -4,6 +4,7 @@ import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
 import dsvd.kernels.Tier;
 import dsvd.matrix.runtime.ByteSize;
+import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.Precision;
 import java.util.HashMap;
 import java.util.Map;
@@ -215,7 +216,7 @@ final class NativeKernels extends Kernels {
 
     @Override
     void addGram(CsrRows a, GramStrips.Part part) {
-        if (a.shortIndices()) {
+        if (!a.encoding().equals(Encoding.PLAIN)) {
             throw new IllegalArgumentException("the Gram sum takes plain tiles");
         }
         gram.call(

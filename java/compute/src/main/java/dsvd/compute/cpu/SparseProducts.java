@@ -61,14 +61,14 @@ final class SparseProducts extends CpuProducts {
                     kernels.pack(this.x == null ? null : lines.in(this.x), lines, 0, width);
                     Memory.zero(level.slots(), slotsBytes(size));
                 }
-                SparseRuns.forShare(batch, part, parts, (rows, row) -> {
+                SparseRuns.forShare(batch, part, parts, widening(part, (rows, row) -> {
                     Panel product = y == null ? null : lines.in(y).rows(row, rows.count());
                     if (x != null) {
                         kernels.multiply(rows, lines, product, z == null ? null : level);
                     } else {
                         kernels.addTransposed(rows, Objects.requireNonNull(product), lines, level, 0, width);
                     }
-                });
+                }));
             }
         });
     }

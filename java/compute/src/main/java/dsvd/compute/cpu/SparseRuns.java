@@ -77,7 +77,7 @@ final class SparseRuns {
                         shape.firstRow(),
                         body,
                         body + shape.indicesAt(),
-                        shape.encoding().indexBytes() < Integer.BYTES,
+                        shape.encoding(),
                         body + shape.valuesAt(),
                         shape.entries());
                 run.on(all.part((int) (row - top), (int) (stop - row)), row);

@@ -14,6 +14,7 @@ import dsvd.kernels.Tier;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -73,6 +74,32 @@ class KernelsTest {
         }
     }
 
+    /** In many pieces of rows, and in rows that are longer than a piece. */
+    @ParameterizedTest
+    @MethodSource("tiers")
+    void sparsePassesOverCodes(Tier tier, Precision precision) {
+        passes(
+                tier,
+                precision,
+                Storage.SPARSE,
+                Encoding.SHORT_INDICES.with(Encoding.Codes.INT8),
+                1100,
+                275,
+                0.4,
+                1,
+                7,
+                33);
+        passes(
+                tier,
+                precision,
+                Storage.SPARSE,
+                Encoding.SHORT_INDICES.with(Encoding.Codes.INT16),
+                11,
+                Encoding.SHORT_COLUMNS,
+                0.6,
+                2);
+    }
+
     private static void passes(
             Tier tier,
             Precision precision,
@@ -85,9 +112,12 @@ class KernelsTest {
         try (Device device = new CpuDevice(2, tier);
                 Operands on = new Operands(device, precision)) {
             HostMatrix a = on.random(rows, width, density);
+            if (encoding.isCompact()) {
+                Arrays.setAll(a.values(), at -> Math.clamp(Math.rint(40 * a.values()[at]), -128, 127));
+            }
             Batch batch = on.batch(a, storage, encoding, 0, rows, rows - 7);
             for (int cols : columns) {
-                HostMatrix x = on.random(width, cols);
+                HostMatrix x = encoding.isCompact() ? on.eighths(width, cols) : on.random(width, cols);
                 HostMatrix product = Operands.product(a, x);
                 HostMatrix sum = Operands.product(a.transposed(), product);
                 for (boolean lean : List.of(false, true)) {

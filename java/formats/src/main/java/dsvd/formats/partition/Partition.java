@@ -29,11 +29,6 @@ public final class Partition {
 
     private Partition() {}
 
-    /** The size of the largest matrix that {@link #open} can hold within {@code memory}. */
-    public static long heldBytes(long memory) {
-        return new PartitionBudget(memory).resident();
-    }
-
     /** Writes the shards of {@code input} to {@code out}, whole or not at all. */
     public static Manifest run(Path input, Path out, ReadOptions options, Progress progress) {
         try (Shards shards = open(input, out, options, 0, progress)) {

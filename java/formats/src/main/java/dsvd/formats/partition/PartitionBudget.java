@@ -3,6 +3,7 @@ package dsvd.formats.partition;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
+import dsvd.matrix.tile.Residency;
 
 /**
  * How {@code --memory} is divided: beyond the JVM's part, half to the reader, a quarter to the part of the matrix that
@@ -18,11 +19,11 @@ record PartitionBudget(long memory) {
     }
 
     long reader() {
-        return (memory - Host.RUNTIME_BYTES) / 2;
+        return Residency.readerBytes(memory);
     }
 
     long resident() {
-        return reader() / 2;
+        return Residency.copyBytes(memory);
     }
 
     long buffers() {

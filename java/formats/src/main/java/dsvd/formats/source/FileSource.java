@@ -22,6 +22,7 @@ import dsvd.matrix.runtime.Host;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -84,11 +85,6 @@ final class FileSource extends ArraySource {
                 : FileStamp.of(reading.input().path());
     }
 
-    /** The most that reading in place may take of a budget. */
-    static long room(long memory) {
-        return (memory - Host.RUNTIME_BYTES) / 2;
-    }
-
     /** Null where a copy is the better way, or the only one. The source closes the file. */
     static @Nullable MatrixSource of(Reading reading, MatrixFile file, Supplier<Path> scratch) {
         StoredMatrix matrix = file.matrix();
@@ -101,7 +97,7 @@ final class FileSource extends ArraySource {
                 storesRows && options.narrowed() && usual.cols() <= MOST_COLUMNS_BY_ROWS ? usual.held(false) : usual;
         // Values that may overflow float32 are narrowed afterwards, so that the refusal can show them.
         Precision read = type.kind() == 'f' && type.bytes() > Float.BYTES ? Precision.FLOAT64 : shape.precision();
-        long room = room(options.memory());
+        long room = Residency.readerBytes(options.memory());
         TileReader tiles;
         if (matrix instanceof StoredMatrix.SparseArrays sparse) {
             tiles = sparse.byRow() == reading.turns(shape)

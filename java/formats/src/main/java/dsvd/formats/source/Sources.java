@@ -20,6 +20,7 @@ import dsvd.matrix.runtime.Shortage;
 import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.shard.Shards;
+import dsvd.matrix.tile.Residency;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -162,8 +163,9 @@ public final class Sources {
         file.ifPresent(MatrixFile::close);
         long tiles = copy.manifest().storedBytes();
         return memory -> {
-            long held = tiles <= Partition.heldBytes(Math.max(memory, Partition.LEAST_MEMORY)) ? tiles : 0;
-            return Math.max(source.readerBytes(), array ? FileSource.room(memory) : held) + work.applyAsLong(memory);
+            long held = tiles <= Residency.copyBytes(Math.max(memory, Partition.LEAST_MEMORY)) ? tiles : 0;
+            return Math.max(source.readerBytes(), array ? Residency.readerBytes(memory) : held)
+                    + work.applyAsLong(memory);
         };
     }
 
@@ -206,7 +208,7 @@ public final class Sources {
                     input,
                     scratch.resolve("shards"),
                     options.with("compact-shards", true),
-                    mayHold ? Partition.heldBytes(options.memory()) : 0,
+                    mayHold ? Residency.copyBytes(options.memory()) : 0,
                     progress);
         } catch (Failure e) {
             throw e.restating(Shortage::early);

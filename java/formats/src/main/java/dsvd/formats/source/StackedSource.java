@@ -16,6 +16,7 @@ import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -191,7 +192,7 @@ final class StackedSource extends ArraySource {
                 .max()
                 .orElseThrow();
         int most = Math.clamp(
-                FileSource.room(options.memory()) / 2 / Math.max(1, each), 1, Math.min(MOST_OPEN, files.size()));
+                Residency.readerBytes(options.memory()) / 2 / Math.max(1, each), 1, Math.min(MOST_OPEN, files.size()));
         boolean moves = IntStream.range(0, files.size())
                 .anyMatch(file -> columns.placesOf(file) != null
                         || files.get(file).shape().storage() != shape.storage()

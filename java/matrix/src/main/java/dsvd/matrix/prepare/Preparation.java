@@ -2,6 +2,7 @@ package dsvd.matrix.prepare;
 
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.runtime.Progress;
@@ -37,6 +38,9 @@ public final class Preparation implements AutoCloseable {
     /** Sees the prepared tiles in the pass that measures them, if there is one. Each worker takes its own in a fixed order. */
     @FunctionalInterface
     public interface Onlooker {
+        /** The most that it may keep for each worker. */
+        long BYTES = 256 * ByteSize.KB;
+
         void see(int worker, Tile tile);
     }
 

@@ -15,14 +15,14 @@ public final class PreparationSize {
     /** {@code tiles} are those of all ranks. */
     public PreparationSize(MatrixSource source, List<TileShape> tiles, long memory, int threads) {
         this.source = source;
-        this.tileBytes = SourcePasses.largest(tiles);
+        this.tileBytes = TileShape.largestBytes(tiles);
         this.workerBytes = SourcePasses.workerBytes(source, tileBytes);
         this.workers = SourcePasses.workers(workerBytes, memory, threads);
     }
 
     /** What any preparation that changes the matrix has. */
     public long buffers() {
-        return workers * (workerBytes + tileBytes)
+        return workers * (workerBytes + tileBytes + Preparation.Onlooker.BYTES)
                 + (long) Integer.BYTES * source.shape().shortSide();
     }
 

@@ -4,11 +4,11 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.CodeLoops;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Statistics;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
@@ -33,12 +33,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One rank's tiles of a {@link PreparedSource}, each made from one of the source whenever it is read. Those of a pass that
- * measures them go to the {@link TileStore}. A tile that has shrunk to half or less is worth even its scratch file.
+ * measures them go to the {@link TileStore}.
  */
 final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
-    /** Smaller tiles are those of a matrix that is read again in no time. */
-    private static final long LEAST_SPOOLED_BYTES = 256 * ByteSize.KB;
-
     private final Preparation preparation;
     private final SourcePasses passes;
     private final MatrixShape shape;
@@ -60,7 +57,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         this.preparation = preparation;
         this.passes = preparation.passes;
         this.shape = shape;
-        this.store = new TileStore(preparation.room, passes.setting.scratch());
+        this.store = new TileStore(preparation.room);
         this.sparse = shape.storage() == Storage.SPARSE;
         this.lines = preparation.mask(shape.transposed() ? Side.COLUMNS : Side.ROWS);
         BitSet places = preparation.mask(shape.transposed() ? Side.ROWS : Side.COLUMNS);
@@ -107,8 +104,8 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     /** The pass that finds the size of each tile, and spools it. */
     private void measure() {
-        long largest = SourcePasses.largest(tiles);
-        passes.hold(passes.workers.size() * largest);
+        long largest = largestBytes();
+        passes.hold(passes.workers.size() * (largest + Preparation.Onlooker.BYTES));
         try (Arena arena = Arena.ofShared()) {
             List<MemorySegment> buffers = passes.workers.stream()
                     .map(_ -> arena.allocate(largest, TileShape.ALIGNMENT))
@@ -119,11 +116,12 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                     Tile tile = make(worker, index, buffers.get(worker.number()));
                     tiles.set(index, tile.shape());
                     preparation.onlooker.see(worker.number(), tile);
-                    long before = passes.share.tiles().get(origin).bytes();
                     store.keep(
                             index,
                             tile,
-                            before >= LEAST_SPOOLED_BYTES && 2 * tile.shape().bytes() <= before);
+                            Residency.spools(passes.share.tiles().get(origin), tile.shape())
+                                    ? passes.setting.scratch()
+                                    : null);
                 }
             });
         }
@@ -261,7 +259,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     @Override
     public Tile map(int index) {
-        return store.held(index, this);
+        return store.read(index, this, MemorySegment.NULL);
     }
 
     @Override

@@ -49,7 +49,7 @@ public final class SourcePasses implements AutoCloseable {
     SourcePasses(MatrixSource source, Setting setting) {
         this.source = source;
         this.setting = setting;
-        this.share = source.share(setting.ranks.rank(), setting.ranks.size());
+        this.share = source.share(setting.ranks);
         this.idle = new ArrayBlockingQueue<>(setting.threads);
     }
 
@@ -60,10 +60,6 @@ public final class SourcePasses implements AutoCloseable {
         if (least > setting.memory) {
             throw Failure.tooLittleMemory("Transforming this matrix", setting.memory, least);
         }
-    }
-
-    static long largest(List<TileShape> tiles) {
-        return tiles.stream().mapToLong(TileShape::bytes).max().orElse(0);
     }
 
     private static int lineCapacity(MatrixSource source, long tileBytes) {
@@ -82,7 +78,7 @@ public final class SourcePasses implements AutoCloseable {
     /** Makes the buffers, unless they are there, and returns the number of threads. */
     public int start() {
         if (workers.isEmpty()) {
-            long tileBytes = largest(share.tiles());
+            long tileBytes = share.largestBytes();
             long each = workerBytes(source, tileBytes);
             int count = workers(each, setting.memory, setting.threads);
             hold(count * each);

@@ -42,10 +42,10 @@ public final class DenseView extends ForwardingSource {
 
     public DenseView(MatrixSource source, SourcePasses.Setting setting) {
         super(source);
-        this.given = source.share(setting.ranks().rank(), setting.ranks().size());
+        this.given = source.share(setting.ranks());
         this.shape = new MatrixShape(source.rows(), source.cols(), Storage.DENSE, source.precision())
                 .held(source.shape().transposed());
-        this.largest = given.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
+        this.largest = given.largestBytes();
         this.threads = setting.threads();
         long step = Tiling.denseRows(Tiling.tileEntries(shape, Tiling.MAX_TILE_BYTES), shape.shortSide());
         for (int index = 0; index < given.tiles().size(); index++) {

@@ -10,7 +10,6 @@ import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.prepare.Tally;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
-import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import java.util.Arrays;
@@ -86,12 +85,7 @@ public final class Regression implements AutoCloseable {
     }
 
     private void requireRange() {
-        MatrixSource source = matrix.source();
-        Ranks ranks = matrix.ranks();
-        double largest = source.survey()
-                .orElseGet(() -> source.share(ranks.rank(), ranks.size()).survey(ranks.sumOfLongs()))
-                .statistics()
-                .maxAbs();
+        double largest = matrix.source().survey(matrix.ranks()).statistics().maxAbs();
         if (largest > WIDEST_RANGE || (largest > 0 && largest < 1 / WIDEST_RANGE)) {
             throw Failure.badInput(matrix.name() + "its largest value is " + Figures.of(largest, 3)
                     + ", and covariates are fitted only from 1e-100 to 1e100. Scale the values.");

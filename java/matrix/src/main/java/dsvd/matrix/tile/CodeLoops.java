@@ -19,6 +19,8 @@ public final class CodeLoops {
     /** A piece of a row starts at a multiple of this, which is a whole byte in any encoding. */
     public static final int COLUMN_STEP = 4;
 
+    private static final int STRIP = 1024;
+
     private final Precision precision;
     private final @Nullable NativeFunction widen;
     private final @Nullable NativeFunction narrow;
@@ -104,15 +106,17 @@ public final class CodeLoops {
         };
     }
 
-    /** Writes a plain tile in another encoding. The values of a dense one are all finite numbers of the compact one's type. */
+    /** Writes a plain tile in another encoding. Its values are all finite numbers of that one's type. */
     public void narrow(Tile plain, Tile compact) {
         if (plain.shape().storage() == Storage.SPARSE) {
             compact.offsets().copyFrom(plain.offsets());
-            compact.values().copyFrom(plain.values());
             shortenLoop(plain.indices(), compact.indices(), (int) plain.shape().entries());
-            return;
         }
         Codes type = compact.shape().encoding().codes();
+        if (type == Codes.REAL) {
+            compact.values().copyFrom(plain.values());
+            return;
+        }
         long count = compact.shape().entries();
         MemorySegment values = plain.values().asSlice(0, count * precision.bytes());
         MemorySegment codes = compact.values().asSlice(0, ofNumbers(type).rowBytes(count, precision));
@@ -131,6 +135,38 @@ public final class CodeLoops {
                         type == Codes.FLOAT16 ? Float.floatToFloat16((float) value) : (short) (int) value);
             }
         }
+    }
+
+    /** The narrowest type of whole numbers that holds every value of a plain tile, or else {@code REAL}. */
+    public static Codes narrowest(Tile plain) {
+        ValueBuffer buffer = new ValueBuffer(plain.shape().precision(), STRIP);
+        double[] range = {0, 0};
+        for (long first = 0, end = plain.shape().entries(); first < end; first += STRIP) {
+            int count = (int) Math.min(STRIP, end - first);
+            if (!wholeLoop(buffer.load(plain.values(), first, count), count, range)) {
+                return Codes.REAL;
+            }
+        }
+        boolean signed = range[0] < 0;
+        double reach = signed ? 2 * Math.max(-range[0] - 1, range[1]) : range[1];
+        return reach >= 1 << Short.SIZE
+                ? Codes.REAL
+                : reach >= 1 << Byte.SIZE ? (signed ? Codes.INT16 : Codes.UINT16) : signed ? Codes.INT8 : Codes.UINT8;
+    }
+
+    /** Extends the least and the largest value, and tells whether all are whole. */
+    private static boolean wholeLoop(double[] values, int count, double[] range) {
+        double least = range[0];
+        double largest = range[1];
+        double fraction = 0;
+        for (int at = 0; at < count; at++) {
+            least = Math.min(least, values[at]);
+            largest = Math.max(largest, values[at]);
+            fraction = Math.max(fraction, Math.abs(values[at] - Math.rint(values[at])));
+        }
+        range[0] = least;
+        range[1] = largest;
+        return fraction == 0;
     }
 
     private static void shortenLoop(MemorySegment indices, MemorySegment to, int count) {

@@ -88,6 +88,11 @@ public record Encoding(Codes codes, Centring centring, int indexBytes) {
         }
     }
 
+    /** The same with another type for its values. */
+    public Encoding with(Codes other) {
+        return new Encoding(other, centring, indexBytes);
+    }
+
     /** Whether it has codes in place of values. */
     public boolean isCompact() {
         return codes != Codes.REAL;

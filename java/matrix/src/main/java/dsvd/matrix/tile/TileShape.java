@@ -1,11 +1,13 @@
 package dsvd.matrix.tile;
 
+import java.util.List;
+
 /**
  * Where a tile lies in the tall form, and where its arrays lie in its body.
  *
  * <p>A body is one run of bytes, the same on disk, in memory and on a device. A dense one is {@code rows × cols} values,
  * row by row, unless its {@link Encoding} is compact. A sparse one is CSR: {@code rows + 1} int32 offsets from 0, then column indices, int32 in a plain tile, that rise within
- * each row, then the values. Each array starts at a multiple of {@link #ALIGNMENT}, and the gaps are zero.
+ * each row, then the values or their codes. Each array starts at a multiple of {@link #ALIGNMENT}, and the gaps are zero.
  *
  * @param entries the stored values: {@code rows × cols} in a dense tile
  */
@@ -16,8 +18,8 @@ public record TileShape(
     public static final int MAX_ROWS = 1 << 14;
 
     public TileShape {
-        if (encoding.isCompact() && storage != Storage.DENSE) {
-            throw new IllegalArgumentException("only dense tiles have codes");
+        if (storage != Storage.DENSE && encoding.parameters(1, 1) > 0) {
+            throw new IllegalArgumentException("only dense tiles have parameters");
         }
         if (encoding.indexBytes() < Integer.BYTES && cols > Encoding.SHORT_COLUMNS) {
             throw new IllegalArgumentException(cols + " columns need indices of 32 bits");
@@ -30,6 +32,10 @@ public record TileShape(
 
     public static long align(long bytes) {
         return (bytes + ALIGNMENT - 1) & -ALIGNMENT;
+    }
+
+    public static long largestBytes(List<TileShape> tiles) {
+        return tiles.stream().mapToLong(TileShape::bytes).max().orElse(0);
     }
 
     /** The same tile with values of another type. */
@@ -57,7 +63,9 @@ public record TileShape(
 
     /** The size of the values, or of a compact tile's codes. */
     public long valueBytes() {
-        return encoding.isCompact() ? rows * encoding.rowBytes(cols, precision) : entries * precision.bytes();
+        return storage == Storage.DENSE
+                ? rows * encoding.rowBytes(cols, precision)
+                : encoding.rowBytes(entries, precision);
     }
 
     /** The byte offset of a compact tile's parameters. */

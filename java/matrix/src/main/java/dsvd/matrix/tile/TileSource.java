@@ -13,6 +13,11 @@ public interface TileSource {
         return tiles().stream().mapToLong(TileShape::bytes).sum();
     }
 
+    /** The size of a buffer that takes any of them. */
+    default long largestBytes() {
+        return TileShape.largestBytes(tiles());
+    }
+
     /** Reads a tile into the start of {@code buffer}, which is native memory. */
     Tile read(int tile, MemorySegment buffer);
 

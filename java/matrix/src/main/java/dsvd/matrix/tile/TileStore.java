@@ -1,37 +1,25 @@
 package dsvd.matrix.tile;
 
 import dsvd.matrix.file.OpenFile;
-import dsvd.matrix.runtime.ByteSize;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps tiles that are dear to make again: in its room while that lasts, and then in a scratch file. Safe for many threads at once. */
 public final class TileStore implements AutoCloseable {
-    /** A matrix under this size is read again in no time. */
-    private static final long LEAST_BYTES = 16 * ByteSize.MB;
-
     private final MemorySegment room;
-    private final Supplier<Path> scratch;
     private final Map<Integer, Tile> held = new ConcurrentHashMap<>();
     private final Map<Integer, Long> spooled = new ConcurrentHashMap<>();
     private long used;
     private @Nullable OpenFile spool;
 
     /** The pages of {@code room} should join the resident set only as they are touched. */
-    public TileStore(MemorySegment room, Supplier<Path> scratch) {
+    public TileStore(MemorySegment room) {
         this.room = room;
-        this.scratch = scratch;
-    }
-
-    /** The room for tiles that are made from these: half of what is {@code spare}, so that the solver or the check keeps the other half. */
-    public static long roomBytes(TileSource given, LongSupplier spare) {
-        return given.bytes() < LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given.bytes());
     }
 
     /** The part of the room that is in use. */
@@ -47,17 +35,17 @@ public final class TileStore implements AutoCloseable {
         return room.asSlice(used - bytes, bytes);
     }
 
-    /** Keeps a copy in memory, or else, if that is {@code worthAFile}, on disk. */
-    public void keep(int index, Tile tile, boolean worthAFile) {
+    /** Keeps a copy in memory, or else, if there is a {@code scratch} folder, on disk. */
+    public void keep(int index, Tile tile, @Nullable Supplier<Path> scratch) {
         MemorySegment place = take(tile.shape().bytes());
         if (place != null) {
             held.put(index, new Tile(tile.shape(), place.copyFrom(tile.body())));
-        } else if (worthAFile) {
-            spool(index, tile);
+        } else if (scratch != null) {
+            spool(index, tile, scratch);
         }
     }
 
-    private synchronized void spool(int index, Tile tile) {
+    private synchronized void spool(int index, Tile tile, Supplier<Path> scratch) {
         if (spool == null) {
             spool = OpenFile.temporary(scratch.get().resolve("prepared-" + Long.toHexString(System.nanoTime())));
         }
@@ -65,14 +53,21 @@ public final class TileStore implements AutoCloseable {
         spool.append(tile.body());
     }
 
-    /** The tile in memory, which is first read into it if need be. There must be room, and one thread for each tile. */
-    public Tile held(int index, TileSource source) {
+    /** The tile in memory, which is first read into the room, or into {@code buffer} once that is full. One thread has a tile at a time. */
+    public Tile read(int index, TileSource source, MemorySegment buffer) {
         Tile tile = held.get(index);
-        if (tile == null) {
-            tile = source.read(
-                    index, Objects.requireNonNull(take(source.tiles().get(index).bytes())));
+        MemorySegment place = tile == null ? take(source.tiles().get(index).bytes()) : null;
+        if (place != null) {
+            tile = source.read(index, place);
             held.put(index, tile);
         }
+        return tile != null ? tile : source.read(index, buffer);
+    }
+
+    /** The tile where it lies, which is mapped and checked only once. */
+    public Tile map(int index, TileSource source) {
+        Tile tile = Objects.requireNonNullElseGet(held.get(index), () -> source.map(index));
+        held.put(index, tile);
         return tile;
     }
 

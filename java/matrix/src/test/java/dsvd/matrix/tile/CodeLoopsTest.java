@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Every tier against Java's own conversions and the plain twin. */
@@ -91,5 +92,29 @@ class CodeLoopsTest {
             new CodeLoops(tier, precision).widen(tile, top, rows, left, cols, found);
             assertThat(found.mismatch(wanted)).as("%s", tier).isEqualTo(-1);
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0, 255, UINT8",
+        "0, 256, UINT16",
+        "-128, 127, INT8",
+        "-129, 1, INT16",
+        "-1, 128, INT16",
+        "1, 65535, UINT16",
+        "1, 65536, REAL",
+        "-32768, 32767, INT16",
+        "-32769, 0, REAL",
+        "-1, 32768, REAL",
+        "1, 0.5, REAL",
+        "1, NaN, REAL",
+        "1, Infinity, REAL"
+    })
+    void theNarrowestTypeHoldsEveryValue(double early, double late, Encoding.Codes expected) {
+        TileShape shape = new TileShape(Storage.DENSE, Precision.FLOAT32, 0, 3, 700, 2100);
+        Tile tile = new Tile(shape, Arena.ofAuto().allocate(shape.bytes()));
+        shape.precision().set(tile.values(), 1, early);
+        shape.precision().set(tile.values(), 2099, late);
+        assertThat(CodeLoops.narrowest(tile)).isEqualTo(expected);
     }
 }

@@ -99,7 +99,7 @@ public final class DistributedPlanner {
 
     private Workload workload(List<BatchSpec> units, List<TileShape> whole, long scanBytes, LongUnaryOperator most) {
         long rows = whole.stream().mapToLong(TileShape::rows).sum();
-        long tileBytes = whole.stream().mapToLong(TileShape::bytes).max().orElse(0);
+        long tileBytes = TileShape.largestBytes(whole);
         long tiles = units.stream().mapToLong(unit -> unit.shapes().size()).sum();
         long scan = scanBytes * Readers.threadsFor(threads);
         return new Workload(

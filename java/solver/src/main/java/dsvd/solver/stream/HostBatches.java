@@ -1,6 +1,7 @@
 package dsvd.solver.stream;
 
 import dsvd.compute.Batch;
+import dsvd.matrix.tile.Residency;
 import dsvd.solver.plan.Method;
 import dsvd.solver.plan.Plan;
 import java.lang.foreign.MemorySegment;
@@ -17,21 +18,19 @@ final class HostBatches extends BatchStream {
 
     HostBatches(BatchStreamInputs inputs, boolean lasting) {
         super(inputs);
-        boolean streams = inputs.plan().movedBytes() > 0;
-        boolean maps = !streams && inputs.source().mappable();
-        // The Gram method sweeps twice. Fresh memory for a copy costs more than a second read from the page cache.
         Plan plan = inputs.plan();
-        boolean rereads = !streams
-                && !maps
-                && plan.sizes().method() == Method.GRAM
+        boolean streams = plan.movedBytes() > 0;
+        // The Gram method sweeps twice. A copy of a few batches is no dearer than a ring for them.
+        boolean twice = plan.sizes().method() == Method.GRAM
                 && plan.sizes().gramGrid() > 0
-                && inputs.source().plain()
                 && plan.work().bytes()
                         > LEAST_BATCHES_TO_REREAD * plan.buffers().batchBytes();
+        Residency.Way way = Residency.of(
+                inputs.source(), streams ? 0 : plan.tiles().residentBytes(), twice ? 2 : Integer.MAX_VALUE);
+        boolean rereads = way == Residency.Way.READ_AGAIN;
         this.ring = inputs.ring(streams ? plan.buffers().streams() : rereads ? 2 : lasting ? 0 : 1);
         if (!rereads && lasting) {
-            // Mapped pages are page cache, which the reads of a streaming run would push out. That run keeps copies.
-            inputs.counter().waitFor(maps ? this::mapAll : this::readResident);
+            inputs.counter().waitFor(way == Residency.Way.MAPPED ? this::mapAll : this::readResident);
         }
     }
 

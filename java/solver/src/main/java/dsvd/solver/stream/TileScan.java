@@ -27,7 +27,7 @@ public final class TileScan {
         this.counter = counter;
         this.buffers = new ConcurrentLinkedQueue<>();
         this.free = new Semaphore(readers.threads());
-        long largest = source.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
+        long largest = source.largestBytes();
         for (int reader = 0; reader < readers.threads(); reader++) {
             buffers.add(workspace.hostMemory(largest));
         }

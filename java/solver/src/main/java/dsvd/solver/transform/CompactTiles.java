@@ -10,7 +10,9 @@ import dsvd.matrix.tile.TileSource;
 import dsvd.solver.stream.RewrittenTiles;
 import dsvd.solver.stream.TileScan;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,26 +31,26 @@ public record CompactTiles(List<TileShape> shapes, long scanBytes, Supplier<Tile
             MatrixShape shape, TileSource plain, Supplier<TileScan> scan, @Nullable Standardisation standard) {
         Centring centring =
                 standard == null ? Centring.NONE : shape.transposed() ? Centring.BY_ROW : Centring.BY_COLUMN;
-        return in(new Encoding(plain.exactCodes(), centring), shape, plain, scan, standard);
+        return in(_ -> new Encoding(plain.exactCodes(), centring), shape, plain, scan, standard);
     }
 
-    /** Sparse tiles with indices of 16 bits. */
-    public static CompactTiles shortened(MatrixShape shape, TileSource plain, Supplier<TileScan> scan) {
-        return in(Encoding.SHORT_INDICES, shape, plain, scan, null);
+    /** Sparse tiles with indices of 16 bits, and values of the type that each is given. */
+    public static CompactTiles shortened(
+            MatrixShape shape, TileSource plain, Supplier<TileScan> scan, IntFunction<Encoding.Codes> types) {
+        return in(tile -> Encoding.SHORT_INDICES.with(types.apply(tile)), shape, plain, scan, null);
     }
 
     private static CompactTiles in(
-            Encoding encoding,
+            IntFunction<Encoding> encodings,
             MatrixShape shape,
             TileSource plain,
             Supplier<TileScan> scan,
             @Nullable Standardisation standard) {
-        List<TileShape> shapes =
-                plain.tiles().stream().map(tile -> tile.in(encoding)).toList();
+        List<TileShape> shapes = IntStream.range(0, plain.tiles().size())
+                .mapToObj(tile -> plain.tiles().get(tile).in(encodings.apply(tile)))
+                .toList();
         CodeLoops loops = new CodeLoops(Tier.chosen(), shape.precision());
-        long scanBytes = standard != null
-                ? 0
-                : plain.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
+        long scanBytes = standard != null ? 0 : plain.largestBytes();
         return new CompactTiles(
                 shapes,
                 scanBytes,

@@ -8,8 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes the moments of the columns in the pass that prepares the tiles, if there is one, and so saves the solver its own. */
 public final class EarlyMoments implements Preparation.Onlooker {
-    /** With more columns, the sums of all threads would have to be planned for. */
-    public static final int MOST_COLUMNS = 1 << 13;
+    public static final long MOST_COLUMNS = BYTES / ColumnMoments.BYTES_PER_FEATURE;
 
     private final Map<Integer, ColumnMoments> byWorker = new ConcurrentSkipListMap<>();
 
