@@ -12,6 +12,7 @@ GENOTYPES = "{data}/cohort.bed --genotypes"
 FAULTS = {
     "a dense mask": ("matrix/tile/ValueBuffer", "= values[places[i]];", "= values[places[i ^ 1]];"),
     "a sparse mask": ("matrix/prepare/Line", "values[kept] = values[i];", "values[kept] = values[i ^ 1];"),
+    "the steps for counts": ("matrix/prepare/CountSteps", "1 : 0, total,", "1 : 0, 1.001 * total,"),
     "the 2-bit decoder": ("matrix/tile/CodeLoops", ">> (2 * (at % 4)) & 3", ">> (2 * (3 - at % 4)) & 3"),
     "the count of alleles": ("matrix/prepare/CallLine", "low - both, high - both", "high - both, low - both"),
     "a kernel": ("compute/cpu/DenseProducts", "codes.widen(", "if (row > 0) codes.widen("),
@@ -19,6 +20,7 @@ FAULTS = {
 INPUTS = {
     "a dense mask": "a.npy --keep-columns kept.npy",
     "a sparse mask": "a.npz --keep-columns kept.npy",
+    "the steps for counts": "a.npz --normalize total=100 --log1p --keep-columns kept.npy",
     "a kernel": "a.npy --method lanczos --max-passes 30",
 }
 
@@ -36,7 +38,8 @@ def test_the_check_fails(root, tmp_path, part):
     np.save(tmp_path / "a.npy", a)
     scipy.sparse.save_npz(tmp_path / "a.npz", scipy.sparse.csr_array(a * (a < 9)))
     np.save(tmp_path / "kept.npy", np.arange(201) % 3 > 0)
-    java = [f"{tools}/java", f"@{root}/bin/lib/jvm.options", "-Ddsvd.kernels=java", "-cp", path, "dsvd.steps.run.Run"]
+    kernels = [] if part == "the steps for counts" else ["-Ddsvd.kernels=java"]
+    java = [f"{tools}/java", f"@{root}/bin/lib/jvm.options", *kernels, "-cp", path, "dsvd.steps.run.Run"]
     words = INPUTS.get(part, GENOTYPES).format(data=root / "test-data").split()
 
     done = subprocess.run([*java, "run", *words, "--k", "2", "--out", "r"], cwd=tmp_path, capture_output=True)
