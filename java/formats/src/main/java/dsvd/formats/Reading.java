@@ -2,6 +2,7 @@ package dsvd.formats;
 
 import dsvd.formats.array.MatrixView;
 import dsvd.formats.array.TreeReader;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.Origin;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
@@ -15,8 +16,13 @@ import java.util.Objects;
  * One reading of a user's file: what its options make of the matrix, and the words for what is found in it.
  *
  * @param byRows whether tiles hold rows even if the matrix is wide, as those of files that are stacked must
+ * @param gaps the rule for missing values, which is asked for at each of them and is therefore parsed once
  */
-public record Reading(Input input, ReadOptions options, Progress progress, boolean byRows) {
+public record Reading(Input input, ReadOptions options, Progress progress, boolean byRows, MissingRule gaps) {
+    public Reading(Input input, ReadOptions options, Progress progress, boolean byRows) {
+        this(input, options, progress, byRows, options.missing());
+    }
+
     public Reading(Input input, ReadOptions options, Progress progress) {
         this(input, options, progress, false);
     }
@@ -96,7 +102,7 @@ public record Reading(Input input, ReadOptions options, Progress progress, boole
 
     /** What tiles hold for a missing value. */
     public double gap() {
-        return options.missing().leavesGaps() ? Double.NaN : 0;
+        return gaps.leavesGaps() ? Double.NaN : 0;
     }
 
     public void noteRepairs(long missing, long merged) {

@@ -17,6 +17,7 @@ final class ColumnEntries {
     private final ColumnTable table;
     private final int[] chosen;
     private final ReadOptions options;
+    private final boolean allowsMissing;
     private final List<ColumnBatch> batches;
     private final List<Scalar> scalars;
     private int piece;
@@ -27,6 +28,7 @@ final class ColumnEntries {
         this.table = table;
         this.chosen = chosen;
         this.options = options;
+        this.allowsMissing = options.allowsMissing();
         this.batches = IntStream.of(chosen).mapToObj(_ -> new ColumnBatch()).toList();
         this.scalars =
                 IntStream.of(chosen).mapToObj(i -> table.field(i).scalar()).toList();
@@ -85,7 +87,7 @@ final class ColumnEntries {
         ColumnBatch batch = batches.get(2);
         double value =
                 batch.has(slot, ColumnBatch.NULL) ? Double.NaN : scalars.get(2).number(batch.raw[slot]);
-        if (!Double.isFinite(value) && !options.allowsMissing()) {
+        if (!Double.isFinite(value) && !allowsMissing) {
             throw table.bad(
                     piece, row, chosen[2], "the value is missing or not finite. Use --missing zero to read it as 0.");
         }

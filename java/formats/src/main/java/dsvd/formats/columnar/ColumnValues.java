@@ -20,6 +20,7 @@ final class ColumnValues {
     private final ColumnTable table;
     private final int[] chosen;
     private final ReadOptions options;
+    private final boolean allowsMissing;
     private final MatrixSink sink;
     private final boolean lists;
     private final Object turns = new Object();
@@ -30,6 +31,7 @@ final class ColumnValues {
         this.table = table;
         this.chosen = chosen;
         this.options = options;
+        this.allowsMissing = options.allowsMissing();
         this.sink = sink;
         this.lists = IntStream.of(chosen).anyMatch(column -> table.field(column).list());
         for (int column : chosen) {
@@ -186,7 +188,7 @@ final class ColumnValues {
 
         private double value(Scalar scalar, int slot) {
             double value = batch.has(slot, ColumnBatch.NULL) ? Double.NaN : scalar.number(batch.raw[slot]);
-            if (!Double.isFinite(value) && !options.allowsMissing()) {
+            if (!Double.isFinite(value) && !allowsMissing) {
                 String what = batch.has(slot, ColumnBatch.NO_ITEMS)
                         ? "the list is null or empty"
                         : (lists ? "item " + (items + 1) : "the value") + " is "

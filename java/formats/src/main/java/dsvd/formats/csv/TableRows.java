@@ -31,7 +31,7 @@ final class TableRows {
     /** The length of the lists that are the rows, or 0 if each value has a cell. */
     private final int listLength;
 
-    private final boolean labelsGuessed;
+    private final boolean valuesGuessed;
     private final MatrixSink.Values values;
     private final MatrixSink.LabelList labels;
     private final long[] labelNumbers;
@@ -46,7 +46,7 @@ final class TableRows {
         this.options = options;
         this.roles = columns.roles(head.content.roles, options);
         this.labelColumns = Columns.having(roles, Role.LABEL);
-        this.labelsGuessed = options.labelColumns().isEmpty();
+        this.valuesGuessed = options.columns().isEmpty();
         this.labelNumbers = new long[labelColumns.length];
         this.labelWords = new long[labelColumns.length];
         columns.describe(roles, sink);
@@ -57,9 +57,7 @@ final class TableRows {
         }
         this.values = sink.rows(MatrixSink.UNKNOWN, Math.max(listLength, valueColumns.length), Precision.FLOAT64);
         int[] vacant = IntStream.of(valueColumns).filter(head.content::isVacant).toArray();
-        if (vacant.length > 0
-                && options.missing() == MissingRule.ZERO
-                && options.columns().isEmpty()) {
+        if (vacant.length > 0 && options.missing() == MissingRule.ZERO && valuesGuessed) {
             sink.warn("the first lines have no number in column " + columns.titles(vacant) + ", which is read as zeros."
                     + " --columns chooses the matrix.");
         }
@@ -83,14 +81,14 @@ final class TableRows {
 
     /** Checks the guesses from the first lines against the whole text. */
     void finish() {
-        if (!labelsGuessed) {
+        if (!options.labelColumns().isEmpty()) {
             return;
         }
         Columns columns = head.columns;
         for (int label = 0; label < labelColumns.length; label++) {
             int column = labelColumns[label];
             boolean numeric = labelNumbers[label] > 0 && labelNumbers[label] >= labelWords[label];
-            if (numeric && !head.content.isCertain(column) && options.columns().isEmpty()) {
+            if (numeric && !head.content.isCertain(column) && valuesGuessed) {
                 throw input.bad("column " + columns.title(column) + " starts with text, but holds "
                         + labelNumbers[label]
                         + " numbers and " + labelWords[label] + " words. Correct the words, or name all columns of"
@@ -186,9 +184,7 @@ final class TableRows {
             cells.next();
             if (isList(order[column])) {
                 readList(chunk, column);
-            } else if (cells.from() < cells.to()
-                    && isPadding(column)
-                    && options.columns().isEmpty()) {
+            } else if (cells.from() < cells.to() && isPadding(column) && valuesGuessed) {
                 throw bad(
                         chunk,
                         cells.from(),

@@ -3,6 +3,7 @@ package dsvd.formats.partition;
 import dsvd.formats.Input;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.ShardWriter;
@@ -50,7 +51,7 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
                         tileBytes,
                         type,
                         held.admits(type.bytes(matrixBytes, layout.precision())) ? held : null)
-                .allowingGaps(options().missing().leavesGaps());
+                .allowingGaps(reading.gaps().leavesGaps());
     }
 
     Spool spool(String name, long residentBytes) {
@@ -58,7 +59,7 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
     }
     /** What is stored for a value that is not finite, unless it is refused. */
     double missing(long row, long col, double value) {
-        if (!options().allowsMissing()) {
+        if (reading.gaps() == MissingRule.ERROR) {
             throw reading.missing(row, col, value);
         }
         return reading.gap();
