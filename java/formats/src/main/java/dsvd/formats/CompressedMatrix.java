@@ -93,8 +93,8 @@ public record CompressedMatrix(
     }
 
     /** Hands it over entry by entry. */
-    public void readInto(MatrixSink.Coordinates triplets, int threads) throws IOException {
-        triplets.shape(rows, cols);
+    public void readInto(MatrixSink sink, int threads) throws IOException {
+        MatrixSink.Coordinates triplets = sink.triplets(rows, cols, precision);
         Entries batch = new Entries();
         var _ = read(threads, (lines, indices, values, count) -> {
             for (int i = 0; i < count; i++) {

@@ -23,7 +23,7 @@ public interface MatrixSink {
     long UNKNOWN = -1;
 
     /** Says, before a dense matrix starts, that each value which is not missing is a number of this type. */
-    default void holdsOnly(Codes numbers) {}
+    void holdsOnly(Codes numbers);
 
     /**
      * Starts a dense matrix that comes row by row.
@@ -37,12 +37,10 @@ public interface MatrixSink {
     Values columns(long rows, long cols, Precision precision);
 
     /** Starts a sparse matrix whose entries come in any order. Duplicates are summed, and zeros are dropped. */
-    Coordinates triplets(Precision precision);
+    Coordinates triplets(long rows, long cols, Precision precision);
 
     /** Reads the whole of a CSR or CSC matrix, under the same rules. */
-    default void compressed(CompressedMatrix matrix) throws IOException {
-        throw new UnsupportedOperationException("this sink takes only tables");
-    }
+    void compressed(CompressedMatrix matrix) throws IOException;
 
     /** Starts the labels of the rows, at any time. Each row gets one label for each of {@code names}. */
     LabelList rowLabels(List<String> names);
@@ -50,14 +48,10 @@ public interface MatrixSink {
     LabelList columnLabels(List<String> names);
 
     /** Takes all that a file of arrays says about its matrix, in place of the two above. */
-    default void describe(MatrixFile file) {
-        throw new UnsupportedOperationException("this sink takes only tables");
-    }
+    void describe(MatrixFile file);
 
     /** The same for a matrix that is open already, and has had the options for reading. */
-    default void adopt(MatrixSource source) {
-        throw new UnsupportedOperationException("this sink takes only tables");
-    }
+    void adopt(MatrixSource source);
 
     /** Tells the share of the file that has been read. */
     void advanced(double share);
@@ -91,12 +85,9 @@ public interface MatrixSink {
         void add(MemorySegment values, Precision type);
     }
 
-    /** The entries of a sparse matrix. */
+    /** The entries of a sparse matrix. The reader sees to it that no index lies outside. */
     interface Coordinates {
         void add(Entries entries);
-
-        /** States the shape, before any entry. The reader sees to it that no index lies outside. */
-        void shape(long rows, long cols);
     }
 
     /** The labels of one side, in order. */

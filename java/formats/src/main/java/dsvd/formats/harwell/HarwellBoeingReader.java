@@ -40,8 +40,7 @@ public final class HarwellBoeingReader implements MatrixReader {
             Header header = Header.read(first);
             Header.read(second);
             Header.read(third);
-            MatrixSink.Coordinates triplets = sink.triplets(Precision.FLOAT64);
-            triplets.shape(header.rows, header.cols);
+            MatrixSink.Coordinates triplets = sink.triplets(header.rows, header.cols, Precision.FLOAT64);
             Section pointers = new Section(first, header.formats.get(0), header.cols + 1, "column pointers");
             Section indices = new Section(second, header.formats.get(1), header.entries, "row indices");
             pointers.skipIn(second);

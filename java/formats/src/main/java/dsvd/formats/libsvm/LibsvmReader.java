@@ -64,8 +64,7 @@ public final class LibsvmReader implements MatrixReader {
             throw input.bad("it holds no index:value pair.");
         }
         long base = Math.min(extent.lowest, 1);
-        MatrixSink.Coordinates triplets = sink.triplets(Precision.FLOAT64);
-        triplets.shape(extent.rows, extent.highest + 1 - base);
+        MatrixSink.Coordinates triplets = sink.triplets(extent.rows, extent.highest + 1 - base, Precision.FLOAT64);
         MatrixSink.LabelList labels = sink.rowLabels(List.of("target"));
         Entries placed = new Entries();
         long[] firstRow = {0};

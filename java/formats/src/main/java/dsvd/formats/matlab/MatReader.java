@@ -141,8 +141,7 @@ public final class MatReader implements MatrixReader {
     }
 
     private static void readSparse(Input input, Sparse matrix, MatrixSink sink) {
-        MatrixSink.Coordinates triplets = sink.triplets(Precision.FLOAT64);
-        triplets.shape(matrix.getNumRows(), matrix.getNumCols());
+        MatrixSink.Coordinates triplets = sink.triplets(matrix.getNumRows(), matrix.getNumCols(), Precision.FLOAT64);
         Entries entries = new Entries();
         matrix.forEach((row, col, real, _) -> {
             if (row < 0 || row >= matrix.getNumRows()) {

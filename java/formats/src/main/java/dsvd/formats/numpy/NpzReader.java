@@ -75,8 +75,7 @@ public final class NpzReader implements MatrixReader {
             }
             NpyArray data = archive.open("data").requireReal();
             if (format.equals("coo")) {
-                MatrixSink.Coordinates triplets = sink.triplets(data.type.precision());
-                triplets.shape(rows, cols);
+                MatrixSink.Coordinates triplets = sink.triplets(rows, cols, data.type.precision());
                 copy(new Members(integers("row", data.size), integers("col", data.size), data), triplets);
             } else {
                 boolean byRow = format.equals("csr");

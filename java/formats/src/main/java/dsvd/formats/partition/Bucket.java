@@ -93,7 +93,7 @@ final class Bucket {
 
     private void flush() {
         if (filled > 0) {
-            pages.add(store.write(tail, 0, filled / 2));
+            pages.add(store.write(tail, filled / 2));
             paged += filled / 2;
             filled = 0;
         }

@@ -55,7 +55,7 @@ final class DenseShardBuilder implements ShardBuilder, MatrixSink.Values {
         this.direct =
                 lines != MatrixSink.UNKNOWN && linesAreTall(layout) ? new DenseShards(context, layout, stored) : null;
         this.stage = arena.allocate(direct == null ? STAGE_BYTES : wholeRows(direct), Long.BYTES);
-        this.spool = context.spool("values", context.budget().resident());
+        this.spool = context.spool("values");
     }
 
     private MatrixShape layout(long count) {

@@ -23,9 +23,9 @@ final class EntryPages {
         this.capacity = capacity;
     }
 
-    Page write(long[] pairs, int from, int entries) {
-        Page page = new Page(freeSlot(), entries, pairs[2 * from]);
-        spool.write(position(page), slice(pairs, from, entries));
+    Page write(long[] pairs, int entries) {
+        Page page = new Page(freeSlot(), entries, pairs[0]);
+        spool.write(position(page), slice(pairs, 0, entries));
         return page;
     }
 

@@ -4,6 +4,7 @@ import dsvd.formats.CompressedLines;
 import dsvd.formats.CompressedMatrix;
 import dsvd.matrix.shard.Shard;
 import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Tiling;
@@ -45,7 +46,7 @@ final class OrderedShardBuilder implements ShardBuilder {
         this.matrix = matrix;
         this.bytes = Tiling.sparseBytes(layout, matrix.entries());
         this.count = context.shards(bytes);
-        this.writer = context.writer(0, layout, 0, bytes);
+        this.writer = context.writer(0, layout, 0, bytes, Codes.REAL);
     }
 
     /** Returns false, and leaves nothing behind, if the entries have to be sorted after all. */
@@ -108,7 +109,7 @@ final class OrderedShardBuilder implements ShardBuilder {
     private void nextShard() {
         shards.add(writer.finish());
         writer.close();
-        writer = context.writer(shards.size(), layout, rows, bytes);
+        writer = context.writer(shards.size(), layout, rows, bytes, Codes.REAL);
     }
 
     private boolean copyLoop(long[] indices, double[] given, int from, int some) {

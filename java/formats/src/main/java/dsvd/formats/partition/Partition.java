@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a user's file into a folder of shards. Their bytes depend neither on the threads nor on the memory. */
 public final class Partition {
@@ -48,13 +49,13 @@ public final class Partition {
 
     public static Shards open(Reading reading, Path out, long heldBytes) {
         Format format = Detection.of(reading.input(), reading.options());
-        MatrixReader reader = format.isTable() ? ColumnWatch.around(format.reader()) : format.reader();
+        ColumnWatch watch = ColumnWatch.applies(format, reading.options()) ? new ColumnWatch(reading) : null;
         if (reading.input().path() instanceof Remote remote && !reading.input().isFolder() && format.isReadThrough()) {
             var _ = remote.download();
         }
         HeldShards held = new HeldShards(heldBytes);
         try {
-            return new Shards(out, run(reading, format.toString(), reader, out, held), held);
+            return new Shards(out, run(reading, format.toString(), format.reader(), watch, out, held), held);
         } catch (RuntimeException e) {
             held.close();
             throw e;
@@ -62,39 +63,46 @@ public final class Partition {
     }
 
     public static Manifest run(Reading reading, String format, MatrixReader reader, Path out, HeldShards held) {
+        return run(reading, format, reader, null, out, held);
+    }
+
+    private static Manifest run(
+            Reading reading,
+            String format,
+            MatrixReader reader,
+            @Nullable ColumnWatch watch,
+            Path out,
+            HeldShards held) {
         Input input = reading.input();
         ReadOptions options = reading.options();
         PartitionBudget budget = new PartitionBudget(options.memory());
         try (StagedFolder folder = Manifest.stage(out).sparing(input.path())) {
             PartitionContext context = new PartitionContext(reading, budget, folder.path(), folder.scratch(), held);
             try (ShardSink sink = new ShardSink(
-                    context, Files.createDirectory(context.scratch().resolve("reader")))) {
+                    context, Files.createDirectory(context.scratch().resolve("reader")), watch)) {
                 FileStamp stamp = Files.isRegularFile(input.path()) ? FileStamp.of(input.path()) : null;
                 reader.read(input, options, sink);
+                if (watch != null) {
+                    watch.judge();
+                }
                 if (stamp != null) {
                     stamp.requireUnchanged();
                 }
                 ShardBuilder.Written written = sink.finish();
                 MatrixShape layout = written.layout();
-                reading.describe(
-                        format,
-                        layout,
-                        written.shards().stream()
-                                        .mapToLong(shard -> shard.statistics().nnz())
-                                        .sum() + " non-zeros");
-                Manifest.About about = sink.about(layout, folder.path());
+                long nnz = written.shards().stream()
+                        .mapToLong(shard -> shard.statistics().nnz())
+                        .sum();
+                reading.describe(format, layout, nnz + " non-zeros");
+                Manifest.About about = sink.about(layout);
                 reading.noteRepairs(written.missing(), written.merged());
                 Manifest manifest = Manifest.of(layout, options.shardFormat(), sink.type, written.shards(), about);
                 manifest.write(folder.path());
                 folder.commit();
                 int count = manifest.shards().size();
                 String size = ByteSize.format((double) manifest.storedBytes()) + " in memory";
-                reading.progress()
-                        .note(
-                                held.isEmpty()
-                                        ? "wrote " + count + (count == 1 ? " shard" : " shards") + " of "
-                                                + manifest.partition() + ", " + size
-                                        : "holding its " + size);
+                String wrote = "wrote " + count + (count == 1 ? " shard" : " shards") + " of " + manifest.partition();
+                reading.progress().note(held.isEmpty() ? wrote + ", " + size : "holding its " + size);
                 return manifest;
             }
         } catch (IOException e) {

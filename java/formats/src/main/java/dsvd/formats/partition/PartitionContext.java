@@ -36,10 +36,6 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
         return given != null ? given : Tiling.shardsFor(matrixBytes);
     }
 
-    ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes) {
-        return writer(shard, layout, firstRow, matrixBytes, Codes.REAL);
-    }
-
     ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes, Codes type) {
         long tileBytes = Tiling.tileBytesFor((double) matrixBytes);
         return new ShardWriter(
@@ -54,9 +50,10 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
                 .allowingGaps(reading.gaps().leavesGaps());
     }
 
-    Spool spool(String name, long residentBytes) {
-        return new Spool(scratch.resolve(name), residentBytes);
+    Spool spool(String name) {
+        return new Spool(scratch.resolve(name), budget.resident());
     }
+
     /** What is stored for a value that is not finite, unless it is refused. */
     double missing(long row, long col, double value) {
         if (reading.gaps() == MissingRule.ERROR) {

@@ -1,12 +1,11 @@
 package dsvd.formats.partition;
 
 import dsvd.formats.CompressedMatrix;
-import dsvd.formats.Entries;
 import dsvd.formats.LabelFiles;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadFlags;
-import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
+import dsvd.formats.table.ColumnWatch;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.prepare.Side;
 import dsvd.matrix.shard.Manifest;
@@ -25,20 +24,20 @@ import org.jspecify.annotations.Nullable;
 
 /** The sink behind {@link Partition}: it leads a matrix to its shard builder and labels to their files. */
 final class ShardSink implements MatrixSink, AutoCloseable {
-
     private final PartitionContext context;
     private final Path readerScratch;
-    final LabelFiles labels;
+    private final @Nullable ColumnWatch watch;
+    private final LabelFiles labels;
     private @Nullable MatrixSource adopted;
-
     private @Nullable ShardBuilder builder;
 
     /** What the shards hold. */
     Codes type = Codes.REAL;
 
-    ShardSink(PartitionContext context, Path readerScratch) {
+    ShardSink(PartitionContext context, Path readerScratch, @Nullable ColumnWatch watch) {
         this.context = context;
         this.readerScratch = readerScratch;
+        this.watch = watch;
         this.labels = new LabelFiles(context.reading(), context::folder);
     }
 
@@ -52,40 +51,37 @@ final class ShardSink implements MatrixSink, AutoCloseable {
     }
 
     @Override
-    public Values rows(long rowCount, long cols, Precision precision) {
-        return start(new DenseShardBuilder(
-                context, true, rowCount, cols, context.reading().precision(precision), type));
+    public Values rows(long rows, long cols, Precision precision) {
+        return dense(true, rows, cols, precision);
     }
 
     @Override
-    public Values columns(long rowCount, long cols, Precision precision) {
-        return start(new DenseShardBuilder(
-                context, false, cols, rowCount, context.reading().precision(precision), type));
+    public Values columns(long rows, long cols, Precision precision) {
+        return dense(false, rows, cols, precision);
+    }
+
+    private Values dense(boolean byRows, long rows, long cols, Precision found) {
+        long lineLength = byRows ? cols : rows;
+        Precision precision = context.reading().precision(found);
+        Values values =
+                start(new DenseShardBuilder(context, byRows, byRows ? rows : cols, lineLength, precision, type));
+        return watch == null ? values : watch.values(values, cols, byRows, lineLength);
     }
 
     @Override
-    public Coordinates triplets(Precision precision) {
-        return new Coordinates() {
-            @Override
-            public void shape(long rows, long cols) {
-                Reading reading = context.reading();
-                start(new SparseShardBuilder(
-                        context, reading.layout(rows, cols, Storage.SPARSE, reading.precision(precision))));
-            }
+    public Coordinates triplets(long rows, long cols, Precision precision) {
+        return start(new SparseShardBuilder(context, sparse(rows, cols, precision)));
+    }
 
-            @Override
-            public void add(Entries entries) {
-                ((SparseShardBuilder) Objects.requireNonNull(builder, "the shape comes first")).add(entries);
-            }
-        };
+    private MatrixShape sparse(long rows, long cols, Precision found) {
+        return context.reading()
+                .layout(rows, cols, Storage.SPARSE, context.reading().precision(found));
     }
 
     @Override
     public void compressed(CompressedMatrix matrix) throws IOException {
-        Reading reading = context.reading();
-        MatrixShape layout =
-                reading.layout(matrix.rows(), matrix.cols(), Storage.SPARSE, reading.precision(matrix.precision()));
-        if (matrix.byRow() != reading.turns(layout)
+        MatrixShape layout = sparse(matrix.rows(), matrix.cols(), matrix.precision());
+        if (matrix.byRow() != context.reading().turns(layout)
                 && matrix.entries() > 0
                 && !SparseShardBuilder.isTooEmpty(layout, matrix.entries())) {
             if (start(new OrderedShardBuilder(context, layout, matrix)).read()) {
@@ -93,7 +89,7 @@ final class ShardSink implements MatrixSink, AutoCloseable {
             }
             builder = null;
         }
-        matrix.readInto(triplets(matrix.precision()), context.options().threads());
+        matrix.readInto(this, context.options().threads());
     }
 
     private <T extends ShardBuilder> T start(T started) {
@@ -107,12 +103,12 @@ final class ShardSink implements MatrixSink, AutoCloseable {
 
     @Override
     public LabelList rowLabels(List<String> names) {
-        return labels.ofRows(names);
+        return watch == null ? labels.ofRows(names) : watch.rowLabels(names, labels.ofRows(names));
     }
 
     @Override
     public LabelList columnLabels(List<String> names) {
-        return labels.ofColumns(names);
+        return watch == null ? labels.ofColumns(names) : watch.columnLabels(labels.ofColumns(names));
     }
 
     @Override
@@ -171,8 +167,8 @@ final class ShardSink implements MatrixSink, AutoCloseable {
         adopted = source;
     }
 
-    /** Ends the labels, which then lie in the {@code folder} of the shards. */
-    Manifest.About about(MatrixShape layout, Path folder) {
+    /** Ends the labels, which then lie in the folder of the shards. */
+    Manifest.About about(MatrixShape layout) {
         MatrixSource source = adopted;
         if (source == null) {
             return new Manifest.About(labels.finish(layout), labels.annotations(layout));
@@ -180,7 +176,7 @@ final class ShardSink implements MatrixSink, AutoCloseable {
         Stream.of(Side.values())
                 .flatMap(side -> Stream.of(side.labels(source), side.annotations(source)))
                 .filter(Objects::nonNull)
-                .forEach(some -> some.copy(source.labelFolder(), folder));
+                .forEach(some -> some.copy(source.labelFolder(), context.folder()));
         return new Manifest.About(source.metadata(), source.annotations());
     }
 }

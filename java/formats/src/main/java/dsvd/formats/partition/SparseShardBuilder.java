@@ -1,6 +1,7 @@
 package dsvd.formats.partition;
 
 import dsvd.formats.Entries;
+import dsvd.formats.MatrixSink;
 import dsvd.formats.partition.EntryPages.Page;
 import dsvd.matrix.runtime.Parallel;
 import dsvd.matrix.tile.MatrixShape;
@@ -14,7 +15,7 @@ import java.util.stream.Stream;
  * followed by its column. Entries are distributed into buckets as they come, and each bucket is then sorted on its own, mostly
  * within a core's cache. Unlike a merge of runs, that work needs no comparisons and divides among threads.
  */
-final class SparseShardBuilder implements ShardBuilder {
+final class SparseShardBuilder implements ShardBuilder, MatrixSink.Coordinates {
     /** Past this length a matrix needs entries to match: empty rows cost disk and time in every step. */
     private static final long ANY_LENGTH = 100_000_000;
 
@@ -50,7 +51,7 @@ final class SparseShardBuilder implements ShardBuilder {
                             + " is past the limit of 63 bits for a row and a column index together.");
         }
         long pageEntries = (context.budget().buffers() >> FAN_BITS) / 4 / EntryPages.ENTRY_BYTES;
-        this.spool = context.spool("entries", context.budget().resident());
+        this.spool = context.spool("entries");
         this.store = new EntryPages(spool, (int) Long.highestOneBit(Math.min(pageEntries, MOST_PAGE_ENTRIES)));
         this.buckets = new Buckets(store, keyBits, FAN_BITS);
         this.distributor = new Distributor(buckets, context.options().threads() > 1);
@@ -64,7 +65,8 @@ final class SparseShardBuilder implements ShardBuilder {
         return Long.SIZE - Long.numberOfLeadingZeros(count - 1);
     }
 
-    void add(Entries entries) {
+    @Override
+    public void add(Entries entries) {
         long length = layout.longSide();
         int width = layout.shortSide();
         for (int entry = 0; entry < entries.size(); entry++) {

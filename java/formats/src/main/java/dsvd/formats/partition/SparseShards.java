@@ -4,6 +4,7 @@ import dsvd.formats.partition.EntryPages.Page;
 import dsvd.matrix.runtime.Parallel;
 import dsvd.matrix.shard.Shard;
 import dsvd.matrix.shard.ShardWriter;
+import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Tiling;
 import java.util.Arrays;
@@ -59,7 +60,7 @@ final class SparseShards {
         Parallel.run(threads, count, (_, index) -> {
             int shard = (int) index;
             context.progress().update(() -> "writing shard " + (shard + 1) + " of " + count);
-            try (ShardWriter writer = context.writer(shard, layout, cuts[shard], bytes)) {
+            try (ShardWriter writer = context.writer(shard, layout, cuts[shard], bytes, Codes.REAL)) {
                 new RowAssembler(writer, cuts[shard], cuts[shard + 1]).write();
                 shards[shard] = writer.finish();
             }

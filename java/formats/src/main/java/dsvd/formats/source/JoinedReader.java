@@ -45,8 +45,8 @@ record JoinedReader(MatrixSource source) implements MatrixReader {
     }
 
     private Consumer<Tile> sparse(MatrixSink sink, boolean turned) {
-        MatrixSink.Coordinates triplets = sink.triplets(source.precision());
-        triplets.shape(turned ? source.cols() : source.rows(), turned ? source.rows() : source.cols());
+        MatrixSink.Coordinates triplets = sink.triplets(
+                turned ? source.cols() : source.rows(), turned ? source.rows() : source.cols(), source.precision());
         Entries entries = new Entries();
         return tile -> {
             MemorySegment indices = tile.indices();

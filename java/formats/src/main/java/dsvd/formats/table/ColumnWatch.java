@@ -3,14 +3,15 @@ package dsvd.formats.table;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_FLOAT_UNALIGNED;
 
+import dsvd.formats.Format;
 import dsvd.formats.Input;
-import dsvd.formats.MatrixReader;
-import dsvd.formats.MatrixSink;
+import dsvd.formats.MatrixSink.LabelList;
+import dsvd.formats.MatrixSink.Values;
 import dsvd.formats.ReadOptions;
+import dsvd.formats.Reading;
 import dsvd.formats.text.Text;
 import dsvd.matrix.tile.Precision;
 import java.lang.foreign.MemorySegment;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -20,7 +21,7 @@ import java.util.stream.IntStream;
  * Looks at the first rows of a table on their way to the sink, for signs that the wrong columns became the matrix: one
  * that counts like an id, one that outweighs all others, or labels that are lists of numbers.
  */
-public final class ColumnWatch implements MatrixSink {
+public final class ColumnWatch {
     private static final int MOST_COLUMNS = 1 << 16;
     private static final int MOST_VALUES = 1 << 20;
     private static final int MOST_ROWS = 10_000;
@@ -32,7 +33,7 @@ public final class ColumnWatch implements MatrixSink {
     private static final String CURE = " If it holds ids or annotations, name it and any other labels with"
             + " --label-columns. If it is a measurement, ";
 
-    private final MatrixSink sink;
+    private final Reading reading;
     private final List<String> names = new ArrayList<>();
     private List<String> labelNames = List.of();
     private List<String> firstLabels = List.of();
@@ -44,22 +45,19 @@ public final class ColumnWatch implements MatrixSink {
     /** The last value of a column of whole numbers that has only risen, and otherwise NaN. */
     private double[] last = new double[0];
 
-    private ColumnWatch(MatrixSink sink) {
-        this.sink = sink;
+    public ColumnWatch(Reading reading) {
+        this.reading = reading;
     }
 
-    /** The same reader, watched unless the user has said which columns are the matrix. */
-    public static MatrixReader around(MatrixReader reader) {
-        return (input, options, sink) -> {
-            if (options.listsEntries() || !options.columns().isEmpty()) {
-                reader.read(input, options, sink);
-                return;
-            }
-            ColumnWatch watch = new ColumnWatch(sink);
-            reader.read(input, options, watch);
-            watch.judgeLabels(input, options);
-            watch.judgeValues();
-        };
+    /** A table is watched unless the user has said which columns are the matrix. */
+    public static boolean applies(Format format, ReadOptions options) {
+        return format.isTable() && !options.listsEntries() && options.columns().isEmpty();
+    }
+
+    /** Warns or refuses, once the table has been read. */
+    public void judge() {
+        judgeLabels(reading.input(), reading.options());
+        judgeValues();
     }
 
     private void judgeLabels(Input input, ReadOptions options) {
@@ -75,11 +73,11 @@ public final class ColumnWatch implements MatrixSink {
                         + " name all columns of labels with --label-columns.");
             }
             if (length > 0) {
-                sink.warn(found + ", and is read as labels. --columns chooses the matrix.");
+                warn(found + ", and is read as labels. --columns chooses the matrix.");
             }
         }
         if (cols == 1 && labelNames.size() > 1 && options.layout() == null) {
-            sink.warn("this is read as a table with one column of values." + LayoutHint.CURE);
+            warn("this is read as a table with one column of values." + LayoutHint.CURE);
         }
     }
 
@@ -91,13 +89,13 @@ public final class ColumnWatch implements MatrixSink {
         int[] ids = IntStream.range(0, last.length).filter(this::risesLikeIds).toArray();
         boolean counted = ids.length == 1;
         if (counted) {
-            sink.warn(where + title(ids[0]) + " rises in whole numbers as ids do, and is read as values." + CURE
+            warn(where + title(ids[0]) + " rises in whole numbers as ids do, and is read as values." + CURE
                     + "naming the values with --columns ends this warning.");
         }
         double total = Arrays.stream(squares).sum();
         for (int column = 0; column < squares.length; column++) {
             if (squares[column] > NEARLY_ALL * total && !(counted && ids[0] == column)) {
-                sink.warn(where + title(column) + " alone carries nearly all of the norm, so the first component is"
+                warn(where + title(column) + " alone carries nearly all of the norm, so the first component is"
                         + " little else." + CURE + "--scale gives all columns the same weight.");
             }
         }
@@ -114,14 +112,13 @@ public final class ColumnWatch implements MatrixSink {
                 : "column " + (column + 1) + " of the values";
     }
 
-    @Override
-    public Values rows(long rows, long cols, Precision precision) {
-        return new Watched(sink.rows(rows, cols, precision), cols, true, cols);
+    private void warn(String line) {
+        reading.progress().warn(line);
     }
 
-    @Override
-    public Values columns(long rows, long cols, Precision precision) {
-        return new Watched(sink.columns(rows, cols, precision), cols, false, rows);
+    /** Watches the values of {@code width} columns, which come in lines that are rows or columns. */
+    public Values values(Values values, long width, boolean byRows, long lineLength) {
+        return new Watched(values, width, byRows, lineLength);
     }
 
     private final class Watched implements Values {
@@ -172,59 +169,20 @@ public final class ColumnWatch implements MatrixSink {
         }
     }
 
-    @Override
-    public LabelList rowLabels(List<String> columns) {
+    public LabelList rowLabels(List<String> columns, LabelList list) {
         labelNames = columns;
-        LabelList list = sink.rowLabels(columns);
         return labels -> {
             firstLabels = firstLabels.isEmpty() ? List.copyOf(labels) : firstLabels;
             list.add(labels);
         };
     }
 
-    @Override
-    public LabelList columnLabels(List<String> kinds) {
-        LabelList list = sink.columnLabels(kinds);
+    public LabelList columnLabels(LabelList list) {
         return labels -> {
             if (names.size() < MOST_COLUMNS) {
                 names.add(labels.getFirst());
             }
             list.add(labels);
         };
-    }
-
-    @Override
-    public Coordinates triplets(Precision precision) {
-        return sink.triplets(precision);
-    }
-
-    @Override
-    public void advanced(double share) {
-        sink.advanced(share);
-    }
-
-    @Override
-    public void note(String line) {
-        sink.note(line);
-    }
-
-    @Override
-    public void warn(String line) {
-        sink.warn(line);
-    }
-
-    @Override
-    public long readerMemory() {
-        return sink.readerMemory();
-    }
-
-    @Override
-    public void requireMemory(String work, long bytes) {
-        sink.requireMemory(work, bytes);
-    }
-
-    @Override
-    public Path scratch() {
-        return sink.scratch();
     }
 }

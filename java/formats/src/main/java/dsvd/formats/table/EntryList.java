@@ -103,8 +103,7 @@ public final class EntryList implements Closeable {
         int[] colPlaces = edges ? rowPlaces : cols.finish(columnLabels);
         rows.close();
         cols.close();
-        MatrixSink.Coordinates triplets = sink.triplets(precision);
-        triplets.shape(rowPlaces.length, colPlaces.length);
+        MatrixSink.Coordinates triplets = sink.triplets(rowPlaces.length, colPlaces.length, precision);
         Entries entries = new Entries();
         for (long at = 0; at < written; at += BUFFER_BYTES) {
             buffer.clear().limit((int) Math.min(BUFFER_BYTES, written - at));

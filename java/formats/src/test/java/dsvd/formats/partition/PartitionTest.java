@@ -71,8 +71,7 @@ class PartitionTest {
             Arrays.setAll(row, col -> precision.round(row[col]));
         }
         MatrixReader reader = (_, _, sink) -> {
-            MatrixSink.Coordinates triplets = sink.triplets(precision);
-            triplets.shape(rows, cols);
+            MatrixSink.Coordinates triplets = sink.triplets(rows, cols, precision);
             triplets.add(entries);
         };
         trial.shards = 7;
@@ -146,7 +145,7 @@ class PartitionTest {
         Manifest direct = run(PartitionBudget.LEAST, 2, (_, _, sink) -> sink.compressed(matrix));
         assertThat(opened[0]).isEqualTo(reads);
         double[][] held = TestShards.read(trial.out());
-        assertThat(run(PartitionBudget.LEAST, 1, (_, _, sink) -> matrix.readInto(sink.triplets(Precision.FLOAT32), 1)))
+        assertThat(run(PartitionBudget.LEAST, 1, (_, _, sink) -> matrix.readInto(sink, 1)))
                 .isEqualTo(direct);
         assertHolds(held);
     }
@@ -166,8 +165,7 @@ class PartitionTest {
         }
         trial.shards = 3;
         run(PartitionBudget.LEAST, 2, (_, _, sink) -> {
-            MatrixSink.Coordinates triplets = sink.triplets(Precision.FLOAT64);
-            triplets.shape(2500, 2400);
+            MatrixSink.Coordinates triplets = sink.triplets(2500, 2400, Precision.FLOAT64);
             triplets.add(entries);
         });
         assertHolds(a);
