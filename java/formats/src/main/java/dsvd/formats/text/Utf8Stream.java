@@ -11,25 +11,15 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.PushbackInputStream;
 import java.io.Reader;
-import java.nio.ByteBuffer;
-import java.nio.CharBuffer;
 import java.nio.charset.Charset;
-import java.nio.charset.CharsetEncoder;
-import java.nio.charset.CodingErrorAction;
 import java.util.Arrays;
+import org.apache.commons.io.input.ReaderInputStream;
 
 /** Text in another encoding as UTF-8, so that parsers know one encoding. */
-final class Utf8Stream extends InputStream {
+final class Utf8Stream {
     private static final int SAMPLE_BYTES = 256;
 
-    private final Reader in;
-    private final CharsetEncoder encoder = UTF_8.newEncoder().onMalformedInput(CodingErrorAction.REPLACE);
-    private final CharBuffer chars = CharBuffer.allocate(1 << 14);
-    private final ByteBuffer bytes = ByteBuffer.allocate(3 << 14).limit(0);
-
-    private Utf8Stream(Reader in) {
-        this.in = in;
-    }
+    private Utf8Stream() {}
 
     /** The text of {@code raw} without a byte-order mark. What the text shows of itself outranks {@code named}. */
     static InputStream of(InputStream raw, Charset named) throws IOException {
@@ -44,9 +34,9 @@ final class Utf8Stream extends InputStream {
         in.unread(head, start, head.length - start);
         if (start == 0 && charset.equals(UTF_8) && !named.equals(UTF_8)) {
             // A decoder of its own reports what it cannot read, where replacing it could make two ids one.
-            return new Utf8Stream(new InputStreamReader(in, named.newDecoder()));
+            return Library.encode(new InputStreamReader(in, named.newDecoder()));
         }
-        return charset.equals(UTF_8) ? in : new Utf8Stream(new InputStreamReader(in, charset));
+        return charset.equals(UTF_8) ? in : Library.encode(new InputStreamReader(in, charset));
     }
 
     private static Charset charsetOf(byte[] head) {
@@ -71,29 +61,10 @@ final class Utf8Stream extends InputStream {
         return head.length - at >= mark.length && Arrays.equals(head, at, at + mark.length, mark, 0, mark.length);
     }
 
-    @Override
-    public int read(byte[] to, int offset, int length) throws IOException {
-        while (!bytes.hasRemaining()) {
-            if (in.read(chars) < 0) {
-                return -1;
-            }
-            encoder.encode(chars.flip(), bytes.clear(), false);
-            chars.compact();
-            bytes.flip();
+    /** A class of its own, so that text in UTF-8 does not load the library. */
+    private static final class Library {
+        static InputStream encode(Reader text) throws IOException {
+            return ReaderInputStream.builder().setReader(text).setCharset(UTF_8).get();
         }
-        int count = Math.min(length, bytes.remaining());
-        bytes.get(to, offset, count);
-        return count;
-    }
-
-    @Override
-    public int read() throws IOException {
-        byte[] one = new byte[1];
-        return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
-    }
-
-    @Override
-    public void close() throws IOException {
-        in.close();
     }
 }
