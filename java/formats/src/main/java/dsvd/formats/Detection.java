@@ -65,7 +65,7 @@ public final class Detection {
             flag = "--columns";
         } else if (!table && !options.labelColumns().isEmpty()) {
             flag = "--label-columns";
-        } else if (!table && hinted(options.text())) {
+        } else if (!table && !options.text().equals(TextHints.NONE)) {
             flag = "--header, --decimal or --separator";
         } else if (options.flags().has(ReadFlags.ENCODING) && !ENCODED.contains(format)) {
             flag = "--encoding";
@@ -85,10 +85,6 @@ public final class Detection {
         if (flag != null) {
             throw input.bad(flag + " does not apply to " + format + ". Leave it out.");
         }
-    }
-
-    private static boolean hinted(TextHints hints) {
-        return hints.header() != null || hints.decimal() != null || hints.separator() != null;
     }
 
     private static Format ofFolder(Input input) throws IOException {

@@ -161,11 +161,8 @@ public final class LabelFiles implements AutoCloseable {
 
     private void note(String line, @Nullable Labels labels) {
         if (labels != null) {
-            reading.progress()
-                    .note(line + " labels: "
-                            + String.join(
-                                    ", ",
-                                    labels.names().stream().map(Text::quoted).toList()));
+            List<String> names = labels.names().stream().map(Text::quoted).toList();
+            reading.progress().note(line + " labels: " + String.join(", ", names));
         }
     }
 

@@ -5,7 +5,6 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.table.EntryList;
 import dsvd.formats.table.Ids;
 import dsvd.matrix.tile.Precision;
-import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -42,7 +41,7 @@ final class ColumnEntries {
         }
     }
 
-    void read(MatrixSink sink) throws IOException {
+    void read(MatrixSink sink) {
         try (EntryList list = new EntryList(table.input, options, sink)) {
             for (piece = 0; piece < table.pieces.size(); piece++) {
                 row = 0;

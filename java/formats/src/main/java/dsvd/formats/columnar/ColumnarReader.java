@@ -4,7 +4,6 @@ import dsvd.formats.Input;
 import dsvd.formats.MatrixReader;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
-import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.columnar.ColumnFile.Field;
 import dsvd.formats.columnar.PandasMetadata.RangeIndex;
 import dsvd.formats.table.ColumnNames;
@@ -41,7 +40,7 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
                         all(table).filter(table::inIndex), all(table).filter(i -> !table.inIndex(i)))
                 .filter(column -> !columns.isIndex(column))
                 .toArray();
-        if (options.layout() != null && options.layout() != Arrangement.TABLE) {
+        if (options.listsEntries()) {
             new ColumnEntries(table, columns.entryColumns(used, _ -> true, options), options).read(sink);
             return;
         }
@@ -53,9 +52,8 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
         ColumnValues matrix = new ColumnValues(table, values, options, sink);
         columns.describe(roles, sink);
         boolean lists = table.field(values[0]).list();
-        boolean guessed = options.labelColumns().isEmpty() && options.columns().isEmpty();
         List<RangeIndex> ranges = options.labelColumns().isEmpty() ? table.ranges() : List.of();
-        readLabels(table, ranges, Columns.having(roles, Role.LABEL), guessed && !lists, sink);
+        readLabels(table, ranges, Columns.having(roles, Role.LABEL), options.guessesColumns() && !lists, sink);
         matrix.read();
         if (!lists) {
             MatrixSink.LabelList names = sink.columnLabels(List.of("column"));
@@ -139,10 +137,8 @@ public record ColumnarReader(ColumnFile.Opener opener) implements MatrixReader {
         }
         List<String> names = new ArrayList<>(columns.labelNames(chosen));
         if (!ranges.isEmpty()) {
-            names.addFirst(
-                    ranges.getFirst().name().isEmpty()
-                            ? "label"
-                            : ranges.getFirst().name());
+            String name = ranges.getFirst().name();
+            names.addFirst(name.isEmpty() ? "label" : name);
         }
         MatrixSink.LabelList labels = sink.rowLabels(names);
         List<ColumnBatch> batches =

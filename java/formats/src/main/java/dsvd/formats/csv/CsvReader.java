@@ -27,37 +27,28 @@ public final class CsvReader implements MatrixReader {
         try (TextInput text = sampled.text()) {
             head = new Head(sampled, text, options, sink);
         }
-        Oddities oddities = new Oddities();
-        if (head.garbled()) {
-            oddities.add(Oddities.Doubt.NOT_UTF8, sampled + ": the header");
-        }
         if (options.listsEntries()) {
             ColumnContent content = head.content;
             int[] chosen = head.columns.entryColumns(content.usedColumns(), content::isNumeric, options);
             try (EntryList list = new EntryList(input, options, sink)) {
                 for (Input part : parts) {
-                    parse(
-                            part,
-                            head,
-                            options,
-                            sink,
-                            order -> new EntryRows(head, order, options, oddities, chosen, list));
+                    parse(part, head, sink, order -> new EntryRows(head, order, chosen, list));
                 }
-                oddities.tell(sink);
+                head.oddities.tell(sink);
                 list.finish(head.columns, chosen, Precision.FLOAT64);
             }
             return;
         }
-        TableRows table = new TableRows(input, head, options, sink);
+        TableRows table = new TableRows(input, head, sink);
         for (Input part : parts) {
             long before = table.rows();
-            long declared = parse(part, head, options, sink, order -> table.parser(order, oddities));
+            long declared = parse(part, head, sink, table::parser);
             if (declared != MatrixSink.UNKNOWN && declared != table.rows() - before) {
                 throw part.bad("it declares " + declared + " rows and holds " + (table.rows() - before)
                         + ". It is truncated, or its line of sizes needs correcting.");
             }
         }
-        oddities.tell(sink);
+        head.oddities.tell(sink);
         table.finish();
     }
 
@@ -71,14 +62,13 @@ public final class CsvReader implements MatrixReader {
     }
 
     /** Returns the rows that the part declares. */
-    private static long parse(
-            Input part, Head head, ReadOptions options, MatrixSink sink, Function<int[], Records> parsers)
+    private static long parse(Input part, Head head, MatrixSink sink, Function<int[], Records> parsers)
             throws IOException {
         Cells cells = head.dialect.cells();
         Chunks.Boundary boundary = (bytes, length) -> cells.lastRecordEnd(bytes, Chunks.lastLineEnd(bytes, length));
         try (TextInput text = part.text()) {
             Head.Part own = head.skipHeading(part, text, sink);
-            Chunks.parse(text, options.threads(), sink, boundary, () -> parsers.apply(own.order()));
+            Chunks.parse(text, head.options.threads(), sink, boundary, () -> parsers.apply(own.order()));
             return own.rows();
         }
     }

@@ -50,13 +50,13 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
     /** The separator that splits most lines, and of several the one that leaves the most text in numbers. */
     private static Separator findSeparator(byte[] head) {
         String start = new String(head, 0, Math.min(head.length, 8), StandardCharsets.ISO_8859_1);
-        Trial spaces = Trial.of(head, Separator.SPACE);
+        Trial spaces = new Trial(head, Separator.SPACE);
         Trial best = spaces;
         for (Separator separator : Separator.values()) {
             if (start.replace("\"", "").startsWith("sep=" + separator.text() + "\n")) {
                 return separator;
             }
-            Trial trial = separator == Separator.SPACE ? spaces : Trial.of(head, separator);
+            Trial trial = separator == Separator.SPACE ? spaces : new Trial(head, separator);
             if (trial.splits()
                     && !trial.equals(spaces)
                     && (best.equals(spaces) || trial.numberBytes > best.numberBytes)) {
@@ -97,19 +97,20 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
      * How a separator fares on the first lines. A line weighs more for holding numbers, so titles hardly count; {@code
      * lines} and what follows it count only lines with numbers.
      */
-    private record Trial(
-            Separator separator,
-            int weight,
-            int splitWeight,
-            long numberBytes,
-            int lines,
-            int numbers,
-            int words,
-            int laterWords) {
-        static Trial of(byte[] head, Separator separator) {
+    private static final class Trial {
+        final Separator separator;
+        int weight;
+        int splitWeight;
+        long numberBytes;
+        int lines;
+        int numbers;
+        int words;
+        int laterWords;
+
+        Trial(byte[] head, Separator separator) {
+            this.separator = separator;
             Cells cells = cells(separator, '.');
             Cells commas = cells(separator, ',');
-            Trial sum = new Trial(separator, 0, 0, 0, 0, 0, 0, 0);
             int tried = 0;
             for (int at = 0; at < head.length && tried < TRIAL_LINES; ) {
                 int blankEnd = cells.endOfBlankLine(head, at);
@@ -119,15 +120,14 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
                 }
                 cells.start(head, at, head.length);
                 commas.start(head, at, head.length);
-                sum = sum.withLine(cells, commas, head);
+                addLine(cells, commas, head);
                 cells.skipRest();
                 at = cells.position();
                 tried++;
             }
-            return sum;
         }
 
-        private Trial withLine(Cells cells, Cells commas, byte[] head) {
+        private void addLine(Cells cells, Cells commas, byte[] head) {
             int count = 0;
             int found = 0;
             int bytes = 0;
@@ -146,20 +146,16 @@ record Dialect(Separator separator, char point, boolean grouped, int width) {
                     later += count > 0 ? 1 : 0;
                 }
             }
-            if (cutsList) {
-                return new Trial(separator, weight + 4, splitWeight, numberBytes, lines, numbers, words, laterWords);
+            int lineWeight = cutsList || found > 0 ? 4 : 1;
+            weight += lineWeight;
+            splitWeight += count > 1 && !cutsList ? lineWeight : 0;
+            if (found > 0 && !cutsList) {
+                lines++;
+                numberBytes += bytes;
+                numbers += found;
+                words += other;
+                laterWords += later;
             }
-            int lineWeight = found > 0 ? 4 : 1;
-            int counted = Math.min(found, 1);
-            return new Trial(
-                    separator,
-                    weight + lineWeight,
-                    splitWeight + (count > 1 ? lineWeight : 0),
-                    numberBytes + bytes,
-                    lines + counted,
-                    numbers + found,
-                    words + counted * other,
-                    laterWords + counted * later);
         }
 
         private static boolean isSpelled(Cells cells) {

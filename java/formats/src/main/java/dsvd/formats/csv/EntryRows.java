@@ -1,6 +1,5 @@
 package dsvd.formats.csv;
 
-import dsvd.formats.ReadOptions;
 import dsvd.formats.table.EntryList;
 import dsvd.formats.table.Ids;
 import dsvd.formats.text.Chunk;
@@ -31,8 +30,8 @@ final class EntryRows extends Records {
     private int size;
     private int nextUnescaped;
 
-    EntryRows(Head head, int[] order, ReadOptions options, Oddities oddities, int[] chosen, EntryList list) {
-        super(head, order, options, oddities);
+    EntryRows(Head head, int[] order, int[] chosen, EntryList list) {
+        super(head, order);
         List<Integer> cellOrder = IntStream.of(order).boxed().toList();
         this.list = list;
         this.rowColumn = cellOrder.indexOf(chosen[0]);

@@ -29,7 +29,10 @@ final class Head {
     /** The memory of a column's name, role and counts. */
     private static final int COLUMN_BYTES = 96;
 
-    private final ReadOptions options;
+    final ReadOptions options;
+    /** What all parsers of the table have met. */
+    final Oddities oddities = new Oddities();
+
     final @Nullable KnownLayout known;
     final Dialect dialect;
     private final List<String> names;
@@ -73,6 +76,9 @@ final class Head {
         this.headerLines = heading.header() < 0 ? 0 : heading.data() - heading.header();
         this.names = known != null ? known.names() : headerLines == 0 ? List.of() : names(sample, heading.header());
         this.aboveData = sample.bytes(0, sample.lines.get(heading.data()).start());
+        if (headerLines > 0 && Text.endOfUtf8(aboveData, 0, aboveData.length) < aboveData.length) {
+            oddities.add(Oddities.Doubt.NOT_UTF8, input + ": the header");
+        }
         Line top = sample.lines.get(Math.max(heading.header(), 0));
         boolean numbered =
                 headerLines > 0 && top.width() > 2 && top.kind(top.width() - 1).isNumber();
@@ -149,11 +155,6 @@ final class Head {
     /** Whether the record from {@code start} to {@code end} is a header of numbers once more. */
     boolean isRepeatedBy(byte[] bytes, int start, int end) {
         return end - start == numberedHeader.length && Arrays.equals(bytes, start, end, numberedHeader, 0, end - start);
-    }
-
-    /** Whether the header has bytes that are not UTF-8. */
-    boolean garbled() {
-        return headerLines > 0 && Text.endOfUtf8(aboveData, 0, aboveData.length) < aboveData.length;
     }
 
     /**

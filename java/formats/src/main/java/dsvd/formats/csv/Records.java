@@ -1,6 +1,5 @@
 package dsvd.formats.csv;
 
-import dsvd.formats.ReadOptions;
 import dsvd.formats.TextHints.Separator;
 import dsvd.formats.csv.Oddities.Doubt;
 import dsvd.formats.table.Columns;
@@ -21,16 +20,14 @@ abstract class Records implements Chunks.Parser {
 
     private final Head head;
     private final boolean allowsMissing;
-    private final Oddities shared;
     private final Oddities own = new Oddities();
 
-    Records(Head head, int[] order, ReadOptions options, Oddities shared) {
+    Records(Head head, int[] order) {
         this.head = head;
         this.cells = head.dialect.cells();
         this.columns = head.columns;
         this.order = order;
-        this.allowsMissing = options.allowsMissing();
-        this.shared = shared;
+        this.allowsMissing = head.options.allowsMissing();
     }
 
     /** Whether a line is surely a comment: a # or % that no letter or digit follows. */
@@ -57,7 +54,7 @@ abstract class Records implements Chunks.Parser {
     @Override
     public final void commit(Chunk chunk) {
         handOn(chunk);
-        shared.take(own);
+        head.oddities.take(own);
     }
 
     @Override
@@ -136,8 +133,7 @@ abstract class Records implements Chunks.Parser {
 
     private void doubt(Doubt doubt, Chunk chunk, int from, int to) {
         if (!own.has(doubt)) {
-            String text = Text.decode(chunk.bytes(), from, Math.min(to, from + 256));
-            own.add(doubt, chunk.place(from) + ": " + Text.quoted(text.replace('\t', ' ')));
+            own.add(doubt, chunk.place(from) + ": " + Text.excerpt(chunk.bytes(), from, to));
         }
     }
 
@@ -195,10 +191,10 @@ abstract class Records implements Chunks.Parser {
     final Failure ragged(Chunk chunk, int start) {
         cells.start(chunk.bytes(), start, chunk.length());
         int count = cells.skipRest();
-        String line = Text.decode(chunk.bytes(), start, Math.min(start + 256, chunk.endOfLine(start)));
+        String line = Text.excerpt(chunk.bytes(), start, chunk.endOfLine(start));
         return chunk.bad(
                 start,
-                Text.quoted(line.replace('\t', ' ')) + " has " + count + (count == 1 ? " cell" : " cells")
+                line + " has " + count + (count == 1 ? " cell" : " cells")
                         + " where the table has " + columns.count() + " (separator: " + cells.separator + "). "
                         + (count > columns.count()
                                 ? "Text that holds the separator needs quotes."

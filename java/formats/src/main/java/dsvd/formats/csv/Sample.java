@@ -173,8 +173,7 @@ final class Sample {
 
     /** The start of a record, quoted for a message. */
     String quoted(Line line) {
-        return Text.quoted(Text.decode(head, line.start(), Math.min(line.end() - 1, line.start() + 256))
-                .replace('\t', ' '));
+        return Text.excerpt(head, line.start(), line.end() - 1);
     }
 
     long lineNumber(Line line) {

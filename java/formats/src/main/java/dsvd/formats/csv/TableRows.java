@@ -24,7 +24,6 @@ final class TableRows {
 
     private final Input input;
     private final Head head;
-    private final ReadOptions options;
     private final Role[] roles;
     private final int[] labelColumns;
     private final int[] valueColumns;
@@ -39,11 +38,11 @@ final class TableRows {
     private long rows;
     private List<String> lastLabels = List.of();
 
-    TableRows(Input input, Head head, ReadOptions options, MatrixSink sink) {
+    TableRows(Input input, Head head, MatrixSink sink) {
         Columns columns = head.columns;
+        ReadOptions options = head.options;
         this.input = input;
         this.head = head;
-        this.options = options;
         this.roles = columns.roles(head.content.roles, options);
         this.labelColumns = Columns.having(roles, Role.LABEL);
         this.valuesGuessed = options.columns().isEmpty();
@@ -70,8 +69,8 @@ final class TableRows {
         }
     }
 
-    Records parser(int[] order, Oddities oddities) {
-        return new Parser(order, oddities);
+    Records parser(int[] order) {
+        return new Parser(order);
     }
 
     /** The rows so far. */
@@ -81,7 +80,7 @@ final class TableRows {
 
     /** Checks the guesses from the first lines against the whole text. */
     void finish() {
-        if (!options.labelColumns().isEmpty()) {
+        if (!head.options.labelColumns().isEmpty()) {
             return;
         }
         Columns columns = head.columns;
@@ -119,8 +118,8 @@ final class TableRows {
         private final boolean reordered;
         private final NumberList list = new NumberList();
 
-        Parser(int[] order, Oddities oddities) {
-            super(head, order, options, oddities);
+        Parser(int[] order) {
+            super(head, order);
             this.roles = IntStream.of(order)
                     .mapToObj(column -> isList(column) ? Role.SKIPPED : TableRows.this.roles[column])
                     .toArray(Role[]::new);

@@ -1,7 +1,7 @@
 package dsvd.formats.csv;
 
 import dsvd.formats.Input;
-import dsvd.formats.ReadOptions;
+import dsvd.formats.TextHints;
 import dsvd.formats.text.Chunks;
 import dsvd.formats.text.TextInput;
 import dsvd.matrix.runtime.Failure;
@@ -25,11 +25,8 @@ public final class TextTable {
         Failure.onFile(file.path(), () -> {
             try (TextInput text = file.text()) {
                 byte[] head = text.peek(HEAD_BYTES);
-                Dialect dialect = Dialect.of(
-                        file,
-                        warnings,
-                        Arrays.copyOf(head, Chunks.lastLineEnd(head, head.length)),
-                        ReadOptions.defaults(0, 1).text());
+                byte[] lines = Arrays.copyOf(head, Chunks.lastLineEnd(head, head.length));
+                Dialect dialect = Dialect.of(file, warnings, lines, TextHints.NONE);
                 List<String> header = next(text, dialect, 0);
                 List<String> row = next(text, dialect, header.size());
                 if (row.isEmpty()) {

@@ -67,8 +67,7 @@ public final class MatrixMarketReader implements MatrixReader {
         }
 
         private MatrixSink.Coordinates triplets(MatrixSink sink) {
-            MatrixSink.Coordinates triplets = sink.triplets(header.rows(), header.cols(), Precision.FLOAT64);
-            return triplets;
+            return sink.triplets(header.rows(), header.cols(), Precision.FLOAT64);
         }
 
         private void count(int entries) {

@@ -54,6 +54,7 @@ public final class NetcdfResult {
     /** Returns the name of the file. */
     String write() {
         Summary.Values values = summary.values();
+        Precision precision = summary.precision();
         out.dimension(MODE, summary.k());
         out.variable(
                 MODE,
@@ -69,9 +70,9 @@ public final class NetcdfResult {
                 "scores",
                 Stream.concat(rows.dimensions.stream(), Stream.of(MODE)),
                 rows,
-                to -> eachRow("U", (u, block, first) -> {
-                    for (int mode = 0; mode < u.cols(); mode++) {
-                        to.add(u.precision().get(block, first + mode)
+                to -> eachRow("U", (_, block, first) -> {
+                    for (int mode = 0; mode < summary.k(); mode++) {
+                        to.add(precision.get(block, first + mode)
                                 * values.singularValues().get(mode));
                     }
                 }));
@@ -85,8 +86,7 @@ public final class NetcdfResult {
                 copyMaps(region, to);
             } else {
                 IntStream.range(0, summary.k())
-                        .forEach(mode -> eachRow(
-                                "V", (v, block, first) -> to.add(v.precision().get(block, first + mode))));
+                        .forEach(mode -> eachRow("V", (_, block, first) -> to.add(precision.get(block, first + mode))));
             }
         });
         out.write(
@@ -120,14 +120,9 @@ public final class NetcdfResult {
                 values);
     }
 
-    @FunctionalInterface
-    private interface RowAction {
-        void accept(Npy factor, MemorySegment block, long first);
-    }
-
-    private void eachRow(String name, RowAction action) {
+    private void eachRow(String name, Npy.RowAction action) {
         try (Npy factor = Npy.open(folder.resolve(name + ".npy"))) {
-            factor.forEachRow((_, block, first) -> action.accept(factor, block, first));
+            factor.forEachRow(action);
         }
     }
 

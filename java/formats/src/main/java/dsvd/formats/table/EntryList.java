@@ -1,34 +1,25 @@
 package dsvd.formats.table;
 
-import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import dsvd.formats.Entries;
 import dsvd.formats.Input;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.ReadOptions.Arrangement;
 import dsvd.formats.text.Text;
-import dsvd.matrix.file.FileRange;
+import dsvd.matrix.file.OpenFile;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Shortage;
 import dsvd.matrix.tile.Precision;
-import java.io.Closeable;
-import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 
 /**
  * The entries of {@code --layout triplets} or edges. The place of an id is known only when all have been seen, so the
  * entries wait on disk and only the ids are held.
  */
-public final class EntryList implements Closeable {
+public final class EntryList implements AutoCloseable {
     private static final int ENTRY_BYTES = 16;
     private static final int BUFFER_BYTES = 1 << 18;
 
@@ -36,23 +27,20 @@ public final class EntryList implements Closeable {
     private final MatrixSink sink;
     private final boolean edges;
     private final boolean guessed;
-    private final Path file;
-    private final FileChannel waiting;
+    private final OpenFile waiting;
     private final ByteBuffer buffer = ByteBuffer.allocateDirect(BUFFER_BYTES).order(ByteOrder.nativeOrder());
     private final Ids rows;
     private final Ids cols;
-    private long written;
     private long idBytes;
 
-    public EntryList(Input input, ReadOptions options, MatrixSink sink) throws IOException {
+    public EntryList(Input input, ReadOptions options, MatrixSink sink) {
         this.input = input;
         this.sink = sink;
         this.edges = options.layout() == Arrangement.EDGES;
         this.guessed = options.guessesColumns();
-        this.file = Files.createTempFile(sink.scratch(), "entries", null);
         this.rows = new Ids(this::hold);
         this.cols = edges ? rows : new Ids(this::hold);
-        this.waiting = FileChannel.open(file, READ, WRITE, DELETE_ON_CLOSE);
+        this.waiting = OpenFile.temporary(sink.scratch().resolve("entries"));
     }
 
     /** A quarter of the reader's memory is left for parsing or decoding. */
@@ -82,14 +70,14 @@ public final class EntryList implements Closeable {
     }
 
     private void flush() {
-        Failure.onFile(file, () -> FileRange.write(waiting, written, MemorySegment.ofBuffer(buffer.flip())));
-        written += buffer.limit();
+        waiting.append(MemorySegment.ofBuffer(buffer.flip()));
         buffer.clear();
     }
 
     /** Hands the matrix and its labels to the sink; {@code chosen} are the columns of the ids and perhaps the value. */
-    public void finish(Columns columns, int[] chosen, Precision precision) throws IOException {
+    public void finish(Columns columns, int[] chosen, Precision precision) {
         flush();
+        long written = waiting.cursor();
         if (written == 0) {
             throw input.bad("the list has no entries.");
         }
@@ -107,7 +95,7 @@ public final class EntryList implements Closeable {
         Entries entries = new Entries();
         for (long at = 0; at < written; at += BUFFER_BYTES) {
             buffer.clear().limit((int) Math.min(BUFFER_BYTES, written - at));
-            FileRange.read(waiting, at, MemorySegment.ofBuffer(buffer));
+            waiting.read(at, MemorySegment.ofBuffer(buffer));
             entries.clear();
             while (buffer.hasRemaining()) {
                 entries.add(rowPlaces[buffer.getInt()], colPlaces[buffer.getInt()], buffer.getDouble());
@@ -118,7 +106,7 @@ public final class EntryList implements Closeable {
 
     private void note(Columns columns, int[] chosen) {
         String values = chosen.length == 2 ? "each counts 1" : "values from column " + columns.title(chosen[2]);
-        sink.note(written / ENTRY_BYTES + (edges ? " edges from column " : " entries with row ids in column ")
+        sink.note(waiting.cursor() / ENTRY_BYTES + (edges ? " edges from column " : " entries with row ids in column ")
                 + columns.title(chosen[0]) + (edges ? " to column " : " and column ids in column ")
                 + columns.title(chosen[1]) + "; " + values + ", and repeats are summed");
         sink.note(
@@ -171,7 +159,7 @@ public final class EntryList implements Closeable {
     }
 
     @Override
-    public void close() throws IOException {
+    public void close() {
         rows.close();
         cols.close();
         waiting.close();

@@ -43,7 +43,7 @@ public final class Chunk {
         while (end < length && bytes[end] != ' ' && bytes[end] != '\t' && bytes[end] != '\n') {
             end++;
         }
-        return Text.quoted(Text.decode(bytes, offset, Math.min(end, offset + 256)));
+        return Text.excerpt(bytes, offset, end);
     }
 
     /** The first offset from {@code offset} on that holds neither a space nor a tab. */

@@ -51,6 +51,11 @@ public final class Text {
         return new String(letters);
     }
 
+    /** The start of some bytes of a line, in quotes for a message. */
+    public static String excerpt(byte[] bytes, int from, int to) {
+        return quoted(decode(bytes, from, Math.min(to, from + 256)).replace('\t', ' '));
+    }
+
     /** Text in quotes for a message: short, and with nothing that a terminal would act on. */
     public static String quoted(String text) {
         StringBuilder out = new StringBuilder("\"");
