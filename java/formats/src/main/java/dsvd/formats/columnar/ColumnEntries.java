@@ -5,7 +5,6 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.table.EntryList;
 import dsvd.formats.table.Ids;
 import dsvd.matrix.tile.Precision;
-import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -17,6 +16,7 @@ final class ColumnEntries {
     private final ColumnTable table;
     private final int[] chosen;
     private final ReadOptions options;
+    private final boolean allowsMissing;
     private final List<ColumnBatch> batches;
     private final List<Scalar> scalars;
     private int piece;
@@ -27,6 +27,7 @@ final class ColumnEntries {
         this.table = table;
         this.chosen = chosen;
         this.options = options;
+        this.allowsMissing = options.allowsMissing();
         this.batches = IntStream.of(chosen).mapToObj(_ -> new ColumnBatch()).toList();
         this.scalars =
                 IntStream.of(chosen).mapToObj(i -> table.field(i).scalar()).toList();
@@ -40,7 +41,7 @@ final class ColumnEntries {
         }
     }
 
-    void read(MatrixSink sink) throws IOException {
+    void read(MatrixSink sink) {
         try (EntryList list = new EntryList(table.input, options, sink)) {
             for (piece = 0; piece < table.pieces.size(); piece++) {
                 row = 0;
@@ -85,7 +86,7 @@ final class ColumnEntries {
         ColumnBatch batch = batches.get(2);
         double value =
                 batch.has(slot, ColumnBatch.NULL) ? Double.NaN : scalars.get(2).number(batch.raw[slot]);
-        if (!Double.isFinite(value) && !options.allowsMissing()) {
+        if (!Double.isFinite(value) && !allowsMissing) {
             throw table.bad(
                     piece, row, chosen[2], "the value is missing or not finite. Use --missing zero to read it as 0.");
         }

@@ -3,6 +3,7 @@ package dsvd.formats.partition;
 import dsvd.formats.Input;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
+import dsvd.matrix.MissingRule;
 import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.ShardWriter;
@@ -35,10 +36,6 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
         return given != null ? given : Tiling.shardsFor(matrixBytes);
     }
 
-    ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes) {
-        return writer(shard, layout, firstRow, matrixBytes, Codes.REAL);
-    }
-
     ShardWriter writer(int shard, MatrixShape layout, long firstRow, long matrixBytes, Codes type) {
         long tileBytes = Tiling.tileBytesFor((double) matrixBytes);
         return new ShardWriter(
@@ -50,15 +47,16 @@ record PartitionContext(Reading reading, PartitionBudget budget, Path folder, Pa
                         tileBytes,
                         type,
                         held.admits(type.bytes(matrixBytes, layout.precision())) ? held : null)
-                .allowingGaps(options().missing().leavesGaps());
+                .allowingGaps(reading.gaps().leavesGaps());
     }
 
-    Spool spool(String name, long residentBytes) {
-        return new Spool(scratch.resolve(name), residentBytes);
+    Spool spool(String name) {
+        return new Spool(scratch.resolve(name), budget.resident());
     }
+
     /** What is stored for a value that is not finite, unless it is refused. */
     double missing(long row, long col, double value) {
-        if (!options().allowsMissing()) {
+        if (reading.gaps() == MissingRule.ERROR) {
             throw reading.missing(row, col, value);
         }
         return reading.gap();
