@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /**
  * Where a reader puts the matrix, as it stands in the file. It calls one of {@link #rows}, {@link #columns},
@@ -61,6 +62,9 @@ public interface MatrixSink {
 
     /** Tells the user that the matrix or its labels may not be what was meant. It is shown under {@code --quiet} too. */
     void warn(String line);
+
+    /** For a reader that hands a file of its own to another: from now on, warnings have their places put right. */
+    void reword(UnaryOperator<String> warnings);
 
     /** The bytes that the reader may hold, on and off the heap: its part of {@code --memory}. */
     long readerMemory();

@@ -19,11 +19,13 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.LongConsumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The sink behind {@link Partition}: it leads a matrix to its shard builder and labels to their files. */
 final class ShardSink implements MatrixSink, AutoCloseable {
+    private UnaryOperator<String> wording = UnaryOperator.identity();
     private final PartitionContext context;
     private final Path readerScratch;
     private final @Nullable ColumnWatch watch;
@@ -130,7 +132,12 @@ final class ShardSink implements MatrixSink, AutoCloseable {
 
     @Override
     public void warn(String line) {
-        context.progress().warn(line);
+        context.progress().warn(wording.apply(line));
+    }
+
+    @Override
+    public void reword(UnaryOperator<String> warnings) {
+        wording = warnings;
     }
 
     @Override

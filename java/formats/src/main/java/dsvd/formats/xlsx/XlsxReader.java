@@ -15,6 +15,7 @@ import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.dhatim.fastexcel.reader.ReadableWorkbook;
 import org.dhatim.fastexcel.reader.ReadingOptions;
@@ -49,11 +50,17 @@ public final class XlsxReader implements MatrixReader {
         } catch (RuntimeException e) {
             throw damaged(input, e);
         }
+        UnaryOperator<String> inSheet = message -> message.replace(text + ", line ", place + ", row ")
+                .replace(text.toString(), place)
+                .replaceFirst("^line ", "row ");
+        sink.reword(inSheet);
         try {
             new CsvReader().read(new Input(text), options.with("separator", Separator.TAB), sink);
         } catch (Failure e) {
-            String message = String.valueOf(e.getMessage()).replace(text + ", line ", place + ", row ");
-            throw e.exitCode() == Failure.BAD_INPUT ? Failure.badInput(message.replace(text.toString(), place)) : e;
+
+            throw e.exitCode() == Failure.BAD_INPUT
+                    ? Failure.badInput(inSheet.apply(String.valueOf(e.getMessage())))
+                    : e;
         }
     }
 

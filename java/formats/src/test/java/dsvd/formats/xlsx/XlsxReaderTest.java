@@ -2,6 +2,7 @@ package dsvd.formats.xlsx;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dsvd.formats.TextHints;
 import dsvd.formats.Trial;
 import dsvd.formats.Zips;
 import dsvd.matrix.MissingRule;
@@ -62,6 +63,21 @@ class XlsxReaderTest {
         assertThat(trial.refusal(book)).contains("\"One\", \"Two\"", "--dataset");
         trial.dataset = "One";
         assertThat(trial.read(book)).isDeepEqualTo(new double[][] {{7}});
+    }
+
+    @Test
+    void warningsNameSheetAndRow() {
+        String row =
+                "<row r='%1$d'><c r='A%1$d'><v>%2$d</v></c><c r='B%1$d'><v>%3$d</v></c><c r='C%1$d'><v>6</v></c></row>";
+        trial.text = new TextHints(TextHints.Header.YES, null, null);
+        Path book = book(
+                NOTES,
+                row.formatted(1, 7, 8) + row.formatted(2, 1, 2) + row.formatted(3, 7, 8) + row.formatted(4, 5, 3));
+        trial.read(book);
+        assertThat(trial.warnings())
+                .singleElement()
+                .asString()
+                .startsWith("warning: " + book + ", sheet \"Two\", row 3: ");
     }
 
     @Test
