@@ -158,12 +158,8 @@ final class ColumnCheck {
         }
         for (int j = 0; j < gains.length; j++) {
             full.set(j, sums.get(j, 0) == rows);
-            judge(
-                    0,
-                    j,
-                    new Sums(origins[j], sums.get(j, 0), sums.get(j, 1), sums.get(j, 2)),
-                    moments(columns.whole()),
-                    j);
+            Sums column = new Sums(origins[j], sums.get(j, 0), sums.get(j, 1), sums.get(j, 2));
+            judge(0, j, column, moments(columns.whole()), j);
         }
         return true;
     }
@@ -182,15 +178,10 @@ final class ColumnCheck {
         boolean finder =
                 firstWrong == first && LongStream.of(wrong).limit(ranks.rank()).noneMatch(column -> column == first);
         double[] found = ranks.sum().apply(finder ? fault : new double[3]);
-        return new Check(
-                "standardisation",
-                false,
-                true,
-                "Column " + (first + 1) + " has the " + (found[0] == 0 ? "mean " : "standard deviation ")
-                        + Figures.of(found[1], 12) + ", and "
-                        + (found[0] != 0 ? Scale.FILE : clipped() ? Clip.FILE + " with " + Center.FILE : Center.FILE)
-                        + " holds "
-                        + Figures.of(found[2], 12) + ".");
+        String file = found[0] != 0 ? Scale.FILE : clipped() ? Clip.FILE + " with " + Center.FILE : Center.FILE;
+        String detail = "Column " + (first + 1) + " has the " + (found[0] == 0 ? "mean " : "standard deviation ")
+                + Figures.of(found[1], 12) + ", and " + file + " holds " + Figures.of(found[2], 12) + ".";
+        return new Check("standardisation", false, true, detail);
     }
 
     private boolean clipped() {
@@ -296,12 +287,8 @@ final class ColumnCheck {
             wrong(column, 0, moments.mean(at) + mean / gain, moments.mean(at));
         }
         // A column may stay unscaled if it is constant but for the rounding of its values or of their sum.
-        double blur = Math.max(
-                ROUNDING,
-                2
-                        * Math.max(
-                                rows * Precision.FLOAT64.epsilon(),
-                                2 * summary.precision().epsilon()));
+        double epsilon = summary.precision().epsilon();
+        double blur = Math.max(ROUNDING, 2 * Math.max(rows * Precision.FLOAT64.epsilon(), 2 * epsilon));
         boolean constant = spread <= blur * size && scale == 1;
         if (unitDeviation
                 && !constant

@@ -10,7 +10,6 @@ import dsvd.matrix.prepare.Tally;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
-import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.Dispersions;
 import dsvd.matrix.transform.Filter;
 import dsvd.matrix.transform.RegressOut;
@@ -88,10 +87,9 @@ final class CountChecks {
                 long wrong = before.stream()
                         .filter(column -> passed.get(column) == (counts[column] < limit.bound()))
                         .count();
-                return filterFault(
-                        Side.COLUMNS,
-                        wrong,
-                        before.stream().filter(column -> !passed.get(column)).count() == limit.removed());
+                long removed =
+                        before.stream().filter(column -> !passed.get(column)).count();
+                return filterFault(Side.COLUMNS, wrong, removed == limit.removed());
             });
         }
     }
@@ -166,15 +164,11 @@ final class CountChecks {
         }
     }
 
-    private static double present(double value) {
-        return value > 0 ? 1 : 0;
-    }
-
     private static void columnLoop(Line line, List<BitSet> named, double[][] figures) {
         for (int figure = 0; figure < figures.length; figure++) {
             if (figure < 2 || named.get(figure - 2).get((int) line.number)) {
                 for (int i = 0; i < line.count; i++) {
-                    figures[figure][line.places[i]] += figure == 0 ? present(line.values[i]) : line.values[i];
+                    figures[figure][line.places[i]] += figure == 0 ? (line.values[i] > 0 ? 1 : 0) : line.values[i];
                 }
             }
         }
@@ -221,22 +215,16 @@ final class CountChecks {
                             ? measured[at][gene]
                             : Math.sqrt(measured[at + 1][gene] * (double) sizes[at / 2]);
                     if (!(Math.abs(sums[at][gene] - measured[at][gene]) <= SUMS * size)) {
-                        return Optional.of(TopVariable.SUMS_FILE + " holds " + Figures.of(sums[at][gene], 12)
-                                + " for column " + (gene + 1) + ", and the matrix gives "
-                                + Figures.of(measured[at][gene], 12) + ".");
+                        return Optional.of(Faults.inColumn(
+                                TopVariable.SUMS_FILE, gene, sums[at][gene], "the matrix", measured[at][gene], 12));
                     }
                 }
             }
             Dispersions ranking = new Dispersions(sums, sizes, genes, step.count(), step.batch() != null);
-            boolean same = ranking.chosen().equals(chosen)
-                    && Arrays.deepEquals(
-                            ranking.table(),
-                            Npy.readVectors(
-                                    folder.resolve(TopVariable.STATISTICS_FILE),
-                                    ranking.table().length,
-                                    input.cols(),
-                                    true));
-            return same
+            double[][] table = ranking.table();
+            Path file = folder.resolve(TopVariable.STATISTICS_FILE);
+            return ranking.chosen().equals(chosen)
+                            && Arrays.deepEquals(table, Npy.readVectors(file, table.length, input.cols(), true))
                     ? Optional.empty()
                     : Optional.of(TopVariable.FILE + " and " + TopVariable.STATISTICS_FILE
                             + " do not follow from the sums of the columns.");

@@ -41,7 +41,8 @@ final class Findings {
     }
 
     Check residuals() {
-        int failed = count(triplet -> !(residuals.larger(triplet) <= result.allowed(triplet)));
+        long failed = triplets(triplet -> !(residuals.larger(triplet) <= result.allowed(triplet)))
+                .count();
         int worst = largest(result.k(), triplet -> residuals.larger(triplet) / (result.allowed(triplet) + 1e-300));
         return new Check(
                 "residuals",
@@ -76,46 +77,36 @@ final class Findings {
     }
 
     Check reportedFigures() {
-        String untrue = untrueFigure();
-        return new Check(
+        return Check.of(
                 "reported_figures",
-                untrue.isEmpty(),
-                true,
-                untrue.isEmpty()
-                        ? "The values, residuals, norm and explained variance in the summary are true."
-                        : untrue);
+                untrueFigure(),
+                "The values, residuals, norm and explained variance in the summary are true.");
     }
 
-    private String untrueFigure() {
+    private Optional<String> untrueFigure() {
+        List<Double> values = summary.values().singularValues();
+        List<Double> claimed = summary.values().residuals();
+        List<Double> shares = summary.values().explainedVarianceRatio();
         double epsilon = summary.precision().epsilon();
         double tolerance = summary.precision().defaultTolerance();
         double floor = 100 * epsilon * result.sigma(0);
         double norm = Math.sqrt(squaredNorm);
-        int i = first(t -> differs(
-                summary.values().singularValues().get(t) * result.unit(), result.sigma(t), epsilon, floor / 1e6));
+        int i = first(t -> differs(values.get(t) * result.unit(), result.sigma(t), epsilon, floor / 1e6));
         if (i >= 0) {
-            return says(
-                    "value " + (i + 1), summary.values().singularValues().get(i), result.plain(result.sigma(i)), 17);
+            return says("value " + (i + 1), values.get(i), result.plain(result.sigma(i)), 17);
         }
-        i = first(t -> differs(
-                summary.values().residuals().get(t) * result.unit(), residuals.larger(t), RESIDUAL_AGREEMENT, floor));
+        i = first(t -> differs(claimed.get(t) * result.unit(), residuals.larger(t), RESIDUAL_AGREEMENT, floor));
         if (i >= 0) {
-            return says(
-                    "residual " + (i + 1), summary.values().residuals().get(i), result.plain(residuals.larger(i)), 3);
+            return says("residual " + (i + 1), claimed.get(i), result.plain(residuals.larger(i)), 3);
         }
         if (differs(summary.values().frobeniusNorm() * result.unit(), norm, tolerance, 0)) {
             return says("the Frobenius norm", summary.values().frobeniusNorm(), result.plain(norm), 10);
         }
-        i = first(t ->
-                differs(summary.values().explainedVarianceRatio().get(t), share(t), 4 * tolerance, epsilon * epsilon));
+        i = first(t -> differs(shares.get(t), share(t), 4 * tolerance, epsilon * epsilon));
         if (i >= 0) {
-            return says(
-                    "explained variance ratio " + (i + 1),
-                    summary.values().explainedVarianceRatio().get(i),
-                    share(i),
-                    10);
+            return says("explained variance ratio " + (i + 1), shares.get(i), share(i), 10);
         }
-        return untrueVariance(floor).or(this::untrueCount).orElse("");
+        return untrueVariance(floor).or(this::untrueCount);
     }
 
     /** The summary leaves it out only for one row, and past the range of float64. */
@@ -135,13 +126,14 @@ final class Findings {
                 result.sigma(t),
                 4 * summary.precision().epsilon(),
                 floor / 1e6 + Math.sqrt(Double.MIN_NORMAL) * root * result.unit()));
-        return i < 0
-                ? Optional.empty()
-                : Optional.of(says(
-                        "explained variance " + (i + 1),
-                        reported.get(i),
-                        Math.pow(result.plain(result.sigma(i)) / root, 2),
-                        10));
+        if (i < 0) {
+            return Optional.empty();
+        }
+        return says(
+                "explained variance " + (i + 1),
+                reported.get(i),
+                Math.pow(result.plain(result.sigma(i)) / root, 2),
+                10);
     }
 
     /** Whether there are as many triplets as were asked for. With a share of the variance, k is only the most. */
@@ -156,11 +148,8 @@ final class Findings {
         double explained = IntStream.range(0, result.k())
                 .mapToDouble(summary.values().explainedVarianceRatio()::get)
                 .sum();
-        return squaredNorm == 0
-                        || !summary.verdict().converged()
-                        || explained
-                                >= share.doubleValue()
-                                        - 200 * summary.precision().epsilon()
+        double least = share.doubleValue() - 200 * summary.precision().epsilon();
+        return squaredNorm == 0 || !summary.verdict().converged() || explained >= least
                 ? Optional.empty()
                 : Optional.of("The " + result.k() + " triplets explain " + Figures.of(explained, 6)
                         + " of the variance, and --variance is " + share + ".");
@@ -175,9 +164,9 @@ final class Findings {
                 && Math.abs(reported - measured) <= relative * Math.abs(measured) + absolute);
     }
 
-    private static String says(String figure, double reported, double measured, int digits) {
-        return "The summary gives " + figure + " as " + Figures.of(reported, digits) + ", and it is "
-                + Figures.of(measured, digits) + ".";
+    private static Optional<String> says(String figure, double reported, double measured, int digits) {
+        return Optional.of("The summary gives " + figure + " as " + Figures.of(reported, digits) + ", and it is "
+                + Figures.of(measured, digits) + ".");
     }
 
     boolean hasPlantedSpectrum() {
@@ -276,12 +265,12 @@ final class Findings {
                 .toList();
     }
 
-    private int count(IntPredicate test) {
-        return (int) IntStream.range(0, result.k()).filter(test).count();
+    private IntStream triplets(IntPredicate test) {
+        return IntStream.range(0, result.k()).filter(test);
     }
 
     private int first(IntPredicate test) {
-        return IntStream.range(0, result.k()).filter(test).findFirst().orElse(-1);
+        return triplets(test).findFirst().orElse(-1);
     }
 
     /** NaN counts as the largest. */

@@ -1,9 +1,5 @@
 package dsvd.validate;
 
-import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
-
-import java.lang.foreign.MemorySegment;
-
 /**
  * The term C·B·D that sparse tiles still hold, where D has the gains of the columns. It is the product of a factor along the rows of
  * the tall form and one across them.
@@ -33,20 +29,15 @@ record ImplicitFit(
         double[] values = new double[vectors.count()];
         for (int row = 0; row < vectors.rows(); row++) {
             int index = (int) first + row;
-            long at = (long) Double.BYTES * row * values.length;
-            MemorySegment.copy(vectors.cells(), JAVA_DOUBLE, at, values, 0, values.length);
+            vectors.read(row, values);
             for (int entry = 0; entry < (ofColumns ? coefficients.length : design.entries()); entry++) {
                 double[] sums = table[ofColumns ? entry : design.term(index, entry)];
                 double weight = ofColumns ? coefficients[entry][index] * gains[index] : design.weight(index, entry);
-                addLoop(subtract ? -weight : weight, subtract ? sums : values, subtract ? values : sums);
+                StripProducts.addLoop(subtract ? values : sums, subtract ? -weight : weight, subtract ? sums : values);
             }
-            MemorySegment.copy(values, 0, vectors.cells(), JAVA_DOUBLE, at, subtract ? values.length : 0);
-        }
-    }
-
-    private static void addLoop(double factor, double[] from, double[] to) {
-        for (int c = 0; c < to.length; c++) {
-            to[c] += factor * from[c];
+            if (subtract) {
+                vectors.write(row, values);
+            }
         }
     }
 }

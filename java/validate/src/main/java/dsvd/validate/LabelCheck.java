@@ -16,7 +16,6 @@ import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation.Check;
 import dsvd.matrix.runtime.Failure;
-import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.ColumnWeights;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Filter;
@@ -34,7 +33,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -44,9 +42,13 @@ import org.jspecify.annotations.Nullable;
  * matrix without them has nothing to compare. One rank runs this.
  */
 record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses.Setting setting) {
+    private interface Test {
+        Optional<String> fault();
+    }
+
     /** Empty where there was nothing to compare. */
     Optional<Check> run() {
-        List<Supplier<Optional<String>>> tests = new ArrayList<>();
+        List<Test> tests = new ArrayList<>();
         for (Side side : Side.values()) {
             addLabels(side.labels(summary), side, kept(side), tests);
         }
@@ -55,14 +57,10 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
         }
         summary.transform().steps().forEach(step -> addChoice(step, tests));
         Optional<String> fault =
-                tests.stream().flatMap(test -> test.get().stream()).findFirst();
+                tests.stream().flatMap(test -> test.fault().stream()).findFirst();
         return tests.isEmpty()
                 ? Optional.empty()
-                : Optional.of(new Check(
-                        "labels",
-                        fault.isEmpty(),
-                        true,
-                        fault.orElse("The labels, and what they choose, are those of the input.")));
+                : Optional.of(Check.of("labels", fault, "The labels, and what they choose, are those of the input."));
     }
 
     private @Nullable BitSet kept(Side side) {
@@ -71,8 +69,7 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
                 : Masks.read(folder.resolve(side.keptFile()), side.length(input));
     }
 
-    private void addLabels(
-            @Nullable Labels stored, Side side, @Nullable BitSet kept, List<Supplier<Optional<String>>> tests) {
+    private void addLabels(@Nullable Labels stored, Side side, @Nullable BitSet kept, List<Test> tests) {
         Labels given = side.labels(input);
         if (stored != null && given != null && stored.names().equals(given.names())) {
             tests.add(() -> compare(stored, given, side, kept));
@@ -81,11 +78,8 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
 
     private Optional<String> compare(Labels stored, Labels given, Side side, @Nullable BitSet kept) {
         Path file = folder.resolve(stored.file());
-        if (kept == null
-                && Failure.onFile(
-                                file,
-                                () -> Files.mismatch(file, input.labelFolder().resolve(given.file())))
-                        < 0) {
+        Path twin = input.labelFolder().resolve(given.file());
+        if (kept == null && Failure.onFile(file, () -> Files.mismatch(file, twin)) < 0) {
             return Optional.empty();
         }
         try (Labels.Reader ours = stored.open(folder);
@@ -111,7 +105,7 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
                 || (stored.matches("-?[\\d.]+(E-?\\d+)?") && given.matches("-?\\d{4,}-\\d\\d-\\d\\d.*"));
     }
 
-    private void addChoice(TransformStep step, List<Supplier<Optional<String>>> tests) {
+    private void addChoice(TransformStep step, List<Test> tests) {
         Choices choices = new Choices(input, setting);
         FeatureTypes types = new FeatureTypes(input);
         switch (step) {
@@ -123,10 +117,7 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
                 tests.add(() -> compare(types.mask(type.side(), type.type()), step, type.side()));
             case ColumnWeights weights
             when weights.by().equals(MatrixDescription.Annotations.LATITUDE) && choices.hasLatitudes() ->
-                tests.add(() -> compare(choices.weights(
-                        weights.by(),
-                        Objects.requireNonNullElseGet(
-                                kept(Side.COLUMNS), () -> Masks.where(Side.COLUMNS.length(input), _ -> true)))));
+                tests.add(() -> compare(choices.weights(weights.by(), keptOrAll(Side.COLUMNS))));
             case Select select
             when hasLabels() ->
                 new Ranges(input, select.ranges())
@@ -155,15 +146,15 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
                 .allMatch(side -> names.apply(side.labels(input)).equals(names.apply(side.labels(summary))));
     }
 
-    private BitSet keptRows() {
-        return Objects.requireNonNullElseGet(kept(Side.ROWS), () -> Masks.where(Side.ROWS.length(input), _ -> true));
+    private BitSet keptOrAll(Side side) {
+        return Objects.requireNonNullElseGet(kept(side), () -> Masks.where(side.length(input), _ -> true));
     }
 
     private Covariates covariates() {
-        return new Covariates(input, keptRows(), null, List.of(), setting);
+        return new Covariates(input, keptOrAll(Side.ROWS), null, List.of(), setting);
     }
 
-    private void addBatches(Covariate batch, List<Supplier<Optional<String>>> tests) {
+    private void addBatches(Covariate batch, List<Test> tests) {
         if (covariates().has(batch)) {
             tests.add(() -> Arrays.equals(
                             covariates().fit(batch).values(),
@@ -175,7 +166,7 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
     }
 
     /** A table is not part of the input, and totals are measured with the steps. */
-    private void addCovariates(List<Supplier<Optional<String>>> tests) {
+    private void addCovariates(List<Test> tests) {
         StoredDesign design = new StoredDesign(summary, folder);
         for (int at = 0; at < design.values.length; at++) {
             Covariate covariate = design.covariates.get(at);
@@ -185,11 +176,10 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
                     && covariates().has(covariate)) {
                 tests.add(() -> {
                     double[] given = covariates().valuesOf(covariate, _ -> {});
-                    return Arrays.equals(
-                                    keptRows().stream()
-                                            .mapToDouble(row -> given[row])
-                                            .toArray(),
-                                    stored)
+                    double[] ofKept = keptOrAll(Side.ROWS).stream()
+                            .mapToDouble(row -> given[row])
+                            .toArray();
+                    return Arrays.equals(ofKept, stored)
                             ? Optional.empty()
                             : Optional.of("In this input, " + covariate.column() + " has other values than "
                                     + RegressOut.VALUES_FILE + " has.");
@@ -214,8 +204,7 @@ record LabelCheck(MatrixSource input, Summary summary, Path folder, SourcePasses
         double[] stored = Npy.readVector(folder.resolve(ColumnWeights.FILE), byLatitude.length);
         return IntStream.range(0, stored.length)
                 .filter(j -> !(Math.abs(stored[j] - byLatitude[j]) <= StepCheck.AGREEMENT))
-                .mapToObj(j -> ColumnWeights.FILE + " holds " + Figures.of(stored[j], 9) + " for column " + (j + 1)
-                        + ", and its latitude gives " + Figures.of(byLatitude[j], 9) + ".")
+                .mapToObj(j -> Faults.inColumn(ColumnWeights.FILE, j, stored[j], "its latitude", byLatitude[j], 9))
                 .findFirst();
     }
 }

@@ -3,7 +3,6 @@ package dsvd.validate;
 import dsvd.matrix.result.Recurrence;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Ranks;
-import java.util.List;
 import java.util.SplittableRandom;
 
 /**
@@ -73,12 +72,7 @@ final class MissedValueSearch implements Rider {
 
     @Override
     public void completeStep() {
-        for (Multivector all : List.of(products.x(), products.z())) {
-            for (long at = 0; all.count() > block && at < (long) all.rows() * block; at++) {
-                all.set(at, all.get(at / block, all.count() - block + (int) (at % block)));
-            }
-        }
-        products.reshape(block);
+        products.keepLast(block);
         Multivector v = products.x();
         Multivector z = products.z();
         double alpha = ranks.ofRoot(v.dot(z));

@@ -59,7 +59,12 @@ record Multivector(MemorySegment cells, MemorySegment lost, int rows, int count)
 
     /** Copies the start of a row. A loop over single cells is slow until the optimising compiler has come to it. */
     double[] read(long row, double[] to) {
-        MemorySegment.copy(cells, JAVA_DOUBLE, Double.BYTES * row * count, to, 0, to.length);
+        return read(row, 0, to.length, to);
+    }
+
+    /** The same for {@code length} values from vector {@code first} on. */
+    double[] read(long row, int first, int length, double[] to) {
+        MemorySegment.copy(cells, JAVA_DOUBLE, Double.BYTES * (row * count + first), to, 0, length);
         return to;
     }
 

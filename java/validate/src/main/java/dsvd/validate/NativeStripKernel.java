@@ -32,24 +32,10 @@ final class NativeStripKernel implements StripKernel {
     }
 
     @Override
-    public void multiply(Strip strip, Multivector x, Multivector y) {
-        if (!took(strip, x, y, false)) {
-            others.multiply(strip, x, y);
-        }
-    }
-
-    @Override
-    public void addTransposed(Strip strip, Multivector w, Multivector z) {
-        if (!took(strip, w, z, true)) {
-            others.addTransposed(strip, w, z);
-        }
-    }
-
-    private boolean took(Strip strip, Multivector in, Multivector out, boolean transposed) {
+    public void addProduct(Strip strip, boolean transposed, Multivector in, Multivector out) {
         if (out.compensated() ? strip.dense : out.count() % 4 != 0) {
-            return false;
-        }
-        if (out.compensated()) {
+            others.addProduct(strip, transposed, in, out);
+        } else if (out.compensated()) {
             spread(strip, in, out, transposed);
         } else if (strip.dense) {
             Panel rows = strip.asItIs();
@@ -65,7 +51,6 @@ final class NativeStripKernel implements StripKernel {
         } else {
             alongRows(transposed ? scatter : gather, strip, transposed ? in : out, transposed ? out : in);
         }
-        return true;
     }
 
     private static void alongRows(NativeFunction loop, Strip strip, Multivector byRow, Multivector byColumn) {

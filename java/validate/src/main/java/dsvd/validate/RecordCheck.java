@@ -11,7 +11,7 @@ import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Precision;
 import java.nio.file.Files;
-import java.util.List;
+import java.nio.file.Path;
 import java.util.Optional;
 
 /**
@@ -59,24 +59,19 @@ final class RecordCheck implements Rider {
 
     /** The record in a result, if it is whole and was made for its factors. All ranks call this together. */
     static Optional<SearchRecord> read(StoredResult result, Ranks ranks, Progress progress) {
-        SearchRecord record = null;
-        if (result.summary().files().contains(SearchRecord.FILE)
-                || Files.exists(result.folder().resolve(SearchRecord.FILE))) {
-            try (Npy probe = Npy.open(result.folder().resolve(SearchRecord.PROBE_FILE))) {
-                SearchRecord found = SearchRecord.read(result.folder());
-                long width = result.transposed()
-                        ? result.summary().rows()
-                        : result.summary().cols();
+        Path folder = result.folder();
+        Summary summary = result.summary();
+        Optional<SearchRecord> record = Optional.empty();
+        if (summary.files().contains(SearchRecord.FILE) || Files.exists(folder.resolve(SearchRecord.FILE))) {
+            try (Npy probe = Npy.open(folder.resolve(SearchRecord.PROBE_FILE))) {
+                SearchRecord found = SearchRecord.read(folder);
+                String fingerprint = summary.matrix().inputChecksum();
                 // One rank is enough to read the factor for its checksum.
-                if (probe.rows() == width
+                if (probe.rows() == (result.transposed() ? summary.rows() : summary.cols())
                         && probe.cols() == 2
                         && isWellFormed(found)
-                        && (ranks.rank() > 0
-                                || found.equals(found.sealed(
-                                        result.folder(),
-                                        result.transposed(),
-                                        result.summary().matrix().inputChecksum())))) {
-                    record = found;
+                        && (ranks.rank() > 0 || found.equals(found.sealed(folder, result.transposed(), fingerprint)))) {
+                    record = Optional.of(found);
                 } else {
                     setAside("it is damaged, or was made for other factors", progress);
                 }
@@ -84,9 +79,7 @@ final class RecordCheck implements Rider {
                 setAside("it cannot be read", progress);
             }
         }
-        return ranks.ofAll(record == null ? 0 : 1).allMatch(has -> has == 1)
-                ? Optional.ofNullable(record)
-                : Optional.empty();
+        return ranks.ofAll(record.isPresent() ? 1 : 0).allMatch(has -> has == 1) ? record : Optional.empty();
     }
 
     private static boolean isWellFormed(SearchRecord record) {
@@ -121,12 +114,7 @@ final class RecordCheck implements Rider {
 
     @Override
     public void completeStep() {
-        for (Multivector all : List.of(products.x(), products.z())) {
-            for (int j = 0; j < all.rows(); j++) {
-                all.set(j, all.get(j, all.count() - 1));
-            }
-        }
-        products.reshape(1);
+        products.keepLast(1);
         Multivector x = products.x();
         Multivector z = products.z();
         squaredNorm = x.dot(x);

@@ -11,7 +11,6 @@ import dsvd.matrix.regression.DenseView;
 import dsvd.matrix.regression.Regression;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation.Check;
-import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.transform.Center;
 import dsvd.matrix.transform.ColumnStep;
@@ -39,6 +38,7 @@ final class RegressionCheck implements AutoCloseable {
     private final Summary summary;
     private final Path folder;
     private final boolean expanded;
+    private final boolean byRow;
     private final @Nullable DenseView view;
     private final Preparation matrix;
     private final StoredDesign design;
@@ -60,6 +60,7 @@ final class RegressionCheck implements AutoCloseable {
         this.stored = Npy.readVector(folder.resolve(RegressOut.SQUARES_FILE), summary.cols());
         this.view = expanded && prepared.storage() == Storage.SPARSE ? new DenseView(prepared, setting) : null;
         this.matrix = new Preparation(view == null ? prepared : view, setting);
+        this.byRow = !matrix.source().shape().transposed();
     }
 
     /** All ranks call this together. */
@@ -67,7 +68,7 @@ final class RegressionCheck implements AutoCloseable {
         int terms = design.terms();
         matrix.cost().hold(Double.BYTES * ((terms + 4L) * summary.cols() + design.entries() * summary.rows()));
         Tally tally = new Tally(matrix, Side.COLUMNS, terms + 1);
-        boolean byRow = !matrix.source().shape().transposed();
+
         matrix.watch(line -> {
             double[][] sums = tally.of(line);
             for (int entry = 0; entry < design.entries(); entry++) {
@@ -82,15 +83,8 @@ final class RegressionCheck implements AutoCloseable {
         matrix.settle("the covariates");
         double[][] sums = tally.total();
         given = sums[terms];
-        Optional<String> fault = judge(sums).or(this::judgeMoments);
-        boolean passed = matrix.ranks().ofAll(fault.isPresent() ? 1 : 0).sum() == 0;
-        return new Check(
-                "regression",
-                passed,
-                true,
-                passed
-                        ? "The residuals are orthogonal to every covariate."
-                        : fault.orElse("Another rank has found a fault."));
+        Optional<String> fault = Faults.ofAnyRank(matrix.ranks(), judge(sums).or(this::judgeMoments), "a fault");
+        return Check.of("regression", fault, "The residuals are orthogonal to every covariate.");
     }
 
     private static void rowLoop(Line line, double weight, double[] sums) {
@@ -160,8 +154,7 @@ final class RegressionCheck implements AutoCloseable {
                         <= tolerance() * Math.abs(left[j])
                                 + 10 * SUMS * given[j]
                                 + rounding * Math.sqrt(given[j] * Math.abs(left[j]))))
-                .mapToObj(j -> RegressOut.SQUARES_FILE + " holds " + Figures.of(stored[j], 9) + " for column " + (j + 1)
-                        + ", and the matrix gives " + Figures.of(left[j], 9) + ".")
+                .mapToObj(j -> Faults.inColumn(RegressOut.SQUARES_FILE, j, stored[j], "the matrix", left[j], 9))
                 .findFirst();
     }
 
@@ -194,7 +187,7 @@ final class RegressionCheck implements AutoCloseable {
             int[] explained = IntStream.range(0, stored.length)
                     .filter(j -> stored[j] == 0)
                     .toArray();
-            boolean byRow = !matrix.source().shape().transposed();
+
             matrix.rewrite(line -> {
                 // The terms go in the solver's order, since beside a large mean their rounding is part of what was
                 // decomposed.
@@ -253,14 +246,10 @@ final class RegressionCheck implements AutoCloseable {
                             ? gains[j] / values[j]
                             : step instanceof ColumnWeights ? gains[j] * values[j] : gains[j]);
         }
-        return new ImplicitFit(
-                design,
-                coefficients,
-                gains,
-                result.transposed(),
-                IntStream.range(0, gains.length)
-                        .mapToDouble(j -> gains[j] * gains[j] * Math.max(0, left[j]))
-                        .sum());
+        double squaredNorm = IntStream.range(0, gains.length)
+                .mapToDouble(j -> gains[j] * gains[j] * Math.max(0, left[j]))
+                .sum();
+        return new ImplicitFit(design, coefficients, gains, result.transposed(), squaredNorm);
     }
 
     SourcePasses cost() {

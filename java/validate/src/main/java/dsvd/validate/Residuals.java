@@ -1,7 +1,6 @@
 package dsvd.validate;
 
 import dsvd.matrix.runtime.Ranks;
-import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -42,33 +41,19 @@ final class Residuals {
             }
             Multivector x = products.x();
             q.forEach(0, q.rows(), Strip.MAX_ROWS, (_, top, rows) -> {
+                double[] row = new double[padded];
                 for (int r = 0; r < rows.rows(); r++) {
-                    long at = Double.BYTES * (top + r) * x.count();
-                    MemorySegment.copy(
-                            rows.cells(),
-                            Double.BYTES * ((long) r * rows.count() + from),
-                            x.cells(),
-                            at,
-                            (long) Double.BYTES * count);
-                    x.cells()
-                            .asSlice(at + (long) Double.BYTES * count, (long) Double.BYTES * (padded - count))
-                            .fill((byte) 0);
+                    x.write(top + r, rows.read(r, from, count, row));
                 }
             });
             Multivector z = products.z().zeroed();
             double[] sigmas = IntStream.range(from, from + count)
                     .mapToDouble(result::sigma)
                     .toArray();
-            products.pass(
-                    "residuals",
-                    from == 0 ? checks : StoredTransform.Checks.NONE,
-                    (worker, strip, y) -> compare(
-                            p.read(worker, strip.firstRow, strip.rows),
-                            from,
-                            sigmas,
-                            y,
-                            squares[worker],
-                            dots[worker]));
+            products.pass("residuals", from == 0 ? checks : StoredTransform.Checks.NONE, (worker, strip, y) -> {
+                Multivector rows = p.read(worker, strip.firstRow, strip.rows);
+                compare(rows, from, sigmas, y, squares[worker], dots[worker]);
+            });
             double[] ofX = new double[count];
             double[] ofZ = new double[count];
             for (int j = 0; j < x.rows(); j++) {

@@ -10,7 +10,6 @@ import dsvd.matrix.prepare.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation.Check;
 import dsvd.matrix.runtime.Figures;
-import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.transform.EntryStep;
 import dsvd.matrix.transform.FeatureType;
 import dsvd.matrix.transform.Filter;
@@ -28,6 +27,8 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.DoublePredicate;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
@@ -67,13 +68,11 @@ final class StepCheck {
         for (EntryStep step : summary.transform().only(EntryStep.class)) {
             apply(step);
             if (fault != null) {
-                return new Check("transform", false, true, fault);
+                return verdict();
             }
         }
-        fault = counts.conclude().orElse(null);
-        if (matrix.ranks().ofAll(fault == null ? 0 : 1).sum() > 0 && fault == null) {
-            fault = "Another rank has found a fault in what the steps have counted.";
-        }
+        fault = Faults.ofAnyRank(matrix.ranks(), counts.conclude(), "a fault in what the steps have counted")
+                .orElse(null);
         for (Side side : Side.values()) {
             BitSet kept = matrix.mask(side);
             if (kept != null) {
@@ -89,11 +88,9 @@ final class StepCheck {
 
     /** After {@link #run}: whether the tiles that the other checks read are what the steps make of the input. */
     Check sample(MatrixSource prepared) {
-        Ranks ranks = matrix.ranks();
-        fault = plain.check(prepared, ranks).orElse(null);
-        if (ranks.ofAll(fault == null ? 0 : 1).sum() > 0 && fault == null) {
-            fault = "Another rank has found rows of the prepared matrix that are not what the steps make of the input.";
-        }
+        String elsewhere = "rows of the prepared matrix that are not what the steps make of the input";
+        fault = Faults.ofAnyRank(matrix.ranks(), plain.check(prepared, matrix.ranks()), elsewhere)
+                .orElse(null);
         return verdict();
     }
 
@@ -115,11 +112,8 @@ final class StepCheck {
     }
 
     private Check verdict() {
-        return new Check(
-                "transform",
-                fault == null,
-                true,
-                Objects.requireNonNullElse(fault, "What the steps have fitted and kept is that of the matrix."));
+        return Check.of(
+                "transform", Optional.ofNullable(fault), "What the steps have fitted and kept is that of the matrix.");
     }
 
     private void apply(EntryStep step) {
@@ -129,14 +123,11 @@ final class StepCheck {
             case Missing missing when missing.rule() == MissingRule.MEAN -> impute(missing.file());
             case Missing missing -> {
                 if (missing.empty() != null) {
-                    keepNonempty(missing);
+                    double length = (double) matrix.kept(missing.side());
+                    keepByGaps(
+                            missing.across(), gaps -> gaps != length, missing.nonemptyFile(), missing.nonemptyFile());
                 }
-                double[] gaps = matrix.totals(missing.side(), x -> Double.isNaN(x) ? 1 : 0)[0];
-                BitSet complete = Masks.where(gaps.length, index -> gaps[index] < 1);
-                compare(missing.file(), missing.side(), complete);
-                if (fault == null) {
-                    keep(missing.side(), complete, "--missing " + missing.rule());
-                }
+                keepByGaps(missing.side(), gaps -> gaps < 1, missing.file(), "--missing " + missing.rule());
             }
             case Normalize normalize when normalize.norm().equals("l2") -> toUnitLength();
             case Normalize normalize -> toTotal(normalize);
@@ -183,13 +174,13 @@ final class StepCheck {
         }
     }
 
-    private void keepNonempty(Missing step) {
-        double length = (double) matrix.kept(step.side());
-        double[] gaps = matrix.totals(step.across(), x -> Double.isNaN(x) ? 1 : 0)[0];
-        BitSet nonempty = Masks.where(gaps.length, index -> gaps[index] != length);
-        compare(step.nonemptyFile(), step.across(), nonempty);
+    /** Keeps those whose number of missing values will do, as {@code file} must too. */
+    private void keepByGaps(Side side, DoublePredicate willDo, String file, String name) {
+        double[] gaps = matrix.totals(side, x -> Double.isNaN(x) ? 1 : 0)[0];
+        BitSet kept = Masks.where(gaps.length, index -> willDo.test(gaps[index]));
+        compare(file, side, kept);
         if (fault == null) {
-            keep(step.across(), nonempty, step.nonemptyFile());
+            keep(side, kept, name);
         }
     }
 
@@ -280,8 +271,7 @@ final class StepCheck {
             if (Double.isNaN(truth)
                     ? !Double.isNaN(values[j])
                     : !(Math.abs(values[j] - truth) <= AGREEMENT * size.applyAsDouble(j))) {
-                fault = file + " holds " + Figures.of(values[j], 12) + " for column " + (j + 1)
-                        + ", and the matrix gives " + Figures.of(truth, 12) + ".";
+                fault = Faults.inColumn(file, j, values[j], "the matrix", truth, 12);
             }
         }
         return values;

@@ -7,23 +7,15 @@ import dsvd.matrix.transform.ColumnStep;
 import java.nio.file.Path;
 import java.util.function.DoubleSupplier;
 
-/** A result that is still to be checked. Its files have the shapes that its summary gives. */
-final class StoredResult {
-    private final Path folder;
-    private final Summary summary;
-    private final double[] values;
-    private final double unit;
-    private final boolean transposed;
+/**
+ * A result that is still to be checked. Its files have the shapes that its summary gives.
+ *
+ * @param unit the power of two by which every value is multiplied, which is 1 for values of ordinary size
+ * @param transposed how the tiles that it is checked against are held
+ */
+@SuppressWarnings("ArrayRecordComponent")
+record StoredResult(Path folder, Summary summary, double[] values, double unit, boolean transposed) {
 
-    private StoredResult(Path folder, Summary summary, double[] values, double unit, boolean transposed) {
-        this.transposed = transposed;
-        this.folder = folder;
-        this.summary = summary;
-        this.values = values;
-        this.unit = unit;
-    }
-
-    /** {@code transposed} says how the tiles that it is checked against are held. */
     static StoredResult read(Path folder, Summary summary, boolean transposed, DoubleSupplier maxAbs) {
         requireShape(folder.resolve("U.npy"), summary.rows(), summary.k());
         requireShape(folder.resolve("V.npy"), summary.cols(), summary.k());
@@ -33,12 +25,8 @@ final class StoredResult {
                 .forEach(step -> requireShape(folder.resolve(step.file()), summary.cols(), 1));
         double[] values = Npy.readAll(folder.resolve("S.npy"));
         double size = values[0] > 0 && Double.isFinite(values[0]) ? values[0] : maxAbs.getAsDouble();
-        return new StoredResult(
-                folder,
-                summary,
-                values,
-                size == 0 || (size > 1e-6 && size < 1e30) ? 1 : Math.scalb(1.0, -Math.getExponent(size)),
-                transposed);
+        double unit = size == 0 || (size > 1e-6 && size < 1e30) ? 1 : Math.scalb(1.0, -Math.getExponent(size));
+        return new StoredResult(folder, summary, values, unit, transposed);
     }
 
     private static void requireShape(Path file, long rows, int cols) {
@@ -50,24 +38,8 @@ final class StoredResult {
         }
     }
 
-    Path folder() {
-        return folder;
-    }
-
-    Summary summary() {
-        return summary;
-    }
-
     int k() {
         return values.length;
-    }
-
-    boolean transposed() {
-        return transposed;
-    }
-
-    boolean standardised() {
-        return summary.transform().has(ColumnStep.class);
     }
 
     Path longFactor() {
@@ -76,11 +48,6 @@ final class StoredResult {
 
     Path shortFactor() {
         return folder.resolve(transposed() ? "U.npy" : "V.npy");
-    }
-
-    /** The power of two by which every value is multiplied, which is 1 for values of ordinary size. */
-    double unit() {
-        return unit;
     }
 
     /** A singular value, times {@link #unit}. */

@@ -2,6 +2,7 @@ package dsvd.validate;
 
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
+import dsvd.matrix.transform.ColumnStep;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -48,7 +49,7 @@ final class StoredTransform {
         this.columns = columns;
         this.unit = result.unit();
         this.centers = result.summary().transform().centers();
-        this.standardised = result.standardised();
+        this.standardised = result.summary().transform().has(ColumnStep.class);
         this.shifts = new double
                 [standardised && !result.transposed() ? (int) result.summary().cols() : 0];
         this.gains = new double[shifts.length];

@@ -5,26 +5,14 @@ import dsvd.compute.Panel;
 
 /** The products of strips, for one thread. None is the solver's, so a fault in those cannot hide itself. */
 interface StripKernel {
-    /** {@code Y += strip · X}. */
-    void multiply(Strip strip, Multivector x, Multivector y);
-
-    /** {@code Z += stripᵀ · W}. */
-    void addTransposed(Strip strip, Multivector w, Multivector z);
+    /** {@code out += strip · in}, or {@code out += stripᵀ · in}. */
+    void addProduct(Strip strip, boolean transposed, Multivector in, Multivector out);
 
     /** Sparse strips in plain loops. */
     final class Plain implements StripKernel {
-        @Override
-        public void multiply(Strip strip, Multivector x, Multivector y) {
-            spread(strip, x, y, false);
-        }
-
-        @Override
-        public void addTransposed(Strip strip, Multivector w, Multivector z) {
-            spread(strip, w, z, true);
-        }
-
         /** For each entry, adds its value times a row of {@code in} to a row of {@code out}. */
-        private static void spread(Strip strip, Multivector in, Multivector out, boolean transposed) {
+        @Override
+        public void addProduct(Strip strip, boolean transposed, Multivector in, Multivector out) {
             int count = in.count();
             for (int r = 0; r < strip.rows; r++) {
                 for (int e = strip.start(r); e < strip.end(r); e++) {
@@ -43,18 +31,16 @@ interface StripKernel {
         static final int COLUMNS = 1024;
 
         @Override
-        public void multiply(Strip strip, Multivector x, Multivector y) {
-            for (int first = 0; first < x.rows(); first += COLUMNS) {
-                int some = Math.min(COLUMNS, x.rows() - first);
-                add(x.panel().columns(first, some), strip.panel().rows(first, some), false, y, 0, strip.rows);
-            }
-        }
-
-        @Override
-        public void addTransposed(Strip strip, Multivector w, Multivector z) {
-            for (int first = 0; first < z.rows(); first += COLUMNS) {
-                int some = Math.min(COLUMNS, z.rows() - first);
-                add(w.panel(), strip.panel().rows(first, some), true, z, first, some);
+        public void addProduct(Strip strip, boolean transposed, Multivector in, Multivector out) {
+            int width = (transposed ? out : in).rows();
+            for (int first = 0; first < width; first += COLUMNS) {
+                int some = Math.min(COLUMNS, width - first);
+                Panel columns = strip.panel().rows(first, some);
+                if (transposed) {
+                    add(in.panel(), columns, true, out, first, some);
+                } else {
+                    add(in.panel().columns(first, some), columns, false, out, 0, strip.rows);
+                }
             }
         }
 

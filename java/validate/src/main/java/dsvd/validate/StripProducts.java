@@ -6,6 +6,7 @@ import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Storage;
 import java.util.Arrays;
+import java.util.List;
 
 /** In one pass, Y = T X and then Z += Tᵀ W, where the caller turns each strip of Y into that of W. */
 final class StripProducts {
@@ -67,6 +68,16 @@ final class StripProducts {
         Arrays.setAll(z, worker -> z[worker].shaped(width, count));
     }
 
+    /** Keeps only the last {@code count} vectors of X and Z. */
+    void keepLast(int count) {
+        for (Multivector all : List.of(x, z[0])) {
+            for (long at = 0; all.count() > count && at < (long) width * count; at++) {
+                all.set(at, all.get(at / count, all.count() - count + (int) (at % count)));
+            }
+        }
+        reshape(count);
+    }
+
     Multivector x() {
         return x;
     }
@@ -99,7 +110,7 @@ final class StripProducts {
         sweep.run(purpose, z.length, rows, (worker, strip) -> {
             transform.apply(worker, strip, checks);
             Multivector product = y[worker].shaped(strip.rows, count).zeroed();
-            kernels[worker].multiply(strip, x, product);
+            kernels[worker].addProduct(strip, false, x, product);
             if (implicit) {
                 correct(product, strip.implicit, meanTimesX);
             }
@@ -110,7 +121,7 @@ final class StripProducts {
             if (fit != null) {
                 fit.gather(true, strip.firstRow, product, tables[worker]);
             }
-            kernels[worker].addTransposed(strip, product, z[worker]);
+            kernels[worker].addProduct(strip, true, product, z[worker]);
             if (implicit) {
                 weigh(product, strip.implicit, weightSums[worker]);
             }
@@ -136,7 +147,8 @@ final class StripProducts {
         }
     }
 
-    private static double[] addLoop(double[] sums, double weight, double[] terms) {
+    /** Returns {@code sums}. */
+    static double[] addLoop(double[] sums, double weight, double[] terms) {
         for (int c = 0; c < sums.length; c++) {
             sums[c] += weight * terms[c];
         }

@@ -49,20 +49,16 @@ record TableCheck(Summary summary, Path folder, Ranks ranks, int threads) {
         long[] wrong = new long[names.size()];
         Parallel.run(threads, names.size(), (_, index) -> wrong[(int) index] = agrees(names.get((int) index)) ? 0 : 1);
         long[] anywhere = ranks.sumOfLongs().apply(wrong);
-        List<String> altered = IntStream.range(0, names.size())
+        Optional<String> fault = IntStream.range(0, names.size())
                 .filter(index -> anywhere[index] > 0)
                 .mapToObj(names::get)
-                .toList();
+                .reduce((some, next) -> some + " and " + next)
+                .map(altered -> "The values or labels in " + altered
+                        + " are not those of the NumPy factors and their label files.");
         return names.isEmpty()
                 ? Optional.empty()
-                : Optional.of(new Check(
-                        "tables",
-                        altered.isEmpty(),
-                        true,
-                        altered.isEmpty()
-                                ? "The factors are the same in " + String.join(", ", names) + "."
-                                : "The values or labels in " + String.join(" and ", altered)
-                                        + " are not those of the NumPy factors and their label files."));
+                : Optional.of(
+                        Check.of("tables", fault, "The factors are the same in " + String.join(", ", names) + "."));
     }
 
     private boolean agrees(String name) {

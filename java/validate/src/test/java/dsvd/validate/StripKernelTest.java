@@ -68,8 +68,8 @@ class StripKernelTest {
                         .shaped(rows, count);
                 Multivector z = Multivector.allocate(memory, (long) width * count, compensated)
                         .shaped(width, count);
-                kernel.multiply(strip, x, y);
-                kernel.addTransposed(strip, y, z);
+                kernel.addProduct(strip, false, x, y);
+                kernel.addProduct(strip, true, y, z);
                 results.add(z.cells().toArray(JAVA_DOUBLE));
             }
             assertThat(results)

@@ -6,6 +6,7 @@ import dsvd.matrix.runtime.Failure;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +62,12 @@ public record Validation(
      * @param required false for a test of convergence, in a run that stopped by its own rule and did not claim it
      * @param detail what was found, as a sentence
      */
-    public record Check(String name, boolean passed, boolean required, String detail) {}
+    public record Check(String name, boolean passed, boolean required, String detail) {
+        /** A required check, which has found this fault or else tells that all is well. */
+        public static Check of(String name, Optional<String> fault, String well) {
+            return new Check(name, fault.isEmpty(), true, fault.orElse(well));
+        }
+    }
 
     /**
      * What was recomputed from the matrix, in float64.
