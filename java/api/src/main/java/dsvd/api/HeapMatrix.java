@@ -54,14 +54,11 @@ abstract class HeapMatrix extends ArraySource {
             protected void fill(Tile tile, Selection selection) {
                 MemorySegment values = tile.values();
                 int width = shape.shortSide();
-                for (int line = 0, at = (int) tile.shape().firstRow();
-                        line < tile.shape().rows();
-                        line++, at++) {
+                int top = (int) tile.shape().firstRow();
+                for (int line = 0; line < tile.shape().rows(); line++) {
                     for (int across = 0; across < width; across++) {
-                        computed.set(
-                                values,
-                                (long) line * width + across,
-                                shape.transposed() ? cells.at(across, at) : cells.at(at, across));
+                        double value = shape.transposed() ? cells.at(across, top + line) : cells.at(top + line, across);
+                        computed.set(values, (long) line * width + across, value);
                     }
                 }
                 selection.clearRest(tile);

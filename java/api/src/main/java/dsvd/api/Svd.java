@@ -38,6 +38,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -103,10 +104,7 @@ public final class Svd {
      * @param rows arrays of one length, which are read in place and must not change during a solve
      */
     public static Svd of(double[][] rows) {
-        return ofArrays(
-                Precision.FLOAT64,
-                type -> HeapMatrix.dense(
-                        rows.length, row -> rows[row].length, (row, col) -> rows[row][col], Precision.FLOAT64, type));
+        return ofDense(Precision.FLOAT64, rows.length, row -> rows[row].length, (row, col) -> rows[row][col]);
     }
 
     /**
@@ -115,10 +113,7 @@ public final class Svd {
      * @param rows arrays of one length, which are read in place and must not change during a solve
      */
     public static Svd of(float[][] rows) {
-        return ofArrays(
-                Precision.FLOAT32,
-                type -> HeapMatrix.dense(
-                        rows.length, row -> rows[row].length, (row, col) -> rows[row][col], Precision.FLOAT32, type));
+        return ofDense(Precision.FLOAT32, rows.length, row -> rows[row].length, (row, col) -> rows[row][col]);
     }
 
     /**
@@ -138,14 +133,17 @@ public final class Svd {
                 type -> HeapMatrix.sparse(new CsrArrays(rows, cols, rowStarts, columns, values), type));
     }
 
+    private static Svd ofDense(Precision stored, int rows, IntUnaryOperator lengthOf, HeapMatrix.Cells cells) {
+        return ofArrays(stored, type -> HeapMatrix.dense(rows, lengthOf, cells, stored, type));
+    }
+
     private static Svd ofArrays(Precision stored, Function<Precision, HeapMatrix> matrix) {
         return new Svd(List.of(), (options, _, _) -> {
-            if (!Set.of("precision", "missing")
-                            .containsAll(options.flags().byName().keySet())
-                    || options.missing() == MissingRule.ZERO) {
+            Set<String> asked = options.flags().byName().keySet();
+            if (!Set.of("precision", "missing").containsAll(asked) || options.missing() == MissingRule.ZERO) {
                 throw Failure.badInput(
                         "Arrays take no option for reading but precision and missing (mean, drop-columns or drop-rows), and got "
-                                + options.flags().byName().keySet() + ".");
+                                + asked + ".");
             }
             return matrix.apply(Objects.requireNonNullElse(options.precision(), stored))
                     .readWith(options.recorded());
@@ -334,10 +332,8 @@ public final class Svd {
      * @param every the work between two checkpoints
      */
     public Svd checkpoint(Path folder, Duration every) {
-        return with(
-                        JobFlags.CHECKPOINT_EVERY,
-                        SvdException.translating(() -> JobFlags.CHECKPOINT_EVERY.read(every.toMillis() / 1e3)))
-                .with(JobFlags.CHECKPOINT, folder);
+        double seconds = SvdException.translating(() -> JobFlags.CHECKPOINT_EVERY.read(every.toMillis() / 1e3));
+        return with(JobFlags.CHECKPOINT_EVERY, seconds).with(JobFlags.CHECKPOINT, folder);
     }
 
     /**
@@ -388,29 +384,20 @@ public final class Svd {
                         start,
                         progress);
                 Summary summary = job.run(source, asked.order(), out).summary();
+                List<Path> files = given.isEmpty() ? given : Inputs.of(given).files();
                 return new SvdResult(
                         Objects.requireNonNull(summary),
                         out,
-                        new SvdResult.Setting(
-                                place,
-                                given.isEmpty() ? given : Inputs.of(given).files(),
-                                JobOptions.outputs(flags),
-                                memory,
-                                threads,
-                                progress),
+                        new SvdResult.Setting(place, files, JobOptions.outputs(flags), memory, threads, progress),
                         (result, spare) -> validate(options, result, spare, progress));
             }
         });
     }
 
     private Validation validate(ReadOptions options, Path result, Path spare, Progress progress) {
-        try (MatrixSource source = opener.open(options, () -> spare, progress)) {
-            return Validator.validate(
-                    source,
-                    null,
-                    result,
-                    new SourcePasses.Setting(Ranks.ALONE, options.threads(), options.memory(), () -> spare, progress),
-                    null);
+        var alone = new SourcePasses.Setting(Ranks.ALONE, options.threads(), options.memory(), () -> spare, progress);
+        try (MatrixSource source = opener.open(options, alone.scratch(), progress)) {
+            return Validator.validate(source, null, result, alone, null);
         }
     }
 

@@ -9,7 +9,6 @@ import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Flags;
 import dsvd.matrix.transform.TransformFlags;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -89,11 +88,9 @@ public final class SvdProjection {
             try (Scratch scratch = Scratch.beside(setting.scratch())) {
                 Path out = scratch.path().resolve("projection");
                 write(out, flags.with(JobFlags.SPLIT, false), "npy");
-                try (Npy npy = Npy.open(out.resolve(ProjectJob.SCORES + ".npy"))) {
-                    double[][] scores = new double[Math.toIntExact(npy.rows())][npy.cols()];
-                    npy.forEachRow((row, block, first) -> Arrays.setAll(
-                            scores[(int) row], col -> npy.precision().get(block, first + col)));
-                    return scores;
+                Path file = out.resolve(ProjectJob.SCORES + ".npy");
+                try (Npy npy = Npy.open(file)) {
+                    return Npy.readVectors(file, Math.toIntExact(npy.rows()), npy.cols(), false);
                 }
             }
         });

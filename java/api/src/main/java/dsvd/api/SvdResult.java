@@ -245,11 +245,9 @@ public final class SvdResult implements AutoCloseable {
      * @throws CancellationException if the thread is interrupted
      */
     public SvdValidation validate() {
-        Validation checked = SvdException.translating(() -> {
-            try (Scratch copy = Scratch.beside(setting.scratch);
-                    Scratch spare = Scratch.beside(setting.scratch)) {
-                unpack(copy.path(), _ -> true, Outputs.NUMPY);
-                return validator.apply(copy.path(), spare.path());
+        Validation checked = unpacked(_ -> true, copy -> {
+            try (Scratch spare = Scratch.beside(setting.scratch)) {
+                return validator.apply(copy, spare.path());
             }
         });
         validation = checked;
@@ -277,12 +275,9 @@ public final class SvdResult implements AutoCloseable {
             }
         });
         // Without tables, not all the factors need be there.
-        summary.with(
-                        tables.equals(Outputs.NUMPY)
-                                ? List.of()
-                                : tables.write(folder, summary, Ranks.ALONE, setting.progress),
-                        summary.cost())
-                .write(folder);
+        List<String> written =
+                tables.equals(Outputs.NUMPY) ? List.of() : tables.write(folder, summary, Ranks.ALONE, setting.progress);
+        summary.with(written, summary.cost()).write(folder);
     }
 
     private double[][] factor(String name, long rows) {

@@ -32,16 +32,8 @@ sealed interface ColumnMatch {
     }
 
     /** The columns are in another order, or are other ones. */
-    final class Rearranged implements ColumnMatch {
-        private final int[] targets;
-        private final BitSet present;
-        private final String method;
-
-        Rearranged(int[] targets, BitSet present, String method) {
-            this.method = method;
-            this.targets = targets;
-            this.present = present;
-        }
+    @SuppressWarnings("ArrayRecordComponent")
+    record Rearranged(int[] targets, BitSet present, String method) implements ColumnMatch {
 
         @Override
         public long target(long column) {
@@ -56,11 +48,6 @@ sealed interface ColumnMatch {
         @Override
         public long matched() {
             return present.cardinality();
-        }
-
-        @Override
-        public String method() {
-            return method;
         }
     }
 }

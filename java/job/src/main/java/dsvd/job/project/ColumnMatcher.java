@@ -6,7 +6,6 @@ import dsvd.formats.choice.LabelMatcher;
 import dsvd.formats.libsvm.LibsvmReader;
 import dsvd.formats.text.Examples;
 import dsvd.matrix.Labels;
-import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Side;
@@ -21,8 +20,11 @@ import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
-/** Matches the columns of new rows with those of a result, and explains where they differ. */
-final class ColumnMatcher {
+/**
+ * Matches the columns of new rows with those of a result's input, and explains where they differ. Only those count that the {@code steps} need.
+ */
+record ColumnMatcher(
+        Path result, Summary summary, StoredSteps steps, NewRows rows, MemoryBudget budget, Consumer<String> warnings) {
     private static final String WORK = "Matching the columns by label";
 
     /**
@@ -36,48 +38,28 @@ final class ColumnMatcher {
         }
     }
 
-    private final Path result;
-    private final Summary summary;
-    private final Summary.Whole whole;
-    private final StoredSteps steps;
-    private final NewRows rows;
-    private final MatrixSource source;
-    private final MemoryBudget budget;
-    private final Consumer<String> warnings;
-
-    /** Matches against the columns of the result's input, of which only those count that the {@code steps} need. */
-    ColumnMatcher(
-            Path result,
-            Summary summary,
-            StoredSteps steps,
-            NewRows rows,
-            MemoryBudget budget,
-            Consumer<String> warnings) {
-        this.result = result;
-        this.summary = summary;
-        this.whole = summary.input();
-        this.steps = steps;
-        this.rows = rows;
-        this.source = rows.source();
-        this.budget = budget;
-        this.warnings = warnings;
-    }
-
     Outcome match() {
-        Labels ours = source.columnLabels();
-        Labels theirs = whole.columnLabels();
+
+        Labels ours = rows.source().columnLabels();
+        Labels theirs = summary.input().columnLabels();
         if (ours == null || theirs == null || isNumbering(ours) != isNumbering(theirs)) {
             return new Outcome(byPosition());
         }
-        LabelColumn fresh = new LabelColumn(source.labelFolder(), ours, source.cols());
-        LabelColumn stored = new LabelColumn(result, theirs, whole.cols());
+        LabelColumn fresh =
+                new LabelColumn(rows.source().labelFolder(), ours, rows.source().cols());
+        LabelColumn stored = new LabelColumn(result, theirs, width());
         LongConsumer memory = bytes -> budget.take(WORK, bytes);
         List<Genotypes> genotypes = summary.transform().only(Genotypes.class);
         try (LabelMatcher matcher = genotypes.isEmpty()
                 ? LabelMatcher.of(fresh, stored, List.of(rows.input().toString(), "the result"), memory, warnings)
                 : LabelMatcher.ofVariants(fresh, stored, genotypes.getFirst().chromosomes(), memory)) {
-            return matcher.sameOrder() ? new Outcome(new ColumnMatch.InOrder(whole.cols(), "label")) : byLabel(matcher);
+            return matcher.sameOrder() ? new Outcome(new ColumnMatch.InOrder(width(), "label")) : byLabel(matcher);
         }
+    }
+
+    /** That of the result's input. */
+    private long width() {
+        return summary.input().cols();
     }
 
     private static boolean isNumbering(Labels labels) {
@@ -85,36 +67,35 @@ final class ColumnMatcher {
     }
 
     private ColumnMatch byPosition() {
-        Labels labels = source.columnLabels();
+        Labels labels = rows.source().columnLabels();
         boolean numbered = labels == null || isNumbering(labels);
-        boolean padded = source.cols() < whole.cols() && rows.lacksZeroColumns() && numbered;
-        if (source.cols() != whole.cols() && !padded) {
-            String cure = source.rows() == whole.cols()
+        boolean padded = rows.source().cols() < width() && rows.lacksZeroColumns() && numbered;
+        if (rows.source().cols() != width() && !padded) {
+            String cure = rows.source().rows() == width()
                     ? "Its rows are as many: " + (rows.options().transpose() ? "leave out" : "give") + " --transpose."
                     : "Without labels on both sides they are matched by position: choose them with --columns or"
                             + " --label-columns." + howItWasRead();
-            throw rows.input()
-                    .bad("it has " + source.cols() + " columns, and the result is of a matrix with " + whole.cols()
-                            + ". " + cure);
+            throw mismatch("it has " + rows.source().cols() + " columns, and the result is of a matrix with " + width()
+                    + ". " + cure);
         }
         if (padded) {
-            warnings.accept("the last " + (whole.cols() - source.cols()) + " columns of the result do not occur in "
+            warnings.accept("the last " + (width() - rows.source().cols()) + " columns of the result do not occur in "
                     + rows.input() + ", and are read as 0");
         }
-        Labels stored = whole.columnLabels();
+        Labels stored = summary.input().columnLabels();
         if (numbered != (stored == null || isNumbering(stored))) {
             warnings.accept(
                     "the columns of " + (numbered ? "the result" : rows.input()) + " have labels and those of "
                             + (numbered ? rows.input() : "the result")
                             + " have none, so they are matched by position. The scores are wrong unless the order is the same.");
         }
-        return new ColumnMatch.InOrder(source.cols(), "position");
+        return new ColumnMatch.InOrder(rows.source().cols(), "position");
     }
 
     /** Holds the labels of the new rows, which are often far fewer, and streams those of the result past them. */
     private Outcome byLabel(LabelMatcher matcher) {
-        budget.take(WORK, Integer.BYTES * source.cols() + whole.cols() / 4);
-        int[] targets = new int[Side.COLUMNS.length(source)];
+        budget.take(WORK, Integer.BYTES * rows.source().cols() + width() / 4);
+        int[] targets = new int[Side.COLUMNS.length(rows.source())];
         Arrays.fill(targets, ColumnMatch.IGNORED);
         BitSet present = new BitSet();
         BitSet lacking = new BitSet();
@@ -158,13 +139,13 @@ final class ColumnMatcher {
         if (absent.count() > 0
                 && !rows.lacksZeroColumns()
                 && rows.options().missing() != MissingRule.ZERO
-                && !(source instanceof GenotypeCalls)) {
-            throw mismatch(
-                    "it lacks " + absent.count() + " of the result's " + whole.cols() + " columns: " + absent + "."
-                            + (ignored.count() > 0 ? " It has others that the result does not: " + ignored + "." : "")
-                            + (GridCells.isField(source.columnLabels()) || GridCells.isField(whole.columnLabels())
-                                    ? " Bring it to the grid of the result."
-                                    : " Add or rename them, or use --missing zero to read them as 0."));
+                && !(rows.source() instanceof GenotypeCalls)) {
+            throw mismatch("it lacks " + absent.count() + " of the result's " + width() + " columns: " + absent + "."
+                    + (ignored.count() > 0 ? " It has others that the result does not: " + ignored + "." : "")
+                    + (GridCells.isField(rows.source().columnLabels())
+                                    || GridCells.isField(summary.input().columnLabels())
+                            ? " Bring it to the grid of the result."
+                            : " Add or rename them, or use --missing zero to read them as 0."));
         }
         if (absent.count() > 0 && !rows.lacksZeroColumns()) {
             warnings.accept("columns of the result that are absent, and read as 0: " + absent);

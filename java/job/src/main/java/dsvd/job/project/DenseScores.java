@@ -84,12 +84,8 @@ final class DenseScores extends Scores {
         Parallel.run(workers.size(), tiles.tiles().size(), (number, index) -> {
             Tile tile = tiles.read((int) index, workers.get(number).tile());
             for (int top = 0; top < tile.shape().rows(); top += stripLines) {
-                multiply(
-                        tile,
-                        top,
-                        Math.min(stripLines, tile.shape().rows() - top),
-                        workers.get(number),
-                        strips.get(number));
+                int lines = Math.min(stripLines, tile.shape().rows() - top);
+                multiply(tile, top, lines, workers.get(number), strips.get(number));
             }
             report(tile.shape());
         });

@@ -66,11 +66,8 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
             ProjectionNeeds needs = new ProjectionNeeds(result, summary, source, budget, options.threads());
             try {
                 summary.transform().requireKindOf(source);
-                NewRows rows = new NewRows(
-                        new Input(inputs.joined() ? Path.of(inputs.title()) : inputs.first()),
-                        source,
-                        options,
-                        lacksZeroColumns(source, options));
+                Input input = new Input(inputs.joined() ? Path.of(inputs.title()) : inputs.first());
+                NewRows rows = new NewRows(input, source, options, lacksZeroColumns(source, options));
                 StoredSteps steps = new StoredSteps(result, summary, matrix, budget);
                 ColumnMatcher.Outcome withInput =
                         new ColumnMatcher(result, summary, steps, rows, budget, progress::warn).match();

@@ -36,11 +36,8 @@ final class SparseScores extends Scores {
     void start(Arena arena, int group) {
         held = new double[shape.shortSide() * group];
         shifts = new double[shape.transposed() ? 0 : shape.shortSide()];
-        for (int index = 0;
-                !shape.transposed()
-                        && loadings.centred()
-                        && index < tiles.tiles().size();
-                index++) {
+        boolean counts = !shape.transposed() && loadings.centred();
+        for (int index = 0; counts && index < tiles.tiles().size(); index++) {
             Tile tile = tiles.read(index, workers.getFirst().tile());
             MemorySegment indices = tile.indices();
             for (long entry = 0; entry < tile.shape().entries(); entry++) {

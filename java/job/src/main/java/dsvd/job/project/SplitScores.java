@@ -14,13 +14,14 @@ import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SequencedMap;
+import java.util.Set;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Cuts the scores into one set of files for each input file, under that file's name. */
@@ -32,11 +33,9 @@ record SplitScores(Path folder, Path scratch, Outputs outputs) {
             inputs.names()
                     .forEach(name -> stems.put(
                             name, (whole ? name : name.replaceFirst("\\.(zarr\\.zip|\\w+)$", "")).replace('/', '_')));
-            if (Stream.concat(stems.values().stream(), Stream.of("kept-rows"))
-                                    .distinct()
-                                    .count()
-                            > stems.size()
-                    && stems.values().stream().allMatch(stem -> StagedFolder.isPlainName(stem + ".npy"))) {
+            Set<String> distinct = new HashSet<>(Set.of("kept-rows"));
+            if (stems.values().stream()
+                    .allMatch(stem -> distinct.add(stem) && StagedFolder.isPlainName(stem + ".npy"))) {
                 return stems;
             }
         }

@@ -108,11 +108,8 @@ final class StoredFit {
                     add(-design.weight(row, slot), table[design.term(row, slot)], sums);
                 }
                 for (int column = 0; column < maps.length; column++) {
-                    add(
-                            ColumnMap.bounded(
-                                    -design.fit(row, coefficients, column), maps[column].low(), maps[column].high()),
-                            table[column],
-                            sums);
+                    double zero = -design.fit(row, coefficients, column);
+                    add(ColumnMap.bounded(zero, maps[column].low(), maps[column].high()), table[column], sums);
                 }
                 last[0] = row;
             }

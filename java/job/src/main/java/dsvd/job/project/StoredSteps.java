@@ -57,13 +57,15 @@ final class StoredSteps implements StepParameters {
         this.matrix = matrix;
         this.source = matrix.source();
         this.budget = budget;
-        this.kept = summary.files().contains(Side.COLUMNS.keptFile())
-                ? Masks.read(
-                        result.resolve(Side.COLUMNS.keptFile()), summary.input().cols())
-                : null;
+        this.kept = summary.files().contains(Side.COLUMNS.keptFile()) ? stored(Side.COLUMNS.keptFile()) : null;
         this.ofType = summary.transform().has(FeatureType.class) && sideOfFeatures() == Side.COLUMNS
-                ? Masks.read(result.resolve(FeatureType.FILE), summary.input().cols())
+                ? stored(FeatureType.FILE)
                 : null;
+    }
+
+    /** A mask of the columns of the result's input. */
+    private BitSet stored(String file) {
+        return Masks.read(result.resolve(file), summary.input().cols());
     }
 
     /** A column that was left out still counts where a row is scaled by values that depend on its parameter. */
@@ -98,27 +100,18 @@ final class StoredSteps implements StepParameters {
         this.ofOtherType = withInput.uncounted();
         this.trainingRows = training;
         Transform transform = summary.transform();
-        boolean narrowed = resultColumns
-                && transform.has(Normalize.class)
-                && !withInput.unknown().isEmpty();
+        BitSet unknown = withInput.unknown();
+        boolean narrowed = resultColumns && transform.has(Normalize.class) && !unknown.isEmpty();
         if (narrowed) {
-            matrix.keep(
-                    Side.COLUMNS,
-                    Masks.where(
-                            Side.COLUMNS.length(source),
-                            column -> !withInput.unknown().get(column)),
-                    "--result-columns");
+            BitSet known = Masks.where(Side.COLUMNS.length(source), column -> !unknown.get(column));
+            matrix.keep(Side.COLUMNS, known, "--result-columns");
         }
         List<TransformStep> steps = new ArrayList<>(transform.steps());
         for (TransformStep step : own) {
             // Each goes where it would in the result's own transform, so that a row which it drops cannot be refused.
             steps.add(
                     (int) steps.stream()
-                            .takeWhile(earlier -> earlier instanceof FeatureType
-                                    || (step instanceof Filter
-                                            && (earlier instanceof KeepRows
-                                                    || earlier instanceof Select
-                                                    || earlier instanceof Missing)))
+                            .takeWhile(earlier -> precedes(earlier, step))
                             .count(),
                     step);
         }
@@ -130,8 +123,14 @@ final class StoredSteps implements StepParameters {
                     || summary.origin().missing() == MissingRule.DROP_COLUMNS
                     || transform.only(Filter.class).stream()
                             .anyMatch(filter -> !filter.on(Side.COLUMNS).isEmpty());
-            warnOfTotals(dropped ? new BitSet() : withInput.unknown(), withInput.lacking());
+            warnOfTotals(dropped ? new BitSet() : unknown, withInput.lacking());
         }
+    }
+
+    private static boolean precedes(TransformStep stored, TransformStep own) {
+        return stored instanceof FeatureType
+                || (own instanceof Filter
+                        && (stored instanceof KeepRows || stored instanceof Select || stored instanceof Missing));
     }
 
     /** Gives them the bounds of the result too, and returns the match of the columns that are left with the rows of V. */
@@ -224,12 +223,9 @@ final class StoredSteps implements StepParameters {
 
     @Override
     public BitSet chosen(String file, Side side, String by) {
-        return mask(
-                file,
-                side,
-                () -> trainingRows
-                        ? Masks.read(result.resolve(file), source.rows())
-                        : Masks.where(side.length(source), _ -> true));
+        return side == Side.ROWS && trainingRows
+                ? Masks.read(result.resolve(file), source.rows())
+                : mask(file, side, () -> Masks.where(side.length(source), _ -> true));
     }
 
     @Override
@@ -237,7 +233,7 @@ final class StoredSteps implements StepParameters {
         if (side == Side.ROWS) {
             return fit.get();
         }
-        BitSet stored = Masks.read(result.resolve(file), summary.input().cols());
+        BitSet stored = stored(file);
         return Masks.where(
                 side.length(source), column -> match.target(column) >= 0 && stored.get((int) match.target(column)));
     }
@@ -253,16 +249,12 @@ final class StoredSteps implements StepParameters {
 
     @Override
     public BitSet swappedAlleles(double[] frequencies) {
-        Alleles alleles = new Alleles(
-                matrix,
-                new LabelColumn(
-                        result,
-                        Objects.requireNonNull(summary.input().columnLabels()),
-                        summary.input().cols()),
-                variant -> match.target(variant) >= 0 && needs(match.target(variant))
-                        ? (int) match.target(variant)
-                        : ColumnMatch.IGNORED,
-                budget);
+        Summary.Whole whole = summary.input();
+        LabelColumn stored = new LabelColumn(result, Objects.requireNonNull(whole.columnLabels()), whole.cols());
+        IntUnaryOperator target = variant -> match.target(variant) >= 0 && needs(match.target(variant))
+                ? (int) match.target(variant)
+                : ColumnMatch.IGNORED;
+        Alleles alleles = new Alleles(matrix, stored, target, budget);
         alleles.warnOfStrand(frequencies);
         return alleles.swapped();
     }

@@ -18,15 +18,12 @@ public final class Region {
         this.grid = grid;
         if (summary.transform().only(Select.class).stream().anyMatch(step -> step.columns() != null)) {
             grid.forEach(_ -> indices.add(new BitSet()));
-            Masks.read(
-                            folder.resolve(Select.fileOf(Side.COLUMNS)),
-                            summary.input().cols())
-                    .stream()
-                    .forEach(cell -> {
-                        for (int axis = 0; axis < grid.size(); axis++) {
-                            indices.get(axis).set((int) indexOf(cell, axis));
-                        }
-                    });
+            Path mask = folder.resolve(Select.fileOf(Side.COLUMNS));
+            Masks.read(mask, summary.input().cols()).stream().forEach(cell -> {
+                for (int axis = 0; axis < grid.size(); axis++) {
+                    indices.get(axis).set((int) indexOf(cell, axis));
+                }
+            });
         }
     }
 
