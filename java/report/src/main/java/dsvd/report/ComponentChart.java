@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.SortedSet;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -94,11 +95,8 @@ final class ComponentChart {
                 point++;
             }
         }
-        List<Scatter.Component> all = new ArrayList<>();
-        for (int component = 0; component < components; component++) {
-            all.add(new Scatter.Component(
-                    factor.result().named("Component", component), Decimals.of(values[component])));
-        }
-        return all;
+        return IntStream.range(0, components)
+                .mapToObj(at -> new Scatter.Component(factor.result().named("Component", at), Decimals.of(values[at])))
+                .toList();
     }
 }

@@ -18,9 +18,8 @@ final class LargestLoadings {
     private LargestLoadings() {}
 
     static List<Ranking> of(Factor v, Extremes extremes) {
-        List<List<Extremes.Entry>> largest = IntStream.range(
-                        0, extremes.components().size())
-                .mapToObj(component -> extremes.largest(component, LISTED))
+        List<List<Extremes.Entry>> largest = extremes.components().stream()
+                .map(entries -> entries.stream().limit(LISTED).toList())
                 .toList();
         SortedSet<Long> rows = new TreeSet<>();
         largest.forEach(entries -> entries.forEach(entry -> rows.add(entry.row())));

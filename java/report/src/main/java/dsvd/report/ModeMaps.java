@@ -111,14 +111,9 @@ final class ModeMaps {
                 }
             }
         });
+        double area = axes.stream().mapToDouble(GridAxis::size).reduce(1, (a, b) -> a * b);
         String caption = (across * up > 1 ? "Means of blocks of " + up + " × " + across + " cells. " : "")
-                + (v.kept() == null
-                                || (double) npy.rows()
-                                        == axes.stream()
-                                                .mapToDouble(GridAxis::size)
-                                                .reduce(1, (a, b) -> a * b)
-                        ? ""
-                        : "Dropped cells are grey.");
+                + (v.kept() == null || (double) npy.rows() == area ? "" : "Dropped cells are grey.");
         return IntStream.range(0, peaks.length)
                 .mapToObj(mode -> new FieldMap(
                         v.result().named("Mode", mode),

@@ -30,7 +30,7 @@ public final class Wording {
         return seconds < 7200 ? Figures.of(seconds / 60, 3) + " min" : Figures.of(seconds / 3600, 3) + " h";
     }
 
-    static String shape(long rows, long cols) {
+    public static String shape(long rows, long cols) {
         return Figures.of(rows) + " × " + Figures.of(cols);
     }
 

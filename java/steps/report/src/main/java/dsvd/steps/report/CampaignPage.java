@@ -18,18 +18,8 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** The report of a campaign. It shows the figures for which the grid has points. */
-final class CampaignPage {
+record CampaignPage(Page page, List<Trial> trials, Grid grid) {
     private static final int MOST_PHASE_CHARTS = 12;
-
-    private final List<Trial> trials;
-    private final Grid grid;
-    private final Page page;
-
-    CampaignPage(Campaign campaign, List<Trial> trials, Grid grid) {
-        this.trials = trials;
-        this.grid = grid;
-        this.page = new Page(campaign.title(), campaign.description());
-    }
 
     void write(Path file) {
         notices();
@@ -191,9 +181,9 @@ final class CampaignPage {
         Map<String, String> facts = new LinkedHashMap<>();
         facts.put(
                 "Matrices",
-                distinct(trial -> trial.text("matrix") + ": " + Figures.of((long) trial.number("rows")) + " × "
-                        + Figures.of((long) trial.number("cols")) + " " + trial.text("storage") + " "
-                        + trial.text("precision")));
+                distinct(trial -> trial.text("matrix") + ": "
+                        + Wording.shape((long) trial.number("rows"), (long) trial.number("cols")) + " "
+                        + trial.text("storage") + " " + trial.text("precision")));
         facts.put("Fixed options", Wording.options(trials.getFirst().point().options(), grid.varying()));
         facts.put("Processor", distinct(trial -> trial.text("processor")));
         facts.put("Cores of a job", distinct(trial -> trial.text("cores")));

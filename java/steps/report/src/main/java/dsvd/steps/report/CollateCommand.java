@@ -50,7 +50,8 @@ final class CollateCommand implements Callable<Integer> {
             CampaignTable table = new CampaignTable(trials);
             table.writeCsv(staged.path().resolve(CSV));
             table.writeParquet(staged.path().resolve(PARQUET));
-            new CampaignPage(campaign, trials, grid).write(staged.path().resolve(REPORT));
+            Page page = new Page(campaign.title(), campaign.description());
+            new CampaignPage(page, trials, grid).write(staged.path().resolve(REPORT));
             staged.commit();
         } catch (IOException e) {
             throw Failure.of(out, e);

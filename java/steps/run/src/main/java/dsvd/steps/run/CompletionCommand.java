@@ -66,21 +66,14 @@ final class CompletionCommand implements Callable<Integer> {
 
     private static Map<String, Object> described(Flag<?> flag) {
         Rule<?> rule = flag.rule();
-        Map<String, Object> keys = new LinkedHashMap<>(Map.of(
-                "name",
-                flag.name(),
-                "label",
-                flag.label(),
-                "text",
-                flag.text(),
-                "topic",
-                flag.topic().name(),
-                "kind",
-                rule.getClass().getSimpleName(),
-                "choices",
-                rule.choices(),
-                "expected",
-                rule.expected()));
+        Map<String, Object> keys = new LinkedHashMap<>();
+        keys.put("name", flag.name());
+        keys.put("label", flag.label());
+        keys.put("text", flag.text());
+        keys.put("topic", flag.topic().name());
+        keys.put("kind", rule.getClass().getSimpleName());
+        keys.put("choices", rule.choices());
+        keys.put("expected", rule.expected());
         switch (rule) {
             case Rule.Whole(long least, long most) -> keys.putAll(Map.of("minimum", least, "maximum", most));
             case Rule.Real(double low, boolean withLow, double high, boolean withHigh) -> {

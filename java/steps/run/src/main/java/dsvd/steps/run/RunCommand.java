@@ -50,8 +50,8 @@ final class RunCommand extends SvdCommand {
         Request request = order.request().apply(source.shape(), transform);
         int k = request.growth().variance() == null ? request.k() : Math.min(request.k(), USUAL_TRIPLETS);
         LongUnaryOperator solving = job.needs(source, order);
-        LongUnaryOperator validating =
-                Validator.needs(source, transform, k, job.resources().threads());
+        int threads = job.resources().threads();
+        LongUnaryOperator validating = Validator.needs(source, transform, k, threads);
         long reserved = job.resources().memory() - job.setting().memory();
         long report = ResultReport.leastMemory(source.shape());
         List<TileShape> tiles = source.allTiles();
@@ -59,8 +59,7 @@ final class RunCommand extends SvdCommand {
         return memory -> Math.max(
                 solving.applyAsLong(memory),
                 reserved
-                        + transform.preparationBytes(new PreparationSize(
-                                source, tiles, memory, job.resources().threads()))
+                        + transform.preparationBytes(new PreparationSize(source, tiles, memory, threads))
                         + Math.max(validating.applyAsLong(memory), report));
     }
 

@@ -21,9 +21,8 @@ final class CtrlC {
 
     CtrlC(StopRequest stop, Progress progress) {
         this.stop = stop;
-        this.progress =
-                progress; // By name, since the compiler warns about these classes of jdk.unsupported and cannot be told
-        // not to.
+        this.progress = progress;
+        // By name, since the compiler warns about these classes of jdk.unsupported and cannot be told not to.
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> type = Class.forName("sun.misc.SignalHandler");

@@ -17,6 +17,7 @@ import dsvd.matrix.transform.TransformFlags;
 import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.plan.CostModel;
 import dsvd.solver.plan.Machine;
+import dsvd.solver.plan.Plan;
 import dsvd.solver.plan.Rates;
 import dsvd.solver.plan.Request;
 import dsvd.solver.plan.RequestFlags;
@@ -94,14 +95,11 @@ final class PlanCommand extends FlagCommand {
         Rates assumed = deviceMemory == null ? Rates.cpu(threads) : Rates.gpu();
         long device = deviceMemory == null ? 0 : deviceMemory;
         // The plan is the one that svd would make, which does not know the rates. Only the estimate uses them.
-        Machine planned = new Machine(footprint, resources.memory(), device, assumed, threads);
-        Machine rated = new Machine(
-                footprint,
-                resources.memory(),
-                device,
-                rates.over(assumed, deviceMemory == null ? "cpu" : "gpu", resources.progress()),
-                threads);
-        PlanPage page = new PlanPage(new CostModel(request, rated, Planner.plan(request, work, planned, null)));
+        long memory = resources.memory();
+        Rates rated = rates.over(assumed, deviceMemory == null ? "cpu" : "gpu", resources.progress());
+        Plan plan = Planner.plan(request, work, new Machine(footprint, memory, device, assumed, threads), null);
+        PlanPage page =
+                new PlanPage(new CostModel(request, new Machine(footprint, memory, device, rated, threads), plan));
         PrintWriter out = command.commandLine().getOut();
         out.print(json ? Json.text(page.keys()) : page.text());
         out.flush();

@@ -2,6 +2,7 @@ package dsvd.steps.svd;
 
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.solver.plan.CostModel;
+import dsvd.solver.plan.Machine;
 import dsvd.solver.plan.Plan;
 import dsvd.solver.plan.PlanText;
 import dsvd.solver.plan.Rates;
@@ -29,8 +30,9 @@ record PlanPage(CostModel model) {
 
     String text() {
         Plan plan = model.plan();
-        Rates rates = model.machine().rates();
-        boolean gpu = !model.machine().sharesMemory();
+        Machine machine = model.machine();
+        Rates rates = machine.rates();
+        boolean gpu = !machine.sharesMemory();
         Map<String, String> lines = new LinkedHashMap<>();
         lines.put("method", plan.sizes().method() + ", " + plan.stepColumns() + " vectors a pass");
         lines.put("degree", plan.degree() + ": " + DEGREES[plan.degree()]);
@@ -48,14 +50,10 @@ record PlanPage(CostModel model) {
                 plan.sizes().basisColumns() + " vectors, "
                         + where(plan.placements().basis().toString(), gpu));
         lines.put("long factor", where(plan.placements().longFactor().toString(), gpu));
-        lines.put(
-                "memory per rank",
-                size(plan.peak().hostBytes()) + " of " + size(model.machine().hostMemory()));
+        lines.put("memory per rank", size(plan.peak().hostBytes()) + " of " + size(machine.hostMemory()));
         if (gpu) {
             lines.put(
-                    "device memory per rank",
-                    size(plan.peak().deviceBytes()) + " of "
-                            + size(model.machine().deviceMemory()));
+                    "device memory per rank", size(plan.peak().deviceBytes()) + " of " + size(machine.deviceMemory()));
             lines.put("copied per pass", size(plan.movedBytes()) + " to each GPU");
         }
         lines.put("read per pass", size(plan.diskBytes()) + " from disk, by each rank");

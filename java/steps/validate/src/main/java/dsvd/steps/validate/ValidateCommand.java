@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -90,7 +91,7 @@ public final class ValidateCommand implements Callable<Integer> {
         Duration timeout = Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000));
         boolean hasMpi = launch.launcher() != Launch.Launcher.FORK && launch.launcher() != Launch.Launcher.SRUN;
         if (launch.ranks() == 1 || (!hasMpi && launch.id().isEmpty())) {
-            return launch.rank() == 0 ? validate(Ranks.ALONE, null, resources.memory(), resources.threads()) : 0;
+            return launch.rank() == 0 ? validate(Ranks.ALONE, null, 1, 0) : 0;
         }
         return hasMpi ? throughMpi(launch, timeout) : throughFolder(launch, timeout);
     }
@@ -109,12 +110,7 @@ public final class ValidateCommand implements Callable<Integer> {
         try (FolderRanks all = new FolderRanks(
                 Objects.requireNonNull(Remote.placeFor(file()).toAbsolutePath().getParent()), launch, timeout)) {
             try {
-                int code = validate(
-                        all.ranks(),
-                        all.together(),
-                        resources.memory(launch.localRanks()),
-                        resources.threads(launch.localRanks()));
-                return (int) all.ranks().ofRoot(code);
+                return (int) all.ranks().ofRoot(validate(all.ranks(), all.together(), launch.localRanks(), 0));
             } catch (RuntimeException | Error e) {
                 all.abort();
                 throw e;
@@ -126,15 +122,10 @@ public final class ValidateCommand implements Callable<Integer> {
         try (Communicator mpi = new MpiCommunicator(launch, timeout)) {
             Collectives all = new Collectives(mpi);
             try {
-                int code = validate(
-                        new Ranks(
-                                all.rank(),
-                                all.size(),
-                                all::sum,
-                                sums -> all.allReduce(sums, Communicator.Reduction.SUM)),
-                        new Sources.Together(all::pathFromRoot, all::any),
-                        resources.memory(launch.localRanks()) - MpiCommunicator.HOST_BYTES,
-                        resources.threads(launch.localRanks()));
+                Ranks group = new Ranks(
+                        all.rank(), all.size(), all::sum, sums -> all.allReduce(sums, Communicator.Reduction.SUM));
+                Sources.Together together = new Sources.Together(all::pathFromRoot, all::any);
+                int code = validate(group, together, launch.localRanks(), MpiCommunicator.HOST_BYTES);
                 // No rank may end before the file is in place: the launcher takes an exit 3 for the end of the job.
                 return (int) all.broadcastFromRoot(code);
             } catch (RuntimeException | Error e) {
@@ -148,7 +139,10 @@ public final class ValidateCommand implements Callable<Integer> {
         }
     }
 
-    private int validate(Ranks group, Sources.@Nullable Together together, long memory, int threads) {
+    /** {@code reserved} is the memory that joining the ranks takes. */
+    private int validate(Ranks group, Sources.@Nullable Together together, int localRanks, long reserved) {
+        long memory = resources.memory(localRanks) - reserved;
+        int threads = resources.threads(localRanks);
         Path file = file();
         Progress progress = group.rank() == 0 ? resources.progress() : Progress.SILENT;
         Summary summary = Summary.read(result());
@@ -172,18 +166,13 @@ public final class ValidateCommand implements Callable<Integer> {
             }
             try (MatrixSource source = Sources.open(inputs, options, scratch::path, together, progress)) {
                 try {
-                    validation = Validator.validate(
-                            source,
-                            null,
-                            result(),
-                            new SourcePasses.Setting(group, threads, memory, scratch::path, progress),
-                            probePasses);
+                    var setting = new SourcePasses.Setting(group, threads, memory, scratch::path, progress);
+                    validation = Validator.validate(source, null, result(), setting, probePasses);
                 } catch (Failure e) {
-                    throw e.restating(shortage -> shortage.covering(Sources.withReader(
-                            inputs.first(),
-                            options,
-                            source,
-                            Validator.needs(source, summary.transform(), summary.k(), threads))));
+                    throw e.restating(shortage -> {
+                        LongUnaryOperator needs = Validator.needs(source, summary.transform(), summary.k(), threads);
+                        return shortage.covering(Sources.withReader(inputs.first(), options, source, needs));
+                    });
                 }
             }
         }

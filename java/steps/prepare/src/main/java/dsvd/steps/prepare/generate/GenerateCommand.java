@@ -110,14 +110,8 @@ public final class GenerateCommand extends FlagCommand {
             if (shard == null) {
                 Manifest.of(layout, format, written, recipe.origin()).write(staged.path());
             } else {
-                Part part = new Part(
-                        Part.VERSION,
-                        new Part.Layout(layout),
-                        format,
-                        recipe.origin(),
-                        shard,
-                        count,
-                        written.getFirst());
+                Part.Layout shape = new Part.Layout(layout);
+                Part part = new Part(Part.VERSION, shape, format, recipe.origin(), shard, count, written.getFirst());
                 Json.write(staged.path().resolve(Part.FILE), part);
             }
             staged.commit();

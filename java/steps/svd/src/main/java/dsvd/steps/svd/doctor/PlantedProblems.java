@@ -2,9 +2,12 @@ package dsvd.steps.svd.doctor;
 
 import dsvd.compute.Collectives;
 import dsvd.formats.result.Outputs;
+import dsvd.job.JobFlags;
+import dsvd.job.JobOptions;
 import dsvd.job.SvdJob;
 import dsvd.matrix.Origin;
 import dsvd.matrix.file.StagedFolder;
+import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Flags;
 import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.result.Summary;
@@ -20,13 +23,9 @@ import dsvd.matrix.shard.Shards;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
-import dsvd.matrix.transform.Transform;
-import dsvd.matrix.transform.TransformOptions;
 import dsvd.solver.Resources;
-import dsvd.solver.checkpoint.Checkpoints;
-import dsvd.solver.plan.Batching;
 import dsvd.solver.plan.Method;
-import dsvd.solver.plan.Request;
+import dsvd.solver.plan.RequestFlags;
 import dsvd.validate.Validator;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
@@ -57,24 +56,11 @@ final class PlantedProblems {
             for (boolean streamed : new boolean[] {false, true}) {
                 String name = storage + (streamed ? ", streamed" : ", resident");
                 Path out = folder.resolve(name);
-                SvdJob job = new SvdJob(
-                        resources,
-                        Checkpoints.Settings.NONE,
-                        Outputs.NUMPY,
-                        Map.of(),
-                        List.of("doctor"),
-                        System.nanoTime(),
-                        Progress.SILENT);
+                JobOptions options = options(storage, streamed);
+                SvdJob job =
+                        options.job(resources, Outputs.NUMPY, List.of(shards), out, System.nanoTime(), Progress.SILENT);
                 try (Shards matrix = Shards.open(shards)) {
-                    Summary summary = job.run(
-                                    matrix,
-                                    new SvdJob.Order(
-                                            new TransformOptions(Flags.NONE),
-                                            null,
-                                            (_, _) -> request(shape, streamed),
-                                            true),
-                                    out)
-                            .summary();
+                    Summary summary = job.run(matrix, options.order(), out).summary();
                     if (summary != null) {
                         solves.add(new Diagnosis.Solve(
                                 name,
@@ -88,15 +74,14 @@ final class PlantedProblems {
         return solves;
     }
 
-    private static Request request(MatrixShape shape, boolean streamed) {
-        return new Request(
-                K,
-                shape.precision().defaultTolerance(),
-                shape.storage() == Storage.DENSE && !streamed ? Method.GRAM : Method.LANCZOS,
-                0,
-                Transform.of(false, false),
-                new Request.Stopping(null, null, 200),
-                new Request.BatchQueue(streamed ? BATCHES : null, null, Batching.COLLINEAR));
+    private static JobOptions options(Storage storage, boolean streamed) {
+        Method method = storage == Storage.DENSE && !streamed ? Method.GRAM : Method.LANCZOS;
+        return new JobOptions(Flags.NONE
+                .with(RequestFlags.K, K)
+                .with(RequestFlags.METHOD, method)
+                .with(RequestFlags.MAX_PASSES, 200)
+                .with(JobFlags.SEARCH, true)
+                .with(Flag.named("batches", RequestFlags.ALL, "an option"), streamed ? BATCHES : null));
     }
 
     private static List<String> failures(Shards matrix, Path result, Resources resources) {

@@ -9,6 +9,7 @@ import dsvd.compute.Device;
 import dsvd.compute.Lanes;
 import dsvd.compute.Panel;
 import dsvd.kernels.NativeFunction;
+import dsvd.matrix.file.FileRange;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import dsvd.solver.Resources;
@@ -24,7 +25,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.SplittableRandom;
 
 /** Measures the rates of the cost model. All ranks do so at once, since in a run they share memory, disk and network too. */
-final class SpeedProbe {
+record SpeedProbe(Resources resources, Collectives ranks) {
     /** Each rate is the best of so many rounds, the first of which also warms up. */
     private static final int ROUNDS = 4;
 
@@ -33,17 +34,8 @@ final class SpeedProbe {
     /** From {@code fcntl.h} on Linux. */
     private static final int POSIX_FADV_DONTNEED = 4;
 
-    private final Resources resources;
-    private final Device device;
-    private final Collectives ranks;
-
-    SpeedProbe(Resources resources, Collectives ranks) {
-        this.resources = resources;
-        this.device = resources.device();
-        this.ranks = ranks;
-    }
-
     Diagnosis.Speeds measure() {
+        Device device = resources.device();
         boolean shared = device.footprint().sharesHostMemory();
         boolean simulated = device.identity().testDouble();
         // Well past any cache, where the budget allows.
@@ -88,7 +80,7 @@ final class SpeedProbe {
     }
 
     private double bus(Allocation from, Allocation to) {
-        try (Lanes lanes = device.lanes(1)) {
+        try (Lanes lanes = resources.device().lanes(1)) {
             return rate(
                     (double) from.bytes(),
                     () -> lanes.upload(0, from.segment(), to.address()),
@@ -112,14 +104,12 @@ final class SpeedProbe {
         try {
             try (FileChannel out = FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
                 for (int piece = 0; piece < FILE_PIECES; piece++) {
-                    for (buffer.clear(); buffer.hasRemaining(); ) {
-                        out.write(buffer);
-                    }
+                    FileRange.write(out, piece * content.segment().byteSize(), content.segment());
                 }
                 out.force(false);
             }
             dropFromCache(file);
-            ranks.any(true);
+            ranks.barrier();
             long start = System.nanoTime();
             long bytes = 0;
             try (FileChannel in = FileChannel.open(file)) {
@@ -149,7 +139,7 @@ final class SpeedProbe {
     private double rate(double amount, Runnable start, Runnable finish) {
         long best = Long.MAX_VALUE;
         for (int round = 0; round < ROUNDS; round++) {
-            ranks.any(true);
+            ranks.barrier();
             long began = System.nanoTime();
             start.run();
             finish.run();
