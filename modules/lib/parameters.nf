@@ -71,10 +71,15 @@ def unmetRule(text, rule) {
     return rule.maximum != null && text.toBigDecimal() > rule.maximum ? "at most ${rule.maximum}" : null
 }
 
+// A sentence with the parameter that is nearest to a mistyped name, or nothing.
+def suggestion(name, rules, prefix) {
+    def near = rules.keySet().toList().closest(name)
+    return near ? " Did you mean ${prefix}${near[0]}?" : ''
+}
+
 def valueProblem(name, text, rules) {
     if (!rules.containsKey(name)) {
-        def near = rules.keySet().toList().closest(name.replaceAll('([a-z])-?([A-Z])|-', '$1_$2').toLowerCase())
-        return "--${name} is not a parameter." + (near ? " Did you mean --${near[0]}?" : '')
+        return "--${name} is not a parameter." + suggestion(name.replaceAll('([a-z])-?([A-Z])|-', '$1_$2').toLowerCase(), rules, '--')
     }
     def unmet = unmetRule(text, rules[name])
     if (!unmet) {

@@ -1,6 +1,6 @@
 // Reads --samplesheet: a table with a line for each solve, and a column for each parameter.
 
-include { checkedSettings ; parameterRules ; refuse } from './parameters'
+include { checkedSettings ; parameterRules ; refuse ; suggestion } from './parameters'
 
 // Spreadsheets write UTF-8 with a mark or without, UTF-16 with one, or the code page of Windows.
 def decoded(bytes) {
@@ -34,7 +34,7 @@ def headerProblems(names, rules) {
     def named = names.findAll()
     return ['name', 'input'].findAll { name -> !(name in named) && !(name == 'input' && 'kind' in named) }.collect { name -> "there is no column \"${name}\"." } +
         named.findAll { name -> named.count(name) > 1 }.unique().collect { name -> "there are two columns \"${name}\"." } +
-        named.findAll { name -> name != 'name' && !rules[name] }.collect { name -> "the column \"${name}\" is not a parameter." + rules.keySet().toList().closest(name).take(1).collect { near -> " Did you mean ${near}?" }.join() } +
+        named.findAll { name -> name != 'name' && !rules[name] }.collect { name -> "the column \"${name}\" is not a parameter." + suggestion(name, rules, '') } +
         named.findAll { name -> rules[name] && !isOfLine(name, rules[name]) }.collect { name -> "${name} holds for the whole run. Give it on the command line." }
 }
 
