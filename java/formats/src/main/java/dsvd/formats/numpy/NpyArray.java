@@ -172,12 +172,17 @@ final class NpyArray {
         }
     }
 
-    /** Reads the whole array as a dense matrix. */
-    void readDense(MatrixSink sink) throws IOException {
+    NpyArray requireMatrix() {
         requireReal();
         if (shape.isEmpty() || shape.size() > 2) {
             throw bad("the array has " + shape.size() + " dimensions, and a matrix has 2. Reshape it.");
         }
+        return this;
+    }
+
+    /** Reads the whole array as a dense matrix. */
+    void readDense(MatrixSink sink) throws IOException {
+        requireMatrix();
         if (shape.size() == 1) {
             sink.note("an array of one dimension is read as one column");
         }

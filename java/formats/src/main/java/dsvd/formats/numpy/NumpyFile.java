@@ -2,9 +2,11 @@ package dsvd.formats.numpy;
 
 import dsvd.formats.Format;
 import dsvd.formats.Input;
+import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.formats.array.Conversion;
 import dsvd.formats.array.MatrixFile;
+import dsvd.formats.array.NeedsCopy;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredArray;
 import dsvd.formats.array.StoredMatrix;
@@ -19,126 +21,112 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 import java.util.zip.ZipEntry;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A .npy file, or a .npz file that is not compressed, open for reading in any order. Whatever is unusual about a file
- * leaves it to {@link NpyReader} and {@link NpzReader}, which read it or say what is wrong.
- */
+/** A .npy file, or a .npz file that is not compressed, open for reading in any order. */
 public final class NumpyFile implements MatrixFile {
     private static final int LOCAL_HEADER_BYTES = 30;
     private static final int LOCAL_HEADER_MAGIC = 0x04034b50;
+    private static final String UNUSUAL = "the archive is not laid out as NumPy's are";
 
     private final Input input;
     private final int threads;
     private final FileChannel channel;
     private final List<StoredEntry> entries = new ArrayList<>();
-    private @Nullable StoredMatrix matrix;
+    private final StoredMatrix matrix;
 
-    private NumpyFile(Input input, int threads) throws IOException {
+    /** Throws {@link NeedsCopy} for a file that can only be read from start to end. */
+    public NumpyFile(Input input, Format format, ReadOptions options) throws IOException {
         this.input = input;
-        this.threads = threads;
+        this.threads = options.threads();
         this.channel = FileChannel.open(input.path());
+        try {
+            this.matrix = format == Format.NPY ? ofNpy() : NpzFile.with(input, npz -> ofNpz(npz, options.dataset()));
+        } catch (IOException | RuntimeException e) {
+            channel.close();
+            throw e;
+        }
     }
 
-    public static Optional<MatrixFile> open(Input input, Format format, ReadOptions options) throws IOException {
-        if (format == Format.NPY && Compression.of(input.path()) != Compression.NONE) {
-            return Optional.empty();
+    /** The {@link dsvd.formats.MatrixReader} of a .npy file of any real type, order and byte order. */
+    public static void readNpy(Input input, MatrixSink sink) throws IOException {
+        Compression compression = Compression.of(input.path());
+        try (InputStream in = compression.open(input.path())) {
+            new NpyArray(input.toString(), in, compression.mostBytes(input.path())).readDense(sink);
         }
-        NumpyFile file = new NumpyFile(input, options.threads());
-        try {
-            file.matrix = format == Format.NPY ? file.ofNpy() : file.ofNpz(options.dataset());
-        } catch (IOException | Failure _) {
-            return Optional.empty();
-        } finally {
-            if (file.matrix == null) {
-                file.close();
-            }
-        }
-        return Optional.of(file);
     }
 
     private StoredMatrix ofNpy() throws IOException {
+        NeedsCopy.unless(Compression.of(input.path()) == Compression.NONE, "it is compressed");
         try (InputStream in = Files.newInputStream(input.path())) {
-            return dense(placed("", new NpyArray(input.toString(), in, channel.size()), 0, channel.size()));
+            NpyArray header = new NpyArray(input.toString(), in, channel.size()).requireMatrix();
+            return dense(header, placed("", header, 0, channel.size()));
         }
     }
 
-    private StoredMatrix ofNpz(@Nullable String dataset) throws IOException {
-        try (Archive archive = new Archive(input)) {
-            List<String> names = archive.names;
-            if (dataset != null || names.size() == 1) {
-                return dense(member(archive, dataset != null ? dataset : names.getFirst()));
-            }
-            NpyArray shape = member(archive, "shape").header.requireIntegers(2);
-            long rows = shape.nextInteger();
-            long cols = shape.nextInteger();
-            String format = archive.open("format").text();
-            require((format.equals("csr") || format.equals("csc")) && Math.min(rows, cols) > 0);
-            Placed values = member(archive, "data");
-            Placed indices = member(archive, "indices");
-            Placed pointers = member(archive, "indptr");
-            indices.header.requireIntegers(values.size());
-            pointers.header.requireIntegers((format.equals("csr") ? rows : cols) + 1);
-            return new StoredMatrix.SparseArrays(
-                    rows,
-                    cols,
-                    format.equals("csr"),
-                    new NumericArray(input, values),
-                    new NumericArray(input, indices),
-                    new NumericArray(input, pointers));
+    private StoredMatrix ofNpz(NpzFile npz, @Nullable String dataset) throws IOException {
+        NpzFile.Sparse sparse = npz.sparse(dataset);
+        if (sparse == null) {
+            String name = npz.dense(dataset, _ -> {});
+            NpyArray header = npz.open(name).requireMatrix();
+            NumericArray values = member(npz, name, header);
+            NeedsCopy.unless(dataset != null || npz.names.size() == 1, "--dataset names none of its arrays");
+            return dense(header, values);
         }
+        NeedsCopy.unless(!sparse.format().equals("coo"), "it is COO, and neither CSR nor CSC");
+        NeedsCopy.unless(Math.min(sparse.rows(), sparse.cols()) > 0, "it is empty");
+        NumericArray values = member(npz, "data", sparse.data());
+        NeedsCopy.unless(npz.names.contains("format"), "it does not name its format, as save_npz does");
+        NumericArray pointers = member(npz, "indptr", npz.integers("indptr", sparse.pointers()));
+        NumericArray indices = member(npz, "indices", npz.integers("indices", values.size()));
+        return new StoredMatrix.SparseArrays(sparse.rows(), sparse.cols(), sparse.byRow(), values, indices, pointers);
     }
 
-    private StoredMatrix dense(Placed array) throws IOException {
-        List<Long> shape = array.header.shape;
-        require(shape.size() == 2 && array.size() > 0);
+    private static StoredMatrix dense(NpyArray header, NumericArray values) {
+        NeedsCopy.unless(header.shape.size() == 2, "it has one dimension");
+        NeedsCopy.unless(header.size > 0, "it is empty");
         return new StoredMatrix.DenseArray(
-                shape.getFirst(), shape.getLast(), array.header.fortranOrder, new NumericArray(input, array));
+                header.shape.getFirst(), header.shape.getLast(), header.fortranOrder, values);
     }
 
     /** The JDK does not tell where an entry lies, so this follows the local headers from the start of the file. */
-    private Placed member(Archive archive, String name) throws IOException {
+    private NumericArray member(NpzFile npz, String name, NpyArray header) throws IOException {
+        ZipEntry wanted = npz.entry(name);
+        NeedsCopy.unless(wanted.getMethod() == ZipEntry.STORED, "it is compressed");
+        ByteBuffer local = ByteBuffer.allocate(LOCAL_HEADER_BYTES).order(ByteOrder.LITTLE_ENDIAN);
         long position = 0;
-        for (ZipEntry entry : archive.entries()) {
-            ByteBuffer local = ByteBuffer.allocate(LOCAL_HEADER_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+        for (ZipEntry entry : npz.zip.stream().toList()) {
+            NeedsCopy.unless(position <= channel.size() - LOCAL_HEADER_BYTES, UNUSUAL);
             FileRange.read(channel, position, MemorySegment.ofBuffer(local));
-            require(local.getInt(0) == LOCAL_HEADER_MAGIC && local.getInt(14) == (int) entry.getCrc());
+            NeedsCopy.unless(
+                    local.getInt(0) == LOCAL_HEADER_MAGIC && local.getInt(14) == (int) entry.getCrc(), UNUSUAL);
             position += LOCAL_HEADER_BYTES + local.getChar(26) + local.getChar(28);
-            if (entry.getName().equals(name + ".npy")) {
-                require(entry.getMethod() == ZipEntry.STORED);
-                entries.add(new StoredEntry(name, position, entry.getSize(), (int) entry.getCrc()));
-                return placed(name, archive.open(name), position, entry.getSize());
+            if (entry.getName().equals(wanted.getName())) {
+                // Of entries with one name, the JDK may have given another.
+                NeedsCopy.unless(entry.getMethod() == ZipEntry.STORED && entry.getCrc() == wanted.getCrc(), UNUSUAL);
+                break;
             }
             position += entry.getCompressedSize();
         }
-        throw new NoSuchFileException(name);
+        entries.add(new StoredEntry(name, position, wanted.getSize(), (int) wanted.getCrc()));
+        return placed(name, header, position, wanted.getSize());
     }
 
-    private Placed placed(String name, NpyArray header, long position, long bytes) throws IOException {
-        require(header.type.isReal()
-                && !header.shape.isEmpty()
-                && header.headerBytes() + header.size * header.type.bytes() == bytes);
-        return new Placed(name, header, channel, position + header.headerBytes());
-    }
-
-    private static void require(boolean usual) throws IOException {
-        if (!usual) {
-            throw new IOException("it cannot be read in place");
-        }
+    private NumericArray placed(String name, NpyArray header, long position, long bytes) {
+        NeedsCopy.unless(
+                !header.shape.isEmpty() && header.headerBytes() + header.size * header.type.bytes() == bytes,
+                "an array does not have the size that its header states");
+        return new NumericArray(input, new Placed(name, header, channel, position + header.headerBytes()));
     }
 
     @Override
     public StoredMatrix matrix() {
-        return Objects.requireNonNull(matrix);
+        return matrix;
     }
 
     @Override

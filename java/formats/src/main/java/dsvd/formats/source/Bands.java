@@ -60,8 +60,13 @@ final class Bands implements AutoCloseable {
         return bands.size();
     }
 
-    List<TileShape> tiles(int band) {
-        return bands.get(band);
+    /** The first row of a band. */
+    long top(int band) {
+        return bands.get(band).getFirst().firstRow();
+    }
+
+    long end(int band) {
+        return bands.get(band).getLast().endRow();
     }
 
     long bytes() {

@@ -1,5 +1,6 @@
 package dsvd.formats.source;
 
+import dsvd.formats.array.NeedsCopy;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.kernels.GuardedMap;
@@ -23,11 +24,7 @@ record DenseTiles(
         List<List<TileShape>> shards,
         ReaderPool values,
         @Nullable Verbatim verbatim) implements TileReader {
-    /** How often an element may be decoded in one pass before a copy is the better way. */
-    private static final int MOST_DECODINGS = 4;
-
-    /** Null where the array's chunks lie so that bands would decode them again and again. */
-    static @Nullable TileReader of(
+    static TileReader of(
             Path file, StoredMatrix.DenseArray matrix, MatrixShape shape, boolean across, Precision read, int threads) {
         NumericArray array = matrix.values();
         List<List<TileShape>> shards = Tiling.dense(shape);
@@ -47,16 +44,15 @@ record DenseTiles(
                             : null);
         }
         long lines = matrix.byColumn() ? matrix.cols() : matrix.rows();
-        if (array.size() / array.lineSize() != lines) {
-            return null;
-        }
+        NeedsCopy.unless(array.size() / array.lineSize() == lines, "its columns are spread over several dimensions");
         // The rows of the tall form that one chunk reaches over.
         long chunkRows = across ? array.chunkSize() / array.chunkLines() : array.chunkLines();
         long wanted = Math.max(MOST_DECODINGS * chunkRows * rowBytes, across ? Bands.bytesFor(lines) : 0);
         Bands bands = new Bands(shards, read, wanted);
-        return bands.count() <= MOST_DECODINGS || chunkRows * bands.count() <= MOST_DECODINGS * shape.longSide()
-                ? new Banded(shards, bands, array, across, read)
-                : null;
+        NeedsCopy.unless(
+                bands.count() <= MOST_DECODINGS || chunkRows * bands.count() <= MOST_DECODINGS * shape.longSide(),
+                MANY_DECODINGS);
+        return new Banded(shards, bands, array, across, read);
     }
 
     @Override
@@ -126,27 +122,23 @@ record DenseTiles(
                     (memory, band) -> copy(memory, band, tile));
         }
 
-        private long top(int band) {
-            return bands.tiles(band).getFirst().firstRow();
-        }
-
         private long rows(int band) {
-            return bands.tiles(band).getLast().endRow() - top(band);
+            return bands.end(band) - bands.top(band);
         }
 
         private void load(MemorySegment memory, int band, Selection selection) {
             NumericArray.Reader reader = array.reader(NumericArray.Target.of(precision));
             if (across) {
                 reader.only(selection.turned(array.lineSize()))
-                        .readBlock(0, array.size() / array.lineSize(), top(band), rows(band), memory);
+                        .readBlock(0, array.size() / array.lineSize(), bands.top(band), rows(band), memory);
             } else {
-                reader.only(selection).readBlock(top(band), rows(band), 0, array.lineSize(), memory);
+                reader.only(selection).readBlock(bands.top(band), rows(band), 0, array.lineSize(), memory);
             }
         }
 
         private void copy(MemorySegment memory, int band, Tile tile) {
             TileShape shape = tile.shape();
-            long skipped = (shape.firstRow() - top(band)) * precision.bytes();
+            long skipped = (shape.firstRow() - bands.top(band)) * precision.bytes();
             if (!across) {
                 MemorySegment.copy(
                         memory,

@@ -9,6 +9,7 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
 import dsvd.formats.array.MatrixView;
+import dsvd.formats.array.NeedsCopy;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.formats.numpy.ElementType;
 import dsvd.formats.partition.Partition;
@@ -89,8 +90,9 @@ final class FileSource extends ArraySource {
         return (memory - Host.RUNTIME_BYTES) / 2;
     }
 
-    /** Null where a copy is the better way, or the only one. The source closes the file. */
-    static @Nullable MatrixSource of(Reading reading, MatrixFile file, Supplier<Path> scratch) {
+    /** Throws {@link NeedsCopy} where that is the better way, or the only one. The source closes the file. */
+    static MatrixSource of(Reading reading, MatrixFile file, Supplier<Path> scratch) {
+        NeedsCopy.unless(file.suitsPasses(), "with these --rows its chunks would be decoded many times in a pass");
         StoredMatrix matrix = file.matrix();
         ReadOptions options = reading.options();
         ElementType type = matrix.values().type();
@@ -105,7 +107,7 @@ final class FileSource extends ArraySource {
         TileReader tiles;
         if (matrix instanceof StoredMatrix.SparseArrays sparse) {
             tiles = sparse.byRow() == reading.turns(shape)
-                    ? TurnedTiles.of(reading.input(), sparse, shape, read, room)
+                    ? new TurnedTiles(reading.input(), sparse, shape, read, room)
                     : SparseTiles.of(reading.input(), sparse, shape, read, options.threads());
         } else {
             StoredMatrix.DenseArray dense = (StoredMatrix.DenseArray) matrix;
@@ -118,9 +120,10 @@ final class FileSource extends ArraySource {
                     options.threads());
         }
         // A budget that is hopeless either way is refused by the plan, before any value is read.
-        return tiles == null || (tiles.bytes() > room && options.memory() >= Partition.LEAST_MEMORY)
-                ? null
-                : new FileSource(reading, file, shape, tiles, read, scratch);
+        NeedsCopy.unless(
+                tiles.bytes() <= room || options.memory() < Partition.LEAST_MEMORY,
+                "that would take too much of --memory");
+        return new FileSource(reading, file, shape, tiles, read, scratch);
     }
 
     @Override

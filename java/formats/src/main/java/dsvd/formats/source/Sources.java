@@ -8,6 +8,7 @@ import dsvd.formats.ReadOptions;
 import dsvd.formats.Reading;
 import dsvd.formats.array.MatrixFile;
 import dsvd.formats.array.MatrixView;
+import dsvd.formats.array.NeedsCopy;
 import dsvd.formats.array.TreeReader;
 import dsvd.formats.numpy.NumpyFile;
 import dsvd.formats.partition.Partition;
@@ -136,6 +137,7 @@ public final class Sources {
                 return inPlace;
             }
             inPlace.close();
+            noteCopy(new Input(input), "another rank has too little memory for that", progress);
         }
         if (ranks != null) {
             return Shards.open(ranks.onRoot.apply(() -> {
@@ -167,6 +169,7 @@ public final class Sources {
         };
     }
 
+    /** Null for input that has to be copied. If it is a file of arrays, a note says why. */
     static @Nullable MatrixSource inPlace(Reading reading, Supplier<Path> scratch) {
         Input input = reading.input();
         Format format = Detection.of(input, reading.options());
@@ -175,23 +178,34 @@ public final class Sources {
         }
         MatrixFile file =
                 Failure.onFile(input.path(), () -> arrays(reading, format)).orElse(null);
+        if (file == null) {
+            return null;
+        }
         MatrixSource source = null;
         try {
-            source = file == null || !file.suitsPasses() ? null : FileSource.of(reading, file, scratch);
+            source = FileSource.of(reading, file, scratch);
+            reading.describe(format.toString(), source.shape(), "read in place");
+        } catch (NeedsCopy e) {
+            noteCopy(input, e.getMessage(), reading.progress());
         } finally {
-            if (file != null && source == null) {
+            if (source == null) {
                 file.close();
             }
-        }
-        if (source != null) {
-            reading.describe(format.toString(), source.shape(), "read in place");
         }
         return source;
     }
 
+    private static void noteCopy(Input input, @Nullable String reason, Progress progress) {
+        progress.note(input + " is copied and not read where it lies: " + reason);
+    }
+
     private static Optional<MatrixFile> arrays(Reading reading, Format format) throws IOException {
         if (format == Format.NPY || format == Format.NPZ) {
-            return NumpyFile.open(reading.input(), format, reading.options());
+            try {
+                return Optional.of(new NumpyFile(reading.input(), format, reading.options()));
+            } catch (NeedsCopy e) {
+                noteCopy(reading.input(), e.getMessage(), reading.progress());
+            }
         }
         return format.reader() instanceof TreeReader tree
                 ? Optional.of(new MatrixView(reading.input(), tree.opener(), reading.options(), reading.progress()))

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dsvd.formats.CompressedLines;
 import dsvd.formats.Input;
+import dsvd.formats.array.NeedsCopy;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.matrix.Selection;
@@ -19,7 +20,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.LongSupplier;
-import org.jspecify.annotations.Nullable;
+import java.util.function.LongUnaryOperator;
 
 /** The tiles of compressed lines that are the rows of the tall form. A tile is one range of each array. */
 record SparseTiles(
@@ -27,24 +28,27 @@ record SparseTiles(
         implements TileReader {
     private static final int WINDOW = 1 << 13;
 
-    /** Null if some line has more entries than places, which only repeats can give. */
-    static @Nullable TileReader of(
+    static TileReader of(
             Input input, StoredMatrix.SparseArrays matrix, MatrixShape shape, Precision read, int threads) {
         LongSupplier starts = starts(input, matrix);
+        return new SparseTiles(
+                cut(matrix, shape, _ -> starts.getAsLong()),
+                new ReaderPool(matrix.pointers(), NumericArray.Target.INT64, threads),
+                new ReaderPool(matrix.indices(), NumericArray.Target.INT32, threads),
+                new ReaderPool(matrix.values(), NumericArray.Target.of(read), threads),
+                matrix.values().chunkSize() == 1);
+    }
+
+    /** The tiles of each shard. They have no room for a line with more entries than places, which only repeats can give. */
+    static List<List<TileShape>> cut(StoredMatrix.SparseArrays matrix, MatrixShape shape, LongUnaryOperator rowStart) {
         long entries = matrix.values().size();
-        List<List<TileShape>> shards = Tiling.sparse(shape, entries, _ -> starts.getAsLong());
-        return shards.stream()
-                                .flatMap(List::stream)
-                                .mapToLong(TileShape::entries)
-                                .sum()
-                        != entries
-                ? null
-                : new SparseTiles(
-                        shards,
-                        new ReaderPool(matrix.pointers(), NumericArray.Target.INT64, threads),
-                        new ReaderPool(matrix.indices(), NumericArray.Target.INT32, threads),
-                        new ReaderPool(matrix.values(), NumericArray.Target.of(read), threads),
-                        matrix.values().chunkSize() == 1);
+        List<List<TileShape>> shards = Tiling.sparse(shape, entries, rowStart);
+        long held = shards.stream()
+                .flatMap(List::stream)
+                .mapToLong(TileShape::entries)
+                .sum();
+        NeedsCopy.unless(held == entries, "repeats give a row or column more entries than it has places");
+        return shards;
     }
 
     /** The pointers in order, each checked. */

@@ -1,5 +1,6 @@
 package dsvd.formats.source;
 
+import dsvd.formats.array.NeedsCopy;
 import dsvd.kernels.GuardedMap;
 import dsvd.matrix.Selection;
 import dsvd.matrix.tile.Tile;
@@ -9,6 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Brings the values of a file into tiles, unchecked. Many threads may call it at once. */
 interface TileReader extends AutoCloseable {
+    /** How often an element may be decoded in one pass before a copy is the better way. */
+    int MOST_DECODINGS = 4;
+
+    /** The reason for {@link NeedsCopy} past that. */
+    String MANY_DECODINGS = "its chunks lie so that they would be decoded many times in a pass";
+
     /** The tiles of each shard that {@code partition} would make. */
     List<List<TileShape>> shards();
 

@@ -3,6 +3,7 @@ package dsvd.formats.source;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.formats.Input;
+import dsvd.formats.array.NeedsCopy;
 import dsvd.formats.array.NumericArray;
 import dsvd.formats.array.StoredMatrix;
 import dsvd.matrix.Selection;
@@ -10,7 +11,6 @@ import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
-import dsvd.matrix.tile.Tiling;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -19,7 +19,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The tiles of compressed lines that are the columns of the tall form, as those of a tall CSC matrix are. A band of rows
@@ -34,8 +33,6 @@ final class TurnedTiles implements TileReader {
     /** Past this the pieces are so many and so short that a copy is the better way. */
     private static final long MOST_PIECES = 1 << 22;
 
-    private static final int MOST_DECODINGS = 4;
-
     private final StoredMatrix.SparseArrays matrix;
     private final Precision precision;
     private final List<List<TileShape>> shards;
@@ -47,18 +44,25 @@ final class TurnedTiles implements TileReader {
     /** For each band, and after the last: the first entry of each line that lies in it. */
     private final long[][] pieces;
 
-    private TurnedTiles(
-            StoredMatrix.SparseArrays matrix,
-            Precision precision,
-            List<List<TileShape>> shards,
-            Bands bands,
-            long[] rowStarts,
-            long[] lineStarts) {
+    TurnedTiles(Input input, StoredMatrix.SparseArrays matrix, MatrixShape shape, Precision precision, long memory) {
+        NeedsCopy.unless(
+                Long.BYTES * (shape.longSide() + shape.shortSide()) <= Math.min(memory, Integer.MAX_VALUE),
+                "the tables for reading across its lines would be too large");
         this.matrix = matrix;
         this.precision = precision;
-        this.shards = shards;
-        this.bands = bands;
-        this.rowStarts = rowStarts;
+        long[] lineStarts = LongStream.generate(SparseTiles.starts(input, matrix))
+                .limit(shape.shortSide() + 1L)
+                .toArray();
+        this.rowStarts = countRows(matrix, lineStarts, (int) shape.longSide());
+        this.shards = SparseTiles.cut(matrix, shape, row -> rowStarts[(int) row]);
+        this.bands = new Bands(shards, precision, Bands.bytesFor(shape.shortSide()));
+        if (bands.count() > MOST_DECODINGS) {
+            NeedsCopy.unless(
+                    Math.max(matrix.values().chunkSize(), matrix.indices().chunkSize()) <= 1, MANY_DECODINGS);
+            NeedsCopy.unless(
+                    (long) bands.count() * shape.shortSide() <= MOST_PIECES,
+                    "a pass would take millions of short reads");
+        }
         this.pieces = new long[bands.count() + 1][lineStarts.length - 1];
         Window indices = new Window(matrix.indices(), NumericArray.Target.INT32);
         for (int line = 0; line + 1 < lineStarts.length; line++) {
@@ -73,50 +77,22 @@ final class TurnedTiles implements TileReader {
         }
     }
 
-    /** Null if the indices of a line are out of order or out of range, or the tables would not fit in {@code memory}. */
-    static @Nullable TileReader of(
-            Input input, StoredMatrix.SparseArrays matrix, MatrixShape shape, Precision read, long memory) {
-        if (Long.BYTES * (shape.longSide() + shape.shortSide()) > Math.min(memory, Integer.MAX_VALUE)) {
-            return null;
-        }
-        long[] lineStarts = LongStream.generate(SparseTiles.starts(input, matrix))
-                .limit(shape.shortSide() + 1L)
-                .toArray();
-        long[] rowStarts = new long[(int) shape.longSide() + 1];
-        if (!countRows(matrix, lineStarts, rowStarts)) {
-            return null;
-        }
-        long entries = matrix.values().size();
-        List<List<TileShape>> shards = Tiling.sparse(shape, entries, row -> rowStarts[(int) row]);
-        Bands bands = new Bands(shards, read, Bands.bytesFor(shape.shortSide()));
-        boolean decoded = Math.max(matrix.values().chunkSize(), matrix.indices().chunkSize()) > 1;
-        boolean slow =
-                bands.count() > MOST_DECODINGS && (decoded || (long) bands.count() * shape.shortSide() > MOST_PIECES);
-        return slow
-                        || shards.stream()
-                                        .flatMap(List::stream)
-                                        .mapToLong(TileShape::entries)
-                                        .sum()
-                                != entries
-                ? null
-                : new TurnedTiles(matrix, read, shards, bands, rowStarts, lineStarts);
-    }
-
-    private static boolean countRows(StoredMatrix.SparseArrays matrix, long[] lineStarts, long[] rowStarts) {
+    private static long[] countRows(StoredMatrix.SparseArrays matrix, long[] lineStarts, int rows) {
+        long[] rowStarts = new long[rows + 1];
         Window indices = new Window(matrix.indices(), NumericArray.Target.INT32);
         for (int line = 0; line + 1 < lineStarts.length; line++) {
             int last = 0;
             for (long entry = lineStarts[line]; entry < lineStarts[line + 1]; entry += indices.count) {
                 last = countLoop(indices.ints(entry, lineStarts[line + 1]), indices.count, last, rowStarts);
-                if (last < 0) {
-                    return false;
-                }
+                NeedsCopy.unless(
+                        last >= 0,
+                        "it has to be read across its lines, whose indices are out of order or out of range");
             }
         }
         for (int row = 1; row < rowStarts.length; row++) {
             rowStarts[row] += rowStarts[row - 1];
         }
-        return true;
+        return rowStarts;
     }
 
     /** Returns the last row, or −1 if one is under the row before it or out of range. */
@@ -173,11 +149,11 @@ final class TurnedTiles implements TileReader {
     }
 
     private int top(int band) {
-        return (int) bands.tiles(band).getFirst().firstRow();
+        return (int) bands.top(band);
     }
 
     private int end(int band) {
-        return (int) bands.tiles(band).getLast().endRow();
+        return (int) bands.end(band);
     }
 
     /** A band holds the column of each entry, and then the values. */

@@ -9,14 +9,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
-import java.util.zip.CRC32;
-import java.util.zip.CheckedInputStream;
-import java.util.zip.ZipException;
 import org.apache.commons.compress.archivers.zip.ZipArchiveEntry;
 import org.apache.commons.compress.archivers.zip.ZipFile;
 import org.apache.commons.compress.archivers.zip.ZipMethod;
 
-/** The files in a zip archive. The JDK cannot read Deflate64, with which Windows packs large files. */
+/**
+ * The files in a zip archive that a user has packed. The JDK cannot read Deflate64, with which Windows packs large files. The archives of
+ * NumPy and Zarr do use the JDK: this library loads 600 classes more, and holds an object for each entry.
+ */
 public final class ZipArchive implements Closeable {
     private static final int MOST_LISTED = 6;
 
@@ -98,15 +98,13 @@ public final class ZipArchive implements Closeable {
         if (!zip.canReadEntryData(entry) || entry.getMethod() > ZipMethod.BZIP2.getCode()) {
             throw Failure.badInput(file + ": the archive is encrypted, or packed in a rare way. Unpack it first.");
         }
-        return new CheckedInputStream(zip.getInputStream(entry), new CRC32()) {
+        return new CheckedEntry(zip.getInputStream(entry), entry, Text.quoted(entry.getName())) {
             @Override
             public int read(byte[] to, int offset, int length) {
                 int count;
                 try {
                     count = super.read(to, offset, length);
-                    if (count < 0 && getChecksum().getValue() != entry.getCrc()) {
-                        throw new ZipException(Text.quoted(entry.getName()) + " does not match its checksum");
-                    }
+
                 } catch (IOException | RuntimeException e) {
                     throw Compression.damaged(file, e);
                 }

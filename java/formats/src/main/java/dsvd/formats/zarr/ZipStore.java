@@ -1,6 +1,7 @@
 package dsvd.formats.zarr;
 
 import dsvd.formats.codec.ChunkBytes;
+import dsvd.formats.text.CheckedEntry;
 import dsvd.formats.text.Text;
 import dsvd.matrix.file.Remote;
 import java.io.EOFException;
@@ -10,9 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
-import java.util.zip.CRC32;
 import java.util.zip.ZipEntry;
-import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
 import org.jspecify.annotations.Nullable;
 
@@ -58,16 +57,16 @@ final class ZipStore implements ZarrStore {
     @Override
     public void read(String key, long offset, long bytes, ChunkBytes to) throws IOException {
         ZipEntry entry = zip.getEntry(nameOf(key));
-        try (InputStream in = zip.getInputStream(entry)) {
+        String title = Text.quoted(entry.getName());
+        InputStream content = zip.getInputStream(entry);
+        try (InputStream in = bytes == entry.getSize() ? new CheckedEntry(content, entry, title) : content) {
             in.skipNBytes(offset);
             if (in.readNBytes(to.resize(bytes), 0, to.length()) < bytes) {
-                throw new EOFException(Text.quoted(entry.getName()) + " is cut short");
+                throw new EOFException(title + " is cut short");
             }
-        }
-        CRC32 sum = new CRC32();
-        sum.update(to.array(), 0, to.length());
-        if (bytes == entry.getSize() && sum.getValue() != entry.getCrc()) {
-            throw new ZipException(Text.quoted(entry.getName()) + " does not match its checksum");
+            if (in instanceof CheckedEntry whole) {
+                whole.verify();
+            }
         }
     }
 

@@ -221,6 +221,43 @@ class FileSourceTest {
         }
     }
 
+    private static List<String> reasonsForCopy(Trial trial, byte[] content) {
+        trial.notes.clear();
+        Path file = trial.file("a", content);
+        open(trial, file).close();
+        String start = file + " is copied and not read where it lies: ";
+        return trial.notes.stream()
+                .filter(note -> note.startsWith(start))
+                .map(note -> note.substring(start.length()))
+                .toList();
+    }
+
+    @Example
+    void oneNoteSaysWhyAnArrayIsCopied() throws IOException {
+        double[] pointers = {0, 2, 3};
+        double[] values = {1, 2, 3};
+        try (Trial trial = new Trial()) {
+            assertThat(reasonsForCopy(trial, npz("csc", "<f8", 3, 2, pointers, new double[] {0, 1, 2}, values)))
+                    .isEmpty();
+            assertThat(reasonsForCopy(trial, "1,2\n3,4\n".getBytes(US_ASCII))).isEmpty();
+            assertThat(reasonsForCopy(trial, npz("csc", "<f8", 3, 2, pointers, new double[] {1, 0, 2}, values)))
+                    .singleElement()
+                    .asString()
+                    .contains("out of order");
+            assertThat(reasonsForCopy(trial, npz("csr", "<f8", 2, 1, pointers, new double[3], values)))
+                    .singleElement()
+                    .asString()
+                    .contains("repeats");
+            assertThat(reasonsForCopy(trial, npy("<f8", false, "3,", values))).containsExactly("it has one dimension");
+            ByteArrayOutputStream packed = new ByteArrayOutputStream();
+            try (ZipOutputStream zip = new ZipOutputStream(packed)) {
+                zip.putNextEntry(new ZipEntry("a.npy"));
+                zip.write(npy("<f8", false, "3, 1", values));
+            }
+            assertThat(reasonsForCopy(trial, packed.toByteArray())).containsExactly("it is compressed");
+        }
+    }
+
     @Property
     void aFileThatChangesIsAnError(@ForAll boolean keepsItsTime) throws IOException {
         try (Trial trial = new Trial()) {
