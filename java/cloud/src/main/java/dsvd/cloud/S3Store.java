@@ -24,11 +24,13 @@ import software.amazon.awssdk.core.ResponseInputStream;
 import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.CompleteMultipartUploadResponse;
 import software.amazon.awssdk.services.s3.model.CompletedPart;
 import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.HeadObjectResponse;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
+import software.amazon.awssdk.services.s3.model.PutObjectResponse;
 
 /** A bucket of S3, or of a store with its interface. */
 record S3Store(String bucket) implements ObjectStore {
@@ -84,7 +86,7 @@ record S3Store(String bucket) implements ObjectStore {
         ListObjectsV2Request.Builder ask =
                 ListObjectsV2Request.builder().bucket(bucket).prefix(prefix).delimiter(deep ? null : "/");
         while (true) {
-            ListObjectsV2Response page = Attempts.of(() -> call(s3 -> s3.listObjectsV2(ask.build())));
+            ListObjectsV2Response page = retried(s3 -> s3.listObjectsV2(ask.build()));
             // Consoles make an empty object for each folder.
             page.contents().stream()
                     .filter(object -> !object.key().endsWith("/"))
@@ -102,24 +104,18 @@ record S3Store(String bucket) implements ObjectStore {
     public Stored put(String key, Path file) throws IOException {
         long bytes = Files.size(file);
         if (bytes <= LEAST_PART_BYTES) {
-            return stored(
-                    bytes,
-                    Attempts.of(() -> call(
-                                    s3 -> s3.putObject(ask -> ask.bucket(bucket).key(key), RequestBody.fromFile(file))))
-                            .eTag());
+            PutObjectResponse done =
+                    retried(s3 -> s3.putObject(ask -> ask.bucket(bucket).key(key), RequestBody.fromFile(file)));
+            return stored(bytes, done.eTag());
         }
-        String id = Attempts.of(() -> call(
-                        s3 -> s3.createMultipartUpload(ask -> ask.bucket(bucket).key(key))))
+        String id = retried(
+                        s3 -> s3.createMultipartUpload(ask -> ask.bucket(bucket).key(key)))
                 .uploadId();
         try {
             List<CompletedPart> parts = putParts(key, id, file, bytes);
-            return stored(
-                    bytes,
-                    Attempts.of(() -> call(s3 -> s3.completeMultipartUpload(ask -> ask.bucket(bucket)
-                                    .key(key)
-                                    .uploadId(id)
-                                    .multipartUpload(upload -> upload.parts(parts)))))
-                            .eTag());
+            CompleteMultipartUploadResponse done = retried(s3 -> s3.completeMultipartUpload(
+                    ask -> ask.bucket(bucket).key(key).uploadId(id).multipartUpload(upload -> upload.parts(parts))));
+            return stored(bytes, done.eTag());
         } catch (IOException | RuntimeException e) {
             // Parts that belong to no object are paid for until they are removed.
             try {
@@ -144,12 +140,12 @@ record S3Store(String bucket) implements ObjectStore {
                         "application/octet-stream");
                 int number = (int) part + 1;
                 try {
-                    String tag = Attempts.of(() -> call(s3 -> s3.uploadPart(
+                    String tag = retried(s3 -> s3.uploadPart(
                                     ask -> ask.bucket(bucket)
                                             .key(key)
                                             .uploadId(id)
                                             .partNumber(number),
-                                    body)))
+                                    body))
                             .eTag();
                     parts[(int) part] =
                             CompletedPart.builder().partNumber(number).eTag(tag).build();
@@ -194,6 +190,10 @@ record S3Store(String bucket) implements ObjectStore {
 
     private static Stored stored(long bytes, @Nullable String tag) {
         return new Stored(bytes, Objects.requireNonNullElse(tag, "").replace("\"", ""), true);
+    }
+
+    private static <T> T retried(Function<S3Client, T> request) throws IOException {
+        return Attempts.of(() -> call(request));
     }
 
     /** Of the server's own words only the code is kept: its messages may repeat a key or a signature. */

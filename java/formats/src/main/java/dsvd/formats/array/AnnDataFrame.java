@@ -10,22 +10,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code obs} or {@code var} of AnnData: a group of columns, or before version 0.7 one array of records with the index first. */
-public final class AnnDataFrame {
+public record AnnDataFrame(TreeNode root, TreeNode node, LongConsumer memory) {
     /** The column in which scanpy keeps Cell Ranger's types of features. */
     public static final String FEATURE_TYPES = "feature_types";
 
     /** A column with more cannot be a mask, and they are not read to see. */
     private static final int MOST_CATEGORIES = 8;
-
-    private final TreeNode root;
-    private final TreeNode node;
-    private final LongConsumer memory;
-
-    AnnDataFrame(TreeNode root, TreeNode node, LongConsumer memory) {
-        this.root = root;
-        this.node = node;
-        this.memory = memory;
-    }
 
     TextColumn index() throws IOException {
         return node instanceof StoredArray ? TextColumn.of(node, memory) : column(node.text("_index"));
@@ -56,18 +46,20 @@ public final class AnnDataFrame {
 
     /** Whether it has categories, text or booleans, whatever they look like. */
     boolean isCategorical(String name) {
-        return categories(name) != null
-                || Stream.of(name, name + "/values")
-                        .anyMatch(path -> node.at(path) instanceof StoredArray list
-                                && "SUOb".indexOf(list.type().kind()) >= 0);
+        return categories(name) != null || holds(name, "SUOb");
+    }
+
+    /** Whether the column, or the values of a nullable one, are of one of these kinds of NumPy. */
+    private boolean holds(String name, String kinds) {
+        return Stream.of(name, name + "/values")
+                .anyMatch(path -> node.at(path) instanceof StoredArray list
+                        && kinds.indexOf(list.type().kind()) >= 0);
     }
 
     /** Whether a column holds only true and false, in whatever type. One that cannot be read does not. */
     boolean isMask(String name) {
         try {
-            if (Stream.of(name, name + "/values")
-                    .anyMatch(path -> node.at(path) instanceof StoredArray list
-                            && list.type().kind() == 'b')) {
+            if (holds(name, "b")) {
                 return true;
             }
             TreeNode categories = categories(name);

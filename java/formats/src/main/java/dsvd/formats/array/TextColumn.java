@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** An array of one dimension, or one of AnnData's categorical or nullable columns, as text. A missing value is empty. */
@@ -42,14 +41,24 @@ public final class TextColumn {
         this.slices = slices;
     }
 
+    @FunctionalInterface
+    private interface Item {
+        String text(long index) throws IOException;
+    }
+
+    private static TextColumn computed(long size, Item item) {
+        return new TextColumn(size, SLICE, (first, count) -> {
+            List<String> texts = new ArrayList<>(count);
+            for (long index = first; index < first + count; index++) {
+                texts.add(item.text(index));
+            }
+            return texts;
+        });
+    }
+
     /** The numbers from 0. */
     static TextColumn positions(long size) {
-        return new TextColumn(
-                size,
-                SLICE,
-                (first, count) -> LongStream.range(first, first + count)
-                        .mapToObj(Long::toString)
-                        .toList());
+        return computed(size, Long::toString);
     }
 
     /** A column of an AnnData frame; {@code memory} is told the bytes that are about to be held. */
@@ -104,13 +113,7 @@ public final class TextColumn {
     }
 
     private TextColumn mapped(Mapping mapping) {
-        return new TextColumn(size, SLICE, (from, count) -> {
-            List<String> texts = new ArrayList<>(count);
-            for (long index = from; index < from + count; index++) {
-                texts.add(mapping.apply(index, get(index)));
-            }
-            return texts;
-        });
+        return computed(size, index -> mapping.apply(index, get(index)));
     }
 
     private static TextColumn ofArray(StoredArray array, LongConsumer memory) throws IOException {
@@ -147,13 +150,7 @@ public final class TextColumn {
 
     /** So many texts, each from the place in these that {@code index} gives. */
     TextColumn picked(long count, LongUnaryOperator index) {
-        return new TextColumn(count, SLICE, (from, some) -> {
-            List<String> texts = new ArrayList<>(some);
-            while (texts.size() < some) {
-                texts.add(get(index.applyAsLong(from + texts.size())));
-            }
-            return texts;
-        });
+        return computed(count, line -> get(index.applyAsLong(line)));
     }
 
     /** An item is so many elements of the array. */

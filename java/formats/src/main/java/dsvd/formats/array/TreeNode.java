@@ -10,8 +10,9 @@ public interface TreeNode {
     String path();
 
     /** An attribute as a {@code String} or a {@code double[]}, or null if there is none of those types. */
-    @Nullable
-    Object attribute(String name);
+    default @Nullable Object attribute(String name) {
+        return null;
+    }
 
     /** Whether an attribute's numbers are of a floating-point type, whole or not. */
     default boolean isFloatingPoint(String attribute) {

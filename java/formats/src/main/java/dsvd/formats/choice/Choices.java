@@ -33,20 +33,17 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
 
     /** Empty unless the matrix has an annotation or a label of this name. */
     public Optional<BitSet> ofColumn(Side side, String by) {
-        String flag = "--keep-" + side + " " + by;
-        LabelColumn column = LabelColumn.named(source, side, by);
-        if (column != null) {
+        return Optional.ofNullable(LabelColumn.named(source, side, by)).map(column -> {
             BitSet mask = new BitSet();
             column.forEach((text, index) -> {
                 if (!Truth.isWord(text)) {
-                    throw Failure.badInput(flag + ": its value " + (index + 1) + " is " + Text.quoted(text)
-                            + ", and neither true nor false.");
+                    throw Failure.badInput("--keep-" + side + " " + by + ": its value " + (index + 1) + " is "
+                            + Text.quoted(text) + ", and neither true nor false.");
                 }
                 mask.set(index, Truth.isTrue(text));
             });
-            return Optional.of(mask);
-        }
-        return Optional.empty();
+            return mask;
+        });
     }
 
     private BitSet ofFile(Side side, String by) {
@@ -110,7 +107,7 @@ public record Choices(MatrixSource source, SourcePasses.Setting setting) {
         BitSet mask = new BitSet();
         try {
             Predicate<String> matches = Pattern.compile(regex.toString()).asMatchPredicate();
-            new LabelColumn(source.labelFolder(), labels, Side.COLUMNS.length(source))
+            new LabelColumn(source, Side.COLUMNS, labels)
                     .forEachLabel(
                             (label, index) -> mask.set(index, label.stream().anyMatch(matches)));
         } catch (PatternSyntaxException _) {

@@ -266,8 +266,7 @@ public final class Covariates {
         return labels == null
                 ? Optional.empty()
                 : IntStream.range(0, labels.names().size())
-                        .mapToObj(at -> new LabelColumn(source.labelFolder(), labels, Side.ROWS.length(source))
-                                .only(List.of(at)))
+                        .mapToObj(at -> new LabelColumn(source, Side.ROWS, labels).only(at))
                         .filter(dates -> Calendar.isDate(dates.first()))
                         .findFirst()
                         .map(dates ->

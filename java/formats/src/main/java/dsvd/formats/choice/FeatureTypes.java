@@ -10,7 +10,6 @@ import dsvd.matrix.prepare.Side;
 import dsvd.matrix.runtime.Failure;
 import java.util.BitSet;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -54,7 +53,7 @@ public record FeatureTypes(MatrixSource source) {
         Labels labels = side.labels(source);
         int part = labels == null ? -1 : LabelFiles.featureTypePart(labels.names());
         return labels != null && part >= 0
-                ? new LabelColumn(source.labelFolder(), labels, side.length(source)).only(List.of(part))
+                ? new LabelColumn(source, side, labels).only(part)
                 : LabelColumn.named(source, side, MatrixDescription.Annotations.FEATURE_TYPE);
     }
 }

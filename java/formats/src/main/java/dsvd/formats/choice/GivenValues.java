@@ -46,8 +46,7 @@ final class GivenValues {
             if (labels != null && given.format.reader() instanceof TreeReader && onlyCount(labels)) {
                 requireOrder(labels.labels(), wanted);
             } else if (labels != null && wanted != null) {
-                return byLabel(
-                        given, labels, new LabelColumn(matrix.labelFolder(), wanted, side.length(matrix)), needed);
+                return byLabel(given, labels, new LabelColumn(matrix, side, wanted), needed);
             } else if (labels != null) {
                 warnOfPosition("the " + side + " of the matrix have no labels");
             } else if (given.isLabelledTable()) {

@@ -19,16 +19,6 @@ import org.jspecify.annotations.Nullable;
  * unstructured grid go by latitude and longitude, not by their indices.
  */
 public final class GridCells {
-    /** The {@code count} labels of one grid, in a {@code folder}. {@code title} names it in a message. */
-    public record Grid(String title, Path folder, Labels labels, long count) {
-        void forEach(Consumer<List<String>> action) {
-            try (Labels.Reader reader = labels.open(folder)) {
-                for (long cell = 0; cell < count; cell++) {
-                    action.accept(reader.next());
-                }
-            }
-        }
-    }
 
     /** One part of the labels of a grid. */
     private record Part(int place, String name, Axis axis, Ticks ticks) {
@@ -57,10 +47,12 @@ public final class GridCells {
     /**
      * Null where the labels are to be compared as text: neither side is a field, or both are the same.
      *
+     * @param titles of the two grids, for messages
      * @param memory is told each further number of bytes that is held: 8 for a cell of {@code ours}, if it is curvilinear
      */
-    public static @Nullable GridCells of(Grid ours, Grid theirs, LongConsumer memory, Consumer<String> warnings) {
-        if (!(isField(ours.labels) || isField(theirs.labels)) || identical(ours, theirs)) {
+    static @Nullable GridCells of(
+            LabelColumn ours, LabelColumn theirs, List<String> titles, LongConsumer memory, Consumer<String> warnings) {
+        if (!(isField(ours.labels()) || isField(theirs.labels())) || identical(ours, theirs)) {
             return null;
         }
         GridCells cells = new GridCells(parts(ours, theirs, memory), parts(theirs, ours, memory));
@@ -68,10 +60,11 @@ public final class GridCells {
         cells.pair((a, b) -> a.name.equalsIgnoreCase(b.name));
         cells.pair((a, b) -> a.northward() && b.northward());
         cells.pair((a, b) -> a.eastward() && b.eastward());
-        cells.pairRest(ours, theirs, warnings);
+        cells.pairRest(titles, warnings);
         for (Pair pair : cells.pairs) {
             if (pair.ours.axis == Axis.INDEX || pair.theirs.axis == Axis.INDEX) {
-                warnings.accept(ours.title + " and " + theirs.title + " do not both give the latitude and longitude of"
+                warnings.accept(titles.getFirst() + " and " + titles.getLast()
+                        + " do not both give the latitude and longitude of"
                         + " each cell, so cells are matched by index. That is wrong unless the grids are the same.");
                 break;
             }
@@ -84,19 +77,24 @@ public final class GridCells {
         return labels != null && labels.axes() != null;
     }
 
-    private static boolean identical(Grid ours, Grid theirs) {
-        Path file = ours.folder.resolve(ours.labels.file());
-        return ours.labels.names().equals(theirs.labels.names())
-                && Failure.onFile(file, () -> Files.mismatch(file, theirs.folder.resolve(theirs.labels.file()))) < 0;
+    private static boolean identical(LabelColumn ours, LabelColumn theirs) {
+        Path file = ours.folder().resolve(ours.labels().file());
+        return ours.labels().names().equals(theirs.labels().names())
+                && Failure.onFile(
+                                file,
+                                () -> Files.mismatch(
+                                        file,
+                                        theirs.folder().resolve(theirs.labels().file())))
+                        < 0;
     }
 
-    private static List<Part> parts(Grid grid, Grid other, LongConsumer memory) {
-        List<String> names = grid.labels.names();
+    private static List<Part> parts(LabelColumn grid, LabelColumn other, LongConsumer memory) {
+        List<String> names = grid.labels().names();
         List<Part> parts = IntStream.range(0, names.size())
                 .mapToObj(place -> new Part(place, names.get(place), axis(grid, place, other), new Ticks(memory)))
                 .toList();
         boolean scattered = parts.stream().anyMatch(part -> part.axis == Axis.INDEX) && locates(parts);
-        grid.forEach(label -> parts.stream()
+        grid.forEachLabel((label, _) -> parts.stream()
                 .filter(part -> !scattered || !part.axis.isGeographic())
                 .forEach(part -> part.ticks.add(label.get(part.place))));
         parts.forEach(part -> part.ticks.finish());
@@ -104,14 +102,14 @@ public final class GridCells {
     }
 
     /** Tables, and results that do not state their axes, are taken at their names. */
-    private static Axis axis(Grid grid, int place, Grid other) {
-        if (grid.labels.axes() != null) {
-            return grid.labels.axes().get(place);
+    private static Axis axis(LabelColumn grid, int place, LabelColumn other) {
+        if (grid.labels().axes() != null) {
+            return grid.labels().axes().get(place);
         }
-        String name = grid.labels.names().get(place);
-        int namesake = other.labels.names().indexOf(name);
-        return namesake >= 0 && other.labels.axes() != null
-                ? other.labels.axes().get(namesake)
+        String name = grid.labels().names().get(place);
+        int namesake = other.labels().names().indexOf(name);
+        return namesake >= 0 && other.labels().axes() != null
+                ? other.labels().axes().get(namesake)
                 : Axis.named(name);
     }
 
@@ -120,7 +118,7 @@ public final class GridCells {
     }
 
     /** Indices count only where a side lacks the latitudes and longitudes that they stand for. */
-    private void pairPlaces(Grid ours, LongConsumer memory) {
+    private void pairPlaces(LabelColumn ours, LongConsumer memory) {
         boolean located = locates(ourRest) && locates(theirRest);
         boolean scattered = false;
         for (List<Part> parts : List.of(ourRest, theirRest)) {
@@ -131,8 +129,9 @@ public final class GridCells {
         pair((a, b) -> a.axis == Axis.LATITUDE && b.axis == Axis.LATITUDE);
         pair((a, b) -> a.axis == Axis.LONGITUDE && b.axis == Axis.LONGITUDE);
         if (located && scattered) {
-            Places held = new Places(ours.count, memory);
-            ours.forEach(label -> held.add(label.get(pairs.get(0).ours.place), label.get(pairs.get(1).ours.place)));
+            Places held = new Places(ours.count(), memory);
+            ours.forEachLabel(
+                    (label, _) -> held.add(label.get(pairs.get(0).ours.place), label.get(pairs.get(1).ours.place)));
             held.finish();
             places = held;
         }
@@ -152,7 +151,7 @@ public final class GridCells {
     }
 
     /** A dimension that one side has alone is left out, and so repeats that side's keys unless it has one value. */
-    private void pairRest(Grid ours, Grid theirs, Consumer<String> warnings) {
+    private void pairRest(List<String> titles, Consumer<String> warnings) {
         for (List<Part> rest : List.of(ourRest, theirRest)) {
             if (rest.stream().anyMatch(part -> part.axis == Axis.INDEX)) {
                 rest.removeIf(part -> part.axis.isGeographic());
@@ -162,8 +161,8 @@ public final class GridCells {
         if (ourRest.isEmpty() || theirRest.isEmpty()) {
             return;
         }
-        String both = ours.title + " has the dimensions " + names(ourRest) + " where " + theirs.title + " has "
-                + names(theirRest);
+        String both = titles.getFirst() + " has the dimensions " + names(ourRest) + " where " + titles.getLast()
+                + " has " + names(theirRest);
         if (ourRest.size() != theirRest.size()) {
             throw Failure.badInput(both + ". Give both the same dimensions; --rows says which are rows.");
         }

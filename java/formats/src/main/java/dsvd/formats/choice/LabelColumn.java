@@ -18,12 +18,16 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
         this(folder, labels, count, label -> label);
     }
 
+    /** The labels or annotations of a side of a matrix. */
+    LabelColumn(MatrixSource source, Side side, Labels labels) {
+        this(source.labelFolder(), labels, side.length(source));
+    }
+
     /** The annotation, or else the part of the labels, that has this name. */
     static @Nullable LabelColumn named(MatrixSource source, Side side, String name) {
         for (Labels labels : Arrays.asList(side.annotations(source), side.labels(source))) {
             if (labels != null && labels.names().contains(name)) {
-                return new LabelColumn(source.labelFolder(), labels, side.length(source))
-                        .only(List.of(labels.names().indexOf(name)));
+                return new LabelColumn(source, side, labels).only(labels.names().indexOf(name));
             }
         }
         return null;
@@ -33,11 +37,14 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
         return new LabelColumn(folder, labels, count, other);
     }
 
+    LabelColumn only(int part) {
+        return by(label -> List.of(label.get(part)));
+    }
+
     LabelColumn only(List<Integer> parts) {
-        return by(
-                parts.size() == 1
-                        ? label -> List.of(label.get(parts.getFirst()))
-                        : label -> parts.stream().map(label::get).toList());
+        return parts.size() == 1
+                ? only(parts.getFirst())
+                : by(label -> parts.stream().map(label::get).toList());
     }
 
     Labels.Reader open() {
@@ -67,8 +74,8 @@ public record LabelColumn(Path folder, Labels labels, long count, UnaryOperator<
 
     public void forEachLabel(ObjIntConsumer<List<String>> action) {
         try (Labels.Reader reader = open()) {
-            for (int index = 0; index < count; index++) {
-                action.accept(reader.next(), index);
+            for (long index = 0; index < count; index++) {
+                action.accept(reader.next(), (int) index);
             }
         }
     }

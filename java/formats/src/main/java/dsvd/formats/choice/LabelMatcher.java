@@ -5,7 +5,6 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.prepare.Chromosomes;
 import dsvd.matrix.runtime.Failure;
 import java.util.BitSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -60,11 +59,7 @@ public final class LabelMatcher implements AutoCloseable {
             List<String> titles,
             LongConsumer memory,
             Consumer<String> warnings) {
-        GridCells cells = GridCells.of(
-                new GridCells.Grid(titles.getFirst(), held.folder(), held.labels(), held.count()),
-                new GridCells.Grid(titles.getLast(), streamed.folder(), streamed.labels(), streamed.count()),
-                memory,
-                warnings);
+        GridCells cells = GridCells.of(held, streamed, titles, memory, warnings);
         if (cells != null) {
             return new LabelMatcher(held.by(cells::ourKey), streamed.by(cells::theirKey), memory);
         }
@@ -124,12 +119,7 @@ public final class LabelMatcher implements AutoCloseable {
         hold(held, positions);
         if (!otherParts.isEmpty() && found(streamed) == 0) {
             LabelColumn guess = held;
-            Iterator<Integer> parts = otherParts.iterator();
-            boolean any = false;
-            while (!any && parts.hasNext()) {
-                any = meetsAny(guess.only(List.of(parts.next())), positions);
-            }
-            if (!any) {
+            if (otherParts.stream().noneMatch(part -> meetsAny(guess.only(part), positions))) {
                 hold(guess, positions);
             }
         }
@@ -177,7 +167,7 @@ public final class LabelMatcher implements AutoCloseable {
         LabelColumn best = streamed;
         int most = found(best);
         for (int part = 0; most < ids.size() && part < streamed.labels().names().size(); part++) {
-            LabelColumn other = streamed.only(List.of(part));
+            LabelColumn other = streamed.only(part);
             int count = found(other);
             if (count > most) {
                 best = other;

@@ -32,7 +32,7 @@ final class NumberFile implements AutoCloseable {
     /** A value, its place in a tile, and its copy in the order of the matrix. */
     static final int BYTES_A_VALUE = 3 * Double.BYTES;
 
-    final Input file;
+    private final Input file;
     final Format format;
     final double[] values;
 

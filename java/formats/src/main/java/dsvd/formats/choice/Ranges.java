@@ -61,8 +61,7 @@ public record Ranges(MatrixSource source, String text) {
         for (Side side : Side.values()) {
             Labels labels = side.labels(source);
             for (int part = 0; labels != null && part < labels.names().size(); part++) {
-                LabelColumn values =
-                        new LabelColumn(source.labelFolder(), labels, side.length(source)).only(List.of(part));
+                LabelColumn values = new LabelColumn(source, side, labels).only(part);
                 String own = labels.names().get(part);
                 all.add(new Coordinate(
                         side,

@@ -7,16 +7,8 @@ import io.jhdf.HdfFile;
 import io.jhdf.exceptions.HdfException;
 
 /** An HDF5 file, which may be AnnData, 10x Genomics, loom, NetCDF 4 or MATLAB 7.3. */
-public final class Hdf5File implements ArrayTree {
+public record Hdf5File(HdfFile file, TreeNode root) implements ArrayTree {
     private static final int LONGEST_REASON = 300;
-
-    private final HdfFile file;
-    private final Hdf5Node root;
-
-    private Hdf5File(HdfFile file) {
-        this.file = file;
-        this.root = new Hdf5Node(file, null);
-    }
 
     public static ArrayTree open(Input input) {
         HdfFile file;
@@ -29,12 +21,7 @@ public final class Hdf5File implements ArrayTree {
             file.close();
             throw input.bad("the file is cut short.");
         }
-        return new Hdf5File(file);
-    }
-
-    @Override
-    public TreeNode root() {
-        return root;
+        return new Hdf5File(file, new Hdf5Node(file, null));
     }
 
     @Override

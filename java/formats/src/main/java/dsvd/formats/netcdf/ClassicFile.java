@@ -2,29 +2,22 @@ package dsvd.formats.netcdf;
 
 import dsvd.formats.Input;
 import dsvd.formats.array.ArrayTree;
+import dsvd.formats.array.StoredArray;
 import dsvd.formats.array.TreeNode;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** A file of NetCDF 3: classic, with 64-bit offsets, or CDF-5. It is its own root group. */
 public final class ClassicFile implements ArrayTree, TreeNode {
     private final FileChannel channel;
-    private final Map<String, ClassicVariable> variables = new TreeMap<>();
+    private final Map<String, StoredArray> variables;
 
     private ClassicFile(FileChannel channel) throws IOException {
         this.channel = channel;
-        ClassicHeader header = new ClassicHeader(channel);
-        for (ClassicHeader.Variable variable : header.variables()) {
-            long[] shape = variable.shape().clone();
-            if (variable.inRecords()) {
-                shape[0] = header.records();
-            }
-            variables.put(variable.name(), new ClassicVariable(channel, variable, shape, header.recordBytes()));
-        }
+        this.variables = new ClassicHeader(channel).arrays;
     }
 
     public static boolean recognises(String magic) {
@@ -50,11 +43,6 @@ public final class ClassicFile implements ArrayTree, TreeNode {
     @Override
     public String path() {
         return "";
-    }
-
-    @Override
-    public @Nullable Object attribute(String name) {
-        return null;
     }
 
     @Override

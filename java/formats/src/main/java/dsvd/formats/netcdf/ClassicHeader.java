@@ -15,15 +15,16 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /** The header of NetCDF 3, after the "File Format Specifications" of the NetCDF User's Guide. */
 final class ClassicHeader {
     private static final long MOST_BYTES = 16 * ByteSize.MB;
-    private static final int DIMENSIONS = 10;
-    private static final int VARIABLES = 11;
-    private static final int ATTRIBUTES = 12;
+    static final int DIMENSIONS = 10;
+    static final int VARIABLES = 11;
+    static final int ATTRIBUTES = 12;
     /** NumPy's kind and the bytes of each type, from type 1 on. */
     private static final List<String> TYPES = List.of("i1", "S1", "i2", "i4", "f4", "f8", "u1", "u2", "u4", "i8", "u8");
 
@@ -31,10 +32,10 @@ final class ClassicHeader {
     private final int version;
     private final List<String> dimensionNames = new ArrayList<>();
     private final List<Long> dimensionSizes = new ArrayList<>();
-    private final List<Variable> variables = new ArrayList<>();
-    private final long records;
-    private final long recordBytes;
     private long left;
+
+    /** The variables by name, sorted. */
+    final Map<String, StoredArray> arrays = new TreeMap<>();
 
     /** The first size in the {@code shape} of a variable in records is 0. */
     @SuppressWarnings("ArrayRecordComponent")
@@ -63,36 +64,31 @@ final class ClassicHeader {
             dimensionSizes.add(count());
         }
         var _ = attributes();
+        List<Variable> variables = new ArrayList<>();
         for (long count = listSize(VARIABLES); count > 0; count--) {
             variables.add(variable());
         }
         List<Variable> inRecords =
                 variables.stream().filter(Variable::inRecords).toList();
-        long sum = 0;
+        long recordBytes = 0;
         for (Variable variable : inRecords) {
             long bytes = Math.multiplyExact(
                     StoredArray.product(variable.shape(), 1), variable.type().bytes());
             // Records are padded, unless they hold one variable.
-            sum = Math.addExact(sum, inRecords.size() == 1 ? bytes : Math.addExact(bytes, -bytes & 3));
+            recordBytes = Math.addExact(recordBytes, inRecords.size() == 1 ? bytes : Math.addExact(bytes, -bytes & 3));
         }
-        this.recordBytes = sum;
         // A writer that cannot go back leaves the number of records to the size of the file.
-        boolean streamed = stated == -1 && sum > 0;
-        this.records = streamed
-                ? Math.max(0, channel.size() - inRecords.getFirst().start()) / sum
+        boolean streamed = stated == -1 && recordBytes > 0;
+        long records = streamed
+                ? Math.max(0, channel.size() - inRecords.getFirst().start()) / recordBytes
                 : version == 5 ? Math.max(0, stated) : stated & 0xffffffffL;
-    }
-
-    List<Variable> variables() {
-        return variables;
-    }
-
-    long records() {
-        return records;
-    }
-
-    long recordBytes() {
-        return recordBytes;
+        for (Variable variable : variables) {
+            long[] shape = variable.shape().clone();
+            if (variable.inRecords()) {
+                shape[0] = records;
+            }
+            arrays.put(variable.name(), new ClassicVariable(channel, variable, shape, recordBytes));
+        }
     }
 
     private Variable variable() throws IOException {

@@ -17,9 +17,7 @@ import java.util.function.Consumer;
 
 /** Writes a file of NetCDF 3 from start to end: with 64-bit offsets, or as CDF-5 if a variable is past 4 GB. */
 public final class ClassicWriter {
-    private static final int DIMENSIONS = 10;
-    private static final int VARIABLES = 11;
-    private static final int ATTRIBUTES = 12;
+
     private static final long MOST_BYTES = 0xFFFF_FFFCL;
 
     /** With its number in the format. */
@@ -101,13 +99,13 @@ public final class ClassicWriter {
     private void header(Map<String, String> attributes, long start) {
         room().put(new byte[] {'C', 'D', 'F', (byte) (wide ? 5 : 2)});
         count(0);
-        list(DIMENSIONS, dimensions.size());
+        list(ClassicHeader.DIMENSIONS, dimensions.size());
         dimensions.forEach((name, size) -> {
             text(name);
             count(size);
         });
         attributes(attributes);
-        list(VARIABLES, variables.size());
+        list(ClassicHeader.VARIABLES, variables.size());
         List<String> names = List.copyOf(dimensions.keySet());
         long begin = start;
         for (Variable variable : variables) {
@@ -123,7 +121,7 @@ public final class ClassicWriter {
     }
 
     private void attributes(Map<String, String> attributes) {
-        list(ATTRIBUTES, attributes.size());
+        list(ClassicHeader.ATTRIBUTES, attributes.size());
         new TreeMap<>(attributes).forEach((name, value) -> {
             text(name);
             room().putInt(Type.CHAR.code);

@@ -147,10 +147,6 @@ public final class NumpyFile implements MatrixFile {
     }
 
     private record Placed(String path, NpyArray header, FileChannel channel, long offset) implements StoredArray {
-        @Override
-        public @Nullable Object attribute(String name) {
-            return null;
-        }
 
         @Override
         public long[] shape() {

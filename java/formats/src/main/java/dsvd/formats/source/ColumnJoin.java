@@ -55,16 +55,16 @@ final class ColumnJoin {
         IntStream.range(0, files.size()).forEach(index -> kinds.putIfAbsent(digests.get(index), files.get(index)));
         boolean isField =
                 labels != null && (labels.axes() != null || first.metadata().grid() != null);
-        Map<String, int[]> ofKind = new HashMap<>();
+        Map<String, int[]> ofKind = Map.of();
         if (labels != null && !isField && kinds.size() > 1) {
-            byLabel(kinds, options, progress).forEach(ofKind::put);
+            ofKind = byLabel(kinds, options, progress);
         } else {
             kinds.values().stream().skip(1).forEach(this::requireSameCells);
             if (labels != null) {
                 var _ = labels.copy(first.folder(), folder);
             }
         }
-        digests.forEach(digest -> places.add(ofKind.get(digest)));
+        digests.stream().map(ofKind::get).forEach(places::add);
     }
 
     private String digest(StackedFile file) {
@@ -197,10 +197,8 @@ final class ColumnJoin {
     }
 
     private static LabelColumn labelsOf(StackedFile file) {
-        return new LabelColumn(
-                file.folder(),
-                Objects.requireNonNull(file.metadata().columnLabels()),
-                file.shape().cols());
+        Labels labels = Objects.requireNonNull(file.metadata().columnLabels());
+        return new LabelColumn(file.folder(), labels, file.shape().cols());
     }
 
     private static Failure differing(Collection<StackedFile> kinds, Set<String> all, long common) {

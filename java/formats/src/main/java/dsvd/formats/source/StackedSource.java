@@ -52,6 +52,7 @@ final class StackedSource extends ArraySource {
     private final Stack stack;
     private final List<StackedFile> files;
     private final Origin origin;
+    private final long readerBytes;
     /** The first row of each file, and then the end. */
     private final long[] tops;
 
@@ -61,12 +62,7 @@ final class StackedSource extends ArraySource {
 
     /** All that comes before the tiles can be cut. */
     private record Stack(
-            List<StackedFile> files,
-            ColumnJoin columns,
-            StackedLabels labels,
-            OpenFiles open,
-            MatrixShape shape,
-            long readerBytes) {
+            List<StackedFile> files, ColumnJoin columns, StackedLabels labels, OpenFiles open, MatrixShape shape) {
         boolean takesAsItIs(int file) {
             MatrixShape own = files.get(file).shape();
             return columns.placesOf(file) == null
@@ -81,7 +77,7 @@ final class StackedSource extends ArraySource {
                 Selection selection,
                 Function<TileShape, MemorySegment> buffer,
                 Consumer<Tile> work) {
-            TileShape shape = files.get(file).contents().tiles().get(index);
+            TileShape shape = files.get(file).tiles().get(index);
             Tile tile = new Tile(shape, buffer.apply(shape));
             open.with(file, source -> {
                 // The stacked matrix has its own checksums.
@@ -113,7 +109,7 @@ final class StackedSource extends ArraySource {
                     file < files.size();
                     top += files.get(file++).shape().rows()) {
                 int number = file;
-                List<TileShape> own = files.get(file).contents().tiles();
+                List<TileShape> own = files.get(file).tiles();
                 long[] entries = own.stream().mapToLong(TileShape::entries).toArray();
                 int[] places = columns.placesOf(file);
                 if (shape.storage() == Storage.SPARSE
@@ -136,11 +132,16 @@ final class StackedSource extends ArraySource {
         }
     }
 
-    private StackedSource(Stack stack, Origin origin, int threads) {
+    private StackedSource(Stack stack, Origin origin, long openBytes, int threads) {
         super(stack.shape, stack.cuts(threads));
         this.stack = stack;
         this.files = stack.files;
         this.origin = origin;
+        boolean moves = !IntStream.range(0, files.size()).allMatch(stack::takesAsItIs);
+        this.readerBytes = openBytes
+                + stack.columns.bytes()
+                + BYTES_A_FILE * files.size()
+                + (moves ? threads * (Tiling.MAX_TILE_BYTES + 4L * Double.BYTES * shape().cols()) : 0);
         this.tops = new long[files.size() + 1];
         for (int file = 0; file < files.size(); file++) {
             tops[file + 1] = tops[file] + files.get(file).shape().rows();
@@ -186,28 +187,18 @@ final class StackedSource extends ArraySource {
                                 ? Precision.FLOAT32
                                 : Precision.FLOAT64)
                 .held(false);
-        long each = files.stream()
-                .mapToLong(file -> file.contents().readerBytes())
-                .max()
-                .orElseThrow();
+        long each = files.stream().mapToLong(StackedFile::readerBytes).max().orElseThrow();
         int most = Math.clamp(
                 FileSource.room(options.memory()) / 2 / Math.max(1, each), 1, Math.min(MOST_OPEN, files.size()));
-        boolean moves = IntStream.range(0, files.size())
-                .anyMatch(file -> columns.placesOf(file) != null
-                        || files.get(file).shape().storage() != shape.storage()
-                        || files.get(file).shape().precision() != shape.precision());
-        long bytes = most * each
-                + columns.bytes()
-                + BYTES_A_FILE * files.size()
-                + (moves ? options.threads() * (Tiling.MAX_TILE_BYTES + 4L * Double.BYTES * shape.cols()) : 0);
         List<String> names = inputs.names();
         StackedLabels labels =
                 new StackedLabels(files, order.stream().map(names::get).toList(), columns, folder, progress);
         OpenFiles open = new OpenFiles(files, most);
         try {
             StackedSource source = new StackedSource(
-                    new Stack(files, columns, labels, open, shape, bytes),
+                    new Stack(files, columns, labels, open, shape),
                     new Origin("partition", inputs.title(), options.recorded(), null),
+                    most * each,
                     options.threads());
             progress.note(inputs.title() + ": stacked, " + shape.rows() + " x " + shape.cols() + ", " + shape.storage()
                     + " " + shape.precision());
@@ -225,7 +216,7 @@ final class StackedSource extends ArraySource {
     }
 
     private int tileOf(int file, long row) {
-        List<TileShape> own = files.get(file).contents().tiles();
+        List<TileShape> own = files.get(file).tiles();
         int found = Collections.binarySearch(
                 own, shape().tile(row - tops[file], 1, 0), Comparator.comparingLong(TileShape::firstRow));
         return found >= 0 ? found : -found - 2;
@@ -258,7 +249,7 @@ final class StackedSource extends ArraySource {
                 if (source instanceof FileSource inPlace && stack.takesAsItIs(file)) {
                     throw inPlace.notFinite(along - tops[file], across, value);
                 }
-                long bytes = files.get(file).contents().tiles().get(index).bytes();
+                long bytes = files.get(file).tiles().get(index).bytes();
                 source.share(0, 1).read(index, arena.allocate(bytes, TileShape.ALIGNMENT));
             });
         } catch (Failure e) {
@@ -294,8 +285,7 @@ final class StackedSource extends ArraySource {
 
     @Override
     protected Encoding.Codes exactCodes() {
-        Set<Encoding.Codes> types =
-                files.stream().map(file -> file.contents().exactCodes()).collect(Collectors.toSet());
+        Set<Encoding.Codes> types = files.stream().map(StackedFile::exactCodes).collect(Collectors.toSet());
         return types.size() == 1 ? types.iterator().next() : Encoding.Codes.REAL;
     }
 
@@ -322,15 +312,12 @@ final class StackedSource extends ArraySource {
 
     @Override
     public int storedBits() {
-        return files.stream()
-                .mapToInt(file -> file.contents().storedBits())
-                .max()
-                .orElseThrow();
+        return files.stream().mapToInt(StackedFile::storedBits).max().orElseThrow();
     }
 
     @Override
     public long readerBytes() {
-        return stack.readerBytes;
+        return readerBytes;
     }
 
     @Override

@@ -9,12 +9,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 
 /** A store of Zarr 2 or 3. */
-public final class ZarrTree implements ArrayTree {
-    private final ZarrStore store;
-
-    private ZarrTree(ZarrStore store) {
-        this.store = store;
-    }
+public record ZarrTree(ZarrStore store) implements ArrayTree {
 
     /** Whether a folder or a zip holds Zarr. */
     public static boolean recognises(Path path) {
