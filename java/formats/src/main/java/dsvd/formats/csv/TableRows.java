@@ -24,14 +24,13 @@ final class TableRows {
 
     private final Input input;
     private final Head head;
-    private final ReadOptions options;
     private final Role[] roles;
     private final int[] labelColumns;
     private final int[] valueColumns;
     /** The length of the lists that are the rows, or 0 if each value has a cell. */
     private final int listLength;
 
-    private final boolean labelsGuessed;
+    private final boolean valuesGuessed;
     private final MatrixSink.Values values;
     private final MatrixSink.LabelList labels;
     private final long[] labelNumbers;
@@ -39,14 +38,14 @@ final class TableRows {
     private long rows;
     private List<String> lastLabels = List.of();
 
-    TableRows(Input input, Head head, ReadOptions options, MatrixSink sink) {
+    TableRows(Input input, Head head, MatrixSink sink) {
         Columns columns = head.columns;
+        ReadOptions options = head.options;
         this.input = input;
         this.head = head;
-        this.options = options;
         this.roles = columns.roles(head.content.roles, options);
         this.labelColumns = Columns.having(roles, Role.LABEL);
-        this.labelsGuessed = options.labelColumns().isEmpty();
+        this.valuesGuessed = options.columns().isEmpty();
         this.labelNumbers = new long[labelColumns.length];
         this.labelWords = new long[labelColumns.length];
         columns.describe(roles, sink);
@@ -57,9 +56,7 @@ final class TableRows {
         }
         this.values = sink.rows(MatrixSink.UNKNOWN, Math.max(listLength, valueColumns.length), Precision.FLOAT64);
         int[] vacant = IntStream.of(valueColumns).filter(head.content::isVacant).toArray();
-        if (vacant.length > 0
-                && options.missing() == MissingRule.ZERO
-                && options.columns().isEmpty()) {
+        if (vacant.length > 0 && options.missing() == MissingRule.ZERO && valuesGuessed) {
             sink.warn("the first lines have no number in column " + columns.titles(vacant) + ", which is read as zeros."
                     + " --columns chooses the matrix.");
         }
@@ -72,8 +69,8 @@ final class TableRows {
         }
     }
 
-    Records parser(int[] order, Oddities oddities) {
-        return new Parser(order, oddities);
+    Records parser(int[] order) {
+        return new Parser(order);
     }
 
     /** The rows so far. */
@@ -83,14 +80,14 @@ final class TableRows {
 
     /** Checks the guesses from the first lines against the whole text. */
     void finish() {
-        if (!labelsGuessed) {
+        if (!head.options.labelColumns().isEmpty()) {
             return;
         }
         Columns columns = head.columns;
         for (int label = 0; label < labelColumns.length; label++) {
             int column = labelColumns[label];
             boolean numeric = labelNumbers[label] > 0 && labelNumbers[label] >= labelWords[label];
-            if (numeric && !head.content.isCertain(column) && options.columns().isEmpty()) {
+            if (numeric && !head.content.isCertain(column) && valuesGuessed) {
                 throw input.bad("column " + columns.title(column) + " starts with text, but holds "
                         + labelNumbers[label]
                         + " numbers and " + labelWords[label] + " words. Correct the words, or name all columns of"
@@ -121,8 +118,8 @@ final class TableRows {
         private final boolean reordered;
         private final NumberList list = new NumberList();
 
-        Parser(int[] order, Oddities oddities) {
-            super(head, order, options, oddities);
+        Parser(int[] order) {
+            super(head, order);
             this.roles = IntStream.of(order)
                     .mapToObj(column -> isList(column) ? Role.SKIPPED : TableRows.this.roles[column])
                     .toArray(Role[]::new);
@@ -186,9 +183,7 @@ final class TableRows {
             cells.next();
             if (isList(order[column])) {
                 readList(chunk, column);
-            } else if (cells.from() < cells.to()
-                    && isPadding(column)
-                    && options.columns().isEmpty()) {
+            } else if (cells.from() < cells.to() && isPadding(column) && valuesGuessed) {
                 throw bad(
                         chunk,
                         cells.from(),

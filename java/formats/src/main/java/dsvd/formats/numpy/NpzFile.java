@@ -78,7 +78,7 @@ public final class NpzFile {
             if (sparse == null) {
                 file.open(file.dense(options.dataset(), sink::note)).readDense(sink);
             } else if (sparse.format.equals("coo")) {
-                file.readTriplets(sparse, sink.triplets(sparse.data.type.precision()));
+                file.readTriplets(sparse, sink.triplets(sparse.rows, sparse.cols, sparse.data.type.precision()));
             } else {
                 sink.compressed(file.compressed(sparse));
             }
@@ -180,7 +180,7 @@ public final class NpzFile {
     }
 
     private void readTriplets(Sparse matrix, MatrixSink.Coordinates triplets) throws IOException {
-        triplets.shape(matrix.rows, matrix.cols);
+
         Members coo = new Members(integers("row", matrix.data.size), integers("col", matrix.data.size), matrix.data);
         Entries entries = new Entries();
         for (long left = coo.data.size; left > 0; left -= entries.size()) {

@@ -23,6 +23,7 @@ import dsvd.matrix.runtime.Host;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -85,14 +86,10 @@ final class FileSource extends ArraySource {
                 : FileStamp.of(reading.input().path());
     }
 
-    /** The most that reading in place may take of a budget. */
-    static long room(long memory) {
-        return (memory - Host.RUNTIME_BYTES) / 2;
-    }
-
     /** Throws {@link NeedsCopy} where that is the better way, or the only one. The source closes the file. */
     static MatrixSource of(Reading reading, MatrixFile file, Supplier<Path> scratch) {
         NeedsCopy.unless(file.suitsPasses(), "with these --rows its chunks would be decoded many times in a pass");
+
         StoredMatrix matrix = file.matrix();
         ReadOptions options = reading.options();
         ElementType type = matrix.values().type();
@@ -103,7 +100,7 @@ final class FileSource extends ArraySource {
                 storesRows && options.narrowed() && usual.cols() <= MOST_COLUMNS_BY_ROWS ? usual.held(false) : usual;
         // Values that may overflow float32 are narrowed afterwards, so that the refusal can show them.
         Precision read = type.kind() == 'f' && type.bytes() > Float.BYTES ? Precision.FLOAT64 : shape.precision();
-        long room = room(options.memory());
+        long room = Residency.readerBytes(options.memory());
         TileReader tiles;
         if (matrix instanceof StoredMatrix.SparseArrays sparse) {
             tiles = sparse.byRow() == reading.turns(shape)

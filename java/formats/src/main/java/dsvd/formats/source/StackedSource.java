@@ -16,6 +16,7 @@ import dsvd.matrix.runtime.Progress;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
+import dsvd.matrix.tile.Residency;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -189,7 +190,7 @@ final class StackedSource extends ArraySource {
                 .held(false);
         long each = files.stream().mapToLong(StackedFile::readerBytes).max().orElseThrow();
         int most = Math.clamp(
-                FileSource.room(options.memory()) / 2 / Math.max(1, each), 1, Math.min(MOST_OPEN, files.size()));
+                Residency.readerBytes(options.memory()) / 2 / Math.max(1, each), 1, Math.min(MOST_OPEN, files.size()));
         List<String> names = inputs.names();
         StackedLabels labels =
                 new StackedLabels(files, order.stream().map(names::get).toList(), columns, folder, progress);
