@@ -95,7 +95,8 @@ public final class Svd {
         }
         List<Path> given = List.copyOf(inputs);
         return new Svd(
-                given, (options, folder, progress) -> Sources.open(Inputs.of(given), options, folder, null, progress));
+                given,
+                (options, folder, progress) -> Sources.open(Inputs.of(given), options, folder, Ranks.ALONE, progress));
     }
 
     /**

@@ -8,6 +8,7 @@ import dsvd.formats.partition.Partition;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
@@ -120,7 +121,7 @@ class HeapMatrixTest {
                 ReadOptions.defaults(ByteSize.GB, 1),
                 Progress.SILENT);
         MatrixSource.Survey survey =
-                source(a, storage, Precision.FLOAT64).share(0, 1).survey(table -> table);
+                source(a, storage, Precision.FLOAT64).share(0, 1).survey(Ranks.ALONE);
         assertThat(survey).isEqualTo(new MatrixSource.Survey(shards.statistics(), shards.checksum()));
     }
 

@@ -3,6 +3,7 @@ package dsvd.compute;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dsvd.compute.Communicator.Reduction;
+import dsvd.matrix.runtime.Ranks;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,7 +14,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The collectives of a run, in place. It counts their time and bytes, and skips them for a single rank. */
-public final class Collectives {
+public final class Collectives implements Ranks {
     private final Communicator communicator;
     private long nanos;
     private long bytes;
@@ -22,29 +23,28 @@ public final class Collectives {
         this.communicator = communicator;
     }
 
+    @Override
     public int rank() {
         return communicator.rank();
     }
 
+    @Override
     public int size() {
         return communicator.size();
     }
 
-    /** Whether this is rank 0, which writes the files and settles what must not differ. */
-    public boolean isRoot() {
-        return rank() == 0;
+    @Override
+    public double[] sum(double... values) {
+        return allReduce(values, Reduction.SUM);
     }
 
-    public double[] sum(double... values) {
+    @Override
+    public long[] sum(long[] values) {
         return allReduce(values, Reduction.SUM);
     }
 
     public double[] max(double... values) {
         return allReduce(values, Reduction.MAX);
-    }
-
-    public long sum(long value) {
-        return allReduce(new long[] {value}, Reduction.SUM)[0];
     }
 
     public long max(long value) {
@@ -53,10 +53,6 @@ public final class Collectives {
 
     public long min(long value) {
         return allReduce(new long[] {value}, Reduction.MIN)[0];
-    }
-
-    public boolean any(boolean holds) {
-        return max(holds ? 1L : 0L) == 1;
     }
 
     private double[] allReduce(double[] values, Reduction reduction) {
@@ -69,23 +65,20 @@ public final class Collectives {
         return values;
     }
 
-    /** Overwrites the values with those of rank 0. Whatever decides a branch goes through here, as nodes may round apart. */
+    /** Overwrites the values with those of rank 0.  */
     public double[] broadcastFromRoot(double[] values) {
         broadcast(MemorySegment.ofArray(values), 0);
         return values;
     }
 
+    @Override
     public long broadcastFromRoot(long value) {
         long[] cell = {value};
         broadcast(MemorySegment.ofArray(cell), 0);
         return cell[0];
     }
 
-    public boolean broadcastFromRoot(boolean holds) {
-        return broadcastFromRoot(holds ? 1 : 0) == 1;
-    }
-
-    /** The path that {@code work} gives on rank 0, which alone runs it. */
+    @Override
     public Path pathFromRoot(Supplier<Path> work) {
         Path path = isRoot() ? work.get() : Path.of("");
         byte[] own = path.toString().getBytes(UTF_8);
@@ -98,11 +91,6 @@ public final class Collectives {
     public Optional<Path> sharedFromRoot(@Nullable Path ofRoot) {
         Path path = pathFromRoot(() -> Objects.requireNonNull(ofRoot).toAbsolutePath());
         return any(!Files.isWritable(path)) ? Optional.empty() : Optional.of(path);
-    }
-
-    /** Returns once all ranks have called it. */
-    public void barrier() {
-        var _ = sum(0L);
     }
 
     public void sendToRoot(Panel panel, int owner) {

@@ -8,6 +8,7 @@ import dsvd.formats.source.Sources;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.testing.Shared;
 import dsvd.matrix.testing.TestShards;
 import java.io.IOException;
@@ -39,7 +40,7 @@ class FieldsTest {
     private final Trial trial = new Trial();
 
     private MatrixSource open(Path file) {
-        return Sources.open(file, trial.options(), () -> trial.path("scratch"), null, Progress.SILENT);
+        return Sources.open(file, trial.options(), () -> trial.path("scratch"), Ranks.ALONE, Progress.SILENT);
     }
 
     @ParameterizedTest

@@ -1,7 +1,6 @@
 package dsvd.job;
 
 import dsvd.compute.Collectives;
-import dsvd.compute.Communicator;
 import dsvd.matrix.result.Summary;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -21,7 +20,7 @@ final class CoreCount {
         long[] seats = new long[2 * ranks.size()];
         seats[2 * ranks.rank()] = seat.hashCode();
         seats[2 * ranks.rank() + 1] = Runtime.getRuntime().availableProcessors();
-        ranks.allReduce(seats, Communicator.Reduction.SUM);
+        ranks.sum(seats);
         Map<Long, Integer> cores = new HashMap<>();
         for (int rank = 0; rank < ranks.size(); rank++) {
             cores.put(seats[2 * rank], (int) seats[2 * rank + 1]);

@@ -94,7 +94,7 @@ public final class FittedParameters implements StepParameters {
         double[][] values = new double[asked.size()][];
         for (Covariate covariate : asked) {
             boolean total = covariate.name().equals(Covariate.TOTAL_COUNTS)
-                    && ranks.ofRoot(found != null && found.has(covariate) ? 1 : 0) == 0;
+                    && !ranks.broadcastFromRoot(found != null && found.has(covariate));
             Covariates.Found own = found == null || total ? null : found.fit(covariate);
             double[] all = total
                     ? matrix.rowTotals()
@@ -103,7 +103,8 @@ public final class FittedParameters implements StepParameters {
                             () -> Objects.requireNonNull(own).values());
             double[] kept = rows.stream().mapToDouble(row -> all[row]).toArray();
             values[fitted.size()] = kept;
-            int levels = (int) ranks.ofRoot(own == null ? 0 : own.covariate().terms() - 1);
+            int levels = (int)
+                    ranks.broadcastFromRoot(own == null ? 0 : own.covariate().terms() - 1);
             Covariate known = own != null
                     ? own.covariate()
                     : new Covariate(
@@ -133,7 +134,7 @@ public final class FittedParameters implements StepParameters {
     }
 
     private BitSet maskOfRoot(String file, Side side, Supplier<BitSet> fit) {
-        return mask(file, side, () -> ranks.ofRoot(side.length(input), fit));
+        return mask(file, side, () -> ranks.setFromRoot(side.length(input), fit));
     }
 
     @Override
@@ -141,7 +142,7 @@ public final class FittedParameters implements StepParameters {
         Map<Side, BitSet> found = ranks.rank() == 0 ? new Ranges(input, step.ranges()).masks() : Map.of();
         Map<Side, BitSet> masks = new EnumMap<>(Side.class);
         for (Side side : Side.values()) {
-            if (ranks.ofRoot(found.containsKey(side) ? 1 : 0) == 1) {
+            if (ranks.broadcastFromRoot(found.containsKey(side))) {
                 masks.put(side, maskOfRoot(Select.fileOf(side), side, () -> Objects.requireNonNull(found.get(side))));
             }
         }
@@ -169,7 +170,7 @@ public final class FittedParameters implements StepParameters {
     @Override
     public Side sideOfFeatures() {
         boolean inRows = ranks.rank() == 0 && new FeatureTypes(input).side() == Side.ROWS;
-        return ranks.ofRoot(inRows ? 1 : 0) == 1 ? Side.ROWS : Side.COLUMNS;
+        return ranks.broadcastFromRoot(inRows) ? Side.ROWS : Side.COLUMNS;
     }
 
     @Override

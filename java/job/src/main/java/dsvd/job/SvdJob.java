@@ -1,7 +1,6 @@
 package dsvd.job;
 
 import dsvd.compute.Collectives;
-import dsvd.compute.Communicator;
 import dsvd.compute.Device;
 import dsvd.formats.result.FactorTables;
 import dsvd.formats.result.Outputs;
@@ -69,11 +68,8 @@ public record SvdJob(
 
     /** What transforming and validating run on. */
     public SourcePasses.Setting setting() {
-        Collectives all = new Collectives(resources.communicator());
-        Ranks ranks =
-                new Ranks(all.rank(), all.size(), all::sum, sums -> all.allReduce(sums, Communicator.Reduction.SUM));
         return new SourcePasses.Setting(
-                ranks,
+                new Collectives(resources.communicator()),
                 resources.threads(),
                 resources.memory()
                         - resources.reservedBytes()
@@ -138,13 +134,12 @@ public record SvdJob(
             Optional<Path> shared = ranks.sharedFromRoot(staged == null ? null : staged.path());
             Summary summary = null;
             if (staged == null) {
-                shared.ifPresent(
-                        folder -> FactorTables.assist(folder, outputs, setting().ranks()));
+                shared.ifPresent(folder -> FactorTables.assist(folder, outputs, ranks));
             } else {
                 source.requireUnchanged();
                 summary = complete(
                         staged.path(),
-                        shared.isPresent() ? setting().ranks() : Ranks.ALONE,
+                        shared.isPresent() ? ranks : Ranks.ALONE,
                         fitted,
                         settings(request, outcome.values().singularValues().size(), order.search),
                         outcome,

@@ -6,6 +6,7 @@ import dsvd.kernels.GuardedMap;
 import dsvd.matrix.file.Sha256;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Parallel;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Statistics;
@@ -23,7 +24,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -121,7 +121,7 @@ public abstract class ArraySource implements MatrixSource {
     }
 
     /** Runs on all ranks together, once each has read its tiles. */
-    protected void afterFirstPass(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {}
+    protected void afterFirstPass(Ranks ranks) {}
 
     /** The refusal of a tile that differs from when it was first read. */
     protected abstract Failure changed();
@@ -139,7 +139,7 @@ public abstract class ArraySource implements MatrixSource {
     @Override
     public Share share(int rank, int ranks) {
         int first = Tiling.firstOf(tiles, rank, ranks);
-        return new Tiles(rank, ranks, first, tiles.subList(first, Tiling.firstOf(tiles, rank + 1, ranks)));
+        return new Tiles(first, tiles.subList(first, Tiling.firstOf(tiles, rank + 1, ranks)));
     }
 
     private Tile checked(int index, Tile tile) {
@@ -202,14 +202,11 @@ public abstract class ArraySource implements MatrixSource {
     }
 
     private final class Tiles implements Share {
-        private final int rank;
-        private final int ranks;
+
         private final int first;
         private final List<TileShape> own;
 
-        Tiles(int rank, int ranks, int first, List<TileShape> own) {
-            this.rank = rank;
-            this.ranks = ranks;
+        Tiles(int first, List<TileShape> own) {
             this.first = first;
             this.own = own;
         }
@@ -259,10 +256,10 @@ public abstract class ArraySource implements MatrixSource {
         }
 
         @Override
-        public Survey survey(UnaryOperator<long[]> sumOverRanks) {
+        public Survey survey(Ranks ranks) {
             completeSurvey();
-            afterFirstPass(rank, ranks, sumOverRanks);
-            Survey whole = summed(table.ofAllRanks(first, own.size(), sumOverRanks));
+            afterFirstPass(ranks);
+            Survey whole = summed(table.ofAllRanks(first, own.size(), ranks));
             survey = whole;
             return whole;
         }

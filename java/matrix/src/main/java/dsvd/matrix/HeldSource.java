@@ -6,7 +6,6 @@ import dsvd.matrix.tile.TileShape;
 import dsvd.matrix.tile.TileStore;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
-import java.util.function.UnaryOperator;
 
 /** A source whose tiles stay in memory from their first read on, for the fitting, the solver and the check alike. It serves one rank. */
 public final class HeldSource extends ForwardingSource {
@@ -53,8 +52,8 @@ public final class HeldSource extends ForwardingSource {
             }
 
             @Override
-            public Survey survey(UnaryOperator<long[]> sumOverRanks) {
-                return given.survey(sumOverRanks);
+            public Survey survey(Ranks ranks) {
+                return given.survey(ranks);
             }
         };
     }

@@ -8,7 +8,6 @@ import java.lang.foreign.Arena;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
 
 /** A matrix that can be read tile by tile, any number of times. Solving, validating and projecting all take one. */
 public interface MatrixSource extends MatrixDescription, AutoCloseable {
@@ -36,7 +35,7 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
         }
 
         /** The survey of the whole matrix. All ranks call this together, and it reads any tile that is not surveyed yet. */
-        Survey survey(UnaryOperator<long[]> sumOverRanks);
+        Survey survey(Ranks ranks);
     }
 
     /** The bits in which a value is stored. Tiles hold it in the type that is computed in, {@link #precision}. */
@@ -54,7 +53,7 @@ public interface MatrixSource extends MatrixDescription, AutoCloseable {
 
     /** The same, for which all ranks together read what they still must. */
     default Survey survey(Ranks ranks) {
-        return survey().orElseGet(() -> share(ranks).survey(ranks.sumOfLongs()));
+        return survey().orElseGet(() -> share(ranks).survey(ranks));
     }
 
     /** The memory that reading takes on each rank, apart from the tiles. */

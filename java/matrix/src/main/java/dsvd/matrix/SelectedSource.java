@@ -1,6 +1,7 @@
 package dsvd.matrix;
 
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -10,7 +11,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,9 +78,9 @@ public final class SelectedSource extends ArraySource {
     }
 
     @Override
-    protected void afterFirstPass(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {
+    protected void afterFirstPass(Ranks ranks) {
         if (source instanceof ArraySource arrays) {
-            arrays.afterFirstPass(rank, ranks, sumOverRanks);
+            arrays.afterFirstPass(ranks);
         }
     }
 

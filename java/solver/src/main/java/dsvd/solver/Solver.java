@@ -1,7 +1,6 @@
 package dsvd.solver;
 
 import dsvd.compute.Collectives;
-import dsvd.compute.Communicator;
 import dsvd.compute.Device;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Json;
@@ -196,8 +195,7 @@ public final class Solver {
     /** A collective, unless the survey is known. It costs nothing once a pass has ended. */
     private MatrixSource.Survey survey() {
         return source.survey().orElseGet(() -> {
-            MatrixSource.Survey survey =
-                    share.survey(table -> collectives.allReduce(table, Communicator.Reduction.SUM));
+            MatrixSource.Survey survey = share.survey(collectives);
             if (Rescaling.factorFor(survey.statistics().norm(), shape.precision()) != 1) {
                 throw new ExtremeMagnitude();
             }

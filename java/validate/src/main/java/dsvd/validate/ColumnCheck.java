@@ -170,14 +170,14 @@ final class ColumnCheck {
     }
 
     Check verdict() {
-        long[] wrong = ranks.ofAll(firstWrong).toArray();
+        long[] wrong = ranks.allGather(firstWrong).toArray();
         long first = LongStream.of(wrong).min().orElseThrow();
         if (first == Long.MAX_VALUE) {
             return new Check("standardisation", true, true, "The stored means and scales are those of the columns.");
         }
         boolean finder =
                 firstWrong == first && LongStream.of(wrong).limit(ranks.rank()).noneMatch(column -> column == first);
-        double[] found = ranks.sum().apply(finder ? fault : new double[3]);
+        double[] found = ranks.sum(finder ? fault : new double[3]);
         String file = found[0] != 0 ? Scale.FILE : clipped() ? Clip.FILE + " with " + Center.FILE : Center.FILE;
         String detail = "Column " + (first + 1) + " has the " + (found[0] == 0 ? "mean " : "standard deviation ")
                 + Figures.of(found[1], 12) + ", and " + file + " holds " + Figures.of(found[2], 12) + ".";

@@ -26,7 +26,7 @@ final class CompensatedSums {
         for (CompensatedSums part : parts) {
             Arrays.setAll(total, at -> total[at] + part.sums[at]);
         }
-        return ranks.sum().apply(total);
+        return ranks.sum(total);
     }
 
     void addAll(double weight, double[] terms) {

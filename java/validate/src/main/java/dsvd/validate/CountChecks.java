@@ -134,7 +134,7 @@ final class CountChecks {
                 double[][] figures = across.total();
                 before.stream().forEach(row -> judge(limits, figures, row, passed.get(row), all));
             }
-            long[] sums = byRow ? matrix.ranks().sumOfLongs().apply(all) : all;
+            long[] sums = byRow ? matrix.ranks().sum(all) : all;
             return filterFault(
                     Side.ROWS,
                     sums[limits.size() + 1],

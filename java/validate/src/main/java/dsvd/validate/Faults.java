@@ -10,7 +10,7 @@ final class Faults {
 
     /** This rank's fault, or else that another has found {@code what}. All ranks call this together. */
     static Optional<String> ofAnyRank(Ranks ranks, Optional<String> own, String what) {
-        boolean elsewhere = ranks.ofAll(own.isPresent() ? 1 : 0).sum() > 0 && own.isEmpty();
+        boolean elsewhere = ranks.any(own.isPresent()) && own.isEmpty();
         return elsewhere ? Optional.of("Another rank has found " + what + ".") : own;
     }
 

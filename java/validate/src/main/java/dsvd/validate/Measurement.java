@@ -132,7 +132,7 @@ final class Measurement implements AutoCloseable {
             }
         }
         ColumnCheck applied = columns.applied();
-        return applied != null && ranks.ofRoot(transform.markFull(applied.full()) ? 1 : 0) == 1;
+        return applied != null && ranks.broadcastFromRoot(transform.markFull(applied.full()));
     }
 
     private Taken taken() {

@@ -46,7 +46,8 @@ final class MissedValueSearch implements Rider {
 
     /** The square of the value above which one counts as missed. */
     static double threshold(StoredResult result, Residuals residuals, Ranks ranks) {
-        return ranks.ofRoot(Math.pow(result.sigma(result.k() - 1) + slack(result), 2) + residuals.shortSideSquares());
+        return ranks.broadcastFromRoot(
+                Math.pow(result.sigma(result.k() - 1) + slack(result), 2) + residuals.shortSideSquares());
     }
 
     @Override
@@ -75,7 +76,7 @@ final class MissedValueSearch implements Rider {
         products.keepLast(block);
         Multivector v = products.x();
         Multivector z = products.z();
-        double alpha = ranks.ofRoot(v.dot(z));
+        double alpha = ranks.broadcastFromRoot(v.dot(z));
         for (long at = 0; at < z.size(); at++) {
             z.set(at, z.get(at) - alpha * v.get(at));
         }
@@ -114,6 +115,7 @@ final class MissedValueSearch implements Rider {
 
     /** Takes the span of Q out of {@code z} until σ₁ times what is left of it cannot matter. Returns the norm of z. */
     private double deflate(Multivector z) {
-        return ranks.ofRoot(projector.deflate(z, result.sigma(0) > 0 ? slack(result) / 50 / result.sigma(0) : 1));
+        return ranks.broadcastFromRoot(
+                projector.deflate(z, result.sigma(0) > 0 ? slack(result) / 50 / result.sigma(0) : 1));
     }
 }

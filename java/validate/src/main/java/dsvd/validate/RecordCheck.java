@@ -79,7 +79,7 @@ final class RecordCheck implements Rider {
                 setAside("it cannot be read", progress);
             }
         }
-        return ranks.ofAll(record.isPresent() ? 1 : 0).allMatch(has -> has == 1) ? record : Optional.empty();
+        return ranks.any(record.isEmpty()) ? Optional.empty() : record;
     }
 
     private static boolean isWellFormed(SearchRecord record) {
@@ -182,7 +182,7 @@ final class RecordCheck implements Rider {
                         || recurrence.steps() < Math.max(Recurrence.LEAST_STEPS, wantedSteps))) {
             doubt = "it does not go far enough";
         }
-        if (ranks.ofRoot(doubt == null ? 1 : 0) == 0) {
+        if (ranks.broadcastFromRoot(doubt != null)) {
             setAside(String.valueOf(doubt), progress);
             return Optional.empty();
         }

@@ -48,7 +48,7 @@ record TableCheck(Summary summary, Path folder, Ranks ranks, int threads) {
                 .toList();
         long[] wrong = new long[names.size()];
         Parallel.run(threads, names.size(), (_, index) -> wrong[(int) index] = agrees(names.get((int) index)) ? 0 : 1);
-        long[] anywhere = ranks.sumOfLongs().apply(wrong);
+        long[] anywhere = ranks.sum(wrong);
         Optional<String> fault = IntStream.range(0, names.size())
                 .filter(index -> anywhere[index] > 0)
                 .mapToObj(names::get)

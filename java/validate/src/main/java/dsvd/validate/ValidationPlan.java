@@ -94,7 +94,7 @@ record ValidationPlan(
         long perWorker = sizes.perWorker;
         long moments = sizes.moments;
         long fixed = sizes.fixed + source.readerBytes();
-        long least = ranks.ofAll(sizes.least() + source.readerBytes()).max().orElseThrow();
+        long least = ranks.allGather(sizes.least() + source.readerBytes()).max().orElseThrow();
         if (memory < least) {
             throw Failure.tooLittleMemory("Validating this result", memory, least);
         }
@@ -110,11 +110,11 @@ record ValidationPlan(
                 room = fit;
             }
         }
-        int common = (int) ranks.ofAll(room).min().orElseThrow();
+        int common = (int) ranks.allGather(room).min().orElseThrow();
         int capacity = common < BLOCK ? common : common / BLOCK * BLOCK;
         long left = free - workers * perWorker;
         long products = capacity * (vector + workers * sums);
-        boolean ride = ranks.ofAll(products + workers * moments <= left ? 1 : 0).allMatch(fits -> fits == 1);
+        boolean ride = !ranks.any(products + workers * moments > left);
         int columnWorkers = Math.clamp(left / Math.max(1, moments), 1, workers);
         long used = ride ? products + workers * moments : Math.max(products, columnWorkers * moments);
         return new ValidationPlan(

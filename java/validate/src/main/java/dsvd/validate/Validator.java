@@ -166,10 +166,10 @@ public final class Validator {
             }
             Validation.Probe probe = null;
             // Deflating by vectors that are not singular vectors would prove nothing.
-            if (measured.searches() && ranks.ofRoot(basic.stream().allMatch(Check::passed) ? 1 : 0) == 1) {
+            if (measured.searches() && ranks.broadcastFromRoot(basic.stream().allMatch(Check::passed))) {
                 int steps = probePasses != null
                         ? probePasses
-                        : (int) ranks.ofRoot(defaultProbePasses(source, findings, plan));
+                        : (int) ranks.broadcastFromRoot(defaultProbePasses(source, findings, plan));
                 probe = measured.search(sameMatrix(), steps, probePasses != null);
                 checks.add(findings.missedValue(probe));
             }
@@ -225,7 +225,7 @@ public final class Validator {
                 new Validation.Effort(
                         passes,
                         (System.nanoTime() - start) / 1e9,
-                        ranks.ofAll(Host.peakMemory()).max().orElseThrow(),
+                        ranks.allGather(Host.peakMemory()).max().orElseThrow(),
                         ranks.size(),
                         Host.version()),
                 fingerprint(),

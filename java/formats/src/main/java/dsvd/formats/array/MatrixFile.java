@@ -2,11 +2,11 @@ package dsvd.formats.array;
 
 import dsvd.formats.MatrixSink;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A user's file whose matrix can be read in any order. */
@@ -48,7 +48,7 @@ public interface MatrixFile extends AutoCloseable {
     }
 
     /** Tests those of the file's checksums that reading does not. All ranks call this together, and share the work. */
-    default void verify(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {}
+    default void verify(Ranks ranks) {}
 
     @Override
     void close();

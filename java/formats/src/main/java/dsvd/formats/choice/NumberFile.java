@@ -14,6 +14,7 @@ import dsvd.matrix.prepare.SourcePasses;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
@@ -65,7 +66,7 @@ final class NumberFile implements AutoCloseable {
         this.scratch = Scratch.beside(setting.scratch().get());
         MatrixSource opened = null;
         try {
-            opened = Sources.open(file.path(), options, scratch::path, null, Progress.SILENT);
+            opened = Sources.open(file.path(), options, scratch::path, Ranks.ALONE, Progress.SILENT);
             this.source = opened;
             this.values = readValues();
         } catch (RuntimeException e) {

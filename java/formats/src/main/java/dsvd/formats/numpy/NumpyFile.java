@@ -14,6 +14,7 @@ import dsvd.formats.text.Compression;
 import dsvd.formats.text.Text;
 import dsvd.matrix.file.FileRange;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.foreign.MemorySegment;
@@ -23,8 +24,6 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.UnaryOperator;
-import java.util.stream.LongStream;
 import java.util.zip.ZipEntry;
 import org.jspecify.annotations.Nullable;
 
@@ -130,11 +129,10 @@ public final class NumpyFile implements MatrixFile {
     }
 
     @Override
-    public void verify(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {
+    public void verify(Ranks ranks) {
         for (StoredEntry entry : entries) {
-            long[] terms = new long[ranks];
-            terms[rank] = entry.term(input.path(), channel, rank, ranks, threads);
-            if ((int) LongStream.of(sumOverRanks.apply(terms)).reduce(0, (a, b) -> a ^ b) != entry.crc()) {
+            long term = entry.term(input.path(), channel, ranks.rank(), ranks.size(), threads);
+            if ((int) ranks.allGather(term).reduce(0, (a, b) -> a ^ b) != entry.crc()) {
                 throw input.bad("the archive is damaged or truncated (the array " + Text.quoted(entry.name())
                         + " does not match its checksum).");
             }

@@ -47,7 +47,7 @@ final class ParquetPages {
         long[] own = groups.stream()
                 .flatMapToLong(group -> LongStream.of(group.rows, group.at))
                 .toArray();
-        long[] all = ranks.sumOfLongs().apply(Arrays.copyOf(own, (int) ranks.ofRoot(own.length)));
+        long[] all = ranks.sum(Arrays.copyOf(own, (int) ranks.broadcastFromRoot(own.length)));
         long from = values.rows() * ranks.rank() / ranks.size();
         long to = values.rows() * (ranks.rank() + 1) / ranks.size();
         try (OpenFile file = OpenFile.forPart(path, ranks.rank());
@@ -69,7 +69,7 @@ final class ParquetPages {
             throw Failure.of(path, e);
         }
         // Rank 0 must not go on to publish the file before every rank has closed it.
-        var _ = ranks.ofRoot(0);
+        ranks.barrier();
     }
 
     private void writeBlock(

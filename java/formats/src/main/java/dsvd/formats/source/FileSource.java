@@ -20,6 +20,7 @@ import dsvd.matrix.Origin;
 import dsvd.matrix.Selection;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
@@ -38,7 +39,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -230,10 +230,10 @@ final class FileSource extends ArraySource {
     }
 
     @Override
-    protected void afterFirstPass(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {
+    protected void afterFirstPass(Ranks ranks) {
         requireUnchanged();
-        file.verify(rank, ranks, sumOverRanks);
-        long[] counts = sumOverRanks.apply(new long[] {total(missing), total(merged)});
+        file.verify(ranks);
+        long[] counts = ranks.sum(new long[] {total(missing), total(merged)});
         reading.noteRepairs(counts[0], counts[1]);
     }
 
@@ -243,7 +243,7 @@ final class FileSource extends ArraySource {
 
     /** For one of several files, whose first pass is not its own. */
     void verify() {
-        file.verify(0, 1, sums -> sums);
+        file.verify(Ranks.ALONE);
     }
 
     private static long total(Map<Long, Long> byTile) {

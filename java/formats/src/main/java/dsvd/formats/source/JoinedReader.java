@@ -8,6 +8,7 @@ import dsvd.formats.MatrixReader;
 import dsvd.formats.MatrixSink;
 import dsvd.formats.ReadOptions;
 import dsvd.matrix.MatrixSource;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Storage;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.TileShape;
@@ -32,7 +33,7 @@ record JoinedReader(MatrixSource source) implements MatrixReader {
                 sink.advanced((index + 1.0) / tiles.tiles().size());
             }
         }
-        var _ = tiles.survey(sums -> sums);
+        var _ = tiles.survey(Ranks.ALONE);
         sink.adopt(source);
     }
 

@@ -16,6 +16,7 @@ import dsvd.matrix.prepare.Chromosomes;
 import dsvd.matrix.prepare.GenotypeCalls;
 import dsvd.matrix.prepare.Masks;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.CodeLoops;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
@@ -44,7 +45,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -216,7 +216,7 @@ final class PlinkSource implements GenotypeCalls {
             }
 
             @Override
-            public Survey survey(UnaryOperator<long[]> sumOverRanks) {
+            public Survey survey(Ranks ranks) {
 
                 for (int index = 0; index < own.size(); index++) {
                     if (!surveyed(index)) {
@@ -227,7 +227,7 @@ final class PlinkSource implements GenotypeCalls {
                         }
                     }
                 }
-                Survey whole = summed(table.ofAllRanks(first, own.size(), sumOverRanks));
+                Survey whole = summed(table.ofAllRanks(first, own.size(), ranks));
                 survey = whole;
                 return whole;
             }

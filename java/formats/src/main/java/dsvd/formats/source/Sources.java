@@ -17,6 +17,7 @@ import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.runtime.Shortage;
 import dsvd.matrix.shard.HeldShards;
 import dsvd.matrix.shard.Manifest;
@@ -27,22 +28,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Opens a folder of shards, or a user's file, as a {@link MatrixSource}. */
 public final class Sources {
-    /**
-     * What several ranks need in order to open one input together.
-     *
-     * @param onRoot runs some work on rank 0 alone, and gives every rank the folder that it returns
-     * @param any tells every rank whether some rank's answer is yes
-     */
-    public record Together(Function<Supplier<Path>, Path> onRoot, Predicate<Boolean> any) {}
-
     private Sources() {}
 
     public static boolean holdsShards(Path input) {
@@ -51,7 +42,7 @@ public final class Sources {
 
     /** The same for one input, or for files that are joined: stacked by rows, or genotypes by variants. */
     public static MatrixSource open(
-            Inputs inputs, ReadOptions options, Supplier<Path> scratch, @Nullable Together ranks, Progress progress) {
+            Inputs inputs, ReadOptions options, Supplier<Path> scratch, Ranks ranks, Progress progress) {
         if (!inputs.joined()) {
             return open(inputs.first(), options, scratch, ranks, progress);
         }
@@ -96,7 +87,7 @@ public final class Sources {
                         inputs,
                         options.with("shards", null).with("shard-format", null).with("compact-shards", null),
                         scratch::path,
-                        null,
+                        Ranks.ALONE,
                         progress);
                 HeldShards none = new HeldShards(0)) {
             var _ = source.metadata();
@@ -117,10 +108,10 @@ public final class Sources {
     /**
      * An array file is read where it lies. Other input is read into memory if it fits, and else into shards in {@code scratch}.
      *
-     * @param ranks absent for a single one. Several cannot share its memory, and must all see the scratch of rank 0.
+     * @param ranks several cannot share that memory, and must all see the scratch of rank 0.
      */
     public static MatrixSource open(
-            Path input, ReadOptions options, Supplier<Path> scratch, @Nullable Together ranks, Progress progress) {
+            Path input, ReadOptions options, Supplier<Path> scratch, Ranks ranks, Progress progress) {
         if (holdsShards(input)) {
             if (!options.flags().byName().isEmpty()) {
                 throw Failure.badInput(input + " holds shards, so --"
@@ -132,7 +123,7 @@ public final class Sources {
         MatrixSource inPlace =
                 options.asksForShards() ? null : inPlace(new Reading(new Input(input), options, progress), scratch);
         // Ranks with different budgets may have chosen differently.
-        boolean copy = ranks == null ? inPlace == null : ranks.any.test(inPlace == null);
+        boolean copy = ranks.any(inPlace == null);
         if (inPlace != null) {
             if (!copy) {
                 return inPlace;
@@ -140,8 +131,8 @@ public final class Sources {
             inPlace.close();
             noteCopy(new Input(input), "another rank has too little memory for that", progress);
         }
-        if (ranks != null) {
-            return Shards.open(ranks.onRoot.apply(() -> {
+        if (ranks.size() > 1) {
+            return Shards.open(ranks.pathFromRoot(() -> {
                 partition(input, options, scratch.get(), false, progress).close();
                 return scratch.get().resolve("shards");
             }));

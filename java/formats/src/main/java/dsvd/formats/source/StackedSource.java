@@ -13,6 +13,7 @@ import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Parallel;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Encoding;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
@@ -35,7 +36,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -275,9 +275,9 @@ final class StackedSource extends ArraySource {
     }
 
     @Override
-    protected void afterFirstPass(int rank, int ranks, UnaryOperator<long[]> sumOverRanks) {
+    protected void afterFirstPass(Ranks ranks) {
         requireUnchanged();
-        for (int file = rank; file < files.size(); file += ranks) {
+        for (int file = ranks.rank(); file < files.size(); file += ranks.size()) {
             if (files.get(file).format() == Format.NPZ && files.get(file).copy() == null) {
                 stack.open.with(file, source -> ((FileSource) source).verify());
             }

@@ -11,6 +11,7 @@ import dsvd.matrix.MissingRule;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.testing.TestShards;
 import dsvd.matrix.tile.Precision;
 import java.io.ByteArrayOutputStream;
@@ -95,14 +96,14 @@ class FileSourceTest {
         try (MatrixSource source = opening.get()) {
             double[][] matrix = TestShards.read(source);
             return new Found(
-                    matrix, source.share(0, 1).survey(table -> table).fingerprint(), source instanceof FileSource);
+                    matrix, source.share(0, 1).survey(Ranks.ALONE).fingerprint(), source instanceof FileSource);
         } catch (Failure refusal) {
             return new Found(null, refusal.getMessage(), true);
         }
     }
 
     private static MatrixSource open(Trial trial, Path file) {
-        return Sources.open(file, trial.options(), () -> trial.path("scratch"), null, trial.notes::add);
+        return Sources.open(file, trial.options(), () -> trial.path("scratch"), Ranks.ALONE, trial.notes::add);
     }
 
     private static Found assertAsPartition(Trial trial, Path file, boolean canonical) {

@@ -57,7 +57,7 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
                 StagedFolder folder = StagedFolder.create(out, Projection.FILE, Projection::filesIn)
                         .sparing(inputs.files());
                 MatrixSource source =
-                        Sources.open(inputs, forReading(options, summary), folder::scratch, null, progress);
+                        Sources.open(inputs, forReading(options, summary), folder::scratch, Ranks.ALONE, progress);
                 Preparation matrix =
                         new Preparation(Select.view(source, summary.transform()), setting(options, folder))) {
             own().files().forEach(folder::sparing);

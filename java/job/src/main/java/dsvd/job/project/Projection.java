@@ -4,6 +4,7 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Json;
 import dsvd.matrix.result.Summary;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Precision;
 import java.nio.file.Path;
 import java.util.List;
@@ -56,9 +57,7 @@ record Projection(
     }
 
     static String fingerprintOf(MatrixSource input) {
-        return input.survey()
-                .orElseGet(() -> input.share(0, 1).survey(table -> table))
-                .fingerprint();
+        return input.survey(Ranks.ALONE).fingerprint();
     }
 
     static List<String> filesIn(Path folder) {

@@ -27,7 +27,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -128,7 +127,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         preparation.endWatch();
         passes.hold(store.bytes());
         passes.hold(-passes.workers.size() * largest);
-        var _ = survey(passes.setting.ranks().sumOfLongs());
+        var _ = survey(passes.setting.ranks());
     }
 
     private Tile make(SourcePasses.Worker worker, int index, MemorySegment buffer) {
@@ -272,7 +271,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     }
 
     @Override
-    public MatrixSource.Survey survey(UnaryOperator<long[]> sumOverRanks) {
+    public MatrixSource.Survey survey(Ranks ranks) {
         Statistics own = Statistics.NONE;
         completeSurvey();
         for (int index = 0; index < tiles.size(); index++) {
@@ -280,12 +279,13 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         }
         String fingerprint = passes.source
                 .survey()
-                .orElseGet(() -> passes.share.survey(sumOverRanks))
+                .orElseGet(() -> passes.share.survey(ranks))
                 .fingerprint();
-        Ranks ranks = passes.setting.ranks();
-        long[] counts = ranks.ofAll(own.nnz()).toArray();
-        long[] largest = ranks.ofAll(Double.doubleToRawLongBits(own.maxAbs())).toArray();
-        long[] norms = ranks.ofAll(Double.doubleToRawLongBits(own.norm())).toArray();
+
+        long[] counts = ranks.allGather(own.nnz()).toArray();
+        long[] largest =
+                ranks.allGather(Double.doubleToRawLongBits(own.maxAbs())).toArray();
+        long[] norms = ranks.allGather(Double.doubleToRawLongBits(own.norm())).toArray();
         Statistics whole = IntStream.range(0, ranks.size())
                 .mapToObj(rank -> new Statistics(
                         counts[rank], Double.longBitsToDouble(largest[rank]), Double.longBitsToDouble(norms[rank])))

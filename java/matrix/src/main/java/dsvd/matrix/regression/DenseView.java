@@ -3,6 +3,7 @@ package dsvd.matrix.regression;
 import dsvd.matrix.ForwardingSource;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;
 import dsvd.matrix.tile.Storage;
@@ -17,7 +18,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.UnaryOperator;
 
 /** One rank's sparse tiles with their zeros written out, each cut into dense ones of the usual size. */
 public final class DenseView extends ForwardingSource {
@@ -91,8 +91,8 @@ public final class DenseView extends ForwardingSource {
             }
 
             @Override
-            public Survey survey(UnaryOperator<long[]> sumOverRanks) {
-                return given.survey(sumOverRanks);
+            public Survey survey(Ranks ranks) {
+                return given.survey(ranks);
             }
         };
     }

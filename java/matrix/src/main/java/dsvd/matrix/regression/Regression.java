@@ -79,7 +79,7 @@ public final class Regression implements AutoCloseable {
         equations.backward(coefficients);
         averageLevels();
         measure(matrix.ranks()
-                .ofRoot(
+                .setFromRoot(
                         given.length,
                         () -> Masks.where(given.length, column -> squares[column] < DOUBTFUL * given[column])));
     }
@@ -194,7 +194,7 @@ public final class Regression implements AutoCloseable {
             before += gain * given[column];
             after += gain * squares[column];
         }
-        return matrix.ranks().ofRoot(before <= excess * after ? 1 : 0) == 1;
+        return matrix.ranks().broadcastFromRoot(before <= excess * after);
     }
 
     /** The dense matrix A − C·B, which is made a tile at a time. It serves until this is closed. */

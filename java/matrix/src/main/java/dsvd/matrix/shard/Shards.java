@@ -6,6 +6,7 @@ import dsvd.matrix.file.Remote;
 import dsvd.matrix.file.Sha256;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
+import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Encoding.Codes;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Tile;
@@ -21,7 +22,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** A folder of shards, open for reading. No tile leaves it before it has matched its checksum. */
@@ -164,7 +164,7 @@ public final class Shards implements MatrixSource {
         }
 
         @Override
-        public Survey survey(UnaryOperator<long[]> sumOverRanks) {
+        public Survey survey(Ranks ranks) {
             return shards.survey().orElseThrow();
         }
 

@@ -1,8 +1,8 @@
 package dsvd.matrix.tile;
 
+import dsvd.matrix.runtime.Ranks;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 
 /** What the first read of each tile has found: a few numbers, and last a checksum. Safe for many threads at once. */
 public final class TileFindings {
@@ -36,11 +36,11 @@ public final class TileFindings {
     }
 
     /** The fields of all tiles in order. Each rank gives those of its own {@code count} tiles, from {@code first} on. */
-    public long[] ofAllRanks(int first, int count, UnaryOperator<long[]> sumOverRanks) {
+    public long[] ofAllRanks(int first, int count, Ranks ranks) {
         long[] own = new long[table.length()];
         for (int at = fields * first; at < fields * (first + count); at++) {
             own[at] = table.get(at);
         }
-        return sumOverRanks.apply(own);
+        return ranks.sum(own);
     }
 }

@@ -108,10 +108,9 @@ final class FilterPass {
             Arrays.setAll(all.removed, at -> all.removed[at] + part.removed[at]);
         }
         // No two ranks have the same row, so the sum of the words is their union.
-        all.failed.or(BitSet.valueOf(matrix.ranks()
-                .sumOfLongs()
-                .apply(Arrays.copyOf(all.failed.toLongArray(), Math.ceilDiv(rows, Long.SIZE)))));
-        long[] removed = matrix.ranks().sumOfLongs().apply(all.removed);
+        all.failed.or(BitSet.valueOf(
+                matrix.ranks().sum(Arrays.copyOf(all.failed.toLongArray(), Math.ceilDiv(rows, Long.SIZE)))));
+        long[] removed = matrix.ranks().sum(all.removed);
         Arrays.setAll(all.removed, at -> removed[at]);
         return all;
     }

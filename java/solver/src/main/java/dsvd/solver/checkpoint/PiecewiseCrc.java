@@ -1,10 +1,8 @@
 package dsvd.solver.checkpoint;
 
 import dsvd.compute.Collectives;
-import dsvd.compute.Communicator;
 import dsvd.matrix.file.CrcPolynomial;
 import java.lang.foreign.MemorySegment;
-import java.util.stream.LongStream;
 import java.util.zip.CRC32C;
 
 /** The CRC-32C of a file whose pieces come in any order, and to any rank. It is linear, so each piece's part can be found alone. */
@@ -24,9 +22,6 @@ final class PiecewiseCrc {
 
     /** Of the pieces of all ranks. */
     int total(Collectives collectives) {
-        long[] sums = new long[collectives.size()];
-        sums[collectives.rank()] = sum;
-        return (int) LongStream.of(collectives.allReduce(sums, Communicator.Reduction.SUM))
-                .reduce(0, (a, b) -> a ^ b);
+        return (int) collectives.allGather(sum).reduce(0, (a, b) -> a ^ b);
     }
 }

@@ -1,7 +1,6 @@
 package dsvd.solver.distributed;
 
 import dsvd.compute.Collectives;
-import dsvd.compute.Communicator;
 import java.util.Arrays;
 
 /** How the rows of a distributed matrix are split over the ranks: in runs, in the order of the ranks. A run may be empty. */
@@ -28,9 +27,7 @@ public final class RowDistribution {
 
     /** Runs of the lengths that the ranks give. */
     public static RowDistribution of(long mine, Collectives collectives) {
-        long[] counts = new long[collectives.size()];
-        counts[collectives.rank()] = mine;
-        collectives.allReduce(counts, Communicator.Reduction.SUM);
+        long[] counts = collectives.allGather(mine).toArray();
         long[] starts = new long[collectives.size() + 1];
         for (int rank = 0; rank < counts.length; rank++) {
             starts[rank + 1] = starts[rank] + counts[rank];

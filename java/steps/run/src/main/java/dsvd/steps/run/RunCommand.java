@@ -77,6 +77,6 @@ final class RunCommand extends SvdCommand {
             setting.progress().note("wrote " + out.resolve(Summary.REPORT_FILE));
         }
         // No rank may end before the files are in place: the launcher takes an exit 3 for the end of the job.
-        return setting.ranks().ofRoot(passed ? 1 : 0) == 1;
+        return setting.ranks().broadcastFromRoot(passed);
     }
 }

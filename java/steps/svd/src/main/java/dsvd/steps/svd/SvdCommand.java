@@ -118,13 +118,9 @@ public class SvdCommand extends FlagCommand {
                     out,
                     began,
                     progress);
-            Collectives ranks = new Collectives(hardware.communicator());
-            try (MatrixSource source = Sources.open(
-                    inputs,
-                    reading,
-                    scratch::path,
-                    ranks.size() == 1 ? null : new Sources.Together(ranks::pathFromRoot, ranks::any),
-                    progress)) {
+
+            try (MatrixSource source =
+                    Sources.open(inputs, reading, scratch::path, new Collectives(hardware.communicator()), progress)) {
                 try {
                     return job.runInto(
                             source,

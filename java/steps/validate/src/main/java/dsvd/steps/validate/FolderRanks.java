@@ -1,7 +1,6 @@
 package dsvd.steps.validate;
 
 import dsvd.compute.Launch;
-import dsvd.formats.source.Sources;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Ranks;
 import java.io.IOException;
@@ -24,7 +23,7 @@ import java.util.stream.Stream;
  * Joins ranks that have no MPI, as those of a GPU job, through a folder that all of them see. A validation has a few dozen sums.
  * For each, the other ranks leave their terms in files, and rank 0 leaves the total.
  */
-final class FolderRanks implements AutoCloseable {
+final class FolderRanks implements Ranks, AutoCloseable {
     private static final String FAILED = "failed";
     private static final long MOST_PAUSE_MILLIS = 50;
 
@@ -41,16 +40,23 @@ final class FolderRanks implements AutoCloseable {
         Failure.onFile(folder, () -> Files.createDirectories(folder));
     }
 
-    Ranks ranks() {
-        return new Ranks(launch.rank(), launch.ranks(), this::sum, values -> reduce(values, Long::sum));
+    @Override
+    public int rank() {
+        return launch.rank();
     }
 
-    Sources.Together together() {
-        return new Sources.Together(
-                this::pathFromRoot, holds -> ranks().ofAll(holds ? 1 : 0).sum() > 0);
+    @Override
+    public int size() {
+        return launch.ranks();
     }
 
-    private double[] sum(double[] values) {
+    @Override
+    public long[] sum(long[] values) {
+        return reduce(values, Long::sum);
+    }
+
+    @Override
+    public double[] sum(double... values) {
         long[] bits = reduce(
                 DoubleStream.of(values).mapToLong(Double::doubleToRawLongBits).toArray(),
                 (a, b) -> Double.doubleToRawLongBits(Double.longBitsToDouble(a) + Double.longBitsToDouble(b)));
@@ -59,7 +65,8 @@ final class FolderRanks implements AutoCloseable {
     }
 
     /** The other ranks wait for as long as the work takes, which may be a whole partition. */
-    private Path pathFromRoot(Supplier<Path> work) {
+    @Override
+    public Path pathFromRoot(Supplier<Path> work) {
         String name = "path-" + ++round;
         if (launch.rank() == 0) {
             put(name, work.get().toAbsolutePath().toString().getBytes(StandardCharsets.UTF_8));

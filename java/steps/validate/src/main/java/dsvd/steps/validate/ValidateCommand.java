@@ -91,7 +91,7 @@ public final class ValidateCommand implements Callable<Integer> {
         Duration timeout = Duration.ofMillis((long) Math.ceil(Math.min(timeoutSeconds, 1e9) * 1000));
         boolean hasMpi = launch.launcher() != Launch.Launcher.FORK && launch.launcher() != Launch.Launcher.SRUN;
         if (launch.ranks() == 1 || (!hasMpi && launch.id().isEmpty())) {
-            return launch.rank() == 0 ? validate(Ranks.ALONE, null, 1, 0) : 0;
+            return launch.rank() == 0 ? validate(Ranks.ALONE, 1, 0) : 0;
         }
         return hasMpi ? throughMpi(launch, timeout) : throughFolder(launch, timeout);
     }
@@ -110,7 +110,7 @@ public final class ValidateCommand implements Callable<Integer> {
         try (FolderRanks all = new FolderRanks(
                 Objects.requireNonNull(Remote.placeFor(file()).toAbsolutePath().getParent()), launch, timeout)) {
             try {
-                return (int) all.ranks().ofRoot(validate(all.ranks(), all.together(), launch.localRanks(), 0));
+                return (int) all.broadcastFromRoot(validate(all, launch.localRanks(), 0));
             } catch (RuntimeException | Error e) {
                 all.abort();
                 throw e;
@@ -122,10 +122,7 @@ public final class ValidateCommand implements Callable<Integer> {
         try (Communicator mpi = new MpiCommunicator(launch, timeout)) {
             Collectives all = new Collectives(mpi);
             try {
-                Ranks group = new Ranks(
-                        all.rank(), all.size(), all::sum, sums -> all.allReduce(sums, Communicator.Reduction.SUM));
-                Sources.Together together = new Sources.Together(all::pathFromRoot, all::any);
-                int code = validate(group, together, launch.localRanks(), MpiCommunicator.HOST_BYTES);
+                int code = validate(all, launch.localRanks(), MpiCommunicator.HOST_BYTES);
                 // No rank may end before the file is in place: the launcher takes an exit 3 for the end of the job.
                 return (int) all.broadcastFromRoot(code);
             } catch (RuntimeException | Error e) {
@@ -140,7 +137,7 @@ public final class ValidateCommand implements Callable<Integer> {
     }
 
     /** {@code reserved} is the memory that joining the ranks takes. */
-    private int validate(Ranks group, Sources.@Nullable Together together, int localRanks, long reserved) {
+    private int validate(Ranks group, int localRanks, long reserved) {
         long memory = resources.memory(localRanks) - reserved;
         int threads = resources.threads(localRanks);
         Path file = file();
@@ -164,7 +161,7 @@ public final class ValidateCommand implements Callable<Integer> {
                 // An output that cannot be written should be known before the passes, not after them.
                 var _ = scratch.path();
             }
-            try (MatrixSource source = Sources.open(inputs, options, scratch::path, together, progress)) {
+            try (MatrixSource source = Sources.open(inputs, options, scratch::path, group, progress)) {
                 try {
                     var setting = new SourcePasses.Setting(group, threads, memory, scratch::path, progress);
                     validation = Validator.validate(source, null, result(), setting, probePasses);
