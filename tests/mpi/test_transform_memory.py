@@ -1,4 +1,4 @@
-"""Runs with transforms and genotypes keep to --memory, and write prepared tiles to disk only when those do not fit."""
+"""Runs with transforms and genotypes keep to --memory, and write preprocessed tiles to disk only when those do not fit."""
 
 import json
 import os
@@ -36,7 +36,7 @@ def folder(tmp_path_factory):
 
 
 def watched(root, folder, words, megabytes, ranks=1):
-    """Returns the summary, and whether any rank had a scratch file of prepared tiles."""
+    """Returns the summary, and whether any rank had a scratch file of preprocessed tiles."""
     launcher = [root / "bin/dsvd-ranks", "mpirun", "-n", str(ranks), "--"] if ranks > 1 else []
     options = ["--memory", f"{megabytes}MB", "--threads", "2", "--formats", "npy", "--out", "r", "--quiet"]
     loopback = {"OMPI_MCA_btl_tcp_if_include": "lo", "OMPI_MCA_oob_tcp_if_include": "lo"}
@@ -44,7 +44,7 @@ def watched(root, folder, words, megabytes, ranks=1):
     spooled = False
     with subprocess.Popen(command, cwd=folder, env=os.environ | loopback) as child:
         while child.poll() is None:
-            spooled |= any("prepared-" in name for name in open_files(child.pid))
+            spooled |= any("preprocessed-" in name for name in open_files(child.pid))
             time.sleep(0.05)
     assert child.returncode == 0
     assert json.loads((folder / "r/validation.json").read_text())["peak_memory_bytes"] <= megabytes * MB

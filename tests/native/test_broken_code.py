@@ -11,10 +11,10 @@ import scipy.sparse
 GENOTYPES = "{data}/cohort.bed --genotypes"
 FAULTS = {
     "a dense mask": ("matrix/tile/ValueBuffer", "= values[places[i]];", "= values[places[i ^ 1]];"),
-    "a sparse mask": ("matrix/prepare/Line", "values[kept] = values[i];", "values[kept] = values[i ^ 1];"),
-    "the steps for counts": ("matrix/prepare/CountSteps", "1 : 0, total,", "1 : 0, 1.001 * total,"),
+    "a sparse mask": ("matrix/preprocess/Line", "values[kept] = values[i];", "values[kept] = values[i ^ 1];"),
+    "the steps for counts": ("matrix/preprocess/CountSteps", "1 : 0, total,", "1 : 0, 1.001 * total,"),
     "the 2-bit decoder": ("matrix/tile/CodeLoops", ">> (2 * (at % 4)) & 3", ">> (2 * (3 - at % 4)) & 3"),
-    "the count of alleles": ("matrix/prepare/CallLine", "low - both, high - both", "high - both, low - both"),
+    "the count of alleles": ("matrix/preprocess/CallLine", "low - both, high - both", "high - both, low - both"),
     "a kernel": ("compute/cpu/DenseProducts", "codes.widen(", "if (row > 0) codes.widen("),
 }
 INPUTS = {

@@ -21,7 +21,7 @@ def read(file):
 
 
 def planted(rows, cols):
-    """Blocks of ones, in which only the first three columns of blocks stand out. Whole numbers would be made compact."""
+    """Blocks of ones, in which only the first three columns of blocks stand out. Whole numbers would fit."""
     blocks = 8
     weights = np.diag(np.array([9, 7, 5, 1, 1, 1, 1, 1], np.float32) / 2)
     a = scipy.sparse.kron(weights, np.ones((rows // blocks, cols // blocks), np.float32), format="csr")

@@ -61,6 +61,8 @@ int64_t KERNEL(counts)(const int32_t *starts, const int32_t *indices, const real
     const double total = settings[2];
     const int all_count = settings[3] != 0;
     const int logarithm = settings[4] != 0;
+    int32_t entries[STRIP] = {0};
+    double kept[STRIP] = {0};
     int32_t written = 0;
     *new_starts++ = 0;
     for (int64_t row = 0; row < rows; row++) {
@@ -76,8 +78,6 @@ int64_t KERNEL(counts)(const int32_t *starts, const int32_t *indices, const real
         }
         for (int64_t first = start; first < end; first += STRIP) {
             // No predictor could follow a mask, so every entry is noted, and only a kept one is not overwritten.
-            int32_t entries[STRIP];
-            double kept[STRIP];
             int count = 0;
             for (int32_t entry = (int32_t)first, last = (int32_t)least(end, first + STRIP); entry < last; entry++) {
                 entries[count] = entry;

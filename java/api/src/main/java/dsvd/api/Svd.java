@@ -18,7 +18,7 @@ import dsvd.matrix.file.Scratch;
 import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Flags;
 import dsvd.matrix.option.Rule;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.ByteSize;

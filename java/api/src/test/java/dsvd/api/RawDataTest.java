@@ -3,7 +3,7 @@ package dsvd.api;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.preprocess.Masks;
 import dsvd.solver.testing.Matrices;
 import dsvd.solver.testing.Result;
 import java.io.IOException;

@@ -106,10 +106,10 @@ class ArchitectureTest {
                 .containsOnly("dsvd.compute.OpenBlas", "dsvd.compute.Panel", "dsvd.compute.cpu.HostAllocation");
     }
 
-    /** It shares the sweeps of dsvd.matrix.prepare with the solver, but gives them its own formulas. */
+    /** It shares the sweeps of dsvd.matrix.preprocess with the solver, but gives them its own formulas. */
     @Test
     void validateLetsNoTransformDoItsArithmetic() {
-        Set<String> arithmetic = Set.of("prepare", "fit", "after");
+        Set<String> arithmetic = Set.of("preprocess", "fit", "after");
         assertThat(Stream.of(EntryStep.class, ColumnStep.class)
                         .flatMap(type -> CODE.get(type).getMethods().stream())
                         .map(JavaMethod::getName))

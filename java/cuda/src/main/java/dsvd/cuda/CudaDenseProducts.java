@@ -21,7 +21,7 @@ final class CudaDenseProducts extends CudaProducts {
     }
 
     @Override
-    void prepare(@Nullable Panel x, @Nullable Panel z) {
+    void start(@Nullable Panel x, @Nullable Panel z) {
         sums = z == null || layout.sums() == 0
                 ? null
                 : new PartialSums(

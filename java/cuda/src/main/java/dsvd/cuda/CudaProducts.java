@@ -25,8 +25,8 @@ abstract sealed class CudaProducts implements Products permits CudaDenseProducts
         this.workspace = memory.onDevice(layout.bytes());
     }
 
-    /** Prepares a pass. Z is zero. */
-    abstract void prepare(@Nullable Panel x, @Nullable Panel z);
+    /** Starts a pass. Z is zero. */
+    abstract void start(@Nullable Panel x, @Nullable Panel z);
 
     /** {@code Y = A·X} if {@code forward}, and then {@code Z += Aᵀ·Y} if {@code back}. Y is absent only with both. */
     abstract void apply(Batch.Placed a, boolean forward, @Nullable Panel y, boolean back);
@@ -38,7 +38,7 @@ abstract sealed class CudaProducts implements Products permits CudaDenseProducts
         if (z != null) {
             copies.zero(z);
         }
-        prepare(x, z);
+        start(x, z);
     }
 
     @Override

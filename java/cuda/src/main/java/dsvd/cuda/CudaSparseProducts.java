@@ -29,7 +29,7 @@ final class CudaSparseProducts extends CudaProducts {
     }
 
     @Override
-    void prepare(@Nullable Panel x, @Nullable Panel z) {
+    void start(@Nullable Panel x, @Nullable Panel z) {
         transposes.make(memory, sparse);
         if (x != null && x.cols() > 1) {
             blas.assign(x, true, transposedX());

@@ -7,7 +7,7 @@ import dsvd.formats.text.Text;
 import dsvd.matrix.Assay;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.tile.MatrixShape;
 import java.nio.file.Files;

@@ -3,7 +3,7 @@ package dsvd.formats;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import java.io.BufferedReader;
 import java.nio.file.Files;

@@ -8,9 +8,9 @@ import dsvd.matrix.HeldSource;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.Sha256;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.regression.Design;
 import dsvd.matrix.regression.Regression;
@@ -49,7 +49,7 @@ final class FittedInput implements AutoCloseable {
     private static final String INPUT_LABELS = "input-column-labels.jsonl";
 
     private final MatrixSource input;
-    private final Preparation preparation;
+    private final Preprocessing preprocessing;
     private final SourcePasses.Setting setting;
     private final Ranks ranks;
     private final Transform asked;
@@ -65,11 +65,11 @@ final class FittedInput implements AutoCloseable {
     /** {@code table} is the file of {@code --covariates}. */
     FittedInput(MatrixSource input, Transform asked, @Nullable String table, SourcePasses.Setting setting) {
         this.input = input;
-        this.preparation = new Preparation(input, setting);
+        this.preprocessing = new Preprocessing(input, setting);
         this.setting = setting;
         this.ranks = setting.ranks();
         this.asked = asked;
-        this.parameters = new FittedParameters(preparation, setting, table, asked.rowAttributes());
+        this.parameters = new FittedParameters(preprocessing, setting, table, asked.rowAttributes());
     }
 
     /**
@@ -81,10 +81,10 @@ final class FittedInput implements AutoCloseable {
     Transform fit(double tolerance, LongSupplier spare, boolean rereads) {
         parameters.requireCovariates(asked);
         List<TransformStep> steps =
-                new ArrayList<>(asked.prepare(preparation, parameters).steps());
+                new ArrayList<>(asked.preprocess(preprocessing, parameters).steps());
         steps.replaceAll(step -> step instanceof ColumnWeights given ? weigh(given.by()) : step);
         for (Side side : Side.values()) {
-            BitSet kept = preparation.mask(side);
+            BitSet kept = preprocessing.mask(side);
             if (kept != null) {
                 var _ = parameters.mask(side.keptFile(), side, () -> kept);
             }
@@ -92,9 +92,9 @@ final class FittedInput implements AutoCloseable {
         if (asked.has(ColumnStep.class)
                 && !asked.has(RegressOut.class)
                 && !input.shape().transposed()
-                && preparation.kept(Side.COLUMNS) <= EarlyMoments.MOST_COLUMNS) {
+                && preprocessing.kept(Side.COLUMNS) <= EarlyMoments.MOST_COLUMNS) {
             moments = new EarlyMoments();
-            preparation.show(moments);
+            preprocessing.show(moments);
         }
         hold(spare, rereads);
         steps.replaceAll(step -> step instanceof RegressOut given ? regress(given, tolerance) : step);
@@ -117,7 +117,7 @@ final class FittedInput implements AutoCloseable {
 
     private RegressOut regress(RegressOut step, double tolerance) {
         Design design = parameters.design(step.covariates());
-        Regression fit = new Regression(prepared(), design, setting);
+        Regression fit = new Regression(preprocessed(), design, setting);
         regression = fit;
         fit.fit();
         boolean expands = input.storage() == Storage.DENSE
@@ -144,23 +144,23 @@ final class FittedInput implements AutoCloseable {
     }
 
     private void hold(LongSupplier spare, boolean reread) {
-        long bytes = Residency.preparedBytes(input.share(ranks), spare);
+        long bytes = Residency.preprocessedBytes(input.share(ranks), spare);
         room = new HostAllocation(bytes);
-        MatrixSource prepared = preparation.result(room.segment());
-        // A preparation that has put tiles into the room, and is not mappable, has found it too small for them.
-        held = reread && Residency.shares(prepared.share(ranks), prepared.storage(), bytes)
-                ? new HeldSource(prepared, ranks, new TileStore(room.segment()))
-                : prepared;
+        MatrixSource preprocessed = preprocessing.result(room.segment());
+        // A preprocessing that has put tiles into the room, and is not mappable, has found it too small for them.
+        held = reread && Residency.shares(preprocessed.share(ranks), preprocessed.storage(), bytes)
+                ? new HeldSource(preprocessed, ranks, new TileStore(room.segment()))
+                : preprocessed;
     }
 
     /** After the entry steps. */
-    MatrixSource prepared() {
+    MatrixSource preprocessed() {
         return Objects.requireNonNull(held);
     }
 
     /** What the solver reads. */
     MatrixSource source() {
-        return residuals != null ? residuals : prepared();
+        return residuals != null ? residuals : preprocessed();
     }
 
     /** Ends the use of {@link #source}. */
@@ -172,7 +172,7 @@ final class FittedInput implements AutoCloseable {
 
     Solver.Prelude prelude(@Nullable Path start) {
         List<SourcePasses> costs =
-                regression == null ? List.of(preparation.cost()) : List.of(preparation.cost(), regression.cost());
+                regression == null ? List.of(preprocessing.cost()) : List.of(preprocessing.cost(), regression.cost());
         return new Solver.Prelude(
                 weights,
                 start,
@@ -185,8 +185,8 @@ final class FittedInput implements AutoCloseable {
     /** Absent unless something was left out. */
     Summary.@Nullable Whole whole() {
         Labels labels = input.columnLabels();
-        boolean columns = preparation.mask(Side.COLUMNS) != null;
-        return !columns && preparation.mask(Side.ROWS) == null
+        boolean columns = preprocessing.mask(Side.COLUMNS) != null;
+        return !columns && preprocessing.mask(Side.ROWS) == null
                 ? null
                 : new Summary.Whole(
                         input.rows(),
@@ -200,16 +200,16 @@ final class FittedInput implements AutoCloseable {
         List<String> names = new ArrayList<>(parameters.write(folder));
         Stream.of(input.rowLabels(), input.columnLabels())
                 .filter(Objects::nonNull)
-                .forEach(labels -> names.add(labels.copy(prepared().labelFolder(), folder)));
+                .forEach(labels -> names.add(labels.copy(preprocessed().labelFolder(), folder)));
         Labels all = input.columnLabels();
-        if (all != null && preparation.mask(Side.COLUMNS) != null) {
+        if (all != null && preprocessing.mask(Side.COLUMNS) != null) {
             Failure.onFile(
                     folder, () -> Files.copy(input.labelFolder().resolve(all.file()), folder.resolve(INPUT_LABELS)));
             names.add(INPUT_LABELS);
         }
         List<Long> grid = input.metadata().grid();
         if (grid != null) {
-            names.add(Modes.write(folder, grid, preparation.mask(Side.COLUMNS)));
+            names.add(Modes.write(folder, grid, preprocessing.mask(Side.COLUMNS)));
         }
         return names;
     }
@@ -217,7 +217,7 @@ final class FittedInput implements AutoCloseable {
     @Override
     public void close() {
         endRegression();
-        preparation.close();
+        preprocessing.close();
         if (room != null) {
             room.close();
         }

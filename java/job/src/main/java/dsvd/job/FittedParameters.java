@@ -6,10 +6,10 @@ import dsvd.formats.choice.FeatureTypes;
 import dsvd.formats.choice.Ranges;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.regression.Design;
 import dsvd.matrix.runtime.Failure;
@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Fits the parameters of steps to a matrix, and keeps them for its result. Rank 0 alone reads labels and the user's other files. */
 public final class FittedParameters implements StepParameters {
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final MatrixSource input;
     private final SourcePasses.Setting setting;
     private final Choices choices;
@@ -48,7 +48,7 @@ public final class FittedParameters implements StepParameters {
 
     /** {@code table} is the file of {@code --covariates}, in which the {@code attributes} may be. */
     public FittedParameters(
-            Preparation matrix, SourcePasses.Setting setting, @Nullable String table, List<String> attributes) {
+            Preprocessing matrix, SourcePasses.Setting setting, @Nullable String table, List<String> attributes) {
         this.matrix = matrix;
         this.input = matrix.source();
         this.setting = setting;

@@ -8,8 +8,8 @@ import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.option.Flags;
-import dsvd.matrix.prepare.PreparationSize;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.PreprocessingSize;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Failure;
@@ -153,7 +153,7 @@ public record SvdJob(
             fitted.endRegression();
             // No rank may end before the result is in place: the launcher takes an exit 3 for the end of the job.
             return afterwards.apply(
-                    new Completion(summary, ranks.broadcastFromRoot(done), selected), fitted.prepared());
+                    new Completion(summary, ranks.broadcastFromRoot(done), selected), fitted.preprocessed());
         }
     }
 
@@ -165,7 +165,7 @@ public record SvdJob(
                         input, request, Solver.Prelude.NONE, resources, Checkpoints.Settings.NONE, Progress.SILENT)
                 .leastMemory();
         return memory -> solver
-                + asked.preparationBytes(new PreparationSize(input, input.allTiles(), memory, resources.threads()));
+                + asked.preprocessingBytes(new PreprocessingSize(input, input.allTiles(), memory, resources.threads()));
     }
 
     /** U serves a matrix that is held by columns better, as long as it has the same rows. */

@@ -1,7 +1,7 @@
 package dsvd.report;
 
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.runtime.Figures;
 import dsvd.report.page.Decimals;

@@ -2,8 +2,8 @@ package dsvd.report;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dsvd.report;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.Origin;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.ByteSize;

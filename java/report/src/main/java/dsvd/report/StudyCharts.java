@@ -3,7 +3,7 @@ package dsvd.report;
 import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.preprocess.Masks;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.transform.TopVariable;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.Json;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.testing.TestResult;

@@ -59,7 +59,7 @@ public final class Solver {
      * @param weights those of {@code --column-weights}, or none
      * @param start the U.npy or V.npy of {@code --start}, which rank 0 alone reads
      * @param fit that of the covariates, if sparse tiles still hold it
-     * @param passes those that preparing the source took, with this rank's {@code bytesRead}
+     * @param passes those that preprocessing the source took, with this rank's {@code bytesRead}
      */
     @SuppressWarnings("ArrayRecordComponent")
     public record Prelude(

@@ -2,11 +2,11 @@ package dsvd.validate;
 
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Line;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.Tally;
+import dsvd.matrix.preprocess.Line;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.Tally;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
@@ -36,12 +36,12 @@ final class CountChecks {
 
     private final Summary summary;
     private final Path folder;
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final MatrixSource input;
     private final BiConsumer<Side, BitSet> keep;
     private final List<Supplier<Optional<String>>> verdicts = new ArrayList<>();
 
-    CountChecks(Summary summary, Path folder, Preparation matrix, BiConsumer<Side, BitSet> keep) {
+    CountChecks(Summary summary, Path folder, Preprocessing matrix, BiConsumer<Side, BitSet> keep) {
         this.summary = summary;
         this.folder = folder;
         this.matrix = matrix;

@@ -1,7 +1,7 @@
 package dsvd.validate;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.SearchRecord;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.result.Validation.Check;
@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The passes of a validation over the prepared matrix, and their memory. With room for it, one pass measures the columns and the
+ * The passes of a validation over the preprocessed matrix, and their memory. With room for it, one pass measures the columns and the
  * residuals and confirms the solver's search. All ranks make the same calls.
  */
 final class Measurement implements AutoCloseable {

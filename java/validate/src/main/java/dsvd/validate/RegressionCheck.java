@@ -2,11 +2,11 @@ package dsvd.validate;
 
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Line;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
-import dsvd.matrix.prepare.Tally;
+import dsvd.matrix.preprocess.Line;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.SourcePasses;
+import dsvd.matrix.preprocess.Tally;
 import dsvd.matrix.regression.DenseView;
 import dsvd.matrix.regression.Regression;
 import dsvd.matrix.result.Summary;
@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Whether a result's coefficients B solve the normal equations CᵀC·B = CᵀA, in one pass over the prepared matrix. */
+/** Whether a result's coefficients B solve the normal equations CᵀC·B = CᵀA, in one pass over the preprocessed matrix. */
 final class RegressionCheck implements AutoCloseable {
     /** The cosine between the residuals and a term that was dropped, as the others explain all but so much of it. */
     private static final double COLLINEAR = 2e-5;
@@ -40,7 +40,7 @@ final class RegressionCheck implements AutoCloseable {
     private final boolean expanded;
     private final boolean byRow;
     private final @Nullable DenseView view;
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final StoredDesign design;
     private final double[][] coefficients;
     /** For each column, the sums of the squares of its residuals as they are stored, of its values, and of its residuals. */
@@ -50,16 +50,16 @@ final class RegressionCheck implements AutoCloseable {
     private double[] left = {};
 
     /** Sums over sparse tiles, unless the result has expanded them. */
-    RegressionCheck(Summary summary, Path folder, MatrixSource prepared, SourcePasses.Setting setting) {
+    RegressionCheck(Summary summary, Path folder, MatrixSource preprocessed, SourcePasses.Setting setting) {
         this.summary = summary;
         this.folder = folder;
         this.design = new StoredDesign(summary, folder);
         this.expanded =
-                summary.transform().regression().orElseThrow().expanded() || prepared.storage() == Storage.DENSE;
+                summary.transform().regression().orElseThrow().expanded() || preprocessed.storage() == Storage.DENSE;
         this.coefficients = Npy.readVectors(folder.resolve(RegressOut.FILE), design.terms(), summary.cols(), false);
         this.stored = Npy.readVector(folder.resolve(RegressOut.SQUARES_FILE), summary.cols());
-        this.view = expanded && prepared.storage() == Storage.SPARSE ? new DenseView(prepared, setting) : null;
-        this.matrix = new Preparation(view == null ? prepared : view, setting);
+        this.view = expanded && preprocessed.storage() == Storage.SPARSE ? new DenseView(preprocessed, setting) : null;
+        this.matrix = new Preprocessing(view == null ? preprocessed : view, setting);
         this.byRow = !matrix.source().shape().transposed();
     }
 

@@ -4,8 +4,8 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.GenotypeCalls;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.Precision;
@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a few rows of the tall form once more from the input, one value at a time, and sets them against the prepared tiles. Those
+ * Makes a few rows of the tall form once more from the input, one value at a time, and sets them against the preprocessed tiles. Those
  * come from the solver's own masks, renumbering and decoder, whose faults the residuals could not show.
  */
 final class SampledRows {
@@ -110,10 +110,10 @@ final class SampledRows {
         });
     }
 
-    /** What is wrong with this rank's tiles of {@code prepared}, if anything. */
-    Optional<String> check(MatrixSource prepared, Ranks ranks) {
+    /** What is wrong with this rank's tiles of {@code preprocessed}, if anything. */
+    Optional<String> check(MatrixSource preprocessed, Ranks ranks) {
         TileSource given = input.share(ranks.rank(), ranks.size());
-        TileSource made = prepared.share(ranks.rank(), ranks.size());
+        TileSource made = preprocessed.share(ranks.rank(), ranks.size());
         BitSet lines = masks.get(transposed ? Side.COLUMNS : Side.ROWS);
         IntPredicate kept = line -> lines == null || lines.get(line);
         int[] usable = IntStream.range(0, given.tiles().size())
@@ -132,7 +132,7 @@ final class SampledRows {
             if (twin < 0
                     || made.tiles().get(twin).rows()
                             != numbers(shape).filter(kept).count()) {
-                return Optional.of("The prepared matrix does not have the " + (transposed ? "columns" : "rows")
+                return Optional.of("The preprocessed matrix does not have the " + (transposed ? "columns" : "rows")
                         + " that the masks keep.");
             }
             try (Arena arena = Arena.ofConfined()) {
@@ -219,13 +219,13 @@ final class SampledRows {
                     <= (2 * precision.epsilon() + SUMS) * Math.abs(wanted.values[e]) + least)) {
                 fault = "Row " + ((transposed ? wanted.places[e] : wanted.number) + 1L) + ", column "
                         + ((transposed ? wanted.number : wanted.places[e]) + 1L) + " of the input should become "
-                        + Figures.of(wanted.values[e], 9) + ", and the prepared matrix has "
+                        + Figures.of(wanted.values[e], 9) + ", and the preprocessed matrix has "
                         + (Double.isNaN(value) ? "nothing" : Figures.of(value, 9)) + " there.";
             }
         }
         if (fault == null && next < found.places.length) {
             fault = (transposed ? "Column " : "Row ") + (wanted.number + 1L)
-                    + " of the input has more entries in the prepared matrix than the masks keep.";
+                    + " of the input has more entries in the preprocessed matrix than the masks keep.";
         }
     }
 }

@@ -3,10 +3,10 @@ package dsvd.validate;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.GenotypeCalls;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation.Check;
 import dsvd.matrix.runtime.Figures;
@@ -44,13 +44,13 @@ final class StepCheck {
 
     private final Summary summary;
     private final Path folder;
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final MatrixSource input;
     private final SampledRows plain;
     private final CountChecks counts;
     private @Nullable String fault;
 
-    StepCheck(Summary summary, Path folder, Preparation matrix) {
+    StepCheck(Summary summary, Path folder, Preprocessing matrix) {
         this.summary = summary;
         this.folder = folder;
         this.matrix = matrix;
@@ -87,9 +87,9 @@ final class StepCheck {
     }
 
     /** After {@link #run}: whether the tiles that the other checks read are what the steps make of the input. */
-    Check sample(MatrixSource prepared) {
-        String elsewhere = "rows of the prepared matrix that are not what the steps make of the input";
-        fault = Faults.ofAnyRank(matrix.ranks(), plain.check(prepared, matrix.ranks()), elsewhere)
+    Check sample(MatrixSource preprocessed) {
+        String elsewhere = "rows of the preprocessed matrix that are not what the steps make of the input";
+        fault = Faults.ofAnyRank(matrix.ranks(), plain.check(preprocessed, matrix.ranks()), elsewhere)
                 .orElse(null);
         return verdict();
     }

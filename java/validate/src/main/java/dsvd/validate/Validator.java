@@ -1,9 +1,9 @@
 package dsvd.validate;
 
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.PreparationSize;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.PreprocessingSize;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Recurrence;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
@@ -45,17 +45,17 @@ public final class Validator {
     /**
      * All ranks call this together, and each must reach the result in {@code folder}.
      *
-     * @param prepared the matrix after the entry steps, where the solver still has it. A sample of its rows is made again.
+     * @param preprocessed the matrix after the entry steps, where the solver still has it. A sample of its rows is made again.
      * @param probePasses bounds the search for a missed value, and has a default that suits the matrix's size
      */
     public static Validation validate(
             MatrixSource input,
-            @Nullable MatrixSource prepared,
+            @Nullable MatrixSource preprocessed,
             Path folder,
             SourcePasses.Setting setting,
             @Nullable Integer probePasses) {
         try {
-            return new Validator(input, folder, setting).run(prepared, probePasses);
+            return new Validator(input, folder, setting).run(preprocessed, probePasses);
         } finally {
             input.unmap(setting.threads());
         }
@@ -66,23 +66,23 @@ public final class Validator {
         List<TileShape> tiles = input.allTiles();
         long checks =
                 ValidationPlan.Sizes.of(input.shape(), tiles, k, transform).least();
-        return memory -> checks + transform.preparationBytes(new PreparationSize(input, tiles, memory, threads));
+        return memory -> checks + transform.preprocessingBytes(new PreprocessingSize(input, tiles, memory, threads));
     }
 
-    private Validation run(@Nullable MatrixSource prepared, @Nullable Integer probePasses) {
+    private Validation run(@Nullable MatrixSource preprocessed, @Nullable Integer probePasses) {
         if (!sameShape()) {
             return verdict(null, null);
         }
-        long held = prepared == null ? 0 : prepared.readerBytes() - input.readerBytes();
+        long held = preprocessed == null ? 0 : preprocessed.readerBytes() - input.readerBytes();
         SourcePasses.Setting rest = new SourcePasses.Setting(
                 ranks, setting.threads(), setting.memory() - held, setting.scratch(), setting.progress());
         try (NativeBuffers room = new NativeBuffers();
-                Preparation entries = new Preparation(input, rest)) {
+                Preprocessing entries = new Preprocessing(input, rest)) {
             StepCheck steps = new StepCheck(summary, folder, entries);
             Check outcome = steps.run();
             MatrixSource source = !outcome.passed()
                     ? input
-                    : prepared != null ? prepared : entries.result(room.allocate(spareBytes()));
+                    : preprocessed != null ? preprocessed : entries.result(room.allocate(spareBytes()));
             passes = entries.cost().passes();
             boolean hasSteps = summary.transform().has(EntryStep.class);
             if (hasSteps && outcome.passed()) {
@@ -97,8 +97,8 @@ public final class Validator {
             if (ranks.rank() == 0) {
                 new LabelCheck(input, summary, folder, setting).run().ifPresent(checks::add);
             }
-            long memory =
-                    setting.memory() - (prepared == null ? 0 : entries.cost().heldBytes());
+            long memory = setting.memory()
+                    - (preprocessed == null ? 0 : entries.cost().heldBytes());
             if (summary.transform().regression().isEmpty()) {
                 return check(source, memory, _ -> null, probePasses);
             }
@@ -117,13 +117,13 @@ public final class Validator {
         }
     }
 
-    /** For the prepared tiles. */
+    /** For the preprocessed tiles. */
     private long spareBytes() {
 
         long needed = input.readerBytes()
                 + needs(input, summary.transform(), summary.k(), setting.threads())
                         .applyAsLong(setting.memory());
-        return Residency.preparedBytes(input.share(ranks), () -> setting.memory() - needed);
+        return Residency.preprocessedBytes(input.share(ranks), () -> setting.memory() - needed);
     }
 
     private Validation check(

@@ -21,8 +21,8 @@ final class SparseProducts extends CpuProducts {
 
     /** X and Z, the second level of Z, and the slots of that. */
     private static long partBytes(Size size) {
-        long slices = Math.ceilDiv(Lines.rowBytes(size.precision(), size.cols()), Lines.MOST_BYTES);
-        return 3 * linesBytes(size) + slices * slotsBytes(size);
+        long lines = Math.ceilDiv(Lines.rowBytes(size.precision(), size.cols()), Lines.MOST_BYTES);
+        return 3 * linesBytes(size) + lines * slotsBytes(size);
     }
 
     private static long linesBytes(Size size) {

@@ -19,26 +19,26 @@ import org.jspecify.annotations.Nullable;
 
 /** An array of one dimension, or one of AnnData's categorical or nullable columns, as text. A missing value is empty. */
 public final class TextColumn {
-    private static final int SLICE = 1 << 12;
-    private static final int SLICE_BYTES = 1 << 20;
+    private static final int PIECE = 1 << 12;
+    private static final int PIECE_BYTES = 1 << 20;
     private static final int HELD_PER_TEXT = 64;
     private static final int FEW_BYTES = 1 << 21;
 
     private final long size;
-    private final int sliceSize;
-    private final Slice slices;
-    private List<String> slice = List.of();
+    private final int pieceSize;
+    private final Piece pieces;
+    private List<String> piece = List.of();
     private long first;
 
     @FunctionalInterface
-    private interface Slice {
+    private interface Piece {
         List<String> read(long first, int count) throws IOException;
     }
 
-    private TextColumn(long size, int sliceSize, Slice slices) {
+    private TextColumn(long size, int pieceSize, Piece pieces) {
         this.size = size;
-        this.sliceSize = sliceSize;
-        this.slices = slices;
+        this.pieceSize = pieceSize;
+        this.pieces = pieces;
     }
 
     @FunctionalInterface
@@ -47,7 +47,7 @@ public final class TextColumn {
     }
 
     private static TextColumn computed(long size, Item item) {
-        return new TextColumn(size, SLICE, (first, count) -> {
+        return new TextColumn(size, PIECE, (first, count) -> {
             List<String> texts = new ArrayList<>(count);
             for (long index = first; index < first + count; index++) {
                 texts.add(item.text(index));
@@ -78,7 +78,7 @@ public final class TextColumn {
         TextColumn first = ofArray(records, memory);
         StoredArray.Reader reader = records.open();
         TextColumn field =
-                new TextColumn(first.size, first.sliceSize, (from, count) -> reader.texts(name, from, count));
+                new TextColumn(first.size, first.pieceSize, (from, count) -> reader.texts(name, from, count));
         return categories == null ? field : categorical(field, categories, memory);
     }
 
@@ -122,23 +122,23 @@ public final class TextColumn {
         boolean characters = array.shape().length == 2 && type.kind() == 'S' && type.bytes() == 1;
         if ((array.shape().length != 1 && !characters)
                 || array.rowSize() == 0
-                || array.rowSize() > SLICE_BYTES / Math.max(1, type.bytes())) {
+                || array.rowSize() > PIECE_BYTES / Math.max(1, type.bytes())) {
             throw new IOException(array.title() + " is not a list, or its items are past the limit of 1 MB");
         }
         memory.accept(array.storage().sharedBytes() + array.storage().readerBytes());
         StoredArray.Reader reader = array.open();
         int width = Math.max(1, (int) array.rowSize() * type.bytes());
-        int sliceSize = Math.min(SLICE, SLICE_BYTES / width);
+        int pieceSize = Math.min(PIECE, PIECE_BYTES / width);
         if (type.kind() == 'O' || type.kind() == 'V') {
-            return new TextColumn(array.size(), sliceSize, reader::texts);
+            return new TextColumn(array.size(), pieceSize, reader::texts);
         }
-        return decoded(array, reader, array.rowSize(), sliceSize, type.isReal() ? numbers(array) : text(type, width));
+        return decoded(array, reader, array.rowSize(), pieceSize, type.isReal() ? numbers(array) : text(type, width));
     }
 
     /** The angles of an array of any shape, in C order. */
     static TextColumn degrees(StoredArray array, boolean fromRadians, LongConsumer memory) throws IOException {
         memory.accept(array.storage().sharedBytes() + array.storage().readerBytes());
-        TextColumn angles = decoded(array, array.open(), 1, SLICE, numbers(array));
+        TextColumn angles = decoded(array, array.open(), 1, PIECE, numbers(array));
         return !fromRadians ? angles : angles.mapped((_, text) -> text.isEmpty() ? "" : inDegrees(text));
     }
 
@@ -155,9 +155,9 @@ public final class TextColumn {
 
     /** An item is so many elements of the array. */
     private static TextColumn decoded(
-            StoredArray array, StoredArray.Reader reader, long elements, int sliceSize, Element item) {
+            StoredArray array, StoredArray.Reader reader, long elements, int pieceSize, Element item) {
         ElementType type = array.type();
-        return new TextColumn(array.size() / elements, sliceSize, (first, count) -> {
+        return new TextColumn(array.size() / elements, pieceSize, (first, count) -> {
             ByteBuffer bytes = ByteBuffer.allocate(count * Math.max(1, (int) elements * type.bytes()))
                     .order(type.order());
             reader.read(Block.range(first * elements, count * elements), MemorySegment.ofBuffer(bytes));
@@ -214,11 +214,11 @@ public final class TextColumn {
 
     /** Quick for indices in order. */
     public String get(long index) throws IOException {
-        if (index < first || index >= first + slice.size()) {
+        if (index < first || index >= first + piece.size()) {
             first = Objects.checkIndex(index, size);
-            slice = slices.read(first, (int) Math.min(sliceSize, size - first));
+            piece = pieces.read(first, (int) Math.min(pieceSize, size - first));
         }
-        return slice.get((int) (index - first));
+        return piece.get((int) (index - first));
     }
 
     /** All texts, if they are few. */

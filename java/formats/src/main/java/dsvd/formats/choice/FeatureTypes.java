@@ -6,7 +6,7 @@ import dsvd.formats.text.Text;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import java.util.BitSet;
 import java.util.HashSet;

@@ -3,7 +3,7 @@ package dsvd.formats.choice;
 import dsvd.formats.text.Examples;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;

@@ -2,7 +2,7 @@ package dsvd.formats.choice;
 
 import dsvd.formats.table.Ids;
 import dsvd.matrix.Labels;
-import dsvd.matrix.prepare.Chromosomes;
+import dsvd.matrix.preprocess.Chromosomes;
 import dsvd.matrix.runtime.Failure;
 import java.util.BitSet;
 import java.util.List;

@@ -10,7 +10,7 @@ import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.file.Scratch;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.runtime.Progress;

@@ -4,7 +4,7 @@ import dsvd.formats.text.Text;
 import dsvd.matrix.Calendar;
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import java.util.ArrayList;
 import java.util.BitSet;

@@ -1,7 +1,7 @@
 package dsvd.formats.choice;
 
 import dsvd.formats.table.Ids;
-import dsvd.matrix.prepare.Chromosomes;
+import dsvd.matrix.preprocess.Chromosomes;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;

@@ -10,7 +10,7 @@ import java.util.Arrays;
 
 /**
  * Texts of variable length, from the collections of a file's global heap (HDF5 file format, section III.E). It holds one collection, where
- * jHDF makes several objects for each text, and parses a collection again for each slice of an array.
+ * jHDF makes several objects for each text, and parses a collection again for each piece of an array.
  */
 final class GlobalHeap {
     /** "GCOL". */

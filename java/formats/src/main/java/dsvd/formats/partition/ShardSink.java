@@ -7,7 +7,7 @@ import dsvd.formats.ReadFlags;
 import dsvd.formats.array.MatrixFile;
 import dsvd.formats.table.ColumnWatch;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.shard.Manifest;
 import dsvd.matrix.shard.ShardFormat;
 import dsvd.matrix.tile.Encoding.Codes;

@@ -2,7 +2,7 @@ package dsvd.formats.result;
 
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.OpenFile;
-import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.preprocess.Masks;
 import dsvd.matrix.runtime.ByteSize;
 import dsvd.matrix.tile.Precision;
 import java.lang.foreign.Arena;

@@ -4,9 +4,9 @@ import dsvd.formats.choice.LabelColumn;
 import dsvd.formats.text.Examples;
 import dsvd.formats.text.Text;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.transform.Genotypes;
 import java.util.ArrayList;
@@ -33,13 +33,13 @@ final class Alleles {
     /** The logarithm of the odds for the other strand that are worth a warning. */
     private static final double LOG_ODDS = Math.log(1e6);
 
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final LabelColumn variants;
     private final BitSet swapped = new BitSet();
     private final BitSet ambiguous = new BitSet();
 
     /** {@code target} gives the {@code stored} variant that a new one is, or a negative number if it is not used. */
-    Alleles(Preparation matrix, LabelColumn stored, IntUnaryOperator target, MemoryBudget budget) {
+    Alleles(Preprocessing matrix, LabelColumn stored, IntUnaryOperator target, MemoryBudget budget) {
         MatrixSource source = matrix.source();
         this.matrix = matrix;
         this.variants =

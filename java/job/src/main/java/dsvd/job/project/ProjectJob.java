@@ -20,10 +20,10 @@ import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.option.Flags;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
@@ -58,8 +58,8 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
                         .sparing(inputs.files());
                 MatrixSource source =
                         Sources.open(inputs, forReading(options, summary), folder::scratch, Ranks.ALONE, progress);
-                Preparation matrix =
-                        new Preparation(Select.view(source, summary.transform()), setting(options, folder))) {
+                Preprocessing matrix =
+                        new Preprocessing(Select.view(source, summary.transform()), setting(options, folder))) {
             own().files().forEach(folder::sparing);
             MemoryBudget budget = new MemoryBudget(options.memory());
             budget.hold(source.readerBytes());
@@ -74,7 +74,7 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
                 needs.columnsAreMatched();
                 progress.note("columns are matched by " + withInput.match().method());
                 SourcePasses.Setting setting = setting(options, folder);
-                steps.prepare(
+                steps.preprocess(
                         withInput,
                         isTraining(summary, source),
                         flags.has(JobFlags.RESULT_COLUMNS),
@@ -84,28 +84,35 @@ public record ProjectJob(Path result, Inputs inputs, Flags flags, Progress progr
                         ? null
                         : new StoredFit(result, summary, matrix, own().table(), loadings, setting);
                 ColumnMatch match = steps.bound(loadings, fit);
-                MatrixSource prepared = matrix.result();
+                MatrixSource preprocessed = matrix.result();
                 budget.take("Transforming these rows", matrix.cost().heldBytes());
                 try (Npy scores = Npy.create(
-                        folder.path().resolve(SCORES + ".npy"), summary.precision(), prepared.rows(), summary.k())) {
-                    Scores.of(prepared, new Scores.Mapping(match, loadings, fit, factors(summary)), scores, progress)
+                        folder.path().resolve(SCORES + ".npy"),
+                        summary.precision(),
+                        preprocessed.rows(),
+                        summary.k())) {
+                    Scores.of(
+                                    preprocessed,
+                                    new Scores.Mapping(match, loadings, fit, factors(summary)),
+                                    scores,
+                                    progress)
                             .write(budget, options.threads());
                 }
                 List<String> files = new ArrayList<>(
                         flags.has(JobFlags.SPLIT)
                                 ? new SplitScores(folder.path(), folder.scratch(), outputs())
-                                        .write(inputs, prepared.labelFolder(), prepared.rowLabels())
-                                : writeTables(folder.path(), prepared, summary));
+                                        .write(inputs, preprocessed.labelFolder(), preprocessed.rowLabels())
+                                : writeTables(folder.path(), preprocessed, summary));
                 BitSet keptRows = matrix.mask(Side.ROWS);
-                if (keptRows != null && prepared.rows() < source.rows()) {
+                if (keptRows != null && preprocessed.rows() < source.rows()) {
                     files.add(Side.ROWS.keptFile());
                     Masks.write(folder.path().resolve(files.getLast()), keptRows, source.rows());
-                    progress.note("left out " + (source.rows() - prepared.rows()) + " rows");
+                    progress.note("left out " + (source.rows() - preprocessed.rows()) + " rows");
                 }
-                Projection.of(summary, matrix.source(), prepared.rows(), match, files)
+                Projection.of(summary, matrix.source(), preprocessed.rows(), match, files)
                         .write(folder.path());
                 folder.commit();
-                progress.note("wrote " + prepared.rows() + " x " + summary.k() + " scores to " + out);
+                progress.note("wrote " + preprocessed.rows() + " x " + summary.k() + " scores to " + out);
             } catch (Failure e) {
                 throw e.restating(shortage -> shortage.covering(
                         Sources.withReader(inputs.first(), forReading(options, summary), source, needs::under)));

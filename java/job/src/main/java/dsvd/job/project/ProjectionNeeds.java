@@ -2,8 +2,8 @@ package dsvd.job.project;
 
 import dsvd.matrix.Labels;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.PreparationSize;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.PreprocessingSize;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.transform.Genotypes;
@@ -45,10 +45,10 @@ final class ProjectionNeeds {
     long under(long memory) {
         boolean variants = summary.transform().has(Genotypes.class);
         long stored = summary.input().cols();
-        PreparationSize size = new PreparationSize(source, source.allTiles(), memory, threads);
+        PreprocessingSize size = new PreprocessingSize(source, source.allTiles(), memory, threads);
         long rest = (variants ? Alleles.BYTES_A_VARIANT * stored : 0)
                 + Integer.BYTES * (stored + 2 * source.cols())
-                + summary.transform().preparationBytes(size)
+                + summary.transform().preprocessingBytes(size)
                 + (summary.transform().isEmpty()
                         ? 0
                         : size.buffers() + 2 * size.mask(Side.COLUMNS) + 2 * size.vector(Side.COLUMNS))

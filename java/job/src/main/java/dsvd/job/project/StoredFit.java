@@ -3,9 +3,9 @@ package dsvd.job.project;
 import dsvd.formats.choice.Covariates;
 import dsvd.formats.text.Examples;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.regression.Design;
 import dsvd.matrix.result.Summary;
@@ -38,7 +38,7 @@ final class StoredFit {
     StoredFit(
             Path result,
             Summary summary,
-            Preparation matrix,
+            Preprocessing matrix,
             @Nullable String file,
             Loadings loadings,
             SourcePasses.Setting setting) {
@@ -74,7 +74,7 @@ final class StoredFit {
         }
     }
 
-    private static double[] valuesOf(Covariate covariate, Covariates found, Preparation matrix) {
+    private static double[] valuesOf(Covariate covariate, Covariates found, Preprocessing matrix) {
         if (covariate.source() == Covariate.Source.TOTAL) {
             return matrix.rowTotals();
         }

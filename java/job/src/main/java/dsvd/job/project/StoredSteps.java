@@ -5,9 +5,9 @@ import dsvd.formats.choice.LabelColumn;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.transform.Bounds;
 import dsvd.matrix.transform.Clip;
@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
 final class StoredSteps implements StepParameters {
     private final Path result;
     private final Summary summary;
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final MatrixSource source;
     private final @Nullable BitSet kept;
     private final @Nullable BitSet ofType;
@@ -51,7 +51,7 @@ final class StoredSteps implements StepParameters {
     private BitSet ofOtherType = new BitSet();
     private boolean trainingRows;
 
-    StoredSteps(Path result, Summary summary, Preparation matrix, MemoryBudget budget) {
+    StoredSteps(Path result, Summary summary, Preprocessing matrix, MemoryBudget budget) {
         this.result = result;
         this.summary = summary;
         this.matrix = matrix;
@@ -90,7 +90,7 @@ final class StoredSteps implements StepParameters {
      * @param resultColumns whether columns that the result's input did not have are left out first
      * @param own the steps with which the user chooses among these rows, whose parameters are {@code fitted}
      */
-    void prepare(
+    void preprocess(
             ColumnMatcher.Outcome withInput,
             boolean training,
             boolean resultColumns,
@@ -117,7 +117,7 @@ final class StoredSteps implements StepParameters {
         }
         Set<TransformStep> added = Collections.newSetFromMap(new IdentityHashMap<>());
         added.addAll(own);
-        var _ = new Transform(steps).prepare(matrix, false, at -> added.contains(steps.get(at)) ? fitted : this);
+        var _ = new Transform(steps).preprocess(matrix, false, at -> added.contains(steps.get(at)) ? fitted : this);
         if (transform.has(Normalize.class)) {
             boolean dropped = narrowed
                     || summary.origin().missing() == MissingRule.DROP_COLUMNS

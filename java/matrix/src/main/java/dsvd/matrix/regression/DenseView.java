@@ -2,7 +2,7 @@ package dsvd.matrix.regression;
 
 import dsvd.matrix.ForwardingSource;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.runtime.Ranks;
 import dsvd.matrix.tile.MatrixShape;
 import dsvd.matrix.tile.Precision;

@@ -2,12 +2,12 @@ package dsvd.matrix.regression;
 
 import dsvd.matrix.MatrixDescription;
 import dsvd.matrix.MatrixSource;
-import dsvd.matrix.prepare.Line;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.SourcePasses;
-import dsvd.matrix.prepare.Tally;
+import dsvd.matrix.preprocess.Line;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.SourcePasses;
+import dsvd.matrix.preprocess.Tally;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.tile.Precision;
@@ -30,7 +30,7 @@ public final class Regression implements AutoCloseable {
 
     private static final double WIDEST_RANGE = 1e100;
 
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final SourcePasses.Setting setting;
     private final Design design;
     private final NormalEquations equations;
@@ -39,10 +39,10 @@ public final class Regression implements AutoCloseable {
     private double[] given = {};
     private double[] squares = {};
     private @Nullable DenseView view;
-    private @Nullable Preparation expansion;
+    private @Nullable Preprocessing expansion;
 
     public Regression(MatrixSource source, Design design, SourcePasses.Setting setting) {
-        this.matrix = new Preparation(source, setting);
+        this.matrix = new Preprocessing(source, setting);
         this.setting = setting;
         this.design = design;
         this.byRow = Side.ROWS.areLines(source.shape());
@@ -199,10 +199,10 @@ public final class Regression implements AutoCloseable {
 
     /** The dense matrix A − C·B, which is made a tile at a time. It serves until this is closed. */
     public MatrixSource residuals() {
-        Preparation dense = matrix;
+        Preprocessing dense = matrix;
         if (matrix.source().storage() == Storage.SPARSE) {
             view = new DenseView(matrix.source(), setting);
-            dense = expansion = new Preparation(view, setting);
+            dense = expansion = new Preprocessing(view, setting);
             dense.cost().hold(matrix.cost().heldBytes());
         }
         int[] explained = IntStream.range(0, squares.length)
@@ -257,7 +257,7 @@ public final class Regression implements AutoCloseable {
     @Override
     public void close() {
         try (matrix;
-                Preparation _ = expansion;
+                Preprocessing _ = expansion;
                 DenseView _ = view) {
             expansion = null;
             view = null;

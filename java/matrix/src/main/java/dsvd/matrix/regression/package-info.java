@@ -1,4 +1,4 @@
-/** The least-squares fit of every column by a few covariates. Uses {@code dsvd.matrix.prepare}. */
+/** The least-squares fit of every column by a few covariates. Uses {@code dsvd.matrix.preprocess}. */
 @NullMarked
 package dsvd.matrix.regression;
 

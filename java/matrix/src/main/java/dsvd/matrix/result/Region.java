@@ -1,7 +1,7 @@
 package dsvd.matrix.result;
 
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.transform.Select;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -11,7 +11,32 @@ import java.util.stream.LongStream;
 
 /** The collectives on host values, which all ranks call together. Sums work in place, and give every rank the same bits. */
 public interface Ranks {
-    Ranks ALONE = new Alone();
+    Ranks ALONE = new Ranks() {
+        @Override
+        public int rank() {
+            return 0;
+        }
+
+        @Override
+        public int size() {
+            return 1;
+        }
+
+        @Override
+        public double[] sum(double... values) {
+            return values;
+        }
+
+        @Override
+        public long[] sum(long[] values) {
+            return values;
+        }
+
+        @Override
+        public Path pathFromRoot(Supplier<Path> work) {
+            return work.get();
+        }
+    };
 
     int rank();
 
@@ -74,27 +99,5 @@ public interface Ranks {
     default BitSet setFromRoot(long length, Supplier<BitSet> work) {
         long[] own = isRoot() ? work.get().toLongArray() : new long[0];
         return BitSet.valueOf(sum(Arrays.copyOf(own, (int) Math.ceilDiv(length, Long.SIZE))));
-    }
-
-    /** The only rank. */
-    record Alone(int rank, int size) implements Ranks {
-        Alone() {
-            this(0, 1);
-        }
-
-        @Override
-        public double[] sum(double... values) {
-            return values;
-        }
-
-        @Override
-        public long[] sum(long[] values) {
-            return values;
-        }
-
-        @Override
-        public Path pathFromRoot(Supplier<Path> work) {
-            return work.get();
-        }
     }
 }

@@ -36,13 +36,13 @@ public final class Residency {
     }
 
     /** The room for tiles that are made from these: half of what is {@code spare}, so that the solver or the check keeps the other half. */
-    public static long preparedBytes(TileSource given, LongSupplier spare) {
+    public static long preprocessedBytes(TileSource given, LongSupplier spare) {
         return given.bytes() < LEAST_BYTES ? 0 : Math.clamp(spare.getAsLong() / 2, 0, given.bytes());
     }
 
-    /** Whether a prepared tile that finds no room goes to a scratch file, and is not made again: if it has shrunk to half or less. */
-    public static boolean spools(TileShape given, TileShape prepared) {
-        return given.bytes() >= LEAST_SPOOLED_BYTES && 2 * prepared.bytes() <= given.bytes();
+    /** Whether a preprocessed tile that finds no room goes to a scratch file, and is not made again: if it has shrunk to half or less. */
+    public static boolean spools(TileShape given, TileShape preprocessed) {
+        return given.bytes() >= LEAST_SPOOLED_BYTES && 2 * preprocessed.bytes() <= given.bytes();
     }
 
     /** Whether tiles that several stages read are held for all of them. The solver keeps compact ones its own way, and copies dense ones to centre them. */

@@ -47,7 +47,7 @@ public final class TileStore implements AutoCloseable {
 
     private synchronized void spool(int index, Tile tile, Supplier<Path> scratch) {
         if (spool == null) {
-            spool = OpenFile.temporary(scratch.get().resolve("prepared-" + Long.toHexString(System.nanoTime())));
+            spool = OpenFile.temporary(scratch.get().resolve("preprocessed-" + Long.toHexString(System.nanoTime())));
         }
         spooled.put(index, spool.cursor());
         spool.append(tile.body());

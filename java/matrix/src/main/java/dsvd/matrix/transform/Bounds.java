@@ -1,6 +1,6 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Line;
+import dsvd.matrix.preprocess.Line;
 import dsvd.matrix.tile.Tile;
 import dsvd.matrix.tile.ValueLoops;
 import java.util.function.IntFunction;

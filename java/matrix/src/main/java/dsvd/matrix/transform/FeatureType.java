@@ -1,8 +1,8 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Figures;
 import java.util.BitSet;
 import java.util.Map;
@@ -40,7 +40,7 @@ public record FeatureType(String type, boolean inRows, long chosen, String check
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         Side side = parameters.sideOfFeatures();
         BitSet mask = parameters.ofType(type, side);
         matrix.keep(side, mask, "--" + name() + " \"" + type + "\"");

@@ -1,9 +1,9 @@
 package dsvd.matrix.transform;
 
 import dsvd.matrix.file.Sha256;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Figures;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -90,7 +90,7 @@ public record Filter(List<Limit> limits, String checksum) implements EntryStep {
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         if (!parameters.fits()) {
             Stream.of(Side.values())
                     .filter(side -> !on(side).isEmpty())

@@ -1,10 +1,10 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Line;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.Tally;
+import dsvd.matrix.preprocess.Line;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.Tally;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies the limits of a {@link Filter}. Where a row is one line, it is judged at once, and one pass serves the columns too. */
 final class FilterPass {
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final List<Filter.Limit> limits;
     /** For each limit, a 1 for each column that its pattern names. */
     private final byte[][] named;
@@ -49,7 +49,7 @@ final class FilterPass {
         }
     }
 
-    FilterPass(Preparation matrix, List<Filter.Limit> limits, List<BitSet> columns) {
+    FilterPass(Preprocessing matrix, List<Filter.Limit> limits, List<BitSet> columns) {
         this.matrix = matrix;
         this.limits = limits;
         this.named = new byte[limits.size()][0];

@@ -1,10 +1,10 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Chromosomes;
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Chromosomes;
+import dsvd.matrix.preprocess.GenotypeCalls;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import java.util.Arrays;
@@ -86,7 +86,7 @@ public record Genotypes(
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         double[] frequencies = parameters.values(FILE, () -> frequencies(matrix));
         BitSet swapped = parameters.swappedAlleles(frequencies);
         BitSet kept = Masks.where(frequencies.length, variant -> !Double.isNaN(frequencies[variant]));
@@ -116,7 +116,7 @@ public record Genotypes(
         return usable;
     }
 
-    private double[] frequencies(Preparation matrix) {
+    private double[] frequencies(Preprocessing matrix) {
         GenotypeCalls calls = (GenotypeCalls) matrix.source();
         checkChromosomes(matrix, calls);
         BitSet kept = Objects.requireNonNullElseGet(
@@ -139,7 +139,7 @@ public record Genotypes(
         return called == 0 ? 0.5 : (2.0 * counts[0] + counts[2]) / (2 * called);
     }
 
-    private void checkChromosomes(Preparation matrix, GenotypeCalls calls) {
+    private void checkChromosomes(Preprocessing matrix, GenotypeCalls calls) {
         Chromosomes known = chromosomes();
         String cure =
                 "Give --autosomes N, which is 18 for pigs, 26 for sheep, 29 for cattle, 31 for horses and 38 for dogs";
@@ -161,7 +161,7 @@ public record Genotypes(
         }
     }
 
-    private static void checkFounders(Preparation matrix, BitSet samples, int founders, double[] frequencies) {
+    private static void checkFounders(Preprocessing matrix, BitSet samples, int founders, double[] frequencies) {
         String cure = " A sample counts as a founder if both its parents are 0 in the .fam file.";
         boolean others = founders < samples.cardinality();
         if (founders == 0) {

@@ -1,8 +1,8 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Figures;
 import java.util.BitSet;
 import java.util.Map;
@@ -45,7 +45,7 @@ public sealed interface Keep extends EntryStep {
     }
 
     @Override
-    default EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    default EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         BitSet mask = parameters.chosen(file(), side(), by());
         matrix.keep(side(), mask, "--" + name() + " " + by());
         return side() == Side.ROWS

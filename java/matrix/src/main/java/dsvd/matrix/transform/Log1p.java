@@ -1,6 +1,6 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.preprocess.Preprocessing;
 import org.jspecify.annotations.Nullable;
 
 /** The natural logarithm of one more than each value. */
@@ -16,7 +16,7 @@ public record Log1p() implements EntryStep {
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         matrix.log1p();
         return this;
     }

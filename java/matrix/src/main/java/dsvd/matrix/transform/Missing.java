@@ -1,10 +1,10 @@
 package dsvd.matrix.transform;
 
 import dsvd.matrix.MissingRule;
-import dsvd.matrix.prepare.Line;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Line;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Figures;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -63,7 +63,7 @@ public record Missing(
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         if (rule == MissingRule.MEAN) {
             double[] means = parameters.values(file(), () -> means(matrix));
             matrix.rewrite(line -> fillLoop(line, means));
@@ -83,7 +83,7 @@ public record Missing(
         return new Missing(rule, before - matrix.kept(side()), dropped);
     }
 
-    private Long dropEmpty(Preparation matrix, StepParameters parameters) {
+    private Long dropEmpty(Preprocessing matrix, StepParameters parameters) {
         long before = matrix.kept(across());
         matrix.keep(
                 across(),
@@ -97,7 +97,7 @@ public record Missing(
     }
 
     private static BitSet withFewerGaps(
-            long limit, Side side, String file, Preparation matrix, StepParameters parameters) {
+            long limit, Side side, String file, Preprocessing matrix, StepParameters parameters) {
         return parameters.mask(file, side, () -> {
             double[] gaps = matrix.totals(side, Missing::gap)[0];
             return Masks.where(gaps.length, index -> gaps[index] < (double) limit);
@@ -109,7 +109,7 @@ public record Missing(
     }
 
     /** A column without any value gets 0. */
-    private static double[] means(Preparation matrix) {
+    private static double[] means(Preprocessing matrix) {
         double rows = (double) matrix.kept(Side.ROWS);
         double[][] totals = matrix.totals(Side.COLUMNS, value -> Double.isNaN(value) ? 0 : value, Missing::gap);
         Arrays.setAll(totals[0], column -> totals[0][column] / Math.max(1, rows - totals[1][column]));

@@ -1,7 +1,7 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import java.math.BigDecimal;
@@ -55,7 +55,7 @@ public record Normalize(String norm, double target, boolean median) implements E
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         if (equals(L2)) {
             matrix.scaleRows(
                     value -> value == 0 ? 0 : Math.max(value * value, Double.MIN_VALUE),

@@ -1,6 +1,6 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.preprocess.Preprocessing;
 import dsvd.matrix.regression.Covariate;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +23,7 @@ public record RowTotals() implements EntryStep {
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         matrix.takeRowTotals();
         return this;
     }

@@ -3,10 +3,10 @@ package dsvd.matrix.transform;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.SelectedSource;
 import dsvd.matrix.file.Sha256;
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.GenotypeCalls;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.runtime.Figures;
 import dsvd.matrix.tile.Storage;
 import java.nio.file.Path;
@@ -82,7 +82,7 @@ public record Select(
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         Map<Side, BitSet> masks = parameters.selected(this);
         narrow(matrix.source(), masks);
         masks.forEach((side, mask) -> matrix.keep(side, mask, "--select " + ranges));

@@ -1,6 +1,6 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Side;
 import java.util.BitSet;
 import java.util.Map;
 import java.util.function.Supplier;

@@ -1,7 +1,7 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
 import java.util.Arrays;
 
 /** The smoothed inverse document frequency, and then rows of unit length, as in scikit-learn's {@code TfidfTransformer}. */
@@ -19,14 +19,14 @@ public record Tfidf() implements EntryStep {
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         matrix.scale(Side.COLUMNS, parameters.values(FILE, () -> {
             double documents = (double) matrix.kept(Side.ROWS);
             double[] idf = matrix.totals(Side.COLUMNS, value -> value == 0 ? 0 : 1)[0];
             Arrays.setAll(idf, term -> Math.log((1 + documents) / (1 + idf[term])) + 1);
             return idf;
         }));
-        var _ = Normalize.L2.prepare(matrix, parameters);
+        var _ = Normalize.L2.preprocess(matrix, parameters);
         return this;
     }
 }

@@ -1,10 +1,10 @@
 package dsvd.matrix.transform;
 
-import dsvd.matrix.prepare.Line;
-import dsvd.matrix.prepare.Masks;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.Side;
-import dsvd.matrix.prepare.Tally;
+import dsvd.matrix.preprocess.Line;
+import dsvd.matrix.preprocess.Masks;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.Side;
+import dsvd.matrix.preprocess.Tally;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Figures;
 import java.util.BitSet;
@@ -68,7 +68,7 @@ public record TopVariable(
     }
 
     @Override
-    public EntryStep prepare(Preparation matrix, StepParameters parameters) {
+    public EntryStep preprocess(Preprocessing matrix, StepParameters parameters) {
         String option = "--" + name() + " " + count;
         if (!parameters.fits()) {
             matrix.keep(Side.COLUMNS, parameters.chosen(FILE, Side.COLUMNS, name()), option);

@@ -4,10 +4,10 @@ import dsvd.matrix.Assay;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.MissingRule;
 import dsvd.matrix.option.Flags;
-import dsvd.matrix.prepare.GenotypeCalls;
-import dsvd.matrix.prepare.Preparation;
-import dsvd.matrix.prepare.PreparationSize;
-import dsvd.matrix.prepare.Side;
+import dsvd.matrix.preprocess.GenotypeCalls;
+import dsvd.matrix.preprocess.Preprocessing;
+import dsvd.matrix.preprocess.PreprocessingSize;
+import dsvd.matrix.preprocess.Side;
 import dsvd.matrix.regression.Covariate;
 import dsvd.matrix.runtime.Failure;
 import java.util.ArrayList;
@@ -79,12 +79,12 @@ public record Transform(List<TransformStep> steps) {
     }
 
     /** Adds the entry steps to a matrix, and returns the transform with them as fitted. */
-    public Transform prepare(Preparation matrix, StepParameters parameters) {
-        return prepare(matrix, parameters.fits(), _ -> parameters);
+    public Transform preprocess(Preprocessing matrix, StepParameters parameters) {
+        return preprocess(matrix, parameters.fits(), _ -> parameters);
     }
 
     /** The same with parameters for each step, by its position. */
-    public Transform prepare(Preparation matrix, boolean fitting, IntFunction<StepParameters> parameters) {
+    public Transform preprocess(Preprocessing matrix, boolean fitting, IntFunction<StepParameters> parameters) {
         requireKindOf(matrix.source());
         if (matrix.source().origin().missing().leavesGaps() && !has(Missing.class)) {
             matrix.requireNoGaps();
@@ -92,12 +92,12 @@ public record Transform(List<TransformStep> steps) {
         warnOfAssay(matrix, fitting);
         List<TransformStep> fitted = new ArrayList<>();
         steps.forEach(step -> fitted.add(
-                step instanceof EntryStep entry ? entry.prepare(matrix, parameters.apply(fitted.size())) : step));
+                step instanceof EntryStep entry ? entry.preprocess(matrix, parameters.apply(fitted.size())) : step));
         return new Transform(fitted);
     }
 
     /** Of several ranks only the first reads the labels, and only it is heard. */
-    private void warnOfAssay(Preparation matrix, boolean fitting) {
+    private void warnOfAssay(Preprocessing matrix, boolean fitting) {
         Assay assay = matrix.ranks().rank() == 0 ? matrix.source().metadata().assay() : null;
         if (assay != null && fitting && !assay.featureTypes().isEmpty() && !has(FeatureType.class)) {
             matrix.progress()
@@ -113,7 +113,7 @@ public record Transform(List<TransformStep> steps) {
     }
 
     /** The most that the entry steps hold, whether they are fitted, checked or applied to new rows. */
-    public long preparationBytes(PreparationSize size) {
+    public long preprocessingBytes(PreprocessingSize size) {
         long steps = only(EntryStep.class).stream()
                 .mapToLong(step -> switch (step) {
                     case Keep keep -> size.mask(keep.side());

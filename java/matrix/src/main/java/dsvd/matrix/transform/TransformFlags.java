@@ -4,7 +4,7 @@ import static dsvd.matrix.option.Topic.TRANSFORMS;
 
 import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Rule;
-import dsvd.matrix.prepare.Chromosomes;
+import dsvd.matrix.preprocess.Chromosomes;
 import java.util.List;
 
 /** The options that ask for transforms. {@link TransformOptions} makes steps of them. */

@@ -36,7 +36,7 @@ public final class PassCounter {
         afterPass.run();
     }
 
-    /** Adds what was read before: by the run that saved a checkpoint, or in preparing the source. */
+    /** Adds what was read before: by the run that saved a checkpoint, or in preprocessing the source. */
     public void add(long earlierPasses, long earlierBytes) {
         passes += earlierPasses;
         bytesRead.addAndGet(earlierBytes);

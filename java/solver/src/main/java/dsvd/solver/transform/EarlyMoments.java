@@ -1,13 +1,13 @@
 package dsvd.solver.transform;
 
-import dsvd.matrix.prepare.Preparation;
+import dsvd.matrix.preprocess.Preprocessing;
 import dsvd.matrix.tile.Tile;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
-/** Takes the moments of the columns in the pass that prepares the tiles, if there is one, and so saves the solver its own. */
-public final class EarlyMoments implements Preparation.Onlooker {
+/** Takes the moments of the columns in the pass that preprocesses the tiles, if there is one, and so saves the solver its own. */
+public final class EarlyMoments implements Preprocessing.Onlooker {
     public static final long MOST_COLUMNS = BYTES / ColumnMoments.BYTES_PER_FEATURE;
 
     private final Map<Integer, ColumnMoments> byWorker = new ConcurrentSkipListMap<>();

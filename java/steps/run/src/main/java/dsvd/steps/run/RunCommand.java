@@ -4,8 +4,8 @@ import dsvd.job.JobFlags;
 import dsvd.job.SvdJob;
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.option.Flags;
-import dsvd.matrix.prepare.PreparationSize;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.PreprocessingSize;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Host;
 import dsvd.matrix.tile.TileShape;
@@ -55,19 +55,19 @@ final class RunCommand extends SvdCommand {
         long reserved = job.resources().memory() - job.setting().memory();
         long report = ResultReport.leastMemory(source.shape());
         List<TileShape> tiles = source.allTiles();
-        // The solver's preparation is still held.
+        // The solver's preprocessing is still held.
         return memory -> Math.max(
                 solving.applyAsLong(memory),
                 reserved
-                        + transform.preparationBytes(new PreparationSize(source, tiles, memory, threads))
+                        + transform.preprocessingBytes(new PreprocessingSize(source, tiles, memory, threads))
                         + Math.max(validating.applyAsLong(memory), report));
     }
 
     @Override
-    protected boolean afterwards(MatrixSource source, MatrixSource prepared, SourcePasses.Setting setting) {
+    protected boolean afterwards(MatrixSource source, MatrixSource preprocessed, SourcePasses.Setting setting) {
         Host.returnFreeMemory();
         boolean passed = ValidateCommand.conclude(
-                Validator.validate(source, prepared, out, setting, null),
+                Validator.validate(source, preprocessed, out, setting, null),
                 out.resolve(Summary.VALIDATION_FILE),
                 setting.ranks(),
                 setting.progress());

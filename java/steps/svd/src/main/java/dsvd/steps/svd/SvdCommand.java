@@ -16,7 +16,7 @@ import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Flags;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;
@@ -91,8 +91,8 @@ public class SvdCommand extends FlagCommand {
         return List.of();
     }
 
-    /** Runs on every rank once the result is in place, and returns whether all is well with it. The entry steps made {@code prepared} of the input. */
-    protected boolean afterwards(MatrixSource input, MatrixSource prepared, SourcePasses.Setting setting) {
+    /** Runs on every rank once the result is in place, and returns whether all is well with it. The entry steps made {@code preprocessed} of the input. */
+    protected boolean afterwards(MatrixSource input, MatrixSource preprocessed, SourcePasses.Setting setting) {
         return true;
     }
 
@@ -127,7 +127,7 @@ public class SvdCommand extends FlagCommand {
                             order,
                             () -> needs(job, source, order),
                             staged,
-                            (end, prepared) -> complete(job, end, prepared));
+                            (end, preprocessed) -> complete(job, end, preprocessed));
                 } catch (Failure e) {
                     throw e.restating(shortage -> shortage.within(
                                     memory, memory - job.setting().memory())
@@ -143,14 +143,14 @@ public class SvdCommand extends FlagCommand {
         }
     }
 
-    private int complete(SvdJob job, SvdJob.Completion end, MatrixSource prepared) {
+    private int complete(SvdJob job, SvdJob.Completion end, MatrixSource preprocessed) {
         if (end.summary() != null) {
             tell(end.summary(), job.progress());
         }
         if (job.saving().stop().made()) {
             throw new Failure(Failure.INTERRUPTED, "interrupted, but the factors are complete.");
         }
-        boolean well = afterwards(end.input(), prepared, job.setting());
+        boolean well = afterwards(end.input(), preprocessed, job.setting());
         return end.done() && well ? 0 : Failure.NOT_VERIFIED;
     }
 

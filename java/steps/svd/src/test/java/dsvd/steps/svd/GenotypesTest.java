@@ -3,7 +3,7 @@ package dsvd.steps.svd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.preprocess.Masks;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;

@@ -3,7 +3,7 @@ package dsvd.steps.svd;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.matrix.Npy;
-import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.preprocess.Masks;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.testing.Shared;
 import dsvd.matrix.testing.TestShards;

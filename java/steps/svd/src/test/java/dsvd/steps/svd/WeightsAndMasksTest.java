@@ -3,7 +3,7 @@ package dsvd.steps.svd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dsvd.matrix.prepare.Masks;
+import dsvd.matrix.preprocess.Masks;
 import java.io.IOException;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;

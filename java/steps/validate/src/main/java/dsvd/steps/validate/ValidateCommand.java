@@ -13,7 +13,7 @@ import dsvd.matrix.file.LazyScratch;
 import dsvd.matrix.file.OwnFile;
 import dsvd.matrix.file.Remote;
 import dsvd.matrix.option.Topic;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Failure;

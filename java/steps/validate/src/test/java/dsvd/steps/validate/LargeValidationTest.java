@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dsvd.matrix.Origin;
 import dsvd.matrix.file.StagedFolder;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.Failure;
 import dsvd.matrix.runtime.Progress;

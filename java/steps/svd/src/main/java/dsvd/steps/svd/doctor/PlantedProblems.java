@@ -9,7 +9,7 @@ import dsvd.matrix.Origin;
 import dsvd.matrix.file.StagedFolder;
 import dsvd.matrix.option.Flag;
 import dsvd.matrix.option.Flags;
-import dsvd.matrix.prepare.SourcePasses;
+import dsvd.matrix.preprocess.SourcePasses;
 import dsvd.matrix.result.Summary;
 import dsvd.matrix.result.Validation;
 import dsvd.matrix.runtime.ByteSize;

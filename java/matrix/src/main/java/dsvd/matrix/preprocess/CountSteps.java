@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import static java.lang.foreign.MemorySegment.ofArray;
 
@@ -9,7 +9,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stages of a {@link Preparation} as one value, while they are the usual ones for counts: masks, a total for each row, and a logarithm.
+ * The stages of a {@link Preprocessing} as one value, while they are the usual ones for counts: masks, a total for each row, and a logarithm.
  * {@code counts.c} applies it to a sparse tile in one go. The stages themselves are its plain twin.
  *
  * @param checks whether some stage limits the values. None refuses a number that is 0 or more.

@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import dsvd.kernels.Tier;
 import dsvd.matrix.MatrixSource;
@@ -28,14 +28,14 @@ import org.jspecify.annotations.Nullable;
  * The changes to a source so far, in order. A step measures the matrix as they leave it, and adds its own. All ranks make
  * the same calls. Masks and vectors go by the positions in the source, and every rank holds them whole.
  */
-public final class Preparation implements AutoCloseable {
+public final class Preprocessing implements AutoCloseable {
     /** The value that stands for a code of {@link GenotypeCalls}. */
     @FunctionalInterface
     public interface Recoding {
         double value(int variant, int code);
     }
 
-    /** Sees the prepared tiles in the pass that measures them, if there is one. Each worker takes its own in a fixed order. */
+    /** Sees the preprocessed tiles in the pass that measures them, if there is one. Each worker takes its own in a fixed order. */
     @FunctionalInterface
     public interface Onlooker {
         /** The most that it may keep for each worker. */
@@ -50,7 +50,7 @@ public final class Preparation implements AutoCloseable {
     @Nullable
     Recoding recoding;
 
-    /** For the prepared tiles. */
+    /** For the preprocessed tiles. */
     MemorySegment room = MemorySegment.NULL;
 
     Onlooker onlooker = (_, _) -> {};
@@ -74,9 +74,9 @@ public final class Preparation implements AutoCloseable {
     /** The stages as one value, while they can be. */
     private @Nullable CountSteps counts = CountSteps.NONE;
 
-    private @Nullable PreparedSource prepared;
+    private @Nullable PreprocessedSource preprocessed;
 
-    public Preparation(MatrixSource source, SourcePasses.Setting setting) {
+    public Preprocessing(MatrixSource source, SourcePasses.Setting setting) {
         this.source = source;
         this.passes = new SourcePasses(source, setting);
     }
@@ -374,18 +374,18 @@ public final class Preparation implements AutoCloseable {
             settle("measuring");
             return source;
         }
-        if (prepared == null) {
-            prepared = new PreparedSource(this);
+        if (preprocessed == null) {
+            preprocessed = new PreprocessedSource(this);
             settle("measuring");
         }
-        return prepared;
+        return preprocessed;
     }
 
     @Override
     public void close() {
         try (passes) {
-            if (prepared != null) {
-                prepared.close();
+            if (preprocessed != null) {
+                preprocessed.close();
             }
         }
     }

@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;

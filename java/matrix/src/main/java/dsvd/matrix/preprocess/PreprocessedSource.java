@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import dsvd.matrix.ForwardingSource;
 import dsvd.matrix.Labels;
@@ -10,24 +10,24 @@ import java.util.BitSet;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The matrix that a {@link Preparation} leaves. It keeps the orientation, the ranks' shares and the fingerprint of its source. */
-final class PreparedSource extends ForwardingSource {
-    private final Preparation preparation;
+/** The matrix that a {@link Preprocessing} leaves. It keeps the orientation, the ranks' shares and the fingerprint of its source. */
+final class PreprocessedSource extends ForwardingSource {
+    private final Preprocessing preprocessing;
 
     private final MatrixShape shape;
-    private final PreparedTiles tiles;
+    private final PreprocessedTiles tiles;
     private @Nullable Path labelFolder;
 
-    PreparedSource(Preparation preparation) {
-        super(preparation.source());
-        this.preparation = preparation;
+    PreprocessedSource(Preprocessing preprocessing) {
+        super(preprocessing.source());
+        this.preprocessing = preprocessing;
         this.shape = new MatrixShape(
-                        preparation.kept(Side.ROWS),
-                        preparation.kept(Side.COLUMNS),
+                        preprocessing.kept(Side.ROWS),
+                        preprocessing.kept(Side.COLUMNS),
                         source.storage(),
                         source.precision())
                 .held(source.shape().transposed());
-        this.tiles = new PreparedTiles(preparation, shape);
+        this.tiles = new PreprocessedTiles(preprocessing, shape);
     }
 
     @Override
@@ -39,11 +39,11 @@ final class PreparedSource extends ForwardingSource {
     @Override
     public Path labelFolder() {
         if (labelFolder == null) {
-            Path scratch = preparation.passes.setting.scratch().get();
+            Path scratch = preprocessing.passes.setting.scratch().get();
             Path folder = Failure.onFile(scratch, () -> Files.createTempDirectory(scratch, "labels"));
             for (Side side : Side.values()) {
                 Labels labels = side.labels(source);
-                BitSet mask = preparation.mask(side);
+                BitSet mask = preprocessing.mask(side);
                 if (labels != null && mask != null) {
                     labels.copy(source.labelFolder(), folder, mask);
                 } else if (labels != null) {
@@ -55,7 +55,7 @@ final class PreparedSource extends ForwardingSource {
         return labelFolder;
     }
 
-    /** It is always that of the rank which made the preparation. */
+    /** It is always that of the rank which made the preprocessing. */
     @Override
     public Share share(int rank, int ranks) {
         return tiles;
@@ -68,7 +68,7 @@ final class PreparedSource extends ForwardingSource {
 
     @Override
     public long readerBytes() {
-        return source.readerBytes() + preparation.passes.heldBytes();
+        return source.readerBytes() + preprocessing.passes.heldBytes();
     }
 
     @Override

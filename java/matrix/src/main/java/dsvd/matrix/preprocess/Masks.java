@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import dsvd.matrix.Npy;
 import dsvd.matrix.file.Sha256;

@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.runtime.Failure;
@@ -21,7 +21,7 @@ import java.util.function.Supplier;
 
 /** One rank's tiles of the source, the buffers that they are read through, and the count of what that has cost. */
 public final class SourcePasses implements AutoCloseable {
-    /** What a preparation runs on. {@code scratch} gives a folder of this rank's own. */
+    /** What a preprocessing runs on. {@code scratch} gives a folder of this rank's own. */
     public record Setting(Ranks ranks, int threads, long memory, Supplier<Path> scratch, Progress progress) {}
 
     /** The buffers of one thread. */

@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
@@ -31,11 +31,11 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One rank's tiles of a {@link PreparedSource}, each made from one of the source whenever it is read. Those of a pass that
+ * One rank's tiles of a {@link PreprocessedSource}, each made from one of the source whenever it is read. Those of a pass that
  * measures them go to the {@link TileStore}.
  */
-final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
-    private final Preparation preparation;
+final class PreprocessedTiles implements MatrixSource.Share, AutoCloseable {
+    private final Preprocessing preprocessing;
     private final SourcePasses passes;
     private final MatrixShape shape;
     private final boolean sparse;
@@ -52,22 +52,22 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     private final TileStore store;
     private volatile MatrixSource.@Nullable Survey survey;
 
-    PreparedTiles(Preparation preparation, MatrixShape shape) {
-        this.preparation = preparation;
-        this.passes = preparation.passes;
+    PreprocessedTiles(Preprocessing preprocessing, MatrixShape shape) {
+        this.preprocessing = preprocessing;
+        this.passes = preprocessing.passes;
         this.shape = shape;
-        this.store = new TileStore(preparation.room);
+        this.store = new TileStore(preprocessing.room);
         this.sparse = shape.storage() == Storage.SPARSE;
-        this.lines = preparation.mask(shape.transposed() ? Side.COLUMNS : Side.ROWS);
-        BitSet places = preparation.mask(shape.transposed() ? Side.ROWS : Side.COLUMNS);
+        this.lines = preprocessing.mask(shape.transposed() ? Side.COLUMNS : Side.ROWS);
+        BitSet places = preprocessing.mask(shape.transposed() ? Side.ROWS : Side.COLUMNS);
         MatrixShape whole = passes.source.shape();
         int workers = passes.start();
-        this.calls = new CallLine[preparation.recoding == null ? 0 : workers];
+        this.calls = new CallLine[preprocessing.recoding == null ? 0 : workers];
         Arrays.setAll(calls, _ -> new CallLine(whole.shortSide(), places));
         passes.hold(sparse ? (long) Integer.BYTES * whole.shortSide() : 0);
         this.newPlaces = new int[sparse ? whole.shortSide() : 0];
         for (int place = 0, kept = 0; place < newPlaces.length; place++) {
-            newPlaces[place] = places == null || places.get(place) ? kept++ : preparation.leftOut(place);
+            newPlaces[place] = places == null || places.get(place) ? kept++ : preprocessing.leftOut(place);
         }
         cut();
         boolean halved =
@@ -104,7 +104,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     /** The pass that finds the size of each tile, and spools it. */
     private void measure() {
         long largest = largestBytes();
-        passes.hold(passes.workers.size() * (largest + Preparation.Onlooker.BYTES));
+        passes.hold(passes.workers.size() * (largest + Preprocessing.Onlooker.BYTES));
         try (Arena arena = Arena.ofShared()) {
             List<MemorySegment> buffers = passes.workers.stream()
                     .map(_ -> arena.allocate(largest, TileShape.ALIGNMENT))
@@ -114,7 +114,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                 if (index >= 0) {
                     Tile tile = make(worker, index, buffers.get(worker.number()));
                     tiles.set(index, tile.shape());
-                    preparation.onlooker.see(worker.number(), tile);
+                    preprocessing.onlooker.see(worker.number(), tile);
                     store.keep(
                             index,
                             tile,
@@ -124,7 +124,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
                 }
             });
         }
-        preparation.endWatch();
+        preprocessing.endWatch();
         passes.hold(store.bytes());
         passes.hold(-passes.workers.size() * largest);
         var _ = survey(passes.setting.ranks());
@@ -132,7 +132,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     private Tile make(SourcePasses.Worker worker, int index, MemorySegment buffer) {
         Tile room = new Tile(tiles.get(index), buffer);
-        Preparation.Recoding recoding = preparation.recoding;
+        Preprocessing.Recoding recoding = preprocessing.recoding;
         if (recoding != null) {
             TileShape compact = room.shape().in(Encoding.TWO_BITS);
             try (Arena arena = Arena.ofConfined()) {
@@ -151,7 +151,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     private Tile rewrite(SourcePasses.Worker worker, int origin, Tile room) {
         Tile from = passes.read(worker, origin);
-        CountSteps counts = preparation.asCounts();
+        CountSteps counts = preprocessing.asCounts();
         long entries = counts == null ? -1 : counts.apply(Tier.chosen(), from, lines, newPlaces, room);
         entries = entries < 0 ? byLines(worker, from, room) : entries;
         Tile tile = new Tile(shape.tile(room.shape().firstRow(), room.shape().rows(), entries), room.body());
@@ -168,7 +168,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
         long indicesAt = room.shape().indicesAt();
         int[] ends = new int[room.shape().rows() + 1];
         int[] row = {0};
-        preparation.forEachLine(worker, from, line -> {
+        preprocessing.forEachLine(worker, from, line -> {
             int first = ends[row[0]];
             line.store(values, first);
             if (sparse) {
@@ -185,7 +185,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
     }
 
     /** The statistics come from the counts of the codes, which costs far less than a look at the values. */
-    private Tile recode(SourcePasses.Worker worker, int index, Preparation.Recoding recoding, MemorySegment buffer) {
+    private Tile recode(SourcePasses.Worker worker, int index, Preprocessing.Recoding recoding, MemorySegment buffer) {
         Tile to = new Tile(tiles.get(index).in(Encoding.TWO_BITS), buffer);
         TileShape from = passes.share.tiles().get(origins.get(index));
         ((GenotypeCalls) passes.source).readCalls(from, worker.buffer());
@@ -207,7 +207,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     @Override
     public Optional<TileSource> compact() {
-        Preparation.Recoding recoding = preparation.recoding;
+        Preprocessing.Recoding recoding = preprocessing.recoding;
         if (recoding == null) {
             return Optional.empty();
         }
@@ -229,7 +229,7 @@ final class PreparedTiles implements MatrixSource.Share, AutoCloseable {
 
     @Override
     public Encoding.Codes exactCodes() {
-        return preparation.onlyMasks() ? passes.share.exactCodes() : Encoding.Codes.REAL;
+        return preprocessing.onlyMasks() ? passes.share.exactCodes() : Encoding.Codes.REAL;
     }
 
     @Override

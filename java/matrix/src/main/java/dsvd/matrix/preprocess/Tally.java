@@ -1,18 +1,18 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 
 /** Some sums for each row or column, which the threads of one pass add to. */
 public final class Tally {
-    private final Preparation matrix;
+    private final Preprocessing matrix;
     private final long bytes;
     /** A thread has its own, unless each line has one place to itself. */
     private double[][][] sums;
 
     private boolean merged;
 
-    public Tally(Preparation matrix, Side side, int vectors) {
+    public Tally(Preprocessing matrix, Side side, int vectors) {
         int length = side.length(matrix.source());
         int copies = side.areLines(matrix.source().shape()) ? 1 : matrix.passes.start();
         this.matrix = matrix;

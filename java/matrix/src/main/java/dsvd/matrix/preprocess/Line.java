@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 

@@ -3,6 +3,6 @@
  * transform; the solver's steps and the validator each bring their own arithmetic. Uses {@code dsvd.matrix}.
  */
 @NullMarked
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import org.jspecify.annotations.NullMarked;

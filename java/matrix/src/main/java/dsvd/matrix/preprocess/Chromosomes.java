@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import java.util.List;
 import java.util.Locale;

@@ -1,4 +1,4 @@
-package dsvd.matrix.prepare;
+package dsvd.matrix.preprocess;
 
 import dsvd.matrix.MatrixSource;
 import dsvd.matrix.tile.TileShape;
