@@ -4,7 +4,6 @@ import argparse
 import importlib.metadata
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -101,9 +100,12 @@ def eigenvalues(name: str, out: Path) -> NDArray[np.float64]:
 
 def versions() -> str:
     """Each peer with its BLAS, since Debian's plink2 takes several times as long on the reference one."""
-    plink = subprocess.check_output(["plink2", "--version"], text=True).split()[1]
-    linked = subprocess.run(["ldd", shutil.which("plink2") or ""], capture_output=True, text=True).stdout
-    found = re.search(r"libblas\S* => (\S+)", linked)
+    # Debian's command is a script, so the loader is asked while it runs.
+    done = subprocess.run(
+        ["plink2", "--version"], env=os.environ | {"LD_DEBUG": "libs"}, capture_output=True, text=True
+    )
+    plink = done.stdout.split()[1]
+    found = re.search(r"calling init: (\S+/lib(?:open)?blas\S+)", done.stderr)
     of_plink = Path(found[1]).resolve().parent.name if found else "its own BLAS"
     of_numpy = np.show_config("dicts")["Build Dependencies"]["blas"]
     peers = " and ".join(f"{name} {importlib.metadata.version(name)}" for name in ("scanpy", "xeofs"))
