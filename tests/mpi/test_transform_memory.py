@@ -1,4 +1,4 @@
-"""Runs with transforms and genotypes keep to --memory, and write preprocessed tiles to disk only when those do not fit."""
+"""Runs with transforms and genotypes keep to --memory, and spool preprocessed tiles only when those do not fit."""
 
 import json
 import os

@@ -90,7 +90,7 @@ def test_counts_give_the_pca_of_scanpy(dsvd, rows, cols, file):
 
 def test_variable_genes_of_few_cells_are_held_by_rows_with_a_checkpoint_too(dsvd):
     field_samples.cells(150, 330).write_h5ad("cells.h5ad")
-    options = "cells.h5ad --normalize total --log1p --top-variable 300 --center --k 3 --method lanczos".split()
+    options = ["cells.h5ad", "--log1p", "--top-variable", 300, "--center", "--k", 3, "--method", "lanczos"]
     dsvd("svd", *options, "--out", "whole")
     saving = ["--checkpoint", "saved", "--checkpoint-every", 0, "--out", "result"]
     dsvd("svd", *options, *saving, "--max-passes", 7, expect=3)
