@@ -30,14 +30,17 @@ record StackedFile(
         Reading reading,
         Format format,
         Path folder,
+        Contents contents,
         FileStamp stamp,
-        @Nullable Path copy,
-        MatrixShape shape,
-        List<TileShape> tiles,
-        MatrixDescription.Metadata metadata,
-        int storedBits,
-        Encoding.Codes exactCodes,
-        long readerBytes) {
+        @Nullable Path copy) {
+    /** What opening it shows. */
+    record Contents(
+            MatrixShape shape,
+            List<TileShape> tiles,
+            MatrixDescription.Metadata metadata,
+            int storedBits,
+            Encoding.Codes exactCodes,
+            long readerBytes) {}
 
     /** The reading is by rows. */
     static StackedFile describe(Reading reading, Format format, Path folder) {
@@ -54,19 +57,28 @@ record StackedFile(
                     new Reading(reading.input(), reading.options(), Progress.SILENT, true),
                     format,
                     copy == null ? folder : copy,
+                    new Contents(
+                            source.shape(),
+                            List.copyOf(tiles.tiles()),
+                            source.metadata(),
+                            source.storedBits(),
+                            tiles.exactCodes(),
+                            source.readerBytes()),
                     stamp,
-                    copy,
-                    source.shape(),
-                    List.copyOf(tiles.tiles()),
-                    source.metadata(),
-                    source.storedBits(),
-                    tiles.exactCodes(),
-                    source.readerBytes());
+                    copy);
         }
     }
 
     Input input() {
         return reading.input();
+    }
+
+    MatrixShape shape() {
+        return contents.shape;
+    }
+
+    MatrixDescription.Metadata metadata() {
+        return contents.metadata;
     }
 
     MatrixSource open() {

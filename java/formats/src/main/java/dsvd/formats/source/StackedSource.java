@@ -78,7 +78,7 @@ final class StackedSource extends ArraySource {
                 Selection selection,
                 Function<TileShape, MemorySegment> buffer,
                 Consumer<Tile> work) {
-            TileShape shape = files.get(file).tiles().get(index);
+            TileShape shape = files.get(file).contents().tiles().get(index);
             Tile tile = new Tile(shape, buffer.apply(shape));
             open.with(file, source -> {
                 // The stacked matrix has its own checksums.
@@ -110,7 +110,7 @@ final class StackedSource extends ArraySource {
                     file < files.size();
                     top += files.get(file++).shape().rows()) {
                 int number = file;
-                List<TileShape> own = files.get(file).tiles();
+                List<TileShape> own = files.get(file).contents().tiles();
                 long[] entries = own.stream().mapToLong(TileShape::entries).toArray();
                 int[] places = columns.placesOf(file);
                 if (shape.storage() == Storage.SPARSE
@@ -188,7 +188,10 @@ final class StackedSource extends ArraySource {
                                 ? Precision.FLOAT32
                                 : Precision.FLOAT64)
                 .held(false);
-        long each = files.stream().mapToLong(StackedFile::readerBytes).max().orElseThrow();
+        long each = files.stream()
+                .mapToLong(file -> file.contents().readerBytes())
+                .max()
+                .orElseThrow();
         int most = Math.clamp(
                 Residency.readerBytes(options.memory()) / 2 / Math.max(1, each), 1, Math.min(MOST_OPEN, files.size()));
         List<String> names = inputs.names();
@@ -217,7 +220,7 @@ final class StackedSource extends ArraySource {
     }
 
     private int tileOf(int file, long row) {
-        List<TileShape> own = files.get(file).tiles();
+        List<TileShape> own = files.get(file).contents().tiles();
         int found = Collections.binarySearch(
                 own, shape().tile(row - tops[file], 1, 0), Comparator.comparingLong(TileShape::firstRow));
         return found >= 0 ? found : -found - 2;
@@ -250,7 +253,7 @@ final class StackedSource extends ArraySource {
                 if (source instanceof FileSource inPlace && stack.takesAsItIs(file)) {
                     throw inPlace.notFinite(along - tops[file], across, value);
                 }
-                long bytes = files.get(file).tiles().get(index).bytes();
+                long bytes = files.get(file).contents().tiles().get(index).bytes();
                 source.share(0, 1).read(index, arena.allocate(bytes, TileShape.ALIGNMENT));
             });
         } catch (Failure e) {
@@ -286,7 +289,8 @@ final class StackedSource extends ArraySource {
 
     @Override
     protected Encoding.Codes exactCodes() {
-        Set<Encoding.Codes> types = files.stream().map(StackedFile::exactCodes).collect(Collectors.toSet());
+        Set<Encoding.Codes> types =
+                files.stream().map(file -> file.contents().exactCodes()).collect(Collectors.toSet());
         return types.size() == 1 ? types.iterator().next() : Encoding.Codes.REAL;
     }
 
@@ -313,7 +317,10 @@ final class StackedSource extends ArraySource {
 
     @Override
     public int storedBits() {
-        return files.stream().mapToInt(StackedFile::storedBits).max().orElseThrow();
+        return files.stream()
+                .mapToInt(file -> file.contents().storedBits())
+                .max()
+                .orElseThrow();
     }
 
     @Override
