@@ -79,6 +79,14 @@ def test_a_file_larger_than_the_budget_leaves_is_solved_and_validated_with_no_co
     assert read(tmp_path / "result/summary.json")["plan"]["degree"] == 2
 
 
+@pytest.mark.parametrize("words", ["generate --kind planted --rows 4096 --cols 4096", "partition a.npy"])
+def test_shards_of_long_dense_rows_are_written_within_the_budget(root, tmp_path, words):
+    np.save(tmp_path / "a.npy", np.ones((4096, 4096), np.int8))
+    command = [sys.executable, "-c", PEAK, root / "bin/dsvd", *words.split(), "--memory", "200MB", "--out", "shards"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert int(done.stdout) * 1024 <= 200 * MB
+
+
 def test_validate_reads_a_file_as_its_result_records_and_fails_another(dsvd, tmp_path):
     a = np.random.default_rng(1).standard_normal((30, 30))
     a[3, 4] = np.nan

@@ -63,7 +63,7 @@ public record TileShape(
 
     /** The size of the values, or of a compact tile's codes. */
     public long valueBytes() {
-        return storage == Storage.DENSE
+        return storage == Storage.DENSE && encoding.isCompact()
                 ? rows * encoding.rowBytes(cols, precision)
                 : encoding.rowBytes(entries, precision);
     }
