@@ -40,7 +40,7 @@ final class PreprocessedTiles implements MatrixSource.Share, AutoCloseable {
     private final MatrixShape shape;
     private final boolean sparse;
     private final @Nullable BitSet lines;
-    /** Where each place of a sparse line moves to. */
+    /** Where each place of a sparse line moves to; empty unless a mask or the loop for counts needs that. */
     private final int[] newPlaces;
 
     private final CallLine[] calls;
@@ -64,8 +64,9 @@ final class PreprocessedTiles implements MatrixSource.Share, AutoCloseable {
         int workers = passes.start();
         this.calls = new CallLine[preprocessing.recoding == null ? 0 : workers];
         Arrays.setAll(calls, _ -> new CallLine(whole.shortSide(), places));
-        passes.hold(sparse ? (long) Integer.BYTES * whole.shortSide() : 0);
-        this.newPlaces = new int[sparse ? whole.shortSide() : 0];
+        boolean renumbers = sparse && (places != null || preprocessing.asCounts() != null);
+        passes.hold(renumbers ? (long) Integer.BYTES * whole.shortSide() : 0);
+        this.newPlaces = new int[renumbers ? whole.shortSide() : 0];
         for (int place = 0, kept = 0; place < newPlaces.length; place++) {
             newPlaces[place] = places == null || places.get(place) ? kept++ : preprocessing.leftOut(place);
         }
@@ -152,7 +153,9 @@ final class PreprocessedTiles implements MatrixSource.Share, AutoCloseable {
     private Tile rewrite(SourcePasses.Worker worker, int origin, Tile room) {
         Tile from = passes.read(worker, origin);
         CountSteps counts = preprocessing.asCounts();
-        long entries = counts == null ? -1 : counts.apply(Tier.chosen(), from, lines, newPlaces, room);
+        long entries = counts == null || newPlaces.length == 0
+                ? -1
+                : counts.apply(Tier.chosen(), from, lines, newPlaces, room);
         entries = entries < 0 ? byLines(worker, from, room) : entries;
         Tile tile = new Tile(shape.tile(room.shape().firstRow(), room.shape().rows(), entries), room.body());
         if (tile.shape().valuesAt() < room.shape().valuesAt()) {
@@ -171,8 +174,10 @@ final class PreprocessedTiles implements MatrixSource.Share, AutoCloseable {
         preprocessing.forEachLine(worker, from, line -> {
             int first = ends[row[0]];
             line.store(values, first);
-            if (sparse) {
+            if (newPlaces.length > 0) {
                 line.renumberLoop(newPlaces);
+            }
+            if (sparse) {
                 MemorySegment.copy(
                         line.places, 0, body, JAVA_INT_UNALIGNED, indicesAt + (long) Integer.BYTES * first, line.count);
             }
