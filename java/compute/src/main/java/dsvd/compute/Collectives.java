@@ -65,7 +65,7 @@ public final class Collectives implements Ranks {
         return values;
     }
 
-    /** Overwrites the values with those of rank 0.  */
+    /** Overwrites the values with those of rank 0. */
     public double[] broadcastFromRoot(double[] values) {
         broadcast(MemorySegment.ofArray(values), 0);
         return values;

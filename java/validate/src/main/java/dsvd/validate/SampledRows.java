@@ -112,8 +112,8 @@ final class SampledRows {
 
     /** What is wrong with this rank's tiles of {@code preprocessed}, if anything. */
     Optional<String> check(MatrixSource preprocessed, Ranks ranks) {
-        TileSource given = input.share(ranks.rank(), ranks.size());
-        TileSource made = preprocessed.share(ranks.rank(), ranks.size());
+        TileSource given = input.share(ranks);
+        TileSource made = preprocessed.share(ranks);
         BitSet lines = masks.get(transposed ? Side.COLUMNS : Side.ROWS);
         IntPredicate kept = line -> lines == null || lines.get(line);
         int[] usable = IntStream.range(0, given.tiles().size())

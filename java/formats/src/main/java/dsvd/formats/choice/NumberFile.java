@@ -90,8 +90,7 @@ final class NumberFile implements AutoCloseable {
         double[] all = new double[(int) count];
         TileSource tiles = source.share(0, 1);
         try (Arena arena = Arena.ofConfined()) {
-            MemorySegment buffer = arena.allocate(
-                    tiles.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0), TileShape.ALIGNMENT);
+            MemorySegment buffer = arena.allocate(tiles.largestBytes(), TileShape.ALIGNMENT);
             for (int index = 0; index < tiles.tiles().size(); index++) {
                 Tile tile = tiles.read(index, buffer);
                 for (int entry = 0; entry < tile.shape().entries(); entry++) {

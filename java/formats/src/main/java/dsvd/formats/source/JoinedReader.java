@@ -21,7 +21,7 @@ record JoinedReader(MatrixSource source) implements MatrixReader {
     @Override
     public void read(Input input, ReadOptions options, MatrixSink sink) {
         MatrixSource.Share tiles = source.share(0, 1);
-        long largest = tiles.tiles().stream().mapToLong(TileShape::bytes).max().orElse(0);
+        long largest = tiles.largestBytes();
         sink.requireMemory("Reading these files", source.readerBytes() + largest);
         // The files have had --transpose, and the sink is about to apply it again.
         boolean turned = options.transpose();

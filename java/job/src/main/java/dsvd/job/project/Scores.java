@@ -86,7 +86,7 @@ abstract sealed class Scores permits DenseScores, SparseScores {
     }
 
     private static long largest(List<TileShape> tiles) {
-        return tiles.stream().mapToLong(TileShape::bytes).max().orElseThrow();
+        return TileShape.largestBytes(tiles);
     }
 
     /** The most threads that can share a pass, each of which takes {@code workerBytes}, when one leaves so much {@code spare}. */
